@@ -1,0 +1,20 @@
+// The one ranking routine.
+#pragma once
+
+#include "sample.h"
+
+namespace jointtail {
+
+struct Ranked {
+  double depth;  // mid-rank from the top
+  Index row;
+};
+
+// Writes the mid-rank of each value, counted from the top, and the one-based
+// rows from the largest value down. No value may be NaN.
+void rank_column(const double* values, Index n, double* depths, int* order);
+
+// The entries whose depth is at most `limit`, from the top. NaN is skipped.
+std::vector<Ranked> rank_top(const double* values, Index n, double limit);
+
+}  // namespace jointtail
