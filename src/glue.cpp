@@ -11,11 +11,16 @@ Sample as_sample(const Rcpp::List& data) {
   SEXP values = data["values"];
   SEXP depths = data["depths"];
   SEXP order = data["order"];
-  if (Rf_xlength(depths) != Rf_xlength(values) || Rf_xlength(order) != Rf_xlength(values)) {
+  if (Rf_xlength(depths) != Rf_xlength(values) ||
+      Rf_xlength(order) != Rf_xlength(values)) {
     Rcpp::stop("This tail_data object was modified. Call tail_data() again.");
   }
-  return {Rcpp::as<int>(data["n"]), Rf_nrows(values), Rf_ncols(values),
-          REAL(values), REAL(depths), INTEGER(order)};
+  return {Rcpp::as<int>(data["n"]),
+          Rf_nrows(values),
+          Rf_ncols(values),
+          REAL(values),
+          REAL(depths),
+          INTEGER(order)};
 }
 
 Runtime as_runtime(const Rcpp::List& plan) {
@@ -33,7 +38,8 @@ Runtime as_runtime(const Rcpp::List& plan) {
 
 Plan as_plan(const Rcpp::List& plan) {
   return {Rcpp::as<int>(plan["replicates"]), Rcpp::as<int>(plan["block"]),
-          Seed{static_cast<std::uint64_t>(Rcpp::as<double>(plan["seed"]))}, as_runtime(plan)};
+          Seed{static_cast<std::uint64_t>(Rcpp::as<double>(plan["seed"]))},
+          as_runtime(plan)};
 }
 
 Kernel as_kernel(const Rcpp::List& plan) {
@@ -42,11 +48,13 @@ Kernel as_kernel(const Rcpp::List& plan) {
 
 // R's distribution functions keep no state, so threads may call them.
 Copula as_copula(const std::string& family, const Vector& theta) {
-  Copula copula{&find_family(family), {},
+  Copula copula{&find_family(family),
+                {},
                 {[](double p) { return R::qnorm(p, 0, 1, 0, 0); },
                  [](double p, double df) { return R::qt(p, df, 0, 0); },
                  [](double x, double df) { return R::pt(x, df, 0, 0); }}};
-  std::copy_n(theta.begin(), std::min<Index>(length(theta), kMaxParameters), copula.theta.begin());
+  std::copy_n(theta.begin(), std::min<Index>(length(theta), kMaxParameters),
+              copula.theta.begin());
   return copula;
 }
 

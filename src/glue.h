@@ -30,12 +30,14 @@ Rcpp::NumericMatrix resample_both(const Rcpp::List& data, const Rcpp::List& p,
                                   const Rcpp::List& plan, const Make& make) {
   const std::vector<Vector> p1 = as_rows(p[0]);
   const std::vector<Vector> p2 = as_rows(p[1]);
-  return from_rows(resample(as_sample(data), as_plan(plan), [&](const Sample& sample, Index b) {
-    const auto both = make(sample);
-    Vector result(p1[b].size());
-    for (Index i = 0; i < length(result); ++i) result[i] = both(p1[b][i], p2[b][i]);
-    return result;
-  }));
+  return from_rows(resample(as_sample(data), as_plan(plan),
+                            [&](const Sample& sample, Index b) {
+                              const auto both = make(sample);
+                              Vector result(p1[b].size());
+                              for (Index i = 0; i < length(result); ++i)
+                                result[i] = both(p1[b][i], p2[b][i]);
+                              return result;
+                            }));
 }
 
 }  // namespace jointtail

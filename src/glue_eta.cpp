@@ -11,8 +11,10 @@ using namespace jointtail;
 // objective, whether it converged, whether it is on a bound, and Hill's
 // estimate. Runs of k are the tasks, so results do not depend on the threads.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_path(const Rcpp::List& data, const std::vector<int>& k,
-                                 const std::vector<double>& alpha, double weight, double rho,
+Rcpp::NumericMatrix cpp_eta_path(const Rcpp::List& data,
+                                 const std::vector<int>& k,
+                                 const std::vector<double>& alpha,
+                                 double weight, double rho,
                                  const Rcpp::List& plan) {
   constexpr Index kRun = 32;
   const Kernel kernel = as_kernel(plan);
@@ -25,8 +27,12 @@ Rcpp::NumericMatrix cpp_eta_path(const Rcpp::List& data, const std::vector<int>&
     Optimum fit;
     for (Index i = first; i < std::min(first + kRun, length(k)); ++i) {
       fit = fit_mdpd(logs, k[i], {alpha[level], rho, kernel}, fit);
-      rows[level * length(k) + i] = {fit.x[0], fit.x[1], fit.value, static_cast<double>(fit.converged),
-                                     static_cast<double>(fit.on_bound), hill(logs, k[i])};
+      rows[level * length(k) + i] = {fit.x[0],
+                                     fit.x[1],
+                                     fit.value,
+                                     static_cast<double>(fit.converged),
+                                     static_cast<double>(fit.on_bound),
+                                     hill(logs, k[i])};
     }
   });
   return from_rows(rows);
@@ -34,38 +40,49 @@ Rcpp::NumericMatrix cpp_eta_path(const Rcpp::List& data, const std::vector<int>&
 
 // For each replicate, eta and delta.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_resample(const Rcpp::List& data, int k, double alpha, double weight,
-                                     double rho, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_eta_resample(const Rcpp::List& data, int k,
+                                     double alpha, double weight, double rho,
+                                     const Rcpp::List& plan) {
   const MdpdSettings settings{alpha, rho, as_kernel(plan)};
-  return from_rows(resample(as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
-    const Optimum fit = fit_mdpd(top_log_structure(sample, weight, k + 1), k, settings);
-    return Vector{fit.x[0], fit.x[1]};
-  }));
+  return from_rows(resample(
+      as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
+        const Optimum fit =
+            fit_mdpd(top_log_structure(sample, weight, k + 1), k, settings);
+        return Vector{fit.x[0], fit.x[1]};
+      }));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha, double rho,
-                                 const Rcpp::List& p, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha,
+                                 double rho, const Rcpp::List& p,
+                                 const Rcpp::List& plan) {
   const MdpdSettings settings{alpha, rho, as_kernel(plan)};
   return resample_both(data, p, plan, [&](const Sample& sample) {
-    return [&](double p1, double p2) { return mdpd_both(sample, k, settings, p1, p2); };
+    return [&](double p1, double p2) {
+      return mdpd_both(sample, k, settings, p1, p2);
+    };
   });
 }
 
 // For each replicate, Hill's estimate of eta.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_hill(const Rcpp::List& data, int k, const Rcpp::List& plan) {
-  return from_rows(resample(as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
-    return Vector{hill(top_log_structure(sample, 1, k + 1), k)};
-  }));
+Rcpp::NumericMatrix cpp_eta_hill(const Rcpp::List& data, int k,
+                                 const Rcpp::List& plan) {
+  return from_rows(resample(
+      as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
+        return Vector{hill(top_log_structure(sample, 1, k + 1), k)};
+      }));
 }
 
 // The objective at theta, then its gradient and its Hessian by columns.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_divergence(const std::vector<double>& logs, const std::vector<double>& theta,
-                                   double alpha, double rho, const Rcpp::List& plan) {
+std::vector<double> cpp_divergence(const std::vector<double>& logs,
+                                   const std::vector<double>& theta,
+                                   double alpha, double rho,
+                                   const Rcpp::List& plan) {
   const Quadratic q =
-      Divergence(logs, length(logs) - 1, {alpha, rho, as_kernel(plan)}).at({theta[0], theta[1]});
-  return {q.value, q.gradient[0], q.gradient[1], q.hessian[0][0], q.hessian[1][0],
-          q.hessian[0][1], q.hessian[1][1]};
+      Divergence(logs, length(logs) - 1, {alpha, rho, as_kernel(plan)})
+          .at({theta[0], theta[1]});
+  return {q.value,         q.gradient[0],   q.gradient[1],  q.hessian[0][0],
+          q.hessian[1][0], q.hessian[0][1], q.hessian[1][1]};
 }

@@ -12,7 +12,8 @@ std::vector<Copula> as_copulas(const std::vector<std::string>& family,
                                const Rcpp::NumericMatrix& theta) {
   const std::vector<Vector> rows = as_rows(theta);
   std::vector<Copula> copulas;
-  for (Index i = 0; i < length(family); ++i) copulas.push_back(as_copula(family[i], rows[i]));
+  for (Index i = 0; i < length(family); ++i)
+    copulas.push_back(as_copula(family[i], rows[i]));
   return copulas;
 }
 
@@ -24,7 +25,8 @@ Rcpp::List cpp_families() {
   for (const Family& family : families()) {
     std::vector<Vector> constraints;
     for (const Constraint& c : family.region.constraints) {
-      constraints.emplace_back(c.normal.begin(), c.normal.begin() + family.region.dim);
+      constraints.emplace_back(c.normal.begin(),
+                               c.normal.begin() + family.region.dim);
       constraints.back().push_back(c.limit);
     }
     table[family.name] = Rcpp::List::create(
@@ -40,14 +42,19 @@ Rcpp::List cpp_families() {
 // points in row i of u and v.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_copula(const std::vector<std::string>& family,
-                               const Rcpp::NumericMatrix& theta, const Rcpp::NumericMatrix& u,
-                               const Rcpp::NumericMatrix& v, bool limit, const Rcpp::List& plan) {
+                               const Rcpp::NumericMatrix& theta,
+                               const Rcpp::NumericMatrix& u,
+                               const Rcpp::NumericMatrix& v, bool limit,
+                               const Rcpp::List& plan) {
   const std::vector<Copula> copulas = as_copulas(family, theta);
   std::vector<Vector> first = as_rows(u);
   const std::vector<Vector> second = as_rows(v);
   parallel_for(length(copulas), as_runtime(plan), [&](Index i) {
-    std::transform(first[i].begin(), first[i].end(), second[i].begin(), first[i].begin(),
-                   [&](double a, double b) { return limit ? copulas[i].tail(a, b) : copulas[i].joint(a, b); });
+    std::transform(first[i].begin(), first[i].end(), second[i].begin(),
+                   first[i].begin(), [&](double a, double b) {
+                     return limit ? copulas[i].tail(a, b)
+                                  : copulas[i].joint(a, b);
+                   });
   });
   return from_rows(first);
 }
@@ -64,7 +71,8 @@ Rcpp::NumericMatrix cpp_copula_indices(const std::vector<std::string>& family,
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_copula_stdf(const std::string& family, const std::vector<double>& theta,
+std::vector<double> cpp_copula_stdf(const std::string& family,
+                                    const std::vector<double>& theta,
                                     const Rcpp::NumericMatrix& points) {
   const Copula copula = as_copula(family, theta);
   Vector result;
@@ -76,8 +84,9 @@ std::vector<double> cpp_copula_stdf(const std::string& family, const std::vector
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_copula_draw(const std::string& family, const std::vector<double>& theta,
-                                    int n, int dim, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_copula_draw(const std::string& family,
+                                    const std::vector<double>& theta, int n,
+                                    int dim, const Rcpp::List& plan) {
   const Copula copula = as_copula(family, theta);
   const Plan settings = as_plan(plan);
   Rcpp::NumericMatrix draws(dim, n);
@@ -91,15 +100,16 @@ Rcpp::NumericMatrix cpp_copula_draw(const std::string& family, const std::vector
 
 // One draw from each member, given that it falls below that row of `limits`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_copula_draw_within(const std::vector<std::string>& family,
-                                           const Rcpp::NumericMatrix& theta,
-                                           const Rcpp::NumericMatrix& limits, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_copula_draw_within(
+    const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta,
+    const Rcpp::NumericMatrix& limits, const Rcpp::List& plan) {
   const std::vector<Copula> copulas = as_copulas(family, theta);
   const Plan settings = as_plan(plan);
   std::vector<Vector> rows = as_rows(limits);
   parallel_for(length(rows), settings.runtime, [&](Index i) {
     Random random(settings.seed, i);
-    const std::array<double, 2> pair = copulas[i].draw_within(random, rows[i][0], rows[i][1]);
+    const std::array<double, 2> pair =
+        copulas[i].draw_within(random, rows[i][0], rows[i][1]);
     rows[i] = {pair[0], pair[1]};
   });
   return from_rows(rows);

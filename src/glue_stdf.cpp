@@ -8,8 +8,8 @@ namespace {
 
 // A rho of NaN is estimated from each sample in turn.
 StdfSettings as_settings(const Rcpp::List& spec) {
-  return {static_cast<StdfMethod>(Rcpp::as<int>(spec["method"])), spec["a"], spec["rho"],
-          Rcpp::as<int>(spec["k_rho"])};
+  return {static_cast<StdfMethod>(Rcpp::as<int>(spec["method"])), spec["a"],
+          spec["rho"], Rcpp::as<int>(spec["k_rho"])};
 }
 
 StdfSettings with_rho(const Sample& sample, StdfSettings settings) {
@@ -29,10 +29,12 @@ std::vector<double> cpp_stdf_rho(const Rcpp::List& data, int k_rho) {
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_stdf_difference(const Rcpp::List& data, const Rcpp::NumericMatrix& points,
+std::vector<double> cpp_stdf_difference(const Rcpp::List& data,
+                                        const Rcpp::NumericMatrix& points,
                                         double a, int k) {
   Vector result;
-  for (const Vector& x : as_rows(points)) result.push_back(stdf_difference(as_sample(data), x, a, k));
+  for (const Vector& x : as_rows(points))
+    result.push_back(stdf_difference(as_sample(data), x, a, k));
   return result;
 }
 
@@ -44,25 +46,32 @@ Rcpp::NumericMatrix cpp_stdf(const Rcpp::List& data, const Rcpp::List& spec,
   const StdfSettings given = as_settings(spec);
   const std::vector<int> k = spec["k"];
   const Plan resampling = as_plan(plan);
-  const Runtime inner = resampling.replicates == 0 ? resampling.runtime : Runtime{};
+  const Runtime inner =
+      resampling.replicates == 0 ? resampling.runtime : Runtime{};
   std::vector<std::vector<Vector>> sets;
   for (Index i = 0; i < points.size(); ++i) sets.push_back(as_rows(points[i]));
-  return from_rows(resample(as_sample(data), resampling, [&](const Sample& sample, Index b) {
-    const StdfSettings settings = with_rho(sample, given);
-    const std::vector<Vector>& x = sets[b % length(sets)];
-    Vector result(x.size() + 1, settings.rho);
-    parallel_for(length(x), inner, [&](Index i) { result[i + 1] = stdf_median(sample, settings, x[i], k); });
-    return result;
-  }));
+  return from_rows(
+      resample(as_sample(data), resampling, [&](const Sample& sample, Index b) {
+        const StdfSettings settings = with_rho(sample, given);
+        const std::vector<Vector>& x = sets[b % length(sets)];
+        Vector result(x.size() + 1, settings.rho);
+        parallel_for(length(x), inner, [&](Index i) {
+          result[i + 1] = stdf_median(sample, settings, x[i], k);
+        });
+        return result;
+      }));
 }
 
 // For each replicate, the estimate at one point for every k.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_stdf_path(const Rcpp::List& data, const Rcpp::List& spec,
-                                  const std::vector<double>& x, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_stdf_path(const Rcpp::List& data,
+                                  const Rcpp::List& spec,
+                                  const std::vector<double>& x,
+                                  const Rcpp::List& plan) {
   const StdfSettings given = as_settings(spec);
   const std::vector<int> k = spec["k"];
-  return from_rows(resample(as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
-    return stdf_path(sample, with_rho(sample, given), x, k);
-  }));
+  return from_rows(resample(
+      as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
+        return stdf_path(sample, with_rho(sample, given), x, k);
+      }));
 }

@@ -26,7 +26,8 @@ Inverse pseudo_inverse(const MatrixXd& m, double tolerance) {
     rank += static_cast<int>(values[i] > least);
     values[i] = values[i] > least ? 1 / values[i] : 0;
   }
-  return {solver.eigenvectors() * values.asDiagonal() * solver.eigenvectors().transpose(),
+  return {solver.eigenvectors() * values.asDiagonal() *
+              solver.eigenvectors().transpose(),
           rank};
 }
 
@@ -34,7 +35,8 @@ Vector flatten(const MatrixXd& m) { return {m.data(), m.data() + m.size()}; }
 
 class Problem {
  public:
-  Problem(const Copula& copula, const AlsSettings& settings, const Vector& empirical)
+  Problem(const Copula& copula, const AlsSettings& settings,
+          const Vector& empirical)
       : copula_(copula),
         settings_(settings),
         empirical_(VectorXd::Map(empirical.data(), length(empirical))) {}
@@ -64,12 +66,14 @@ class Problem {
   }
 
   MatrixXd omega(const Parameters& theta) const {
-    const Vector flat = als_omega({copula_.family, theta, copula_.special}, settings_);
+    const Vector flat =
+        als_omega({copula_.family, theta, copula_.special}, settings_);
     return MatrixXd::Map(flat.data(), empirical_.size(), empirical_.size());
   }
 
   // Gauss-Newton from each start.
-  Optimum solve(const MatrixXd& weights, const std::vector<Parameters>& starts) const {
+  Optimum solve(const MatrixXd& weights,
+                const std::vector<Parameters>& starts) const {
     const Objective distance = [&](const Parameters& theta) {
       const VectorXd r = residuals(theta);
       const MatrixXd d = jacobian(theta);
@@ -99,10 +103,12 @@ class Problem {
 
 // For one parameter and the single point (1, 1), the first of these starts is
 // the closed-form estimator, and the search ends where it begins.
-std::vector<Parameters> starting_values(const Sample& sample, const Copula& copula,
+std::vector<Parameters> starting_values(const Sample& sample,
+                                        const Copula& copula,
                                         AlsSettings settings) {
   settings.points = {{1, 1}};
-  const double chi = std::clamp(als_empirical(sample, settings)[0], 0.001, 0.99);
+  const double chi =
+      std::clamp(als_empirical(sample, settings)[0], 0.001, 0.99);
   std::vector<Parameters> starts = copula.family->from_chi(chi, copula.special);
   if (copula.family->region.dim == 1) {
     for (const Constraint& c : copula.family->region.constraints) {
@@ -114,7 +120,8 @@ std::vector<Parameters> starting_values(const Sample& sample, const Copula& copu
 
 }  // namespace
 
-AlsFit fit_als(const Sample& sample, Copula copula, const AlsSettings& settings) {
+AlsFit fit_als(const Sample& sample, Copula copula,
+               const AlsSettings& settings) {
   constexpr double kSingular = 1e-6;
   AlsFit fit{};
   fit.empirical = als_empirical(sample, settings);
@@ -128,7 +135,8 @@ AlsFit fit_als(const Sample& sample, Copula copula, const AlsSettings& settings)
   fit.optimum = problem.solve(weights, starts);
   fit.statistic = kNaN;
   const int rounds = settings.weighting == Weighting::kIterated  ? 50
-                     : settings.weighting == Weighting::kTwoStep ? 1 : 0;
+                     : settings.weighting == Weighting::kTwoStep ? 1
+                                                                 : 0;
   starts.emplace_back();
   for (int round = 0; round < rounds; ++round) {
     const Parameters before = fit.optimum.x;
@@ -140,7 +148,8 @@ AlsFit fit_als(const Sample& sample, Copula copula, const AlsSettings& settings)
     fit.optimum = problem.solve(weights, starts);
     fit.statistic = k * fit.optimum.value;
     double change = 0;
-    for (int j = 0; j < dim; ++j) change += std::abs(fit.optimum.x[j] - before[j]);
+    for (int j = 0; j < dim; ++j)
+      change += std::abs(fit.optimum.x[j] - before[j]);
     if (change < 1e-6) break;
     if (round > 0 && round == rounds - 1) fit.optimum.converged = false;
   }

@@ -32,7 +32,8 @@ struct AlsFit {
 
 // The mean excess over the (k + 1)-th largest value, of logarithms for Pareto
 // margins, where it is Hill's estimator.
-double normalising_scale(const Sample& sample, Index j, Normalisation margin, Index k);
+double normalising_scale(const Sample& sample, Index j, Normalisation margin,
+                         Index k);
 
 // The number of exceedances of each point, divided by k.
 Vector als_empirical(const Sample& sample, const AlsSettings& settings);
@@ -41,6 +42,7 @@ Vector als_empirical(const Sample& sample, const AlsSettings& settings);
 Vector als_omega(const Copula& copula, const AlsSettings& settings);
 
 // Fits the family of `copula`, whose parameters are ignored.
-AlsFit fit_als(const Sample& sample, Copula copula, const AlsSettings& settings);
+AlsFit fit_als(const Sample& sample, Copula copula,
+               const AlsSettings& settings);
 
 }  // namespace jointtail

@@ -13,7 +13,8 @@ namespace {
 double depth_limit(const Sample& sample, Index j, const AlsSettings& settings,
                    double scale, double a) {
   const Normalisation margin = settings.margins[j];
-  if (margin == Normalisation::kRank) return a * static_cast<double>(settings.k);
+  if (margin == Normalisation::kRank)
+    return a * static_cast<double>(settings.k);
   const double anchor = sample.top(settings.k - 1, j);
   const double level = margin == Normalisation::kPareto
                            ? anchor * std::pow(a, -scale)
@@ -65,7 +66,8 @@ double log_moment(const Copula& copula, int axis, const Point& corner) {
   const double edge = std::min(corner[axis], 1.0);
   const double kink = std::min(corner[1 - axis], edge);
   const auto slope = [&](double s) { return mass(s) / s; };
-  return integrate(slope, 0, kink) + (kink < edge ? integrate(slope, kink, edge) : 0) -
+  return integrate(slope, 0, kink) +
+         (kink < edge ? integrate(slope, kink, edge) : 0) -
          std::log(edge) * mass(edge);
 }
 
@@ -84,20 +86,23 @@ double inner_product(const Copula& copula, const Piece& p, const Piece& q) {
 
 }  // namespace
 
-double normalising_scale(const Sample& sample, Index j, Normalisation margin, Index k) {
+double normalising_scale(const Sample& sample, Index j, Normalisation margin,
+                         Index k) {
   if (margin == Normalisation::kRank) return kNaN;
   const double threshold = sample.top(k, j);
   double sum = 0;
   for (Index i = 0; i < k; ++i) {
     const double value = sample.top(i, j);
-    sum += margin == Normalisation::kPareto ? std::log(value / threshold) : value - threshold;
+    sum += margin == Normalisation::kPareto ? std::log(value / threshold)
+                                            : value - threshold;
   }
   return sum / static_cast<double>(k);
 }
 
 Vector als_empirical(const Sample& sample, const AlsSettings& settings) {
-  const Point scale{normalising_scale(sample, 0, settings.margins[0], settings.k),
-                    normalising_scale(sample, 1, settings.margins[1], settings.k)};
+  const Point scale{
+      normalising_scale(sample, 0, settings.margins[0], settings.k),
+      normalising_scale(sample, 1, settings.margins[1], settings.k)};
   Vector result;
   for (const Point& point : settings.points) {
     const Vector limits{depth_limit(sample, 0, settings, scale[0], point[0]),

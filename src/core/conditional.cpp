@@ -54,7 +54,8 @@ void fit_weibull_tail(const Sample& sample, Index k, double mean_log_x,
 
 }  // namespace
 
-std::vector<ConditionalFit> conditional_path(const Sample& sample, const std::vector<int>& k) {
+std::vector<ConditionalFit> conditional_path(const Sample& sample,
+                                             const std::vector<int>& k) {
   const Index k_max = *std::max_element(k.begin(), k.end());
   const auto n = static_cast<double>(sample.n);
   // Sums are taken about a point among the extremes, so that a distant origin
@@ -77,7 +78,8 @@ std::vector<ConditionalFit> conditional_path(const Sample& sample, const std::ve
       });
   Vector log_logs{0};
   for (Index i = 1; i <= k_max; ++i) {
-    log_logs.push_back(log_logs.back() + std::log(std::log(n / static_cast<double>(i))));
+    log_logs.push_back(log_logs.back() +
+                       std::log(std::log(n / static_cast<double>(i))));
   }
 
   std::vector<ConditionalFit> path;
@@ -97,7 +99,8 @@ std::vector<ConditionalFit> conditional_path(const Sample& sample, const std::ve
     fit.rho = fit.m / (x0 + mean.x + var_x / e);
     const double shift = y0 + mean.y - fit.rho * (x0 + mean.x);
     fit.a_product = std::sqrt(std::max(
-        shift * shift + var_y - 2 * fit.rho * cov + fit.rho * fit.rho * var_x, 0.0));
+        shift * shift + var_y - 2 * fit.rho * cov + fit.rho * fit.rho * var_x,
+        0.0));
     fit.beta = fit.c = fit.sigma = kNaN;
     if (fit.threshold > 0) {
       fit_weibull_tail(sample, size, mean.log_x, log_logs[size] / size, fit);
@@ -107,17 +110,21 @@ std::vector<ConditionalFit> conditional_path(const Sample& sample, const std::ve
   return path;
 }
 
-Index conditional_tail_size(Index n, Index k) { return std::max(k, std::min(n / 4, 5 * k)); }
+Index conditional_tail_size(Index n, Index k) {
+  return std::max(k, std::min(n / 4, 5 * k));
+}
 
 // Above a threshold v, c (X^beta - v^beta) is unit exponential. Unlike (33)
 // this does not assume that the Weibull law holds down to zero.
-ConditionalFit correct_conditional(const Sample& sample, Index k, ConditionalFit fit) {
+ConditionalFit correct_conditional(const Sample& sample, Index k,
+                                   ConditionalFit fit) {
   if (!(fit.threshold > 0 && fit.mean_excess > 0)) return fit;
   Index size = std::min(conditional_tail_size(sample.n, k), sample.rows - 1);
   while (sample.top(size, 0) <= 0) --size;
   const double v = sample.top(size, 0);
   Vector logs(sample.count_above(v, 0));
-  for (Index i = 0; i < length(logs); ++i) logs[i] = std::log(sample.top(i, 0) / v);
+  for (Index i = 0; i < length(logs); ++i)
+    logs[i] = std::log(sample.top(i, 0) / v);
   const auto count = static_cast<double>(logs.size());
   double hazard = 0;
   const Objective profile = [&](const Parameters& beta) {
@@ -131,9 +138,10 @@ ConditionalFit correct_conditional(const Sample& sample, Index k, ConditionalFit
       total += t;
     }
     const double slope = first / hazard;
-    return Quadratic{std::log(hazard / beta[0]) - beta[0] * total / count,
-                     {slope - 1 / beta[0] - total / count},
-                     {{{second / hazard - slope * slope + 1 / (beta[0] * beta[0])}}}};
+    return Quadratic{
+        std::log(hazard / beta[0]) - beta[0] * total / count,
+        {slope - 1 / beta[0] - total / count},
+        {{{second / hazard - slope * slope + 1 / (beta[0] * beta[0])}}}};
   };
   const Optimum best = minimise(profile, box({0.2}, {10}), {1.5});
   profile(best.x);
@@ -147,8 +155,11 @@ ConditionalFit correct_conditional(const Sample& sample, Index k, ConditionalFit
         const double z = y / x - fit.rho;
         return Sums{z * z * std::pow(x / v, fit.beta)};
       },
-      [&](Index rows, const Sums& mean) { squares += static_cast<double>(rows) * mean.x; });
-  fit.sigma = std::sqrt(squares / static_cast<double>(k) * fit.beta * count / hazard);
+      [&](Index rows, const Sums& mean) {
+        squares += static_cast<double>(rows) * mean.x;
+      });
+  fit.sigma =
+      std::sqrt(squares / static_cast<double>(k) * fit.beta * count / hazard);
   return fit;
 }
 

@@ -22,11 +22,13 @@ struct ConditionalFit {
 // The published estimators for each k, from running sums. Rows tied at the
 // threshold share the places that remain, so their order does not matter.
 // (33) to (35) are NaN unless the threshold is positive.
-std::vector<ConditionalFit> conditional_path(const Sample& sample, const std::vector<int>& k);
+std::vector<ConditionalFit> conditional_path(const Sample& sample,
+                                             const std::vector<int>& k);
 
 // Replaces beta and c by a likelihood fit to the tail of X, and sigma by the
 // spread of residuals that are each scaled at their own X.
-ConditionalFit correct_conditional(const Sample& sample, Index k, ConditionalFit fit);
+ConditionalFit correct_conditional(const Sample& sample, Index k,
+                                   ConditionalFit fit);
 
 // How many of the largest X that likelihood fit uses.
 Index conditional_tail_size(Index n, Index k);

@@ -14,7 +14,9 @@ template <typename Function>
 double invert(const Function& f, double target, double limit) {
   double low = -40;
   double high = 30;
-  const auto point = [=](double logit) { return limit / (1 + std::exp(-logit)); };
+  const auto point = [=](double logit) {
+    return limit / (1 + std::exp(-logit));
+  };
   for (int i = 0; i < 38; ++i) {
     const double middle = (low + high) / 2;
     (f(point(middle)) < target ? low : high) = middle;
@@ -56,9 +58,9 @@ void Copula::draw(Random& random, Index dim, double* out) const {
 std::array<double, 2> Copula::draw_within(Random& random, double u,
                                           double v) const {
   const double share = random.uniform();
-  const double first =
-      v >= 1 ? share * u
-             : invert([&](double s) { return joint(s, v); }, share * joint(u, v), u);
+  const double first = v >= 1 ? share * u
+                              : invert([&](double s) { return joint(s, v); },
+                                       share * joint(u, v), u);
   const double h = 1e-5 * std::min(first, 1 - first);
   const auto slice = [&](double t) {
     return joint(first + h, t) - joint(first - h, t);

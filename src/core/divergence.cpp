@@ -47,7 +47,8 @@ Index padded(Index n) { return (n + 3) / 4 * 4; }
 
 }  // namespace
 
-Divergence::Divergence(const Vector& logs, Index k, const MdpdSettings& settings)
+Divergence::Divergence(const Vector& logs, Index k,
+                       const MdpdSettings& settings)
     : settings_(settings), excesses_(logs.begin(), logs.begin() + k) {
   for (double& u : excesses_) u -= logs[k];
 }
@@ -117,8 +118,8 @@ Quadratic Divergence::sum(const Vector& points, const Vector* log_weights,
     const double m = (u[i] + log_a[i]) * r;
     const double l_e = r * (m - 1) - c * a_e + b_e;
     const double l_d = b_d - c * a_d;
-    const double l_ee =
-        r * r * (1 - 2 * m + 2 * a_e) - c * (a_ee - a_e * a_e) + b_ee - b_e * b_e;
+    const double l_ee = r * r * (1 - 2 * m + 2 * a_e) - c * (a_ee - a_e * a_e) +
+                        b_ee - b_e * b_e;
     const double l_ed = r * r * a_d - c * (a_ed - a_e * a_d) + b_ed - b_e * b_d;
     const double l_dd = c * a_d * a_d - b_d * b_d;
     total += mass[i];
@@ -144,13 +145,16 @@ Quadratic Divergence::integral(const Parameters& theta) {
   const double rate = 1 + settings_.alpha * (1 + eta);
   const double steepness = std::max(delta, 0.0) * power * (1 + eta) / eta;
   const double scale = 1 / (rate - settings_.rho * (0.5 + steepness));
-  const double end = (27 - power / eta * std::log1p(std::min(delta, 0.0))) / rate;
+  const double end =
+      (27 - power / eta * std::log1p(std::min(delta, 0.0))) / rate;
   const std::vector<Node>& table = node_table();
   const auto every = [&](Index first, Index stride) {
-    const double log_step = std::log(eta * scale * static_cast<double>(stride) / kFinest);
+    const double log_step =
+        std::log(eta * scale * static_cast<double>(stride) / kFinest);
     nodes_.clear();
     log_weights_.clear();
-    for (Index i = first; i < length(table) && scale * table[i].t < end; i += stride) {
+    for (Index i = first; i < length(table) && scale * table[i].t < end;
+         i += stride) {
       nodes_.push_back(eta * scale * table[i].t);
       log_weights_.push_back(log_step + table[i].log_slope + nodes_.back());
     }
@@ -169,9 +173,9 @@ Quadratic Divergence::integral(const Parameters& theta) {
 Quadratic Divergence::at(const Parameters& theta) {
   const double alpha = settings_.alpha;
   const Quadratic model = alpha > 0 ? integral(theta) : Quadratic{1};
-  Quadratic result =
-      combine(1 + alpha, model, -(1 + alpha) / static_cast<double>(excesses_.size()),
-              sum(excesses_, nullptr, alpha, theta));
+  Quadratic result = combine(
+      1 + alpha, model, -(1 + alpha) / static_cast<double>(excesses_.size()),
+      sum(excesses_, nullptr, alpha, theta));
   result.value -= 1;
   return result;
 }

@@ -40,7 +40,8 @@ double logistic(double a, double b, double theta) {
   const double low = std::min(a, b);
   const double high = std::max(a, b);
   if (low <= 0) return 0;
-  return low - high * std::expm1(theta * std::log1p(std::pow(low / high, 1 / theta)));
+  return low -
+         high * std::expm1(theta * std::log1p(std::pow(low / high, 1 / theta)));
 }
 double logistic_tail(const Copula& c, double a, double b) {
   return logistic(a, b, c.theta[0]);
@@ -55,7 +56,8 @@ double logistic_stdf(const Copula& c, const Vector& x) {
   return high > 0 ? high * std::pow(sum, c.theta[0]) : 0;
 }
 // Unit exponentials that share a positive stable frailty (Kanter, 1975).
-void logistic_exponentials(double theta, Random& random, Index dim, double* out) {
+void logistic_exponentials(double theta, Random& random, Index dim,
+                           double* out) {
   const double angle = kPi * random.uniform();
   const double frailty =
       std::pow(std::sin(theta * angle), theta) / std::sin(angle) *
@@ -68,24 +70,30 @@ void logistic_draw(const Copula& c, Random& random, Index dim, double* out) {
   logistic_exponentials(c.theta[0], random, dim, out);
   for (Index j = 0; j < dim; ++j) out[j] = -std::expm1(-out[j]);
 }
-void inverted_logistic_draw(const Copula& c, Random& random, Index dim, double* out) {
+void inverted_logistic_draw(const Copula& c, Random& random, Index dim,
+                            double* out) {
   logistic_exponentials(c.theta[0], random, dim, out);
   for (Index j = 0; j < dim; ++j) out[j] = std::exp(-out[j]);
 }
 // Each variable takes the more extreme of a shared shock and one of its own.
 double with_own_shock(double shared, double weight, Random& random) {
-  return -std::expm1(-std::min(shared / weight, random.exponential() / (1 - weight)));
+  return -std::expm1(
+      -std::min(shared / weight, random.exponential() / (1 - weight)));
 }
-void asymmetric_logistic_draw(const Copula& c, Random& random, Index dim, double* out) {
+void asymmetric_logistic_draw(const Copula& c, Random& random, Index dim,
+                              double* out) {
   logistic_exponentials(1 / c.theta[2], random, dim, out);
   out[0] = with_own_shock(out[0], c.theta[1], random);
   out[1] = with_own_shock(out[1], c.theta[0], random);
 }
-Starts logistic_start(double chi, const Special&) { return {{std::log2(2 - chi)}}; }
+Starts logistic_start(double chi, const Special&) {
+  return {{std::log2(2 - chi)}};
+}
 Starts asymmetric_logistic_start(double chi, const Special&) {
   const double low = std::clamp(1.2 * chi, 0.05, 0.95);
   const double gamma = std::clamp(1 / std::log2(2 - chi), 1.1, 10.0);
-  return {{0.95, 0.95, gamma}, {low, 0.95, 2.5}, {0.95, low, 2.5}, {low, low, 5}};
+  return {
+      {0.95, 0.95, gamma}, {low, 0.95, 2.5}, {0.95, low, 2.5}, {low, low, 5}};
 }
 
 // ---- Other extreme value families
@@ -93,9 +101,11 @@ Starts asymmetric_logistic_start(double chi, const Special&) {
 double marshall_olkin_tail(const Copula& c, double a, double b) {
   return c.theta[0] * std::min(a, b);
 }
-void marshall_olkin_draw(const Copula& c, Random& random, Index dim, double* out) {
+void marshall_olkin_draw(const Copula& c, Random& random, Index dim,
+                         double* out) {
   const double shared = random.exponential();
-  for (Index j = 0; j < dim; ++j) out[j] = with_own_shock(shared, c.theta[0], random);
+  for (Index j = 0; j < dim; ++j)
+    out[j] = with_own_shock(shared, c.theta[0], random);
 }
 Starts marshall_olkin_start(double chi, const Special&) { return {{chi}}; }
 
@@ -138,9 +148,9 @@ double orthant_gain(double h, double k, double from, double rho,
 double gaussian_joint(const Copula& c, double u, double v) {
   const bool positive = c.theta[0] >= 0;
   return (positive ? u * v : std::max(0.0, u + v - 1)) +
-         orthant_gain(c.special.normal_quantile(u), c.special.normal_quantile(v),
-                      positive ? 0 : -1, c.theta[0],
-                      [](double q) { return std::exp(-q / 2); });
+         orthant_gain(c.special.normal_quantile(u),
+                      c.special.normal_quantile(v), positive ? 0 : -1,
+                      c.theta[0], [](double q) { return std::exp(-q / 2); });
 }
 std::array<double, 2> normal_pair(double rho, Random& random) {
   const double z = random.normal();
@@ -170,8 +180,10 @@ double student_tail(const Copula& c, double a, double b) {
 void student_draw(const Copula& c, Random& random, Index dim, double* out) {
   const double df = c.theta[1];
   const std::array<double, 2> z = normal_pair(c.theta[0], random);
-  const double scale = std::sqrt(df / 2) * std::exp(-random.log_gamma(df / 2) / 2);
-  for (Index j = 0; j < dim; ++j) out[j] = c.special.student_survival(z[j] * scale, df);
+  const double scale =
+      std::sqrt(df / 2) * std::exp(-random.log_gamma(df / 2) / 2);
+  for (Index j = 0; j < dim; ++j)
+    out[j] = c.special.student_survival(z[j] * scale, df);
 }
 
 // ---- Archimedean and near relatives
@@ -195,11 +207,13 @@ double survival_clayton_joint(const Copula& c, double u, double v) {
 double survival_clayton_tail(const Copula& c, double a, double b) {
   return clayton_sum(a, b, c.theta[0], 0);
 }
-void survival_clayton_draw(const Copula& c, Random& random, Index dim, double* out) {
+void survival_clayton_draw(const Copula& c, Random& random, Index dim,
+                           double* out) {
   const double frailty = random.log_gamma(1 / c.theta[0]);
   for (Index j = 0; j < dim; ++j) {
     const double z = std::log(random.exponential()) - frailty;
-    const double log_sum = std::max(z, 0.0) + std::log1p(std::exp(-std::abs(z)));
+    const double log_sum =
+        std::max(z, 0.0) + std::log1p(std::exp(-std::abs(z)));
     out[j] = std::exp(-log_sum / c.theta[0]);
   }
 }
@@ -211,7 +225,8 @@ double frank_joint(const Copula& c, double u, double v) {
   const double theta = c.theta[0];
   if (theta == 0) return u * v;
   return -std::log1p(std::expm1(-theta * u) * std::expm1(-theta * v) /
-                     std::expm1(-theta)) / theta;
+                     std::expm1(-theta)) /
+         theta;
 }
 double fgm_joint(const Copula& c, double u, double v) {
   return u * v * (1 + c.theta[0] - c.theta[0] * (u + v - u * v));
@@ -221,7 +236,9 @@ double amh_joint(const Copula& c, double u, double v) {
   return u * v * (1 + theta - theta * (u + v)) / (1 - theta * u * v);
 }
 // At theta = -1 the leading term of both vanishes.
-double product_eta(const Parameters& theta) { return theta[0] > -1 ? 0.5 : 1.0 / 3; }
+double product_eta(const Parameters& theta) {
+  return theta[0] > -1 ? 0.5 : 1.0 / 3;
+}
 
 }  // namespace
 
@@ -230,7 +247,8 @@ const std::vector<Family>& families() {
   const Region logistic_range = box({0.01}, {1});
   const Region clayton_range = box({0.001}, {50});
   const Region asymmetric_range = box({0, 0, 1}, {1, 1, 50});
-  const Region polytope{2, {{{-1, 0}, 0}, {{1, 1}, 1}, {{1, 2}, 1}, {{-1, -3}, 0}}};
+  const Region polytope{
+      2, {{{-1, 0}, 0}, {{1, 1}, 1}, {{1, 2}, 1}, {{-1, -3}, 0}}};
   // clang-format off
   static const std::vector<Family> table{
     {"independence", {}, {0, {}},

@@ -89,7 +89,8 @@ class Profile {
 GpdFit fit_gpd(const Vector& excesses, Kernel kernel) {
   Profile profile(excesses, kernel);
   // Small samples can have several optima, so every dip of a scan is refined.
-  const double step = std::log(profile.size() + 1) / (profile.size() < 100 ? 8 : 3);
+  const double step =
+      std::log(profile.size() + 1) / (profile.size() < 100 ? 8 : 3);
   const int steps = profile.size() < 100 ? 12 : 4;
   Vector grid;
   Vector values;

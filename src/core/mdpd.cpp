@@ -23,7 +23,9 @@ Optimum fit_mdpd(const Vector& logs, Index k, const MdpdSettings& settings,
                  const Optimum& neighbour) {
   if (logs[0] == logs[k]) return {};
   Divergence divergence(logs, k, settings);
-  const Objective objective = [&](const Parameters& x) { return divergence.at(x); };
+  const Objective objective = [&](const Parameters& x) {
+    return divergence.at(x);
+  };
   const Region region = mdpd_region(settings.rho);
   const auto regular = [](const Optimum& fit) {
     return fit.converged && !fit.on_bound && std::abs(fit.x[1]) < 0.5;
@@ -32,8 +34,9 @@ Optimum fit_mdpd(const Vector& logs, Index k, const MdpdSettings& settings,
   const double median = (logs[k / 2] - logs[k]) / std::log(2);
   const double eta = std::clamp(median > 0 ? median : hill(logs, k), 0.02, 5.0);
   const bool many = k >= 50;
-  Optimum best = minimise(objective, region,
-                          many && regular(neighbour) ? neighbour.x : Parameters{eta, 0});
+  Optimum best =
+      minimise(objective, region,
+               many && regular(neighbour) ? neighbour.x : Parameters{eta, 0});
   if (many && regular(best)) return best;
   const double lowest = std::max(-1.0, 0.6 * eta / settings.rho);
   for (const Parameters& start : {Parameters{0.6 * eta, 0.8 * lowest},
@@ -58,7 +61,10 @@ double mdpd_both(const Sample& sample, Index k, const MdpdSettings& settings,
   const Vector logs = top_log_structure(sample, ray2 / ray1, k + 1);
   const double u = -std::log(ray1) - logs[k];
   if (u <= 0) {
-    return shrink * count_within(sample, {(n + 1) * ray1, (n + 1) * ray2}, Event::kBoth, Rule::kStrict) / n;
+    return shrink *
+           count_within(sample, {(n + 1) * ray1, (n + 1) * ray2}, Event::kBoth,
+                        Rule::kStrict) /
+           n;
   }
   const Optimum fit = fit_mdpd(logs, k, settings);
   // A fit on a bound, or above 1, would extrapolate wildly: a Pareto tail
@@ -67,7 +73,9 @@ double mdpd_both(const Sample& sample, Index k, const MdpdSettings& settings,
   const double eta = usable ? fit.x[0] : std::max(hill(logs, k), 0.01);
   const double delta = usable ? fit.x[1] : 0;
   const double log_survival =
-      eta > 1 ? -u : -(u + std::log1p(-delta * std::expm1(settings.rho / eta * u))) / eta;
+      eta > 1 ? -u
+              : -(u + std::log1p(-delta * std::expm1(settings.rho / eta * u))) /
+                    eta;
   return shrink * std::exp(log_survival) / steepest;
 }
 

@@ -25,7 +25,8 @@ Matrix3 positive_inverse(const Quadratic& at, int dim) {
   }
   const Eigen::SelfAdjointEigenSolver<Matrix3> solver(h);
   const Vector3 size = solver.eigenvalues().cwiseAbs();
-  const Vector3 inverse = size.cwiseMax(1e-10 * size.maxCoeff() + 1e-100).cwiseInverse();
+  const Vector3 inverse =
+      size.cwiseMax(1e-10 * size.maxCoeff() + 1e-100).cwiseInverse();
   return solver.eigenvectors() * inverse.asDiagonal() *
          solver.eigenvectors().transpose();
 }

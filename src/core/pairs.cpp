@@ -25,7 +25,8 @@ Column rank_extremes(const double* values, Index n, double sign, double share) {
   for (Index i = 0; i < n; ++i) {
     if (std::isnan(values[i])) column.missing.push_back(i);
   }
-  column.limit = std::floor(share * static_cast<double>(n - length(column.missing)) + 1e-7);
+  column.limit = std::floor(
+      share * static_cast<double>(n - length(column.missing)) + 1e-7);
   Vector flipped(sign < 0 ? n : 0);
   for (Index i = 0; i < length(flipped); ++i) flipped[i] = -values[i];
   column.top = rank_top(sign < 0 ? flipped.data() : values, n, column.limit);
@@ -36,8 +37,8 @@ Column rank_extremes(const double* values, Index n, double sign, double share) {
 
 // Only rows that are extreme somewhere are visited, so the cost follows the
 // number of joint extremes and not n times the number of pairs.
-void tail_pairs(const double* values, Index n, const Vector& signs, double share,
-                const Runtime& runtime, const PairTables& out) {
+void tail_pairs(const double* values, Index n, const Vector& signs,
+                double share, const Runtime& runtime, const PairTables& out) {
   const Index dim = length(signs);
   std::vector<Column> columns(dim);
   parallel_for(dim, runtime, [&](Index j) {
@@ -58,8 +59,9 @@ void tail_pairs(const double* values, Index n, const Vector& signs, double share
     place[j].reserve(columns[j].top.size());
     for (const Ranked& entry : columns[j].top) {
       place[j].push_back(next[entry.row]);
-      by_row[next[entry.row]++] = {static_cast<int>(j),
-                                   std::log(threshold / static_cast<float>(entry.depth))};
+      by_row[next[entry.row]++] = {
+          static_cast<int>(j),
+          std::log(threshold / static_cast<float>(entry.depth))};
     }
   }
 
@@ -76,7 +78,8 @@ void tail_pairs(const double* values, Index n, const Vector& signs, double share
       }
     }
     for (const Index row : columns[j].missing) {
-      for (Index p = start[row]; p < start[row + 1]; ++p) ++out.chi[j * dim + by_row[p].column];
+      for (Index p = start[row]; p < start[row + 1]; ++p)
+        ++out.chi[j * dim + by_row[p].column];
     }
   });
 
@@ -85,8 +88,9 @@ void tail_pairs(const double* values, Index n, const Vector& signs, double share
       const Index upper = j * dim + i;
       const Index lower = i * dim + j;
       const double joint = out.joint[upper];
-      const double seen = static_cast<double>(columns[i].top.size() + columns[j].top.size()) -
-                          out.chi[upper] - out.chi[lower];
+      const double seen =
+          static_cast<double>(columns[i].top.size() + columns[j].top.size()) -
+          out.chi[upper] - out.chi[lower];
       const double eta = i == j ? 1 : out.eta[upper] / joint;
       out.joint[lower] = joint;
       out.chi[upper] = out.chi[lower] = 2 * joint / seen;

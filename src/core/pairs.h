@@ -16,7 +16,7 @@ struct PairTables {
 // A value is extreme if it is in the top `share` of its column's values that
 // are not NaN. `values` is column-major, n by dim; `signs` holds -1 for a
 // column whose lower tail is wanted and 1 otherwise.
-void tail_pairs(const double* values, Index n, const Vector& signs, double share,
-                const Runtime& runtime, const PairTables& out);
+void tail_pairs(const double* values, Index n, const Vector& signs,
+                double share, const Runtime& runtime, const PairTables& out);
 
 }  // namespace jointtail

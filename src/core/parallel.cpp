@@ -15,7 +15,8 @@ void parallel_for(Index count, const Runtime& runtime,
     const Clock::time_point start = Clock::now();
     std::exception_ptr failure;
 #ifdef _OPENMP
-#pragma omp parallel for schedule(guided) num_threads(runtime.threads) if (runtime.threads > 1 && end - begin > 1)
+#pragma omp parallel for schedule(guided) \
+    num_threads(runtime.threads) if (runtime.threads > 1 && end - begin > 1)
 #endif
     for (Index i = begin; i < end; ++i) {
       try {

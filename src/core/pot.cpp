@@ -10,17 +10,20 @@ namespace jointtail {
 
 double pot_theta(const Sample& sample, const std::array<double, 2>& k) {
   const auto count = static_cast<Index>(std::min(k[0], k[1]));
-  const double eta = hill(top_log_structure(sample, k[1] / k[0], count + 1), count);
+  const double eta =
+      hill(top_log_structure(sample, k[1] / k[0], count + 1), count);
   return 1 / std::clamp(eta, 0.01, 1.0);
 }
 
 double ledford_tawn_cdf(const Sample& sample, double k, double p1, double p2) {
   if (p1 >= 1 || p2 >= 1) return 0;
   const Vector limits{-k * std::log1p(-p1), -k * std::log1p(-p2)};
-  return std::exp(-count_within(sample, limits, Event::kEither, Rule::kStrict) / k);
+  return std::exp(-count_within(sample, limits, Event::kEither, Rule::kStrict) /
+                  k);
 }
 
-double published_cdf(const Sample& sample, const std::array<double, 2>& k, double p1, double p2) {
+double published_cdf(const Sample& sample, const std::array<double, 2>& k,
+                     double p1, double p2) {
   const auto n = static_cast<double>(sample.n);
   const auto joint = [&](double first, double second, Rule rule) {
     return count_within(sample, {first, second}, Event::kBoth, rule);
@@ -30,11 +33,13 @@ double published_cdf(const Sample& sample, const std::array<double, 2>& k, doubl
   if (x > k[0] || y > k[1]) return 1 - p1 - p2 + joint(x, y, Rule::kFloor) / n;
   const double above = joint(k[0], k[1], Rule::kFloor) / n;
   const double base = joint(k[0], k[1], Rule::kStrict);
-  const double outside = joint(x, k[1], Rule::kStrict) + joint(k[0], y, Rule::kStrict) -
+  const double outside = joint(x, k[1], Rule::kStrict) +
+                         joint(k[0], y, Rule::kStrict) -
                          joint(x, y, Rule::kStrict);
   return above * (1 - outside / std::max(base, 1.0)) +
          ledford_tawn_cdf(sample, k[0], k[0] / n, p2) +
-         ledford_tawn_cdf(sample, k[0], p1, k[1] / n) - (1 - (k[0] + k[1]) / n + above);
+         ledford_tawn_cdf(sample, k[0], p1, k[1] / n) -
+         (1 - (k[0] + k[1]) / n + above);
 }
 
 ExtendedPot::ExtendedPot(const Sample& sample, const std::array<double, 2>& k,
@@ -67,7 +72,8 @@ double ExtendedPot::edge_count(const Edge& edge, double t) const {
   const Index count =
       std::upper_bound(edge.steps.begin(), edge.steps.end(), inside) -
       edge.steps.begin();
-  const double raised = std::exp(edge.log_slopes[count] + theta_ * std::log(inside));
+  const double raised =
+      std::exp(edge.log_slopes[count] + theta_ * std::log(inside));
   return std::max(static_cast<double>(count), raised) * t / inside;
 }
 
@@ -80,7 +86,8 @@ double ExtendedPot::both(double p1, double p2) const {
   double count = std::pow(out, theta_) *
                  edge_count(edges_[x <= y ? 0 : 1], std::min(x, y) / out);
   if (out == 1) {
-    count = std::max(count, count_within(sample_, {n * p1, n * p2}, Event::kBoth, Rule::kFloor));
+    count = std::max(count, count_within(sample_, {n * p1, n * p2},
+                                         Event::kBoth, Rule::kFloor));
   }
   return count / n;
 }

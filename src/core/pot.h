@@ -14,12 +14,14 @@ double pot_theta(const Sample& sample, const std::array<double, 2>& k);
 
 // The joint distribution function by (4), and by (31).
 double ledford_tawn_cdf(const Sample& sample, double k, double p1, double p2);
-double published_cdf(const Sample& sample, const std::array<double, 2>& k, double p1, double p2);
+double published_cdf(const Sample& sample, const std::array<double, 2>& k,
+                     double p1, double p2);
 
 class ExtendedPot {
  public:
   // k holds the number of exceedances of each column's threshold.
-  ExtendedPot(const Sample& sample, const std::array<double, 2>& k, double theta);
+  ExtendedPot(const Sample& sample, const std::array<double, 2>& k,
+              double theta);
 
   // P(both) at marginal exceedance probabilities p1 and p2. It is positive
   // where they are, and never decreases in either.

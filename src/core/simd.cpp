@@ -43,8 +43,8 @@ JOINTTAIL_AVX2 Index exp_avx2(double* data, Index n) {
     const Lanes high = (1.0 / 3628800 + r * (1.0 / 39916800)) +
                        r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
     const Lanes series = 1 + (r + r2 * (low + r4 * (middle + r4 * high)));
-    const Bits result =
-        reinterpret_cast<Bits>(series) + (reinterpret_cast<Bits>(shifted) << 52);
+    const Bits result = reinterpret_cast<Bits>(series) +
+                        (reinterpret_cast<Bits>(shifted) << 52);
     std::memcpy(data + i, &result, sizeof result);
   }
   return i;
@@ -70,7 +70,8 @@ JOINTTAIL_AVX2 Index log1p_avx2(double* data, Index n) {
     const Lanes z = s * s;
     const Lanes z2 = z * z;
     const Lanes z4 = z2 * z2;
-    const Lanes low = (2.0 / 3 + z * (2.0 / 5)) + z2 * (2.0 / 7 + z * (2.0 / 9));
+    const Lanes low =
+        (2.0 / 3 + z * (2.0 / 5)) + z2 * (2.0 / 7 + z * (2.0 / 9));
     const Lanes middle =
         (2.0 / 11 + z * (2.0 / 13)) + z2 * (2.0 / 15 + z * (2.0 / 17));
     const Lanes high = 2.0 / 19 + z * (2.0 / 21);

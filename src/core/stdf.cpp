@@ -25,13 +25,15 @@ std::vector<Term> terms(const Sample& sample, const StdfSettings& settings,
                         const Vector& x) {
   const double a = settings.a;
   if (settings.method == StdfMethod::kCorrected) {
-    const double b = std::pow(std::pow(a, -settings.rho) + 1, -1 / settings.rho);
+    const double b =
+        std::pow(std::pow(a, -settings.rho) + 1, -1 / settings.rho);
     if (a == 1) return {{1, 2}, {b, -1 / b}};
     return {{a, 1 / a}, {b, -1 / b}, {1, 1}};
   }
   if (settings.method == StdfMethod::kRatio) {
     const double outer = stdf_difference(sample, x, a, settings.k_rho);
-    const double inner = stdf_difference(sample, scaled(x, a), a, settings.k_rho);
+    const double inner =
+        stdf_difference(sample, scaled(x, a), a, settings.k_rho);
     const double denominator = inner - a * outer;
     // With no bias to detect the ratio is 0 / 0, and nothing is corrected.
     if (std::abs(denominator) > 1e-12) {
@@ -43,10 +45,12 @@ std::vector<Term> terms(const Sample& sample, const StdfSettings& settings,
 
 }  // namespace
 
-double stdf_difference(const Sample& sample, const Vector& x, double a, Index k) {
+double stdf_difference(const Sample& sample, const Vector& x, double a,
+                       Index k) {
   const auto size = static_cast<double>(k);
   const auto count = [&](double multiple) {
-    return count_within(sample, scaled(x, multiple * size), Event::kEither, Rule::kFloor);
+    return count_within(sample, scaled(x, multiple * size), Event::kEither,
+                        Rule::kFloor);
   };
   return (count(a) / a - count(1)) / size;
 }

@@ -24,7 +24,8 @@ double stdf_median(const Sample& sample, const StdfSettings& settings,
                    const Vector& x, const std::vector<int>& k);
 
 // L(a x) / a - L(x) by the empirical estimator, which estimates the bias.
-double stdf_difference(const Sample& sample, const Vector& x, double a, Index k);
+double stdf_difference(const Sample& sample, const Vector& x, double a,
+                       Index k);
 
 // The value of a and r that the authors use in (22).
 constexpr double kRhoScale = 0.4;

@@ -1,0 +1,184 @@
+#' Fit the tail of one variable
+#'
+#' Fits a model to the \eqn{k} values beyond a threshold \eqn{u}, and uses the
+#' empirical distribution for the rest.
+#'
+#' * `"gpd"`: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by
+#'   maximum likelihood with \eqn{\xi \ge -1}. A positive `shape` \eqn{\xi} is
+#'   a heavy tail; Di Bernardino et al. use the opposite sign. `vcov()` is their
+#'   Corollary 5.1, which fails for shapes of -0.5 and below, where it is `NA`.
+#' * `"pareto"`: \eqn{P(X > x) = (k/n) (x/u)^{-1/\xi}} with Hill's estimator.
+#' * `"weibull"`: \eqn{P(X > x) = \exp(-c x^\beta)} with \eqn{\beta} from (33)
+#'   of Fougères and Soulier. Unlike their (34), \eqn{c} is set so that the tail
+#'   meets the data at \eqn{u}. Their estimator is biased when the Weibull form
+#'   holds only in the limit, and the intervals do not allow for that.
+#'
+#' For a lower tail the model is that of \eqn{-X}. Values tied at the threshold
+#' are not excesses, so the fit may use fewer than `k`. The default threshold
+#' is the lowest at which the shape stays within two standard errors of its
+#' estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
+#' `"gpd"` and \eqn{n^{2/3}} otherwise, and at most a quarter of the sample.
+#'
+#' Intervals for probabilities and quantiles include the uncertainty of
+#' \eqn{k/n}. They use the profile likelihood by default, because the Wald
+#' intervals (Corollary 5.2 and Theorem 5.1) are too symmetric far in the tail.
+#'
+#' @param x A numeric vector, or one column in any form that [tail_data()]
+#'   accepts. For `plot()`, a fit.
+#' @param model A string: `"gpd"`, `"pareto"` or `"weibull"`.
+#' @param k A whole number of largest observations to use. `NULL` chooses it.
+#' @param threshold A number, in place of `k`.
+#' @param block A whole number of consecutive rows that spans a cluster of
+#'   extremes in serially dependent data. It widens all intervals.
+#' @param object A result of `fit_margin()`.
+#' @param p,at Numeric vectors of exceedance probabilities and of levels.
+#' @param method A string: `"profile"` or `"wald"`.
+#' @param event A string; for one variable, `"both"` and `"either"` agree.
+#' @param which Strings that name the panels to draw.
+#' @param ... For `plot()`, graphical parameters for each panel.
+#' @inheritParams tail_prob
+#' @return `fit_margin()` gives a [fit][jointtail_fit], which also holds the
+#'   `threshold` and, for `"gpd"`, the `deviance`. `tail_quantile()` gives a
+#'   data frame of `p`, `estimate`, `lower` and `upper`.
+#' @references Di Bernardino, E., Maume-Deschamps, V. and Prieur, C. (2013).
+#'   Estimating a bivariate tail: a copula based approach. *Journal of
+#'   Multivariate Analysis* 119, 81-100.
+#' @examples
+#' fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
+#' summary(fit)
+#' tail_prob(fit, at = c(1e6, 5e6))
+#' tail_quantile(fit, p = 1e-4)
+#' plot(fit)
+#' @export
+fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, threshold = NULL,
+                       block = 1) {
+  data <- fit_data(x, "fit_margin", c(1, 1), "x")
+  model <- check_choice(model, "model", c("gpd", "pareto", "weibull"))
+  block <- check_block(block, data)
+  check_k_or_threshold(k, threshold)
+  level <- if (!is.null(threshold)) {
+    check_threshold(threshold, data, 1)
+  } else if (!is.null(k)) {
+    k_threshold(data, 1, check_k(k, data, 3))
+  } else {
+    default_threshold(data, 1, model)
+  }
+  margin <- margin_tail(data, 1, model, level)
+  covariance <- if (block > 1) margins_vcov(data, list(margin), block) else tcrossprod(margin$loading)
+  new_fit(
+    "margin", "fit_margin", data, margin$k,
+    list(model = model, threshold = data$signs * level, block = block), margin$coefficients,
+    margins = list(margin), threshold = data$signs * level, deviance = margin$deviance,
+    vcov = covariance, converged = margin$converged, chosen = is.null(c(k, threshold)),
+    notes = c(tie_notes(data, margin$k), margin_notes(data, margin))
+  )
+}
+
+check_k_or_threshold <- function(k, threshold) {
+  if (!is.null(k) && !is.null(threshold)) abort("Give `k` or `threshold`, not both.")
+}
+
+# The oriented threshold of column j.
+check_threshold <- function(threshold, data, j) {
+  level <- data$signs[j] * check_numbers(threshold, "threshold", "a finite number")
+  if (level >= top_values(data, j, 1)) {
+    abort(
+      "`threshold` is ", number(threshold, 6), ", but no value of ", ticked(data$names[j]),
+      " lies beyond it: the most extreme is ", number(data$signs[j] * top_values(data, j, 1), 6), "."
+    )
+  }
+  level
+}
+
+#' @export
+describe.jointtail_margin <- function(object) {
+  titles <- c(gpd = "Generalised Pareto tail", pareto = "Pareto tail", weibull = "Weibull tail")
+  c(
+    titles[[object$settings$model]],
+    paste0("k = ", describe_margin(object$data, object$margins[[1]]),
+           if (object$chosen) ", chosen from the data")
+  )
+}
+
+margin_coefficients <- function(margin) {
+  switch(margin$model,
+    gpd = cbind(margin$scale, margin$ratio * margin$scale),
+    pareto = cbind(margin$ratio * margin$scale),
+    weibull = cbind(margin$ratio, -log(margin$rate) / margin$threshold^margin$ratio)
+  )
+}
+
+margin_coef_draws <- function(object, replicates) {
+  margins <- fitted_margins(object)
+  z <- matrix(rnorm(3 * length(margins) * replicates), replicates)
+  drawn <- draw_margins(object$data, margins, z, object$settings$block)
+  do.call(cbind, lapply(drawn, margin_coefficients))
+}
+
+#' @export
+coef_draws.jointtail_margin <- function(object, replicates) margin_coef_draws(object, replicates)
+
+profile_coefficients <- function(object, level) {
+  region <- likelihood_region(object$data, object$margins[[1]], level, object$settings$block)
+  values <- rbind(margin_coefficients(region), coef(object))
+  values[, 2] <- pmax(values[, 2], -1)
+  asplit(column_quantiles(values, 0:1), 1)
+}
+
+# The interval of `value(margin)`, a matrix with a row per draw.
+margin_interval <- function(object, value, level, method) {
+  method <- check_choice(method, "method", c("profile", "wald"))
+  data <- object$data
+  margin <- object$margins[[1]]
+  estimate <- value(margin)[1, ]
+  if (is.null(check_level(level))) return(with_interval(estimate, NULL, NULL))
+  if (method == "profile") {
+    check_size(length(estimate), 5e3, "points with a profile interval")
+    region <- likelihood_region(data, margin, level, object$settings$block)
+    return(with_interval(estimate, value(region), 1))
+  }
+  # The delta method, by a small step along each of the three errors.
+  step <- 1e-4
+  moved <- vary_margin(data, margin, c(step, 0, 0), 1 + c(0, step, 0) / sqrt(margin$k))
+  if (margin$model == "gpd") {
+    changed <- margin$coefficients + step * margin$loading[, 3]
+    moved$scale[3] <- changed[["scale"]]
+    moved$ratio[3] <- changed[["shape"]] / changed[["scale"]]
+  }
+  inflation <- margin_errors(data, list(margin), object$settings$block)$inflation
+  error <- sqrt(inflation * colSums(sweep(value(moved), 2, estimate)^2)) / step
+  half <- qnorm((1 + level) / 2) * error
+  list(estimate = estimate, lower = estimate - half, upper = estimate + half)
+}
+
+#' @rdname fit_margin
+#' @export
+tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "conditional"),
+                                       level = 0.95, per_year = NULL,
+                                       method = c("profile", "wald"), block = NULL, ...) {
+  check_no_dots(...)
+  object <- with_block(object, block)
+  data <- object$data
+  question <- new_question(data, event, level)
+  per_year <- check_per_year(per_year, question$event)
+  points <- as_points(at, data)
+  levels <- flip(data, points)
+  reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
+  result <- margin_interval(object, function(m) margin_survival(data, m, reachable[, 1]), level, method)
+  result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
+  result$estimate[reachable < levels] <- 0
+  if (is.null(level)) result$lower <- NA_real_
+  answer_table(points, data$names, with_return_periods(result, per_year))
+}
+
+#' @rdname fit_margin
+#' @export
+tail_quantile <- function(object, p, level = 0.95, method = c("profile", "wald"), block = NULL) {
+  object <- with_block(check_class(object, "jointtail_margin", "fit_margin()"), block)
+  data <- object$data
+  p <- check_share(p, "p", NULL)
+  levels <- function(margin) {
+    data$signs * do.call(cbind, lapply(p, function(each) margin_level(data, margin, each)))
+  }
+  answer_table(cbind(p), "p", margin_interval(object, levels, level, method))
+}

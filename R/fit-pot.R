@@ -1,0 +1,203 @@
+#' Bivariate peaks over threshold
+#'
+#' The estimator of Di Bernardino, Maume-Deschamps and Prieur (2013):
+#' generalised Pareto margins, joined by a nonparametric estimate of how joint
+#' exceedances thin out above two thresholds. It allows either dependence
+#' regime.
+#'
+#' Let \eqn{G(x, y)} be the limit of \eqn{P(U < tx, V < ty) / P(U < t, V < t)}
+#' for marginal exceedance probabilities \eqn{U} and \eqn{V}. It is homogeneous
+#' of order \eqn{\theta = 1/\eta}: 1 under asymptotic dependence and 2 under
+#' independence. It is estimated by the ratio of counts (18).
+#'
+#' * `"published"` is the paper's (31), and `"ledford_tawn"` its (4). Both
+#'   evaluate step functions where no observation is left, so beyond the data
+#'   their joint probability is usually 0 or noise.
+#' * `"extended"` is this package's remedy. P(both) is the frequency of joint
+#'   threshold exceedances times \eqn{G}, whose argument is moved out to
+#'   \eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is
+#'   raised where needed to keep the answer positive and monotone.
+#'
+#' The paper's (19) and (20) estimate \eqn{\theta} from a handful of points.
+#' By default `theta` is instead the reciprocal of Hill's estimator on the
+#' \eqn{k} largest values of \eqn{\min(1/U, 1/V)}, kept at or above 1, with
+#' standard error \eqn{\theta / \sqrt{k}}. The default \eqn{k} is the smaller of
+#' those that [fit_margin()] picks for the two columns.
+#'
+#' @param data Two columns, in any form that [tail_data()] accepts.
+#' @param threshold One number, the threshold of the first column, to which the
+#'   second is matched by rank; or two numbers.
+#' @param k A whole number of largest observations in each column, or two, in
+#'   place of `threshold`. `NULL` chooses it.
+#' @param estimator A string: `"extended"`, `"published"` or `"ledford_tawn"`.
+#' @param theta_at `NULL`, or a positive number other than 1 at which `theta`
+#'   is estimated by (20), from \eqn{g_X}.
+#' @param x A result of `fit_pot()`.
+#' @inheritParams fit_margin
+#' @inherit fit_margin references
+#' @return A [fit][jointtail_fit], which also holds both `threshold`s.
+#' @seealso [pot_dependence()] for \eqn{G} and the limiting copula.
+#' @examples
+#' fit <- fit_pot(loss_alae)
+#' fit
+#' tail_prob(fit, at = c(Loss = 3e6, ALAE = 6e5))
+#' plot(fit)
+#' @export
+fit_pot <- function(data, threshold = NULL, k = NULL,
+                    estimator = c("extended", "published", "ledford_tawn"), theta_at = NULL,
+                    block = 1) {
+  data <- fit_data(data, "fit_pot")
+  estimator <- check_choice(estimator, "estimator", c("extended", "published", "ledford_tawn"))
+  block <- check_block(block, data)
+  chosen <- is.null(k) && is.null(threshold)
+  tail <- pot_thresholds(data, threshold, k)
+  counts <- pmin(tail$k, data$n - 1)
+  margins <- try_margins(data, tail$threshold)
+  theta <- pot_theta(data, counts, theta_at)
+  covariance <- matrix(NA_real_, 5, 5)
+  estimates <- rep(NA, 4)
+  notes <- c(tie_notes(data, counts), theta$note, pot_notes(data, counts))
+  if (is.list(margins)) {
+    covariance[] <- 0
+    covariance[-1, -1] <- margins_vcov(data, margins, block)
+    estimates <- unlist(lapply(margins, `[[`, "coefficients"))
+    notes <- c(notes, unlist(lapply(margins, margin_notes, data = data)))
+  }
+  covariance[1, 1] <- theta$variance
+  new_fit(
+    "pot", "fit_pot", data, counts[1],
+    list(threshold = threshold, k = k, estimator = estimator, theta_at = theta_at, block = block),
+    setNames(c(theta$estimate, estimates), c("theta", margin_terms(data))),
+    threshold = setNames(data$signs * tail$threshold, data$names), counts = counts,
+    margins = margins, tail_share = if (estimator == "extended") counts / data$n,
+    vcov = if (block == 1) covariance, chosen = chosen,
+    converged = is.list(margins) && margins[[1]]$converged && margins[[2]]$converged,
+    notes = c(notes, if (is.character(margins)) margins)
+  )
+}
+
+# The oriented thresholds, and the ranks that they stand at.
+pot_thresholds <- function(data, threshold, k) {
+  check_k_or_threshold(k, threshold)
+  above <- function(j, level) as.integer(cpp_count_above(data, j, level))
+  if (!is.null(threshold)) {
+    if (length(threshold) == 2) threshold <- drop(as_points(threshold, data, "threshold"))
+    check_numbers(threshold, "threshold", "one or two finite numbers", sizes = 1:2)
+    levels <- vapply(seq_along(threshold), function(j) check_threshold(threshold[j], data, j), 0)
+    k <- mapply(above, seq_along(levels), levels)
+    if (length(levels) == 1) levels[2] <- k_threshold(data, 2, min(k, data$n - 1))
+  } else if (!is.null(k)) {
+    k <- check_k(k, data, 3, 1:2)
+    levels <- mapply(k_threshold, j = 1:2, k = k, MoreArgs = list(data = data))
+  } else {
+    k <- max(3, min(above(1, default_threshold(data, 1)), above(2, default_threshold(data, 2))))
+    levels <- c(rounded_threshold(data, 1, k), rounded_threshold(data, 2, k))
+  }
+  list(threshold = levels, k = as.integer(rep_len(k, 2)))
+}
+
+pot_theta <- function(data, counts, theta_at) {
+  hill <- cpp_pot_theta(data, counts, sample_plan())[1]
+  result <- list(estimate = hill, variance = hill^2 / min(counts))
+  if (is.null(theta_at)) return(result)
+  x <- check_numbers(theta_at, "theta_at", "positive and not 1", function(x) x > 0 & x != 1)
+  ends <- count_each(data, cbind(c(x, 1 / x) * counts[1], counts[2]), strict = TRUE)
+  if (min(ends) == 0) {
+    result$note <- paste0(
+      "No joint exceedance is left at `theta_at` = ", number(x), ", so theta falls back on ",
+      "Hill's estimator. Move `theta_at` toward 1, or raise `k`."
+    )
+    return(result)
+  }
+  list(
+    estimate = max(1, log(ends[1] / ends[2]) / log(x)),
+    variance = (1 / min(ends) - 1 / max(ends)) / log(x)^2
+  )
+}
+
+pot_notes <- function(data, counts) {
+  joint <- count_both(data, counts)
+  if (joint >= 3) return(NULL)
+  paste0(
+    "Only ", counted(joint, "row"), " exceeded both thresholds, so joint probabilities are ",
+    "little more than a guess", if (joint == 0) " (half a row stands in)", ". Try a larger `k`."
+  )
+}
+
+#' @export
+describe.jointtail_pot <- function(object) {
+  side <- ifelse(object$data$signs > 0, "above", "below")
+  c(
+    paste0("Bivariate peaks over threshold (", object$settings$estimator, " estimator)"),
+    paste0("k = ", listed(unique(object$counts)), if (object$chosen) ", chosen from the data", ": ",
+           listed(paste(object$data$names, side, number(object$threshold, 5)))),
+    paste(counted(count_both(object$data, object$counts), "row"), "beyond both thresholds")
+  )
+}
+
+#' @export
+explain.jointtail_pot <- function(object) {
+  paste(
+    "When both levels become ten times rarer, their joint probability falls by a factor of",
+    paste0("10^theta = ", number(10^coef(object)[["theta"]], 2), "."),
+    "The factor is 10 under asymptotic dependence and 100 under independence."
+  )
+}
+
+pot_rows <- function(object, plan, points = 1) {
+  counts <- object$counts
+  data <- object$data
+  if (plan$replicates == 0) return(data)
+  depth <- joint_depth(data, 2 * min(counts) + 50) * max(counts) / min(counts)
+  resampled_rows(data, plan, max(depth, counts), points)
+}
+
+#' @export
+coef_draws.jointtail_pot <- function(object, replicates) {
+  plan <- resample_plan(replicates, object$settings$block)
+  theta <- cpp_pot_theta(pot_rows(object, plan), object$counts, plan)
+  shift <- coef(object)[["theta"]] - cpp_pot_theta(object$data, object$counts, sample_plan())[1]
+  margins <- if (is.list(object$margins)) margin_coef_draws(object, replicates) else NA
+  cbind(pmax(theta + shift, 1), matrix(margins, replicates, 4))
+}
+
+#' @export
+joint_prob.jointtail_pot <- function(object, p, plan) {
+  estimator <- object$settings$estimator
+  if (estimator == "extended") {
+    rows <- pot_rows(object, plan)
+    return(cpp_pot_extended(rows, object$counts, coef(object)[["theta"]], p, plan))
+  }
+  depth <- max(object$counts, object$data$n * unlist(p))
+  rows <- resampled_rows(object$data, plan, depth, ncol(p[[1]]))
+  cpp_pot_published(rows, object$counts, estimator == "ledford_tawn", p, plan)
+}
+
+#' @export
+stdf_values.jointtail_pot <- function(object, points, plan) {
+  empirical <- quietly(fit_stdf(object$data, "empirical", object$k))
+  stdf_values(empirical, points, plan)
+}
+
+#' @rdname fit_pot
+#' @export
+plot.jointtail_pot <- function(x, which = c("data", "dependence", "qq1", "qq2"), ...) {
+  panels <- list(data = draw_pot_data, dependence = draw_pot_g, qq1 = qq_panel(1), qq2 = qq_panel(2))
+  plot_chosen(x, which, panels, ...)
+}
+
+draw_pot_data <- function(x, ...) {
+  draw_data(x$data, "Data and thresholds", ...)
+  abline(v = x$threshold[1], h = x$threshold[2], col = hues(2), lty = 2)
+}
+
+draw_pot_g <- function(x, ...) {
+  t <- seq(0, 1, length.out = 101)
+  g <- pot_dependence(x, cbind(t, t, deparse.level = 0))
+  defaults <- list(xlab = "t", ylab = "Share of joint exceedances", main = "Joint tail")
+  new_panel(t, t, defaults, ...)
+  curves <- cbind(g$G, t^coef(x)[["theta"]], g$g_x, g$g_y)
+  matlines(t, curves, col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1), lwd = c(2, 1, 1, 1))
+  draw_key("topleft", c("G(t, t)", "t^theta", "G(t, 1)", "G(1, t)"),
+           col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1))
+}

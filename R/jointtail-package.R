@@ -1,0 +1,40 @@
+#' jointtail: probabilities of joint extremes beyond the data
+#'
+#' Start with [joint_tail()] and [tail_prob()]. The estimators of five papers
+#' are fits of their own and answer the same questions: [fit_pot()],
+#' [fit_stdf()], [fit_eta()], [fit_als()] and [fit_conditional()].
+#'
+#' @section Options:
+#' * `jointtail.threads`: threads for resamples, paths, directions and pairs;
+#'   1 by default. Results do not depend on it.
+#' * `jointtail.progress`: whether work that takes over a second shows a
+#'   progress bar; by default, only at the console.
+#' * `jointtail.simd`: `FALSE` forces the portable `log` and `exp` loops on a
+#'   processor that has AVX2.
+#'
+#' @section Conditions:
+#' Errors inherit from `jointtail_error`, warnings from `jointtail_warning`
+#' and messages from `jointtail_message`.
+#'
+#' @section Size limits:
+#' A request beyond these limits is refused before any work starts.
+#'
+#' | Request | Limit |
+#' |---|---|
+#' | points in `at` | 1e6 |
+#' | replicates of an interval or test | 1e5 |
+#' | points times replicates | 5e7 |
+#' | rows times points times replicates, where rows are counted | 1e12 |
+#' | fits on a path | 1e6 |
+#' | columns in [tail_pairs()] | 1e4 |
+#' | fits in [tail_study()] | 1e7 |
+#' | simulated values | 5e8 |
+#'
+#' @keywords internal
+#' @useDynLib jointtail, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+#' @importFrom graphics abline axis box image legend lines matlines matplot par points polygon
+#' @importFrom graphics segments
+#' @importFrom stats approx coef confint cov median nobs pchisq pnorm ppoints predict qnorm quantile
+#' @importFrom stats rnorm runif setNames simulate vcov
+"_PACKAGE"
