@@ -61,10 +61,6 @@ cpp_eta_both <- function(data, k, alpha, rho, p, plan) {
     .Call(`_jointtail_cpp_eta_both`, data, k, alpha, rho, p, plan)
 }
 
-cpp_eta_hill <- function(data, k, plan) {
-    .Call(`_jointtail_cpp_eta_hill`, data, k, plan)
-}
-
 cpp_divergence <- function(logs, theta, alpha, rho, plan) {
     .Call(`_jointtail_cpp_divergence`, logs, theta, alpha, rho, plan)
 }

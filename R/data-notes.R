@@ -47,10 +47,15 @@ atom_depth <- function(data, depth) {
   min(unlist(starts), Inf)
 }
 
-# Compares how often one extreme row follows another with chance.
+# Compares how often one extreme row follows another with chance. Rows that are
+# sorted by a column are not in time order.
 cluster_note <- function(data, block) {
   k <- data$n %/% 20
-  if (block > 1 || k < 10) return(NULL)
+  is_sorted <- function(j) {
+    x <- data$values[round(seq(1, data$n, length.out = 1000)), j]
+    !is.unsorted(x) || !is.unsorted(-x)
+  }
+  if (block > 1 || k < 10 || any(vapply(seq_along(data$names), is_sorted, NA))) return(NULL)
   rows <- unique(unlist(lapply(seq_along(data$names), function(j) {
     data$order[seq_len(cpp_count_above(data, j, top_values(data, j, k + 1))), j]
   })))

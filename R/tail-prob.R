@@ -63,13 +63,7 @@ tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either
   data <- object$data
   question <- new_question(data, event, level, replicates, interval, !is.null(marginal))
   per_year <- check_per_year(per_year, question$event)
-  if (question$known) {
-    if (!is.null(at)) abort("Give `at` or `marginal`, not both.")
-    points <- as_points(marginal, data, "marginal")
-    check_numbers(points, "marginal", "probabilities", function(p) p >= 0 & p <= 1, NULL)
-  } else {
-    points <- as_points(at, data)
-  }
+  points <- if (question$known) as_marginals(marginal, at, data) else as_points(at, data)
   check_draws(nrow(points), question)
   result <- prob_engine(object, question)(if (question$known) points else flip(data, points))
   answer_table(points, data$names, with_return_periods(result, per_year))
@@ -105,4 +99,11 @@ with_return_periods <- function(result, per_year) {
   if (is.null(per_year)) return(result)
   periods <- lapply(result[c("estimate", "upper", "lower")], function(p) 1 / (per_year * p))
   c(result, setNames(periods, paste0("return_period", c("", "_lower", "_upper"))))
+}
+
+as_marginals <- function(marginal, at, source) {
+  if (!is.null(at)) abort("Give `at` or `marginal`, not both.")
+  p <- as_points(marginal, source, "marginal")
+  check_numbers(p, "marginal", "probabilities", function(p) p >= 0 & p <= 1, NULL)
+  p
 }

@@ -201,18 +201,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_eta_hill
-Rcpp::NumericMatrix cpp_eta_hill(const Rcpp::List& data, int k, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_eta_hill(SEXP dataSEXP, SEXP kSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_eta_hill(data, k, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_divergence
 std::vector<double> cpp_divergence(const std::vector<double>& logs, const std::vector<double>& theta, double alpha, double rho, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_divergence(SEXP logsSEXP, SEXP thetaSEXP, SEXP alphaSEXP, SEXP rhoSEXP, SEXP planSEXP) {
@@ -408,7 +396,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_eta_path", (DL_FUNC) &_jointtail_cpp_eta_path, 6},
     {"_jointtail_cpp_eta_resample", (DL_FUNC) &_jointtail_cpp_eta_resample, 6},
     {"_jointtail_cpp_eta_both", (DL_FUNC) &_jointtail_cpp_eta_both, 6},
-    {"_jointtail_cpp_eta_hill", (DL_FUNC) &_jointtail_cpp_eta_hill, 3},
     {"_jointtail_cpp_divergence", (DL_FUNC) &_jointtail_cpp_divergence, 5},
     {"_jointtail_cpp_families", (DL_FUNC) &_jointtail_cpp_families, 0},
     {"_jointtail_cpp_copula", (DL_FUNC) &_jointtail_cpp_copula, 6},

@@ -75,8 +75,10 @@ Rcpp::List cpp_pairs(const Rcpp::NumericMatrix& values,
   Rcpp::NumericMatrix joint(values.ncol(), values.ncol());
   Rcpp::NumericMatrix chi(values.ncol(), values.ncol());
   Rcpp::NumericMatrix eta(values.ncol(), values.ncol());
+  Rcpp::NumericMatrix columns(values.ncol(), 4);
   tail_pairs(values.begin(), values.nrow(), signs, share, as_runtime(plan),
-             {joint.begin(), chi.begin(), eta.begin()});
+             {joint.begin(), chi.begin(), eta.begin(), columns.begin()});
   return Rcpp::List::create(Rcpp::Named("chi") = chi, Rcpp::Named("eta") = eta,
-                            Rcpp::Named("joint") = joint);
+                            Rcpp::Named("joint") = joint,
+                            Rcpp::Named("columns") = columns);
 }

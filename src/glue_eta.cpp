@@ -64,16 +64,6 @@ Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha,
   });
 }
 
-// For each replicate, Hill's estimate of eta.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_hill(const Rcpp::List& data, int k,
-                                 const Rcpp::List& plan) {
-  return from_rows(resample(
-      as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
-        return Vector{hill(top_log_structure(sample, 1, k + 1), k)};
-      }));
-}
-
 // The objective at theta, then its gradient and its Hessian by columns.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_divergence(const std::vector<double>& logs,

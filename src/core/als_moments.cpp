@@ -12,6 +12,7 @@ namespace {
 // The depth that separates the values whose normalised size exceeds 1 / a.
 double depth_limit(const Sample& sample, Index j, const AlsSettings& settings,
                    double scale, double a) {
+  if (std::isinf(a)) return kInf;
   const Normalisation margin = settings.margins[j];
   if (margin == Normalisation::kRank)
     return a * static_cast<double>(settings.k);

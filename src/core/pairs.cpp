@@ -12,6 +12,8 @@ struct Column {
   std::vector<Ranked> top;
   std::vector<Index> missing;
   double limit = 0;
+  double least = kInf;
+  double greatest = -kInf;
 };
 
 // A column that is extreme in some row, and log(threshold depth / depth).
@@ -24,6 +26,8 @@ Column rank_extremes(const double* values, Index n, double sign, double share) {
   Column column;
   for (Index i = 0; i < n; ++i) {
     if (std::isnan(values[i])) column.missing.push_back(i);
+    column.least = std::min(column.least, values[i]);
+    column.greatest = std::max(column.greatest, values[i]);
   }
   column.limit = std::floor(
       share * static_cast<double>(n - length(column.missing)) + 1e-7);
@@ -31,6 +35,15 @@ Column rank_extremes(const double* values, Index n, double sign, double share) {
   for (Index i = 0; i < length(flipped); ++i) flipped[i] = -values[i];
   column.top = rank_top(sign < 0 ? flipped.data() : values, n, column.limit);
   return column;
+}
+
+double longest_tie(const std::vector<Ranked>& top) {
+  Index longest = 0;
+  for (Index begin = 0, end = 0; begin < length(top); begin = end) {
+    while (end < length(top) && top[end].depth == top[begin].depth) ++end;
+    longest = std::max(longest, end - begin);
+  }
+  return static_cast<double>(longest);
 }
 
 }  // namespace
@@ -43,6 +56,10 @@ void tail_pairs(const double* values, Index n, const Vector& signs,
   std::vector<Column> columns(dim);
   parallel_for(dim, runtime, [&](Index j) {
     columns[j] = rank_extremes(values + j * n, n, signs[j], share);
+    out.columns[j] = static_cast<double>(n - length(columns[j].missing));
+    out.columns[dim + j] = columns[j].least;
+    out.columns[2 * dim + j] = columns[j].greatest;
+    out.columns[3 * dim + j] = longest_tie(columns[j].top);
   });
 
   // The extremes again, grouped by row. `place` finds each in that list.

@@ -11,6 +11,9 @@ struct PairTables {
   double* joint;  // rows extreme in both columns
   double* chi;
   double* eta;
+  // A `dim` by 4 matrix: each column's number of values, its least and greatest
+  // value, and the longest run of ties among its extremes.
+  double* columns;
 };
 
 // A value is extreme if it is in the top `share` of its column's values that

@@ -63,7 +63,7 @@ double stdf_rho(const Sample& sample, double a, Index k_rho) {
 }
 
 double stabilise_rho(double estimate) {
-  return estimate < -0.1 ? estimate : -1;
+  return estimate < -0.1 ? std::max((estimate - 1) / 2, -2.0) : -1;
 }
 
 Vector stdf_path(const Sample& sample, const StdfSettings& settings,

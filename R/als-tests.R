@@ -1,0 +1,112 @@
+#' Test and compare parametric tail models
+#'
+#' `overid_test()` asks whether a family can match the data at all the points
+#' of its fit. With optimal weights, \eqn{k} times the minimised distance is
+#' asymptotically chi-squared on \eqn{H - K} degrees of freedom, for \eqn{H}
+#' points and \eqn{K} parameters. `compare_als()` fits and tests several
+#' families, as in Table 1 of Lescourret and Robert.
+#'
+#' A fit with identity weights is first refitted with optimal ones. If
+#' \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
+#' approximate on a bound and for `"marshall_olkin"`, and it assumes
+#' independent rows.
+#'
+#' @param fit A result of [fit_als()].
+#' @param models Strings that name families; `NULL` is all six.
+#' @param ... Further arguments of [fit_als()].
+#' @inheritParams fit_als
+#' @return `overid_test()` gives an object of class `htest`. `compare_als()`
+#'   gives a data frame with a row per parameter: `model`, `term`, `estimate`,
+#'   `std.error`, and the family's `statistic`, `df`, `p.value` and `on_bound`.
+#' @inherit fit_als references
+#' @examples
+#' overid_test(fit_als(loss_alae))
+#' compare_als(loss_alae, c("logistic", "husler_reiss", "mixed"))
+#' @export
+overid_test <- function(fit) {
+  check_class(fit, "jointtail_als", "fit_als()", "fit")
+  if (fit$settings$weights == "identity") fit <- quietly(refit(fit, list(weights = "optimal")))
+  df <- fit$rank - length(coef(fit))
+  if (df < 1) {
+    abort(
+      "Nothing is left to test: the fit has ", counted(fit$rank, "usable point"), " for ",
+      counted(length(coef(fit)), "parameter"), ". Fit again with more `points`."
+    )
+  }
+  if (fit$on_bound) warn("The estimate is on a bound of the family, so the p-value is approximate.")
+  new_test(
+    fit$data, paste("Over-identification test of the", fit$settings$model, "family"),
+    c("X-squared" = fit$statistic), pchisq(fit$statistic, df, lower.tail = FALSE),
+    parameter = c(df = df), estimate = coef(fit)
+  )
+}
+
+#' @rdname overid_test
+#' @export
+compare_als <- function(data, models = NULL, ...) {
+  data <- fit_data(data, "compare_als")
+  fits <- lapply(models %||% names(als_families()), function(model) quietly(fit_als(data, model, ...)))
+  noted <- Filter(function(fit) length(fit$notes) > 0, fits)
+  if (length(noted) > 0) {
+    warn("Take care with ", listed(vapply(noted, function(fit) quoted(fit$settings$model), "")),
+         ". The first note: ", noted[[1]]$notes[1])
+  }
+  do.call(rbind, lapply(fits, function(fit) {
+    test <- attempt(overid_test(fit))$value
+    data.frame(
+      model = fit$settings$model, coef_table(fit)[1:3], statistic = test$statistic %||% NA,
+      df = test$parameter %||% NA, p.value = test$p.value %||% NA, on_bound = fit$on_bound,
+      row.names = NULL
+    )
+  }))
+}
+
+#' Test for asymptotic independence
+#'
+#' The test of Corollary 3.4 in Lescourret and Robert. Under its null hypothesis
+#' the number of rows above \eqn{x} or above \eqn{y} on the normalised scale,
+#' divided by \eqn{k}, tends to \eqn{1/x + 1/y}. The statistic is \eqn{k} times
+#' the squared difference, divided by \eqn{v(x) + v(y)} with
+#' \eqn{v(x) = (1 + \log^2 x - x) / x^2}, and is referred to chi-squared on one
+#' degree of freedom.
+#'
+#' @section This test rejects too often:
+#' It ignores joint exceedances that vanish only in the limit, and it relies on
+#' the assumed form of each margin. A warning says when a margin's own count at
+#' `point` contradicts that form. Prefer [tail_dependence_test()].
+#'
+#' SIZE_INDEPENDENCE
+#'
+#' @param point Two numbers between 0 and 1, the point \eqn{(x, y)}.
+#' @param margins One string, or one per column: `"pareto"` or `"weibull"`.
+#' @inheritParams fit_als
+#' @return An object of class `htest`.
+#' @inherit fit_als references
+#' @examples
+#' tail_independence_test(danish_fire[, 1:2])
+#' @export
+tail_independence_test <- function(data, k = NULL, point = c(0.5, 0.5), margins = "pareto") {
+  data <- fit_data(data, "tail_independence_test")
+  point <- check_share(point, "point", 2)
+  margins <- check_choice(margins, "margins", als_margins[-1], each = 2)
+  spec <- als_spec(data, k, rbind(c(point[1], 0), c(0, point[2]), point), margins)
+  # A coordinate of zero lets every row pass, which leaves the other's own count.
+  counts <- cpp_als_empirical(data, spec)
+  own <- counts[1:2]
+  variance <- (1 + log(point)^2 - point) / point^2 / spec$k
+  for (j in which(abs(own - 1 / point) > 2.33 * sqrt(variance))) {
+    warn(
+      ticked(data$names[j]), " has ", round(own[j] * spec$k), " values above the test point, where ",
+      "a \"", margins[j], "\" tail implies ", round(spec$k / point[j]), ". The test may reject ",
+      "because of that margin alone; use tail_dependence_test()."
+    )
+  }
+  union <- sum(own) - counts[3]
+  statistic <- (union - sum(1 / point))^2 / sum(variance)
+  new_test(
+    data, "Test of asymptotic independence", c("X-squared" = statistic),
+    pchisq(statistic, 1, lower.tail = FALSE), parameter = c(df = 1), k = spec$k,
+    estimate = c("union count / k" = union), null.value = c("union count / k" = sum(1 / point)),
+    alternative = "two.sided"
+  )
+}

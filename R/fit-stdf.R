@@ -1,0 +1,227 @@
+#' Bias-corrected stable tail dependence function
+#'
+#' Estimates \eqn{L(x) = \lim t^{-1} P(U_1 < t x_1 \text{ or } \dots
+#' \text{ or } U_d < t x_d)}, for marginal exceedance probabilities \eqn{U_j},
+#' in any dimension and without a choice of `k` (Fougères, de Haan and
+#' Mercadier, 2015).
+#'
+#' The `"empirical"` estimator \eqn{L_k(x)} (2) counts the rows in the top
+#' \eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
+#' \eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the `"corrected"` estimator (15)
+#' is \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where
+#' \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}. The `"ratio"` estimator (17) is
+#' \deqn{\frac{L_k(x) \Delta(ax) - L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}}
+#' with \eqn{\Delta} taken at `k_rho`. Every estimate is kept between
+#' \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is a power
+#' of \eqn{k/n}; under asymptotic independence it removes little of it.
+#'
+#' @section Departures from the paper:
+#' * \eqn{\rho} is estimated by (22) once, at \eqn{(1, \dots, 1)} with
+#'   \eqn{r = 0.4}, because estimates at each point triple the error. The fit
+#'   holds that value as `rho_raw`. If it is undefined or above -0.1, -1 is
+#'   used with a warning. Otherwise it is moved halfway to -1 and kept above
+#'   -2, since (22) is noisy.
+#' * The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
+#'   before an atom of any column (Remark 11), whichever comes first.
+#' * Intervals come from the bootstrap, because the variances of Theorems 3 and
+#'   4 are smaller than simulation shows.
+#'
+#' @param data Two or more columns, in any form that [tail_data()] accepts.
+#' @param method A string: `"corrected"`, `"ratio"` or `"empirical"`.
+#' @param k Whole numbers. One gives the estimator at that `k`, and several the
+#'   median over them. `NULL` gives the median over the usable range, evaluated
+#'   on the simplex and rescaled, so that it is exactly homogeneous.
+#' @param a A number between 0 and 1.
+#' @param rho A negative number, the second-order parameter. `NULL` estimates it.
+#' @param k_rho A whole number, the `k` of (22) and of \eqn{\Delta} in (17).
+#'   `NULL` is \eqn{0.99 n}, or less before an atom.
+#' @param convex `TRUE` or `FALSE`: whether to use the greatest convex function
+#'   below the estimated Pickands function, which is a valid one. Two columns only.
+#' @param x A result of `fit_stdf()`.
+#' @param which Strings that name the panels to draw: `"pickands"`,
+#'   `"q_curve"`, `"path"` and `"second_order"`. With more than two columns the
+#'   curves are those of the first two.
+#' @inheritParams fit_margin
+#' @return A [fit][jointtail_fit] with the coefficients `rho` and
+#'   `extremal_coefficient`, which is \eqn{L(1, \dots, 1)}: 1 for complete
+#'   dependence and \eqn{d} for none.
+#' @references Fougères, A.-L., de Haan, L. and Mercadier, C. (2015). Bias
+#'   correction in multivariate extremes. *The Annals of Statistics* 43, 903-934.
+#' @seealso [tail_stdf()], [q_curve()], [second_order()]
+#' @examples
+#' fit <- fit_stdf(loss_alae)
+#' fit
+#' tail_stdf(fit, at = c(0.5, 0.5), level = 0.95)
+#' tail_prob(fit, marginal = c(1e-4, 5e-5), event = "either")
+#' plot(fit)
+#' @export
+fit_stdf <- function(data, method = c("corrected", "ratio", "empirical"), k = NULL, a = 0.4,
+                     rho = NULL, k_rho = NULL, convex = FALSE, block = 1) {
+  data <- fit_data(data, "fit_stdf", c(2, Inf))
+  d <- length(data$names)
+  settings <- list(
+    method = check_choice(method, "method", stdf_methods),
+    k = if (!is.null(k)) check_k(k, data, 1, NULL), a = check_share(a, "a"),
+    rho = if (!is.null(rho)) check_rho(rho),
+    k_rho = if (!is.null(k_rho)) check_count(k_rho, "k_rho", 1, data$n),
+    convex = check_flag(convex, "convex"), block = check_block(block, data)
+  )
+  if (convex && d > 2) abort("`convex = TRUE` needs two columns, not ", d, ".")
+  range <- stdf_range(data, settings)
+  raw <- cpp_stdf_rho(data, range$k_rho)
+  degenerate <- is.null(rho) && settings$method == "corrected" && !isTRUE(raw[1] < -0.1)
+  fit <- new_fit(
+    "stdf", "fit_stdf", data, range$k, settings, c(rho = settings$rho %||% raw[2]),
+    k_rho = range$k_rho, rho_raw = raw[1], atom = range$atom, tail_share = if (d == 2) c(0.2, 0.2),
+    chosen = is.null(k),
+    notes = c(tie_notes(data, range$depth), if (degenerate) paste0(
+      "The estimate of rho is degenerate (", number(raw[1], 2), "), so rho falls back on -1. ",
+      "Set `rho` to choose another value."
+    ))
+  )
+  fit$coefficients[["extremal_coefficient"]] <- stdf_values(fit, t(rep(1, d)), sample_plan())[1]
+  fit
+}
+
+stdf_methods <- c("corrected", "ratio", "empirical")
+
+check_rho <- function(rho) check_numbers(rho, "rho", "a negative number", function(x) x < 0)
+
+# The values of k, and how deep into the data the default ones reach.
+stdf_range <- function(data, settings) {
+  n <- data$n
+  atom <- atom_depth(data, n)
+  if (atom < 10) atom <- Inf
+  k_rho <- settings$k_rho %||% as.integer(min(floor(0.99 * n), atom))
+  if (!is.null(settings$k)) return(list(k = settings$k, k_rho = k_rho, depth = max(settings$k)))
+  most <- min(n - 1, rate_k(data, if (settings$method == "empirical") 2 else 10, share = 1))
+  # The corrected estimator also counts at b * k, and b is 1 + a where rho is -1.
+  clear <- floor(atom / if (settings$method == "corrected") 1 + settings$a else 1)
+  k <- seq_len(min(most, clear))
+  list(k = k, k_rho = k_rho, depth = min(max(k), n %/% 4), atom = if (clear < most) atom)
+}
+
+stdf_spec <- function(object, method = object$settings$method, k = object$k) {
+  list(
+    method = match(method, stdf_methods) - 1L, a = object$settings$a,
+    rho = object$settings$rho %||% NaN, k_rho = object$k_rho, k = k
+  )
+}
+
+# rho and then the estimates. `sets` holds one matrix of points for all
+# replicates, or one for each.
+stdf_medians <- function(object, sets, plan) {
+  empirical <- object$settings$method == "empirical"
+  depth <- if (empirical) max(object$k) * max(unlist(sets)) else object$data$n
+  cpp_stdf(resampled_rows(object$data, plan, depth, nrow(sets[[1]])), stdf_spec(object), sets, plan)
+}
+
+# L on the simplex, scaled back out.
+homogeneous_stdf <- function(object, sets, plan) {
+  totals <- lapply(sets, rowSums)
+  sets <- Map(function(x, total) x / ifelse(total > 0, total, 1), sets, totals)
+  values <- if (object$settings$convex) {
+    t <- seq(0, 1, length.out = 101)
+    raw <- stdf_medians(object, list(cbind(t, 1 - t)), plan)[, -1, drop = FALSE]
+    do.call(rbind, Map(function(a, x) convex_minorant(t, a, x[, 1]), asplit(raw, 1), sets))
+  } else {
+    stdf_medians(object, sets, plan)[, -1, drop = FALSE]
+  }
+  values * do.call(rbind, rep_len(totals, nrow(values)))
+}
+
+# The greatest convex function below points that lie on or under their chord.
+convex_minorant <- function(t, a, at) {
+  corners <- setdiff(grDevices::chull(c(t, 0.5), c(a, 2)), length(t) + 1)
+  approx(t[corners], a[corners], at, rule = 2)$y
+}
+
+#' @export
+stdf_values.jointtail_stdf <- function(object, points, plan) {
+  if (object$chosen || object$settings$convex) return(homogeneous_stdf(object, list(points), plan))
+  stdf_medians(object, list(points), plan)[, -1, drop = FALSE]
+}
+
+#' @export
+coef_draws.jointtail_stdf <- function(object, replicates) {
+  plan <- resample_plan(replicates, object$settings$block)
+  ones <- t(rep(1, length(object$data$names)))
+  rho <- cpp_stdf(resampled_rows(object$data, plan), stdf_spec(object), list(ones[0, , drop = FALSE]), plan)
+  cbind(rho, stdf_values(object, ones, plan))
+}
+
+# Section 5.4: P(either) is L at the marginal probabilities.
+stdf_either <- function(object, p, plan) {
+  sets <- lapply(seq_len(nrow(p[[1]])), function(b) do.call(cbind, lapply(p, function(x) x[b, ])))
+  homogeneous_stdf(object, sets, plan)
+}
+
+#' @export
+joint_prob.jointtail_stdf <- function(object, p, plan) {
+  all_from_any(length(p), function(kept) stdf_either(object, Map(`*`, p, kept), plan), p)
+}
+
+#' @export
+prob_engine.jointtail_stdf <- function(object, question) {
+  if (length(object$data$names) == 2) {
+    warn_if_independent(object, question)
+    return(NextMethod())
+  }
+  margin_engine(object, question, function(p, levels, plan) {
+    if (question$event == "either") return(pmin(stdf_either(object, p, plan), 1))
+    event_prob(p, "both", joint_prob(object, p, plan))
+  })
+}
+
+#' @export
+describe.jointtail_stdf <- function(object) {
+  settings <- object$settings
+  k <- object$k
+  c(
+    paste0("Stable tail dependence function (", settings$method, " estimator",
+           if (settings$convex) ", made convex", ")"),
+    if (length(k) == 1) describe_k(object) else
+      paste0("Median over ", length(k), " values of k from ", min(k), " to ", max(k)),
+    if (!is.null(object$atom)) {
+      paste("The range of k stops short of an atom: a block of ties starts at rank", object$atom + 1)
+    },
+    if (is.null(settings$rho) && settings$method == "corrected") {
+      paste0("rho is stabilised from its estimate ", number(object$rho_raw), " at k = ", object$k_rho)
+    }
+  )
+}
+
+#' @export
+explain.jointtail_stdf <- function(object) {
+  paste0(
+    "In the tail, the ", length(object$data$names), " columns behave like ",
+    number(coef(object)[["extremal_coefficient"]]), " independent ones."
+  )
+}
+
+#' The second-order function of a fitted L
+#'
+#' The bias of the empirical estimator of \eqn{L} at \eqn{x} is proportional to
+#' a function \eqn{M(x)}. As in section 6.2 of Fougères, de Haan and Mercadier
+#' (2015), it is estimated up to a constant by
+#' \eqn{\Delta_{k,a}(x) / \Delta_{k,a}(1/2, \dots, 1/2)}, here at the fit's
+#' `k_rho`. It is meaningless for data that have no such bias. Draw it with
+#' `plot(object, "second_order")`.
+#'
+#' @param object A result of [fit_stdf()].
+#' @inheritParams tail_stdf
+#' @return A data frame with the points and `estimate`.
+#' @inherit fit_stdf references
+#' @examples
+#' second_order(fit_stdf(loss_alae), rbind(c(0.2, 0.8), c(0.5, 0.5)))
+#' @export
+second_order <- function(object, at) {
+  check_class(object, "jointtail_stdf", "fit_stdf()")
+  points <- as_directions(at, object$data)
+  change <- cpp_stdf_difference(object$data, rbind(0.5, points), object$settings$a, object$k_rho)
+  if (abs(change[1]) < 1e-12) {
+    warn("The data show no bias at (1/2, ..., 1/2), so M is undefined.")
+    change[1] <- NA
+  }
+  answer_table(points, object$data$names, list(estimate = change[-1] / change[1]))
+}

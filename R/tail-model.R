@@ -1,0 +1,222 @@
+#' Distributions with known tails
+#'
+#' `tail_model()` describes a distribution and `rtail()` draws from it.
+#' [tail_prob()], [tail_stdf()], [tail_copula()], [q_curve()] and
+#' [conditional_quantile()] give its exact values.
+#'
+#' @section Copulas:
+#' Extreme value copulas are given by their tail copula \eqn{R(a, b)}.
+#'
+#' | `family` | Parameters | Definition |
+#' |---|---|---|
+#' | `"independence"` | | |
+#' | `"logistic"` | `theta` in \[0.01, 1\] | \eqn{a + b - (a^{1/\theta} + b^{1/\theta})^\theta} |
+#' | `"asymmetric_logistic"` | `alpha`, `beta` in \[0, 1\], `gamma` >= 1 | the logistic with \eqn{\theta = 1/\gamma} at \eqn{(\beta a, \alpha b)} |
+#' | `"marshall_olkin"` | `theta` in \[0, 1\] | \eqn{\theta \min(a, b)} |
+#' | `"husler_reiss"` | `theta` >= 0.2 | \eqn{a \bar\Phi(1/\theta + s) + b \bar\Phi(1/\theta - s)}, \eqn{s = \theta \log(a/b) / 2} |
+#' | `"mixed"` | `theta` in \[0, 1\] | \eqn{\theta a b / (a + b)} |
+#' | `"asymmetric_mixed"` | `alpha`, `beta` | \eqn{a t (\alpha + \beta (1 + t))}, \eqn{t = b / (a + b)} |
+#' | `"archimax_logistic"`, `"archimax_mixed"` | `theta`, by default 1/2 and 1 | Archimax with generator \eqn{1 / (1 + t)} |
+#' | `"student"` | `rho`, `df` | Student copula |
+#' | `"cauchy"` | `rho`, by default 0 | the same with `df` = 1 |
+#' | `"gaussian"` | `rho` | Gaussian copula |
+#' | `"clayton"`, `"survival_clayton"` | `theta` > 0 | Clayton, and the same seen from the upper corner |
+#' | `"pareto2"` | `beta` > 2, by default 3 | bivariate Pareto II, with joint survival \eqn{(1 + x + y)^{2 - \beta}} |
+#' | `"inverted_logistic"`, `"inverted_asymmetric_logistic"` | as above | seen from the lower corner |
+#' | `"frank"` | `theta` | Frank |
+#' | `"fgm"`, `"amh"` | `theta` in \[-1, 1\] | Farlie-Gumbel-Morgenstern, Ali-Mikhail-Haq |
+#'
+#' The asymmetric mixed family needs \eqn{\alpha \ge 0}, \eqn{\alpha + \beta \le 1},
+#' \eqn{\alpha + 2\beta \le 1} and \eqn{\alpha + 3\beta \ge 0}.
+#'
+#' @section Radial models:
+#' These are the examples of Fougères and Soulier (2008). Each is a radius with
+#' \eqn{P(R > t) = \exp(-t^\beta / \beta)} times a random point on a curve, and
+#' has margins of its own. `beta` is 2 by default.
+#'
+#' | `family` | Parameters | Curve |
+#' |---|---|---|
+#' | `"elliptical"` | `rho`, `beta` | \eqn{(\cos T, \rho \cos T + \sqrt{1 - \rho^2} \sin T)}, \eqn{T} uniform; normal if \eqn{\beta = 2} |
+#' | `"radial"` | `rho` (0), `beta` | the same, with density of \eqn{T} proportional to \eqn{\pi^2 - t^2} on \eqn{(-\pi, \pi)} |
+#' | `"gaussian_mixture"` | `rho`, `tau`, `p` | normal with correlation `rho`, with probability `p`, and otherwise `tau` |
+#' | `"lp_dirichlet"` | `rho`, `p`, `beta` | \eqn{x^p + (y - \rho x)^p / (1 - \rho^p) = 1} in absolute values, with a Dirichlet(1/p, 1/p) split |
+#'
+#' @param family A string from the tables below.
+#' @param ... Numbers: the family's parameters, by name or in order.
+#' @param margins One margin, or a list or vector of one per column. A margin
+#'   is `"frechet"` (unit), `"pareto"` (unit), `"uniform"`, `"exponential"`,
+#'   `"normal"`, `"lognormal"`, `"gumbel"`, `"gamma"` (shape 2), `"burr"`
+#'   (survival \eqn{1 / (1 + x^2)}), or `list(p = , q = )` with a distribution
+#'   function and its inverse. `NULL` gives the Gaussian, Student, Cauchy and
+#'   Pareto II families their usual margins, and the rest unit Fréchet.
+#' @param dim A whole number of columns; above 2 for `"logistic"` only.
+#' @param n A whole number of rows to draw.
+#' @param model A result of `tail_model()`.
+#' @return `tail_model()` gives an object of class `tail_model`, and `rtail()` a
+#'   numeric matrix.
+#' @examples
+#' model <- tail_model("student", rho = 0.5, df = 4, margins = c("burr", "gamma"))
+#' x <- rtail(2000, model)
+#' tail_prob(model, at = c(30, 9))
+#' tail_prob(joint_tail(x), at = c(30, 9))
+#' @export
+tail_model <- function(family, ..., margins = NULL, dim = 2) {
+  copulas <- cpp_families()
+  family <- check_choice(family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults)))
+  dim <- check_count(dim, "dim", 2, 1e4)
+  if (dim > 2 && !isTRUE(copulas[[family]]$any_dimension)) {
+    abort("The ", quoted(family), " family has two columns, so `dim` must be 2.")
+  }
+  model <- list(family = family, names = default_names(dim))
+  if (family %in% names(radial_defaults)) return(radial_model(model, list(...), margins))
+  wanted <- copulas[[family]]$parameters
+  model$parameters <- match_parameters(
+    family, list(...), model_defaults[[family]] %||% setNames(rep(NA, length(wanted)), wanted)
+  )
+  first <- unname(model$parameters[1])
+  model$copula <- switch(family,
+    cauchy = list(family = "student", theta = c(first, 1)),
+    pareto2 = list(family = "survival_clayton", theta = 1 / (first - 2)),
+    list(family = family, theta = unname(model$parameters))
+  )
+  check_region(model, copulas[[model$copula$family]]$constraints)
+  model$margins <- model_margins(margins %||% list(usual_margin(model)), dim)
+  structure(model, class = "tail_model")
+}
+
+model_defaults <- list(
+  cauchy = c(rho = 0), pareto2 = c(beta = 3),
+  archimax_logistic = c(theta = 0.5), archimax_mixed = c(theta = 1)
+)
+
+# `defaults` names every parameter, with NA for those that must be given.
+match_parameters <- function(family, given, defaults) {
+  labels <- names(given) %||% rep("", length(given))
+  labels[!nzchar(labels)] <- setdiff(names(defaults), labels)[seq_len(sum(!nzchar(labels)))]
+  if (!all(labels %in% names(defaults)) || !all(names(which(is.na(defaults))) %in% labels)) {
+    abort("The ", quoted(family), " family takes ",
+          if (length(defaults) > 0) listed(ticked(names(defaults))) else "no parameter", ".")
+  }
+  defaults[labels] <- vapply(seq_along(given), function(i) {
+    check_numbers(given[[i]], labels[i], "a finite number")
+  }, 0)
+  defaults
+}
+
+# Each row of `constraints` is a normal vector and then a limit.
+check_region <- function(model, constraints) {
+  if (nrow(constraints) == 0 || all(constraints %*% c(model$copula$theta, -1) <= 1e-12)) return()
+  range <- if (ncol(constraints) == 2 && model$family == model$copula$family) {
+    paste(", which is", paste(number(sort(constraints[, 2] / constraints[, 1])), collapse = " to "))
+  }
+  abort(describe_parameters(model), " is outside the range of the ", quoted(model$family),
+        " family", range, ". See ?tail_model.")
+}
+
+describe_parameters <- function(model) {
+  toString(paste(names(model$parameters), "=", number(model$parameters, 4), recycle0 = TRUE))
+}
+
+#' @export
+print.tail_model <- function(x, ...) {
+  say(paste0("Tail model: ", x$family, if (length(x$parameters) > 0) ", ", describe_parameters(x)))
+  if (!is.null(x$margins)) {
+    say(paste(counted(length(x$names), "column"), "with",
+              listed(unique(vapply(x$margins, `[[`, "", "name"))), "margins"), indent = 2)
+  }
+  invisible(x)
+}
+
+# Each member's joint probability, or its tail copula, at its row of u and v.
+member_values <- function(members, u, v, limit = FALSE) {
+  cpp_copula(members$family, members$theta, u, v, limit, sample_plan())
+}
+
+#' @rdname tail_model
+#' @export
+rtail <- function(n, model) {
+  check_class(model, "tail_model", "tail_model()", "model")
+  n <- check_count(n, "n")
+  d <- length(model$names)
+  check_size(as.double(n) * d, 5e8, "simulated values")
+  if (is.null(model$copula)) {
+    draws <- radial_draw(model, n)
+  } else {
+    draws <- t(cpp_copula_draw(model$copula$family, model$copula$theta, n, d, random_plan()))
+    for (j in seq_len(d)) draws[, j] <- model$margins[[j]]$level(draws[, j])
+  }
+  dimnames(draws) <- list(NULL, model$names)
+  draws
+}
+
+#' @rdname tail_prob
+#' @export
+tail_prob.tail_model <- function(object, at = NULL, event = c("both", "either", "conditional"),
+                                 level = 0.95, per_year = NULL, marginal = NULL, ...) {
+  check_no_dots(...)
+  question <- new_question(object, event, level)
+  per_year <- check_per_year(per_year, question$event)
+  if (!is.null(marginal)) at <- model_levels(object, as_marginals(marginal, at, object))
+  points <- as_points(at, object)
+  exact <- model_prob(object, points, question$event)
+  answer_table(points, object$names, with_return_periods(with_interval(exact, t(exact), level), per_year))
+}
+
+# The levels that have the marginal exceedance probabilities in `p`.
+model_levels <- function(model, p) {
+  for (j in seq_len(ncol(p))) {
+    p[, j] <- if (is.null(model$copula)) radial_level(model, j, p[, j]) else model$margins[[j]]$level(p[, j])
+  }
+  p
+}
+
+model_prob <- function(model, points, event) {
+  if (is.null(model$copula)) {
+    both <- function(x, y) radial_prob(model, x, y)
+    p <- list(both(points[, 1], -Inf), both(-Inf, points[, 2]))
+    return(event_prob(p, event, both(points[, 1], points[, 2])))
+  }
+  p <- lapply(seq_len(ncol(points)), function(j) t(model$margins[[j]]$survival(points[, j])))
+  if (length(p) == 2) {
+    members <- list(family = model$copula$family, theta = t(model$copula$theta))
+    return(event_prob(p, event, member_values(members, p[[1]], p[[2]]))[1, ])
+  }
+  hazards <- pmin(-log1p(-t(do.call(rbind, p))), 700)
+  either <- function(kept) -expm1(-stdf_values(model, hazards * rep(kept, each = nrow(points))))
+  if (event == "either") return(either(rep(TRUE, length(p)))[1, ])
+  event_prob(p, "both", all_from_any(length(p), either, p))[1, ]
+}
+
+#' @export
+stdf_values.tail_model <- function(object, points, plan) {
+  # A radius with a Weibull tail gives asymptotic independence.
+  if (is.null(object$copula)) return(t(rowSums(points)))
+  t(cpp_copula_stdf(object$copula$family, object$copula$theta, points))
+}
+
+#' Add outliers to a sample
+#'
+#' Appends rows that are extreme in every column, as in section 4 of Dutang,
+#' Goegebeur and Guillou (2014): each value is its column's maximum plus an
+#' independent unit Fréchet draw.
+#'
+#' @param data Numeric columns, in any form that [tail_data()] accepts.
+#' @param fraction A number from 0 to 1. For \eqn{n} rows, the whole part of
+#'   \eqn{n} times `fraction` are added.
+#' @return A numeric matrix with the outliers last, or ranked data if `data` is.
+#' @inherit fit_eta references
+#' @examples
+#' x <- rtail(500, tail_model("fgm", theta = 1))
+#' coef(fit_eta(contaminate(x, 0.02), k = 150, alpha = 0))
+#' coef(fit_eta(contaminate(x, 0.02), k = 150, alpha = 1))
+#' @export
+contaminate <- function(data, fraction) {
+  check_numbers(fraction, "fraction", "a number from 0 to 1", function(x) x >= 0 & x <= 1)
+  clean <- tail_data(data)
+  added <- floor(clean$n * fraction + 1e-9)
+  maxima <- vapply(seq_along(clean$names), function(j) top_values(clean, j, 1), 0)
+  outliers <- rep(maxima, each = added) + 1 / stats::rexp(added * length(maxima))
+  values <- rbind(as.matrix(clean), flip(clean, matrix(outliers, added, length(maxima))))
+  if (!inherits(data, "tail_data")) return(values)
+  tail_data(values, ifelse(clean$signs > 0, "upper", "lower"))
+}

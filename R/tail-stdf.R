@@ -1,0 +1,134 @@
+#' The stable tail dependence function and the tail copula
+#'
+#' At marginal exceedance probabilities \eqn{t x_1, \dots, t x_d} with small
+#' \eqn{t}, the probability that at least one variable exceeds is about
+#' \eqn{t L(x)}, and that all do about \eqn{t R(x)}. For two variables,
+#' \eqn{R(x, y) = x + y - L(x, y)}; for more, \eqn{R} follows by inclusion and
+#' exclusion, for at most 12. Under asymptotic independence \eqn{R} is zero.
+#'
+#' @param object A result of [fit_stdf()], [fit_als()], [fit_pot()] (which gives
+#'   the empirical estimator), [joint_tail()] or [tail_model()].
+#' @param at Points that are not negative: a numeric vector for one, or a
+#'   matrix or data frame with a row for each.
+#' @param level `NULL`, or the confidence level of a percentile interval.
+#' @inheritParams jointtail_fit
+#' @return A data frame with the points and `estimate`, and with a `level` also
+#'   `lower` and `upper`.
+#' @inherit fit_stdf references
+#' @examples
+#' tail_stdf(fit_stdf(danish_fire), at = c(1, 1, 1), level = 0.95)
+#' tail_copula(tail_model("logistic", theta = 0.5), at = c(1, 1))
+#' @export
+tail_stdf <- function(object, at, level = NULL, replicates = 500, block = NULL) {
+  dependence_table(object, at, level, replicates, block, stdf_values)
+}
+
+#' @rdname tail_stdf
+#' @export
+tail_copula <- function(object, at, level = NULL, replicates = 500, block = NULL) {
+  dependence_table(object, at, level, replicates, block, function(object, points, plan) {
+    either <- function(kept) stdf_values(object, points * rep(kept, each = nrow(points)), plan)
+    columns <- lapply(asplit(points, 2), matrix, nrow = 1)
+    rows <- function(x) x[rep(1, max(1, plan$replicates)), , drop = FALSE]
+    columns <- lapply(columns, rows)
+    clamp(all_from_any(ncol(points), either, columns), 0, Reduce(pmin, columns))
+  })
+}
+
+dependence_table <- function(object, at, level, replicates, block, values) {
+  check_class(object, c("jointtail_fit", "tail_model"), "a jointtail fit or tail_model()")
+  exact <- inherits(object, "tail_model")
+  if (!exact) object <- with_block(object, block)
+  source <- if (exact) object else object$data
+  points <- as_directions(at, source)
+  question <- new_question(source, "both", level, replicates)
+  check_draws(nrow(points), question)
+  result <- list(estimate = values(object, points, sample_plan())[1, ])
+  if (!is.null(level)) {
+    plan <- if (exact) sample_plan() else interval_plan(object, replicates)
+    result <- with_interval(result$estimate, values(object, points, plan), level)
+  }
+  answer_table(points, source$names, result)
+}
+
+# joint_tail() holds its draws, so it needs no seed.
+interval_plan <- function(object, replicates) {
+  if (is.null(object$members)) return(resample_plan(replicates, object$settings$block))
+  utils::modifyList(sample_plan(), list(replicates = length(object$members$family)))
+}
+
+# Inclusion and exclusion. `either(kept)` measures the union over the columns
+# that are kept, and `singles` holds each column's own measure.
+all_from_any <- function(d, either, singles) {
+  if (d > 12) abort("\"All exceed\" is limited to 12 columns, not ", d, ". Ask for \"either\".")
+  total <- Reduce(`+`, singles)
+  for (code in seq_len(2^d - 1)) {
+    kept <- bitwAnd(code, 2^(seq_len(d) - 1)) > 0
+    if (sum(kept) > 1) total <- total - (-1)^sum(kept) * either(kept)
+  }
+  total
+}
+
+#' The Q-curve
+#'
+#' The curve \eqn{L(x, y) = 1}, at distance \eqn{1 / L(\cos t, \sin t)} from the
+#' origin. It is the line \eqn{x + y = 1} under asymptotic independence, and
+#' bulges to the corner \eqn{(1, 1)} as dependence grows. With more than two
+#' columns it is the curve of the first two.
+#'
+#' @inheritParams tail_stdf
+#' @param x A result of `q_curve()`.
+#' @param row.names,optional Not used.
+#' @param ... Graphical parameters.
+#' @return An object with `plot()`, `lines()` and `as.data.frame()` methods. The
+#'   data frame has `angle`, `radius`, `x` and `y`, and with a `level` the radii
+#'   `lower` and `upper`.
+#' @inherit fit_stdf references
+#' @examples
+#' plot(q_curve(fit_stdf(loss_alae), level = 0.95))
+#' lines(q_curve(tail_model("logistic", theta = 0.7)), lty = 2)
+#' @export
+q_curve <- function(object, level = NULL, replicates = 500, block = NULL) {
+  check_class(object, c("jointtail_fit", "tail_model"), "a jointtail fit or tail_model()")
+  source <- object[["data"]] %||% object
+  if (length(source$names) < 2) abort("A Q-curve needs two columns, not 1.")
+  turn <- seq(0, 0.5, length.out = 61)
+  at <- in_first_plane(source, cospi(turn), sinpi(turn))
+  l <- tail_stdf(object, at, level, replicates, block)
+  curve <- data.frame(
+    angle = pi * turn, radius = 1 / l$estimate, x = at[, 1] / l$estimate, y = at[, 2] / l$estimate
+  )
+  if (!is.null(level)) curve[c("lower", "upper")] <- 1 / l[c("upper", "lower")]
+  structure(list(curve = curve, names = source$names[1:2]), class = "q_curve")
+}
+
+#' @rdname q_curve
+#' @export
+as.data.frame.q_curve <- function(x, row.names = NULL, optional = FALSE, ...) x$curve # nolint
+
+#' @export
+print.q_curve <- function(x, ...) {
+  say(paste("Q-curve of", listed(x$names), "at every tenth of its", nrow(x$curve), "angles"))
+  print(x$curve[seq(1, nrow(x$curve), 10), ], digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+#' @rdname q_curve
+#' @export
+plot.q_curve <- function(x, ...) {
+  new_panel(0:1, 0:1, list(xlab = x$names[1], ylab = x$names[2], main = "Q-curve"), ...)
+  polygon(c(0, 1, 1), c(1, 1, 0), border = "grey60", lty = 3)
+  if (!is.null(x$curve$lower)) {
+    angle <- c(x$curve$angle, rev(x$curve$angle))
+    radius <- c(x$curve$lower, rev(x$curve$upper))
+    polygon(radius * cos(angle), radius * sin(angle), col = faint(hues(1)), border = NA)
+  }
+  lines(x, col = hues(1), lwd = 2)
+}
+
+#' @rdname q_curve
+#' @export
+lines.q_curve <- function(x, ...) {
+  lines(x$curve$x, x$curve$y, ...)
+  invisible(x)
+}

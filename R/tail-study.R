@@ -1,0 +1,192 @@
+#' Compare estimators on simulated samples
+#'
+#' Runs every estimator on the same samples from every model, and scores it
+#' against the exact answer. A replicate that fails is recorded, and the study
+#' goes on.
+#'
+#' @section Workers and clusters:
+#' With the future package installed, [future::plan()] alone decides where the
+#' replicates run. Each has a seed of its own, so results do not depend on the
+#' plan. Workers need jointtail installed.
+#'
+#' ```r
+#' future::plan("multisession", workers = 4)
+#'
+#' # Slurm, with the future.batchtools package: one job for each of 50 workers
+#' future::plan(
+#'   future.batchtools::batchtools_slurm,
+#'   workers = 50, resources = list(walltime = 3600, memory = 4000)
+#' )
+#' ```
+#'
+#' @param models A [tail_model()], or a named list of them.
+#' @param estimators A function, or a named list of them. Each takes a sample,
+#'   and also the matrix of levels if it has an argument `at`. It returns a fit,
+#'   whose [tail_prob()] is scored; or numbers; or a data frame with `estimate`,
+#'   `lower` and `upper`.
+#' @param n Whole numbers, the sample sizes.
+#' @param replicates A whole number of samples of each model and size.
+#' @param p The targets' marginal exceedance probabilities: a numeric vector for
+#'   one, or a matrix with a row for each.
+#' @param truth `NULL` to score probabilities, or a function that takes a model
+#'   and returns the true values of whatever the estimators return.
+#' @param seed `NULL`, or a whole number for [set.seed()].
+#' @param x,object A result of `tail_study()`.
+#' @param row.names,optional Not used.
+#' @param ... For `plot()`, graphical parameters.
+#' @inheritParams tail_prob
+#' @return An object whose `as.data.frame()` has a row per estimate, with any
+#'   `error` and `warning`. Its `summary()` has a row per model, size, target and
+#'   estimator: the `bias`, the root mean squared error `rmse`, the share of
+#'   estimates `within_3` times the truth, the intervals' `coverage` and median
+#'   `width` (upper over lower), and the number that `failed`. A failure counts
+#'   against `within_3` and `coverage`.
+#' @examples
+#' study <- tail_study(
+#'   list(logistic = tail_model("logistic", 0.6), gaussian = tail_model("gaussian", 0.6)),
+#'   list(joint = joint_tail, als = fit_als),
+#'   replicates = 5, level = NULL, seed = 1
+#' )
+#' study
+#' plot(study)
+#' @export
+tail_study <- function(models, estimators, n = 1000, replicates = 100, p = c(1e-3, 1e-3),
+                       event = c("both", "either", "conditional"), level = 0.95, truth = NULL,
+                       seed = NULL) {
+  models <- as_named_list(models, "models", function(x) inherits(x, "tail_model"), "tail_model()s")
+  estimators <- as_named_list(estimators, "estimators", is.function, "functions")
+  if (!is.null(truth) && !is.function(truth)) abort("`truth` must be NULL or a function.")
+  n <- check_count(n, "n", 6, 1e8, NULL)
+  replicates <- check_count(replicates, "replicates")
+  check_size(prod(replicates, lengths(list(n, models, estimators))), 1e7, "fits")
+  question <- list(event = check_event(event), level = check_level(level))
+  targets <- lapply(models, function(model) {
+    if (!is.null(truth)) return(list(model = model, truth = truth(model)))
+    at <- model_levels(model, as_marginals(p, NULL, model))
+    list(model = model, at = at, truth = model_prob(model, at, question$event))
+  })
+  tasks <- expand.grid(replicate = seq_len(replicates), n = n, model = names(models), stringsAsFactors = FALSE)
+  tasks$seed <- with_seed(seed, sample.int(.Machine$integer.max, nrow(tasks)))
+  rows <- run_tasks(tasks, targets, estimators, question)
+  results <- list2DF(stack_columns(rows))
+  failed <- results$error[!is.na(results$error)]
+  if (length(failed) > 0) {
+    warn(length(failed), " of ", nrow(results), " estimates failed. The first said: ", failed[1])
+  }
+  structure(list(results = results, replicates = replicates), class = "tail_study")
+}
+
+as_named_list <- function(x, arg, is_one, wanted) {
+  if (is_one(x)) x <- list(x)
+  if (!is.list(x) || length(x) == 0 || !all(vapply(x, is_one, NA))) {
+    abort("`", arg, "` must be a list of ", wanted, ", not ", found(x), ".")
+  }
+  given <- names(x) %||% rep("", length(x))
+  setNames(x, make.unique(ifelse(nzchar(given), given, seq_along(x))))
+}
+
+# Deals the tasks out in turn, so that each worker gets a share of every model.
+run_tasks <- function(tasks, targets, estimators, question) {
+  job <- list(targets = targets, estimators = estimators, question = question)
+  if (!requireNamespace("future", quietly = TRUE) || inherits(future::plan(), "sequential")) {
+    return(run_share(tasks, job, show_progress))
+  }
+  owner <- seq_len(nrow(tasks)) %% min(future::nbrOfWorkers(), 1000)
+  needs <- lapply(estimators, function(f) future::getGlobalsAndPackages(f, environment(f) %||% baseenv()))
+  globals <- do.call(c, unname(lapply(needs, function(need) as.list(need$globals))))
+  futures <- lapply(split(tasks, owner), function(share) {
+    future::future(
+      as.call(list(run_share, share, job)), substitute = FALSE, seed = NULL,
+      globals = globals[!duplicated(names(globals))] %||% FALSE,
+      packages = unique(c("jointtail", unlist(lapply(needs, `[[`, "packages"))))
+    )
+  })
+  unlist(lapply(futures, future::value), recursive = FALSE, use.names = FALSE)[order(order(owner))]
+}
+
+run_share <- function(tasks, job, progress = function(...) NULL) {
+  started <- Sys.time()
+  lapply(seq_len(nrow(tasks)), function(i) {
+    on.exit(progress(i / nrow(tasks), difftime(Sys.time(), started, units = "secs")))
+    task <- lapply(tasks, `[`, i)
+    target <- job$targets[[task$model]]
+    with_seed(task$seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection", {
+      sample <- rtail(task$n, target$model)
+      stack_columns(lapply(names(job$estimators), function(name) {
+        score <- score_estimator(job$estimators[[name]], sample, target, job$question)
+        lapply(c(task[c("model", "n", "replicate")], estimator = name, score), rep_len, length(target$truth))
+      }))
+    })
+  })
+}
+
+score_estimator <- function(estimator, sample, target, question) {
+  result <- attempt({
+    answer <- if ("at" %in% names(formals(estimator))) estimator(sample, at = target$at) else estimator(sample)
+    if (inherits(answer, "jointtail_fit")) answer <- tail_prob(answer, target$at, question$event, question$level)
+    if (!is.list(answer)) answer <- list(estimate = answer)
+    if (length(answer$estimate) != length(target$truth)) {
+      abort("The estimator gave ", counted(length(answer$estimate), "value"), " for ",
+            counted(length(target$truth), "target"), ".")
+    }
+    answer
+  })
+  part <- function(name) as.double(result$value[[name]] %||% NA)
+  list(
+    target = seq_along(target$truth), truth = target$truth, estimate = part("estimate"),
+    lower = part("lower"), upper = part("upper"), error = result$error %||% NA_character_,
+    warning = result$warnings[1]
+  )
+}
+
+#' @rdname tail_study
+#' @export
+as.data.frame.tail_study <- function(x, row.names = NULL, optional = FALSE, ...) x$results # nolint
+
+#' @rdname tail_study
+#' @export
+summary.tail_study <- function(object, ...) {
+  results <- object$results
+  keys <- lapply(results[c("estimator", "target", "n", "model")], function(x) factor(x, unique(x)))
+  list2DF(stack_columns(unname(lapply(split(results, keys, drop = TRUE), function(part) {
+    error <- part$estimate - part$truth
+    ratio <- part$estimate / part$truth
+    covered <- part$lower <= part$truth & part$truth <= part$upper
+    c(part[1, c("model", "n", "target", "estimator", "truth")], list(
+      bias = mean(error, na.rm = TRUE), rmse = sqrt(mean(error^2, na.rm = TRUE)),
+      within_3 = mean((ratio >= 1 / 3 & ratio <= 3) %in% TRUE),
+      coverage = if (all(is.na(covered))) NA_real_ else mean(covered %in% TRUE),
+      width = median(part$upper / part$lower, na.rm = TRUE), failed = sum(is.na(part$estimate))
+    ))
+  }))))
+}
+
+#' @export
+print.tail_study <- function(x, ...) {
+  say(paste("Simulation study with", counted(x$replicates, "replicate")))
+  print(summary(x), digits = 2, row.names = FALSE)
+  invisible(x)
+}
+
+#' @rdname tail_study
+#' @export
+plot.tail_study <- function(x, ...) {
+  results <- x$results
+  relative <- all(results$truth > 0)
+  error <- if (relative) clamp(results$estimate / results$truth, 1e-3, 1e3) else results$estimate - results$truth
+  estimator <- factor(results$estimator, unique(results$estimator))
+  titles <- paste0(results$model, ", n = ", results$n)
+  draw_panels(lapply(unique(titles), function(title) {
+    function() {
+      defaults <- list(
+        xlab = "", ylab = if (relative) "Estimate / truth" else "Error", main = title,
+        log = if (relative) "y" else "", xaxt = "n"
+      )
+      new_panel(c(0.5, nlevels(estimator) + 0.5), c(error, relative), defaults, ...)
+      abline(h = as.numeric(relative), lty = 2)
+      groups <- split(error[titles == title], estimator[titles == title])
+      graphics::boxplot(groups, add = TRUE, col = faint(hues(seq_along(groups)), 0.5), yaxt = "n")
+    }
+  }))
+  invisible(x)
+}
