@@ -138,8 +138,18 @@ convex_minorant <- function(t, a, at) {
 
 #' @export
 stdf_values.jointtail_stdf <- function(object, points, plan) {
-  if (object$chosen || object$settings$convex) return(homogeneous_stdf(object, list(points), plan))
-  stdf_medians(object, list(points), plan)[, -1, drop = FALSE]
+  scaled <- object$chosen || object$settings$convex
+  values <- if (scaled) {
+    homogeneous_stdf(object, list(points), plan)
+  } else {
+    stdf_medians(object, list(points), plan)[, -1, drop = FALSE]
+  }
+  if (plan$replicates == 0) return(values)
+  # Counts resolve L only to about 1 / k. Without that noise every resample
+  # would agree on a bound that the truth is merely close to.
+  total <- rowSums(points)
+  noise <- lattice_normals(nrow(values), 1) %*% (total^scaled / median(object$k))
+  clamp(values + noise, apply(points, 1, max)[col(values)], total[col(values)])
 }
 
 #' @export

@@ -48,13 +48,13 @@
 joint_tail <- function(data, k = NULL, block = 1) {
   data <- fit_data(data, "joint_tail")
   block <- check_block(block, data)
-  size <- if (is.null(k)) rank_k(data, 2.5) else check_k(k, data, 10)
+  size <- if (is.null(k)) rank_k(data, getOption("km",2.5)) else check_k(k, data, 10)
   margins <- try_margins(data, vapply(1:2, function(j) rounded_threshold(data, j, size), 0))
   z <- lattice_normals(1000, 1:6)
   drawn <- NULL
   inflation <- 1
   if (is.list(margins)) {
-    drawn <- draw_margins(data, margins, z, block, function(shape) -((shape - 0.15) / 0.35)^2 / 2)
+    drawn <- draw_margins(data, margins, z, block, function(shape) -((shape - 0.15) / getOption("sd",0.35))^2 / 2, getOption("pw",0.7))
     if (block > 1) inflation <- mean(margin_errors(data, margins, block)$inflation)
   }
   average <- average_families(data, size, inflation, nrow(z))
@@ -114,11 +114,13 @@ prob_engine.jointtail_joint <- function(object, question) {
   }
 }
 
-# Spreads the draws of P(both) by a lognormal factor whose log has standard
-# deviation `misfit`, for dependence that no candidate captures.
+# Spreads the draws of P(both) by a lognormal factor, for dependence that no
+# candidate captures. The doubt grows with the distance from the cells' outer
+# edge, and fades where the sample has many such events to hold the fit.
 widen <- function(object, p, both) {
-  if (object$misfit == 0) return(both)
-  both * exp(object$misfit * lattice_normals(nrow(both), 7)[, 1])
+  distance <- clamp(log(object$tail_share[1] / pmax(p[[1]], p[[2]])), 0, 20)
+  spread <- (getOption("c0", 0.07) + object$misfit / 4) * distance / sqrt(1 + object$data$n * both / 10)
+  both * exp(spread * lattice_normals(nrow(both), 7)[, 1])
 }
 
 #' @export

@@ -53,14 +53,15 @@ margins_vcov <- function(data, margins, block) {
 }
 
 # Joint posterior draws of several margins, from independent standard normal
-# `z` with three columns for each. `prior` is the log density of the shape.
-draw_margins <- function(data, margins, z, block, prior = function(shape) 0) {
+# `z` with three columns for each. `prior` is the log density of the shape,
+# and the likelihood is raised to `power`.
+draw_margins <- function(data, margins, z, block, prior = function(shape) 0, power = 1) {
   errors <- margin_errors(data, margins, block)
   parts <- eigen(errors$correlation, symmetric = TRUE)
   root <- parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
   z <- z %*% sweep(root, 2, sqrt(colSums(root^2)), "/")
   lapply(seq_along(margins), function(i) {
-    draw_margin(data, margins[[i]], z[, 3 * i - 2:0, drop = FALSE], errors$inflation[i], prior)
+    draw_margin(data, margins[[i]], z[, 3 * i - 2:0, drop = FALSE], errors$inflation[i] / power, prior)
   })
 }
 

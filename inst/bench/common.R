@@ -1,0 +1,64 @@
+# Shared by the benchmarks. Each takes name=value arguments, such as
+#   Rscript inst/bench/joint.R replicates=50 workers=4
+library(jointtail)
+options(width = 120)
+
+setting <- function(name, default) {
+  given <- grep(paste0("^", name, "="), commandArgs(TRUE), value = TRUE)
+  if (length(given) == 0) return(default)
+  utils::type.convert(strsplit(sub(".*=", "", given[1]), ",")[[1]], as.is = TRUE)
+}
+
+need_peers <- function(packages) {
+  missing <- packages[!nzchar(vapply(packages, function(p) system.file(package = p), ""))]
+  if (length(missing) > 0) utils::install.packages(missing)
+}
+
+if (setting("workers", 1) > 1) future::plan("multicore", workers = setting("workers", 1))
+
+show <- function(title, table, digits = 3) {
+  cat("\n", title, "\n", sep = "")
+  print(table, digits = digits, row.names = FALSE)
+}
+
+# The mean of each of `columns` within groups, in order of appearance.
+means_by <- function(table, columns, groups, summarise = mean) {
+  keys <- lapply(table[groups], function(x) factor(x, unique(x)))
+  stats::aggregate(table[columns], rev(keys), summarise)[c(groups, columns)]
+}
+
+study <- function(...) suppressWarnings(tail_study(..., seed = setting("seed", 1)))
+
+# How often a p-value falls below 0.05; `tests` are functions of a sample.
+rejection_rates <- function(models, tests, n, replicates) {
+  rejects <- lapply(tests, function(test) function(x) as.numeric(test(x)$p.value < 0.05))
+  table <- summary(study(models, rejects, n, replicates, truth = function(model) 0))
+  data.frame(table[c("model", "n")], test = table$estimator, rejected = table$bias)
+}
+
+as_interval <- function(fit) {
+  table <- as.data.frame(fit)
+  data.frame(estimate = table$estimate, lower = table$conf.low, upper = table$conf.high)
+}
+
+# Peers' estimates of P(both), with generalised Pareto margins on the top 10%.
+evd_both <- function(x, at) {
+  unit <- apply(x, 2, stats::IQR)
+  x <- sweep(x, 2, unit, "/")
+  u <- apply(x, 2, stats::quantile, 0.9)
+  theta <- evd::fbvpot(x, u, model = "log", std.err = FALSE)$estimate
+  p <- vapply(1:2, function(j) {
+    0.1 * evd::pgpd(at[, j] / unit[j], u[j], theta[2 * j - 1], theta[2 * j], lower.tail = FALSE)
+  }, numeric(nrow(at)))
+  tail_prob(tail_model("logistic", theta[["dep"]]), marginal = matrix(p, ncol = 2))$estimate
+}
+
+texmex_both <- function(x, at) {
+  fit <- texmex::mex(as.data.frame(x), which = 1, mqu = 0.9, dqu = 0.9)
+  margin <- stats::coef(fit$margins)[, 1]
+  apply(at, 1, function(levels) {
+    p <- 0.1 * evd::pgpd(levels[1], margin[[1]], margin[[3]], margin[[4]], lower.tail = FALSE)
+    if (p < 1e-12) return(0)
+    p * mean(stats::predict(fit, pqu = 1 - p, nsim = 5000)$data$simulated[, 2] > levels[2])
+  })
+}

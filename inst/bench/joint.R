@@ -1,0 +1,74 @@
+# Accuracy and coverage of joint_tail(), beside evd and texmex.
+# Arguments: replicates, sizes, peers (TRUE or FALSE), workers, seed.
+source(system.file("bench", "common.R", package = "jointtail"))
+
+model <- function(first, second, ...) tail_model(..., margins = c(first, second))
+benchmark <- list(
+  "logistic 0.5" = model("burr", "lognormal", "logistic", 0.5),
+  "logistic 0.8" = model("gamma", "burr", "logistic", 0.8),
+  "Student 4" = model("burr", "burr", "student", 0.5, 4),
+  "survival Clayton 1" = model("lognormal", "gamma", "survival_clayton", 1),
+  "Gaussian 0.5" = model("normal", "normal", "gaussian", 0.5),
+  "Gaussian 0.8" = model("lognormal", "burr", "gaussian", 0.8),
+  "inverted logistic 0.5" = model("gamma", "lognormal", "inverted_logistic", 0.5),
+  "Frank 2" = model("burr", "gamma", "frank", 2)
+)
+# None of these copulas is among the families that joint_tail() averages.
+further <- list(
+  "Husler-Reiss 1.3" = model("lognormal", "exponential", "husler_reiss", 1.3),
+  "Marshall-Olkin 0.3" = model("pareto", "gamma", "marshall_olkin", 0.3),
+  "asymmetric mixed" = model("gumbel", "burr", "asymmetric_mixed", 0.3, 0.2),
+  "Archimax mixed" = model("frechet", "normal", "archimax_mixed", 0.5),
+  "FGM 0.8" = model("exponential", "lognormal", "fgm", 0.8),
+  "Ali-Mikhail-Haq 0.7" = model("burr", "gumbel", "amh", 0.7),
+  "Gaussian mixture" = tail_model("gaussian_mixture", 0.7, -0.4, 0.4),
+  "elliptical, exponential radius" = tail_model("elliptical", 0.5, beta = 1)
+)
+
+estimators <- list(joint_tail = joint_tail)
+if (setting("peers", TRUE)) {
+  need_peers(c("evd", "texmex"))
+  estimators <- c(estimators, fbvpot = evd_both, mex = texmex_both)
+}
+targets <- rbind(c(1e-3, 1e-3), c(1e-2, 5e-4))
+
+for (n in setting("sizes", c(2000, 500, 20000))) {
+  for (set in c("benchmark", "further")) {
+    results <- as.data.frame(study(get(set), estimators, n, setting("replicates", 200), targets))
+    results <- transform(results,
+      score = (abs(log(estimate / truth)) <= log(3)) %in% TRUE, width = upper / lower,
+      coverage = (lower <= truth & truth <= upper) %in% TRUE, warned = !is.na(warning)
+    )
+    results <- rbind(results, transform(results, model = "ALL"))
+    own <- results[results$estimator == "joint_tail", ]
+    table <- means_by(own, c("score", "coverage", "warned"), "model")
+    table$width <- means_by(own, "width", "model", function(x) median(x, na.rm = TRUE))$width
+    for (peer in names(estimators)[-1]) {
+      table[[peer]] <- means_by(results[results$estimator == peer, ], "score", "model")$score
+    }
+    show(paste0("The ", set, " distributions, n = ", n, " (score: share within a factor 3)"), table)
+  }
+}
+
+# Fit a random fifth and predict the count of joint exceedances in the rest.
+# The prediction interval adds binomial noise to the probability's spread.
+set.seed(setting("seed", 1))
+holdout <- function(data, share) {
+  at <- vapply(data, stats::quantile, 0, 1 - share)
+  rows <- sample.int(nrow(data), nrow(data) %/% 5)
+  answer <- tail_prob(joint_tail(data[rows, ]), at)
+  z <- stats::rnorm(4000) / stats::qnorm(0.975)
+  p <- with(answer, estimate * pmax(ifelse(z > 0, upper, lower) / estimate, 1e-9)^abs(z))
+  counts <- stats::rbinom(4000, nrow(data) - length(rows), pmin(replace(p, is.na(p), 0), 1))
+  ends <- stats::quantile(counts, c(0.025, 0.975), type = 1)
+  observed <- sum(data[-rows, 1] > at[1] & data[-rows, 2] > at[2])
+  ends[1] <= observed && observed <= ends[2]
+}
+real <- list(loss_alae = loss_alae, wave_surge = wave_surge, danish_fire = danish_fire[1:2])
+shares <- c("top 5%" = 0.05, "top 1%" = 0.01, "top 0.5%" = 0.005)
+held <- vapply(shares, function(share) {
+  vapply(real, function(data) {
+    mean(suppressWarnings(replicate(setting("replicates", 200), holdout(data, share))))
+  }, 0)
+}, numeric(3))
+show("How often the 95% prediction interval holds", data.frame(data = names(real), held, check.names = FALSE))
