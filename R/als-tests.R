@@ -45,7 +45,9 @@ overid_test <- function(fit) {
 #' @export
 compare_als <- function(data, models = NULL, ...) {
   data <- fit_data(data, "compare_als")
-  fits <- lapply(models %||% names(als_families()), function(model) quietly(fit_als(data, model, ...)))
+  fits <- lapply(models %||% names(als_families()), function(model) {
+    quietly(fit_als(data, model, ...))
+  })
   noted <- Filter(function(fit) length(fit$notes) > 0, fits)
   if (length(noted) > 0) {
     warn("Take care with ", listed(vapply(noted, function(fit) quoted(fit$settings$model), "")),
@@ -96,7 +98,8 @@ tail_independence_test <- function(data, k = NULL, point = c(0.5, 0.5), margins 
   variance <- (1 + log(point)^2 - point) / point^2 / spec$k
   for (j in which(abs(own - 1 / point) > 2.33 * sqrt(variance))) {
     warn(
-      ticked(data$names[j]), " has ", round(own[j] * spec$k), " values above the test point, where ",
+      ticked(data$names[j]), " has ", round(own[j] * spec$k),
+      " values above the test point, where ",
       "a \"", margins[j], "\" tail implies ", round(spec$k / point[j]), ". The test may reject ",
       "because of that margin alone; use tail_dependence_test()."
     )

@@ -28,7 +28,9 @@ law_survival <- function(law, z) {
   z[] <- switch(law$kind,
     gaussian = pnorm(-z),
     empirical = 1 - findInterval(z, law$values) / length(law$values),
-    h = abs((z < 0) - stats::pgamma((abs(z) / law$unit)^law$a, law$b / law$a, lower.tail = FALSE) / 2)
+    h = abs(
+      (z < 0) - stats::pgamma((abs(z) / law$unit)^law$a, law$b / law$a, lower.tail = FALSE) / 2
+    )
   )
   z
 }
@@ -158,9 +160,15 @@ conditional_gof_test <- function(fit, replicates = 499) {
   plan <- sample_plan()
   rows <- seq_len(sum(sample$values[, 1] >= fit$estimates[["threshold"]]))
   x <- sample$values[rows, 1]
-  scale <- if (fit$settings$correct) residual_scale(t(fit$estimates), x) else fit$estimates[["a_product"]]
+  scale <- if (fit$settings$correct) {
+    residual_scale(t(fit$estimates), x)
+  } else {
+    fit$estimates[["a_product"]]
+  }
   null <- vapply(seq_len(replicates), function(b) {
-    sample$values[rows, 2] <- coef(fit)[["rho"]] * x + scale * law_quantile(fit$law, runif(length(x)))
+    sample$values[rows, 2] <- coef(fit)[["rho"]] * x + scale * law_quantile(
+      fit$law, runif(length(x))
+    )
     estimates <- conditional_estimates(fit, plan, sample = sample)
     top <- sample$values[seq_along(fit$residuals), , drop = FALSE]
     gap(conditional_residuals(top, estimates, fit$settings$correct))
@@ -168,6 +176,7 @@ conditional_gof_test <- function(fit, replicates = 499) {
   observed <- gap(fit$residuals)
   new_test(
     fit$data, paste("Kolmogorov-Smirnov type test of", fit$law$kind, "residuals"), c(D = observed),
-    (1 + sum(null >= observed)) / (replicates + 1), parameter = c(k = fit$k, replicates = replicates)
+    (1 + sum(null >= observed)) / (replicates + 1),
+    parameter = c(k = fit$k, replicates = replicates)
   )
 }

@@ -58,10 +58,11 @@ new_test <- function(data, method, statistic, p_value, ...) {
 warn_if_independent <- function(object, question) {
   if (question$event == "either") return(invisible())
   test <- attempt(tail_dependence_test(object$data))$value
-  if (isTRUE(test$p.value < 0.05)) {
+  if (isTRUE(test$p.value < 0.02)) {
     warn(
       "The data look asymptotically independent (eta = ", number(test$estimate, 2), "), where ",
-      object$fitter, "() says nothing reliable about joint exceedances. Use joint_tail() or fit_eta()."
+      object$fitter, "() says nothing reliable about joint exceedances. ",
+      "Use joint_tail() or fit_eta()."
     )
   }
 }

@@ -11,7 +11,9 @@ draw_als_dependence <- function(x, ...) {
   spec <- x$spec
   spec$points <- cbind(1 / t, 1 / (1 - t)) / 2
   points(t, 1 - cpp_als_empirical(x$data, spec) / 2, pch = 16, cex = 0.7)
-  draw_key("bottomright", c("fitted", "empirical"), col = hues(c(1, 7)), lty = c(1, NA), pch = c(NA, 16))
+  draw_key(
+    "bottomright", c("fitted", "empirical"), col = hues(c(1, 7)), lty = c(1, NA), pch = c(NA, 16)
+  )
 }
 
 # The scale on which k / x observations of column j are expected above x.

@@ -83,7 +83,9 @@ als_margins <- c("rank", "pareto", "weibull")
 als_spec <- function(data, k, points, margins) {
   k <- if (is.null(k)) rank_k(data, 0.75) else check_k(k, data, 3)
   margins <- check_choice(margins, "margins", als_margins, each = 2)
-  for (j in which(margins == "pareto")) check_positive_tail(data, j, k_threshold(data, j, k), "pareto")
+  for (j in which(margins == "pareto")) {
+    check_positive_tail(data, j, k_threshold(data, j, k), "pareto")
+  }
   list(k = k, points = points, margins = match(margins, als_margins) - 1L, weighting = 0L)
 }
 
@@ -188,12 +190,11 @@ prob_engine.jointtail_als <- function(object, question) {
     values <- event_prob(p, question$event, als_tail(object, theta, p))
     slopes <- sweep(values[-1, , drop = FALSE], 2, values[1, ]) / step
     half <- qnorm((1 + question$level) / 2) * sqrt(colSums(pmax(parts$values, 0) * slopes^2))
-    estimate <- event_prob(first_rows(p), question$event, tail_and_body(object, first_rows(p), sample_plan()))[1, ]
+    p <- lapply(p, function(x) x[1, , drop = FALSE])
+    estimate <- event_prob(p, question$event, tail_and_body(object, p, sample_plan()))[1, ]
     list(estimate = estimate, lower = pmax(estimate - half, 0), upper = pmin(estimate + half, 1))
   }
 }
-
-first_rows <- function(p) lapply(p, function(x) x[1, , drop = FALSE])
 
 #' @export
 describe.jointtail_als <- function(object) {
@@ -203,7 +204,8 @@ describe.jointtail_als <- function(object) {
     describe_k(object),
     paste0(
       counted(nrow(object$points), "point"), ", ", if (settings$iterate) "iterated ",
-      settings$weights, " weights, ", listed(unique(als_margins[object$spec$margins + 1])), " margins"
+      settings$weights, " weights, ", listed(unique(als_margins[object$spec$margins + 1])),
+      " margins"
     )
   )
 }

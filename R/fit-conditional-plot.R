@@ -9,7 +9,9 @@ plot.jointtail_conditional <- function(x, which = c("quantiles", "qq", "rho", "s
       abline(v = x$k, lty = 3)
     }
   })
-  plot_chosen(x, which, c(list(quantiles = draw_conditional_quantiles, qq = draw_residual_qq), paths), ...)
+  plot_chosen(
+    x, which, c(list(quantiles = draw_conditional_quantiles, qq = draw_residual_qq), paths), ...
+  )
 }
 
 draw_conditional_quantiles <- function(x, ...) {
@@ -18,7 +20,9 @@ draw_conditional_quantiles <- function(x, ...) {
   ends <- top_values(data, columns[1], c(x$k, 1))
   levels <- data$signs[columns[1]] * seq(ends[1], ends[2] + 0.6 * diff(ends), length.out = 12)
   p <- c(0.95, 0.5, 0.05)
-  curves <- matrix(conditional_quantile(x, levels, p, level = NULL)$estimate, ncol = 3, byrow = TRUE)
+  curves <- matrix(
+    conditional_quantile(x, levels, p, level = NULL)$estimate, ncol = 3, byrow = TRUE
+  )
   draw_data(data, "Quantiles given an exceedance", cbind(levels, c(curves)), columns, ...)
   matlines(levels, curves, col = hues(c(2, 1, 3)), lty = 1, lwd = 2)
   draw_key("topleft", percent(p), col = hues(c(2, 1, 3)), lwd = 2)

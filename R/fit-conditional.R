@@ -100,7 +100,9 @@ within_cone <- function(data, given, origin, cone) {
   x <- data$values[, given] - origin[given]
   slope <- (data$values[, 3 - given] - origin[3 - given]) / x
   inside <- which(x > 0 & slope >= cone[1] & slope <= cone[2])
-  if (length(inside) < 10) abort("`cone` holds only ", counted(length(inside), "row"), ". Widen it.")
+  if (length(inside) < 10) {
+    abort("`cone` holds only ", counted(length(inside), "row"), ". Widen it.")
+  }
   data[c("values", "n", "depths", "order")] <- ranked(data$values[inside, ])
   data
 }
@@ -119,9 +121,11 @@ conditional_sample <- function(object, depth, block = 1) {
 }
 
 # A row for each replicate and, within it, each k.
-conditional_estimates <- function(object, plan, k = object$k,
-                                  sample = conditional_sample(object, 7 * max(k) + 200, plan$block)) {
-  names <- c("threshold", "mean_excess", "psi_moment", "m", "a", "rho", "a_product", "beta", "c", "sigma")
+conditional_estimates <- function(object, plan, k = object$k, sample = NULL) {
+  sample <- sample %||% conditional_sample(object, 7 * max(k) + 200, plan$block)
+  names <- c(
+    "threshold", "mean_excess", "psi_moment", "m", "a", "rho", "a_product", "beta", "c", "sigma"
+  )
   values <- cpp_conditional(sample, k, object$settings$correct, plan)
   matrix(t(values), ncol = length(names), byrow = TRUE, dimnames = list(NULL, names))
 }
@@ -187,7 +191,9 @@ coef_draws.jointtail_conditional <- function(object, replicates) {
 #' @export
 path_terms.jointtail_conditional <- function(object, k, changes, std_error) {
   object <- quietly(refit(object, changes))
-  by_term <- function(plan) t(conditional_estimates(object, plan, k)[, conditional_terms, drop = FALSE])
+  by_term <- function(plan) {
+    t(conditional_estimates(object, plan, k)[, conditional_terms, drop = FALSE])
+  }
   estimate <- c(by_term(sample_plan()))
   error <- NA_real_
   if (std_error) {
@@ -209,7 +215,8 @@ describe.jointtail_conditional <- function(object) {
     describe_k(object),
     paste0(
       if (settings$center) "Centred at the medians" else "Not centred",
-      if (settings$correct) ", corrected" else ", as published", ", ", settings$residuals, " residuals"
+      if (settings$correct) ", corrected" else ", as published", ", ", settings$residuals,
+      " residuals"
     ),
     if (!is.null(settings$cone)) paste("Within the cone of slopes", listed(number(settings$cone)))
   )

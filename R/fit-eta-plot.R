@@ -23,7 +23,9 @@ draw_pareto_quantiles <- function(x, ...) {
   observed <- log(eta_excesses(x)$z[shown])
   p <- shown / (x$k + 1)
   fitted <- log(qextpareto(1 - p, coef(x)[["eta"]], coef(x)[["delta"]], x$settings$rho))
-  defaults <- list(xlab = "Exponential quantile", ylab = "Log excess", main = "Pareto quantile plot")
+  defaults <- list(
+    xlab = "Exponential quantile", ylab = "Log excess", main = "Pareto quantile plot"
+  )
   new_panel(-log(p), c(observed, fitted), defaults, ...)
   points(-log(p), observed, pch = 16, cex = 0.6)
   lines(-log(p), fitted, col = hues(1), lwd = 2)

@@ -43,7 +43,9 @@
 #' @export
 fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 1) {
   data <- fit_data(data, "fit_eta")
-  settings <- c(list(k = k), eta_settings(alpha, omega, rho), list(block = check_block(block, data)))
+  settings <- c(
+    list(k = k), eta_settings(alpha, omega, rho), list(block = check_block(block, data))
+  )
   size <- if (is.null(k)) default_eta_k(data, settings) else check_k(k, data, 3)
   fit <- eta_path(data, size, settings)
   if (!is.finite(fit$objective)) {

@@ -26,7 +26,9 @@ draw_mean_excess <- function(x, ...) {
   half <- 1.96 * sqrt(pmax(cumsum(centred^2)[k] / k - means^2, 0) / k)
   excess <- means - centred[k + 1]
   level <- data$signs * top[k + 1]
-  defaults <- list(xlab = paste("Threshold of", data$names), ylab = "Mean excess", main = "Mean excess")
+  defaults <- list(
+    xlab = paste("Threshold of", data$names), ylab = "Mean excess", main = "Mean excess"
+  )
   new_panel(level, c(excess - half, excess + half), defaults, ...)
   draw_band(level, excess - half, excess + half)
   lines(level, excess, col = hues(1))

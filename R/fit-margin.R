@@ -64,7 +64,11 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
     default_threshold(data, 1, model)
   }
   margin <- margin_tail(data, 1, model, level)
-  covariance <- if (block > 1) margins_vcov(data, list(margin), block) else tcrossprod(margin$loading)
+  covariance <- if (block > 1) {
+    margins_vcov(data, list(margin), block)
+  } else {
+    tcrossprod(margin$loading)
+  }
   new_fit(
     "margin", "fit_margin", data, margin$k,
     list(model = model, threshold = data$signs * level, block = block), margin$coefficients,
@@ -84,7 +88,8 @@ check_threshold <- function(threshold, data, j) {
   if (level >= top_values(data, j, 1)) {
     abort(
       "`threshold` is ", number(threshold, 6), ", but no value of ", ticked(data$names[j]),
-      " lies beyond it: the most extreme is ", number(data$signs[j] * top_values(data, j, 1), 6), "."
+      " lies beyond it: the most extreme is ", number(data$signs[j] * top_values(data, j, 1), 6),
+      "."
     )
   }
   level
@@ -164,7 +169,9 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
   points <- as_points(at, data)
   levels <- flip(data, points)
   reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
-  result <- margin_interval(object, function(m) margin_survival(data, m, reachable[, 1]), level, method)
+  result <- margin_interval(
+    object, function(m) margin_survival(data, m, reachable[, 1]), level, method
+  )
   result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
   result$estimate[reachable < levels] <- 0
   if (is.null(level)) result$lower <- NA_real_

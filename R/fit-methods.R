@@ -171,7 +171,8 @@ summary.jointtail_fit <- function(object, level = 0.95, ...) {
 print.summary.jointtail_fit <- function(x, ...) {
   print_heading(x$fit)
   table <- matrix(number(unlist(x$coefficients[-1]), 4), ncol = 4, dimnames = list(
-    x$coefficients$term, c("estimate", "std. error", paste(c("lower", "upper"), percent(x$level, 4)))
+    x$coefficients$term,
+    c("estimate", "std. error", paste(c("lower", "upper"), percent(x$level, 4)))
   ))
   print(noquote(table), right = TRUE)
   for (paragraph in x$details) say(c("", paragraph))

@@ -182,7 +182,9 @@ stdf_values.jointtail_pot <- function(object, points, plan) {
 #' @rdname fit_pot
 #' @export
 plot.jointtail_pot <- function(x, which = c("data", "dependence", "qq1", "qq2"), ...) {
-  panels <- list(data = draw_pot_data, dependence = draw_pot_g, qq1 = qq_panel(1), qq2 = qq_panel(2))
+  panels <- list(
+    data = draw_pot_data, dependence = draw_pot_g, qq1 = qq_panel(1), qq2 = qq_panel(2)
+  )
   plot_chosen(x, which, panels, ...)
 }
 

@@ -40,7 +40,9 @@ draw_stdf_path <- function(x, ...) {
 draw_second_order <- function(x, ...) {
   t <- seq(0, 1, length.out = 51)
   m <- second_order(x, in_first_plane(x$data, t, 1 - t))$estimate
-  defaults <- list(xlab = weight_label(x$data), ylab = "M(t, 1 - t)", main = "Second-order function")
+  defaults <- list(
+    xlab = weight_label(x$data), ylab = "M(t, 1 - t)", main = "Second-order function"
+  )
   new_panel(t, m, defaults, ...)
   lines(t, m, col = hues(1), lwd = 2)
 }

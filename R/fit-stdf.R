@@ -1,9 +1,8 @@
 #' Bias-corrected stable tail dependence function
 #'
-#' Estimates \eqn{L(x) = \lim t^{-1} P(U_1 < t x_1 \text{ or } \dots
-#' \text{ or } U_d < t x_d)}, for marginal exceedance probabilities \eqn{U_j},
-#' in any dimension and without a choice of `k` (Fougères, de Haan and
-#' Mercadier, 2015).
+#' Estimates \eqn{L(x) = \lim t^{-1} P(\cup_j \{U_j < t x_j\})}, for marginal
+#' exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
+#' `k` (Fougères, de Haan and Mercadier, 2015).
 #'
 #' The `"empirical"` estimator \eqn{L_k(x)} (2) counts the rows in the top
 #' \eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
@@ -24,7 +23,8 @@
 #' * The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
 #'   before an atom of any column (Remark 11), whichever comes first.
 #' * Intervals come from the bootstrap, because the variances of Theorems 3 and
-#'   4 are smaller than simulation shows.
+#'   4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
+#'   since counts resolve \eqn{L} no finer.
 #'
 #' @param data Two or more columns, in any form that [tail_data()] accepts.
 #' @param method A string: `"corrected"`, `"ratio"` or `"empirical"`.
@@ -156,7 +156,9 @@ stdf_values.jointtail_stdf <- function(object, points, plan) {
 coef_draws.jointtail_stdf <- function(object, replicates) {
   plan <- resample_plan(replicates, object$settings$block)
   ones <- t(rep(1, length(object$data$names)))
-  rho <- cpp_stdf(resampled_rows(object$data, plan), stdf_spec(object), list(ones[0, , drop = FALSE]), plan)
+  rho <- cpp_stdf(
+    resampled_rows(object$data, plan), stdf_spec(object), list(ones[0, , drop = FALSE]), plan
+  )
   cbind(rho, stdf_values(object, ones, plan))
 }
 
@@ -193,10 +195,14 @@ describe.jointtail_stdf <- function(object) {
     if (length(k) == 1) describe_k(object) else
       paste0("Median over ", length(k), " values of k from ", min(k), " to ", max(k)),
     if (!is.null(object$atom)) {
-      paste("The range of k stops short of an atom: a block of ties starts at rank", object$atom + 1)
+      paste(
+        "The range of k stops short of an atom: a block of ties starts at rank", object$atom + 1
+      )
     },
     if (is.null(settings$rho) && settings$method == "corrected") {
-      paste0("rho is stabilised from its estimate ", number(object$rho_raw), " at k = ", object$k_rho)
+      paste0(
+        "rho is stabilised from its estimate ", number(object$rho_raw), " at k = ", object$k_rho
+      )
     }
   )
 }

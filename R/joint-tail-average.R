@@ -57,9 +57,10 @@ average_families <- function(data, k, inflation, draws) {
   cells <- tail_cells(data, k)
   probabilities <- cell_probabilities(candidates, cells$cuts, data$n)
   loglik <- drop(log(probabilities) %*% cells$counts)
-  evidence <- min(1, 1000 / (0.7 * k)) / inflation
+  evidence <- min(1, 1000 / (likelihood_power * k)) / inflation
   lack <- lack_of_fit(cells, data$n * probabilities[which.max(loglik), ], evidence)
-  weight <- candidates$prior * exp(0.7 * evidence / lack$dispersion * (loglik - max(loglik)))
+  power <- likelihood_power * evidence / lack$dispersion
+  weight <- candidates$prior * exp(power * (loglik - max(loglik)))
   weight <- weight / sum(weight)
 
   # Candidates in order of their joint probability in the last cell, so that
@@ -69,7 +70,10 @@ average_families <- function(data, k, inflation, draws) {
   list(
     members = list(family = candidates$family[chosen], theta = unname(candidates$theta[chosen, ])),
     weights = sort(rowsum(weight, candidates$family)[, 1], decreasing = TRUE),
-    regimes = c(dependent = sum(weight[candidates$dependent]), independent = sum(weight[!candidates$dependent])),
+    regimes = c(
+      dependent = sum(weight[candidates$dependent]),
+      independent = sum(weight[!candidates$dependent])
+    ),
     misfit = lack$misfit, note = lack$note
   )
 }
@@ -79,7 +83,9 @@ average_families <- function(data, k, inflation, draws) {
 # freedom that the fixed margins and the fit take up.
 lack_of_fit <- function(cells, expected, evidence) {
   deviance <- function(count, mean) 2 * (count * log(pmax(count, 1) / mean) - count + mean)
-  means <- vapply(pmin(expected, 20), function(mean) sum(stats::dpois(0:60, mean) * deviance(0:60, mean)), 0)
+  means <- vapply(
+    pmin(expected, 20), function(mean) sum(stats::dpois(0:60, mean) * deviance(0:60, mean)), 0
+  )
   df <- max(sum(means) - sum(lengths(cells$cuts)), 2)
   excess <- evidence * max(sum(deviance(cells$counts, expected)) - df, 0)
   # Counting fewer extremes' worth of evidence scales down the excess alone.

@@ -13,7 +13,7 @@ explain.jointtail_joint <- function(object) {
       } else if (dependent < 0.1) {
         "Far enough out, the largest values no longer occur together."
       } else {
-        "The data do not settle whether the very largest values occur together; answers allow for both."
+        "The data do not settle whether the largest values occur together; answers allow for both."
       },
       " Given that one variable is extreme, the limiting chance that the other is too is chi = ",
       value[1], ". The coefficient eta, which is 0.5 under independence and 1 under asymptotic ",
@@ -59,7 +59,8 @@ outlier_note <- function(data) {
   variance <- vapply(c(0, 1), function(alpha) eta_covariance(min(path$eta), alpha, -1)[1], 0) / k
   if (isTRUE(path$eta[1] - path$eta[2] > 2.5 * sqrt(diff(variance)))) {
     paste0(
-      "The likelihood estimate of eta (", number(path$eta[1], 2), ") is well above the robust one (",
+      "The likelihood estimate of eta (", number(path$eta[1], 2),
+      ") is well above the robust one (",
       number(path$eta[2], 2), "), so a few joint outliers may drive the fit. summary(fit_eta()) ",
       "names the rows."
     )
@@ -69,8 +70,12 @@ outlier_note <- function(data) {
 #' @rdname joint_tail
 #' @export
 plot.jointtail_joint <- function(x, which = c("curves", "chi", "qq1", "qq2"), ...) {
-  curves <- function(x, ...) plot(return_curve(x, 10^-(floor(log10(x$data$n)) + -1:1), level = NULL), ...)
-  plot_chosen(x, which, list(curves = curves, chi = draw_chi, qq1 = qq_panel(1), qq2 = qq_panel(2)), ...)
+  curves <- function(x, ...) {
+    plot(return_curve(x, 10^-(floor(log10(x$data$n)) + -1:1), level = NULL), ...)
+  }
+  plot_chosen(
+    x, which, list(curves = curves, chi = draw_chi, qq1 = qq_panel(1), qq2 = qq_panel(2)), ...
+  )
 }
 
 draw_chi <- function(x, ...) {

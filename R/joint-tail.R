@@ -20,14 +20,18 @@
 #'    clusters (`block`) and for lack of fit. If even the best candidate fits
 #'    badly, the fit warns and its intervals are widened.
 #' 4. **Margins.** Generalised Pareto tails of the \eqn{k} largest values are
-#'    drawn from their posterior, with a normal prior on the shape of mean 0.15
-#'    and standard deviation 0.35. The two margins' errors are correlated as
-#'    their likelihood scores are.
+#'    drawn from their posterior, with the same power 0.7 and a normal prior on
+#'    the shape of mean 0.15 and standard deviation 0.35. The two margins'
+#'    errors are correlated as their likelihood scores are.
 #' 5. **Answers.** 1000 evenly spread draws each pair a candidate with two
 #'    margins. An estimate is their median, and an interval their percentiles.
-#'    No random numbers are used.
+#'    For dependence that no candidate captures, the draws of P(both) are
+#'    spread by a lognormal factor. Its logarithm has a standard deviation of
+#'    0.08 (more, after a bad fit) for each factor \eqn{e} by which the milder
+#'    level is rarer than \eqn{k/n}, and fades where the sample holds many such
+#'    events. No random numbers are used.
 #'
-#' The default \eqn{k} is \eqn{2.5 n^{2/3}}, at most \eqn{n/4}, and short of any
+#' The default \eqn{k} is \eqn{3 n^{2/3}}, at most \eqn{n/4}, and short of any
 #' atom. `vignette("accuracy-and-speed")` has the measured accuracy and coverage.
 #'
 #' @param k A whole number of largest observations, at least 10. `NULL` chooses it.
@@ -48,19 +52,24 @@
 joint_tail <- function(data, k = NULL, block = 1) {
   data <- fit_data(data, "joint_tail")
   block <- check_block(block, data)
-  size <- if (is.null(k)) rank_k(data, getOption("km",2.5)) else check_k(k, data, 10)
+  size <- if (is.null(k)) rank_k(data, 3) else check_k(k, data, 10)
   margins <- try_margins(data, vapply(1:2, function(j) rounded_threshold(data, j, size), 0))
   z <- lattice_normals(1000, 1:6)
   drawn <- NULL
   inflation <- 1
   if (is.list(margins)) {
-    drawn <- draw_margins(data, margins, z, block, function(shape) -((shape - 0.15) / getOption("sd",0.35))^2 / 2, getOption("pw",0.7))
+    prior <- function(shape) stats::dnorm(shape, 0.15, 0.35, log = TRUE)
+    drawn <- draw_margins(data, margins, z, block, prior, likelihood_power)
     if (block > 1) inflation <- mean(margin_errors(data, margins, block)$inflation)
   }
   average <- average_families(data, size, inflation, nrow(z))
   draws <- cbind(
     cpp_copula_indices(average$members$family, average$members$theta),
-    if (is.null(drawn)) matrix(NA, nrow(z), 4) else do.call(cbind, lapply(drawn, margin_coefficients))
+    if (is.null(drawn)) {
+      matrix(NA, nrow(z), 4)
+    } else {
+      do.call(cbind, lapply(drawn, margin_coefficients))
+    }
   )
   new_fit(
     "joint", "joint_tail", data, size, list(k = k, block = block),
@@ -75,11 +84,16 @@ joint_tail <- function(data, k = NULL, block = 1) {
   )
 }
 
+# No model is exactly right, so every likelihood is raised to this power.
+likelihood_power <- 0.7
+
 #' @export
 coef_draws.jointtail_joint <- function(object, replicates) object$draws
 
 #' @export
-joint_prob.jointtail_joint <- function(object, p, plan) member_values(object$members, p[[1]], p[[2]])
+joint_prob.jointtail_joint <- function(object, p, plan) {
+  member_values(object$members, p[[1]], p[[2]])
+}
 
 #' @export
 stdf_values.jointtail_joint <- function(object, points, plan) {
@@ -97,7 +111,9 @@ prob_engine.jointtail_joint <- function(object, question) {
   medians <- function(draws) column_quantiles(draws, 0.5)
   function(levels) {
     check_size(as.double(nrow(levels)) * size, 5e7, "points times posterior draws")
-    reachable <- within_ends(data, lapply(drawn, function(m) median(margin_end(m))), levels, question)
+    reachable <- within_ends(
+      data, lapply(drawn, function(m) median(margin_end(m))), levels, question
+    )
     p <- marginal_probs(data, drawn, levels, size)
     both <- event_prob(p, "both", tail_and_body(object, p, NULL))
     central <- lapply(p, medians)
@@ -107,7 +123,9 @@ prob_engine.jointtail_joint <- function(object, question) {
         lapply(central, function(x) x[rep(1, size), , drop = FALSE])
       both <- tail_and_body(object, p, NULL)
     }
-    result <- with_interval(estimate, event_prob(p, question$event, widen(object, p, both)), question$level)
+    result <- with_interval(
+      estimate, event_prob(p, question$event, widen(object, p, both)), question$level
+    )
     if (!is.null(question$level)) result <- open_below(result, reachable < levels, question$event)
     joint <- if (question$event == "conditional") medians(both)[1, ] else estimate
     c(result, list(reach = 1 / (data$n * joint)))
@@ -119,7 +137,7 @@ prob_engine.jointtail_joint <- function(object, question) {
 # edge, and fades where the sample has many such events to hold the fit.
 widen <- function(object, p, both) {
   distance <- clamp(log(object$tail_share[1] / pmax(p[[1]], p[[2]])), 0, 20)
-  spread <- (getOption("c0", 0.07) + object$misfit / 4) * distance / sqrt(1 + object$data$n * both / 10)
+  spread <- (0.08 + object$misfit / 4) * distance / sqrt(1 + object$data$n * both / 10)
   both * exp(spread * lattice_normals(nrow(both), 7)[, 1])
 }
 

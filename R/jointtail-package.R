@@ -33,7 +33,7 @@
 #' @keywords internal
 #' @useDynLib jointtail, .registration = TRUE
 #' @importFrom Rcpp evalCpp
-#' @importFrom graphics abline axis box image legend lines matlines matplot par points polygon
+#' @importFrom graphics abline axis box image legend lines matlines par points polygon
 #' @importFrom graphics segments
 #' @importFrom stats approx coef confint cov median nobs pchisq pnorm ppoints predict qnorm quantile
 #' @importFrom stats rnorm runif setNames simulate vcov

@@ -61,7 +61,9 @@ draw_margins <- function(data, margins, z, block, prior = function(shape) 0, pow
   root <- parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
   z <- z %*% sweep(root, 2, sqrt(colSums(root^2)), "/")
   lapply(seq_along(margins), function(i) {
-    draw_margin(data, margins[[i]], z[, 3 * i - 2:0, drop = FALSE], errors$inflation[i] / power, prior)
+    draw_margin(
+      data, margins[[i]], z[, 3 * i - 2:0, drop = FALSE], errors$inflation[i] / power, prior
+    )
   })
 }
 

@@ -35,7 +35,9 @@ radial_curve <- function(model, s) {
     lp_dirichlet = {
       split <- stats::qbeta((4 * s) %% 1, 1 / a$p, 1 / a$p)
       x <- sign(0.5 - s) * split^(1 / a$p)
-      cbind(x, a$rho * x + sign(0.5 - (2 * s) %% 1) * ((1 - abs(a$rho)^a$p) * (1 - split))^(1 / a$p))
+      cbind(
+        x, a$rho * x + sign(0.5 - (2 * s) %% 1) * ((1 - abs(a$rho)^a$p) * (1 - split))^(1 / a$p)
+      )
     }
   )
 }

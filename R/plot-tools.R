@@ -87,4 +87,6 @@ draw_qq <- function(fitted, observed, title, ...) {
 }
 
 # Whole numbers from `from` to `to`, evenly spread on a logarithmic scale.
-log_steps <- function(from, to, count) unique(round(exp(seq(log(from), log(to), length.out = count))))
+log_steps <- function(from, to, count) {
+  unique(round(exp(seq(log(from), log(to), length.out = count))))
+}

@@ -67,4 +67,6 @@ simulate.jointtail_conditional <- function(object, nsim = 1, seed = NULL, x = NU
   scenarios(object$data, cbind(origin[1] + reached, origin[2] + y)[, order(columns)])
 }
 
-scenarios <- function(data, values) answer_table(flip(data, matrix(values, ncol = 2)), data$names, list())
+scenarios <- function(data, values) {
+  answer_table(flip(data, matrix(values, ncol = 2)), data$names, list())
+}

@@ -42,7 +42,9 @@ solve_with_band <- function(engines, levels, target, low, high, tolerance) {
     solve_falling(function(x, which) engine(levels(x, which))[[part]], target, low, high, ...)
   }
   estimate <- solve(engines$estimate, "estimate", tolerance)
-  if (is.null(engines$interval)) return(list(estimate = estimate, lower = NA * low, upper = NA * low))
+  if (is.null(engines$interval)) {
+    return(list(estimate = estimate, lower = NA * low, upper = NA * low))
+  }
   start <- ifelse(is.na(estimate), low, estimate)
   list(
     estimate = estimate,

@@ -26,7 +26,11 @@ tail_compare <- function(data, at, event = c("both", "either", "conditional"), l
   block <- check_block(block, data)
   fitters <- c("joint_tail", "fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
   results <- lapply(setNames(nm = fitters), function(fitter) {
-    attempt(tail_prob(do.call(fitter, list(data, block = block)), points, event, level, replicates = replicates))
+    attempt(
+      tail_prob(
+        do.call(fitter, list(data, block = block)), points, event, level, replicates = replicates
+      )
+    )
   })
   results$empirical <- list(value = empirical_prob(data, flip(data, points), question))
   rows <- Map(function(result, name) {
@@ -83,6 +87,11 @@ draw_comparison <- function(x, title, ...) {
   edge <- graphics::grconvertX(0, "npc")
   colour <- ifelse(nzchar(x$note), hues(2), hues(1))
   segments(pmax(x$lower, edge), y, pmax(x$upper, edge), y, col = colour, lwd = 2)
-  points(pmax(x$estimate, edge), y, pch = ifelse(x$estimate > edge, 16, 1), col = colour, xpd = TRUE)
-  graphics::text(edge, y + 0.3, paste0(x$estimator, ifelse(nzchar(x$note), " (see note)", "")), pos = 4, cex = 0.85)
+  points(
+    pmax(x$estimate, edge), y, pch = ifelse(x$estimate > edge, 16, 1), col = colour, xpd = TRUE
+  )
+  graphics::text(
+    edge, y + 0.3, paste0(x$estimator, ifelse(nzchar(x$note), " (see note)", "")), pos = 4,
+    cex = 0.85
+  )
 }

@@ -1,3 +1,4 @@
+# nolint start: line_length_linter. The rows of a table cannot be wrapped.
 #' Distributions with known tails
 #'
 #' `tail_model()` describes a distribution and `rtail()` draws from it.
@@ -60,9 +61,11 @@
 #' tail_prob(model, at = c(30, 9))
 #' tail_prob(joint_tail(x), at = c(30, 9))
 #' @export
-tail_model <- function(family, ..., margins = NULL, dim = 2) {
+tail_model <- function(family, ..., margins = NULL, dim = 2) { # nolint end
   copulas <- cpp_families()
-  family <- check_choice(family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults)))
+  family <- check_choice(
+    family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults))
+  )
   dim <- check_count(dim, "dim", 2, 1e4)
   if (dim > 2 && !isTRUE(copulas[[family]]$any_dimension)) {
     abort("The ", quoted(family), " family has two columns, so `dim` must be 2.")
@@ -159,13 +162,19 @@ tail_prob.tail_model <- function(object, at = NULL, event = c("both", "either", 
   if (!is.null(marginal)) at <- model_levels(object, as_marginals(marginal, at, object))
   points <- as_points(at, object)
   exact <- model_prob(object, points, question$event)
-  answer_table(points, object$names, with_return_periods(with_interval(exact, t(exact), level), per_year))
+  answer_table(
+    points, object$names, with_return_periods(with_interval(exact, t(exact), level), per_year)
+  )
 }
 
 # The levels that have the marginal exceedance probabilities in `p`.
 model_levels <- function(model, p) {
   for (j in seq_len(ncol(p))) {
-    p[, j] <- if (is.null(model$copula)) radial_level(model, j, p[, j]) else model$margins[[j]]$level(p[, j])
+    p[, j] <- if (is.null(model$copula)) {
+      radial_level(model, j, p[, j])
+    } else {
+      model$margins[[j]]$level(p[, j])
+    }
   }
   p
 }

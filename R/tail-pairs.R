@@ -48,7 +48,9 @@ tail_pairs <- function(data, k = NULL, tail = "upper") {
 check_pair_columns <- function(result, names, share) {
   observed <- result$columns[, 1]
   if (any(observed < 6)) {
-    abort("Column ", ticked(names[observed < 6][1]), " has fewer than 6 values that are not missing.")
+    abort(
+      "Column ", ticked(names[observed < 6][1]), " has fewer than 6 values that are not missing."
+    )
   }
   ends <- result$columns[, 2:3]
   for (j in which(is.infinite(ends[, 1]) | is.infinite(ends[, 2]) | ends[, 1] == ends[, 2])) {
@@ -93,12 +95,18 @@ plot.tail_pairs <- function(x, which = c("chi", "eta"), ...) {
   before <- par(mar = c(6, 6, 3, 5))
   on.exit(par(before))
   colours <- grDevices::hcl.colors(20, "viridis")
-  image(1:d, 1:d, pmin(x[[which]][shown, rev(shown)], 1), zlim = 0:1, col = colours, axes = FALSE, ann = FALSE, ...)
+  image(
+    1:d, 1:d, pmin(x[[which]][shown, rev(shown)], 1), zlim = 0:1, col = colours, axes = FALSE,
+    ann = FALSE, ...
+  )
   graphics::title(paste("Pairwise", which))
   labels <- colnames(x$chi)[shown]
   axis(1, 1:d, labels, las = 2, tick = FALSE, cex.axis = 0.8)
   axis(2, d:1, labels, las = 2, tick = FALSE, cex.axis = 0.8)
   box()
-  legend(par("usr")[2], par("usr")[4], 5:0 / 5, fill = colours[c(20, 16, 12, 8, 4, 1)], bty = "n", xpd = TRUE)
+  legend(
+    par("usr")[2], par("usr")[4], 5:0 / 5, fill = colours[c(20, 16, 12, 8, 4, 1)], bty = "n",
+    xpd = TRUE
+  )
   invisible(x)
 }

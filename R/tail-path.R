@@ -48,7 +48,9 @@ tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "eithe
     } else {
       path_probabilities(object, k, changes, at, event, level)
     }
-    labels <- lapply(changes, function(x) rep(if (length(x) == 1) x else toString(x), length(terms$k)))
+    labels <- lapply(changes, function(x) {
+      rep(if (length(x) == 1) x else toString(x), length(terms$k))
+    })
     c(terms[1], labels, terms[-1])
   })
   path <- list2DF(stack_columns(parts))
@@ -56,7 +58,9 @@ tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "eithe
   structure(path[names(path) != "note"], class = c("tail_path", "data.frame"))
 }
 
-stack_columns <- function(parts) do.call(Map, c(list(function(...) c(..., use.names = FALSE)), parts))
+stack_columns <- function(parts) {
+  do.call(Map, c(list(function(...) c(..., use.names = FALSE)), parts))
+}
 
 default_path_k <- function(object) {
   last <- min(3 * max(object$k), max(object$k, object$data$n %/% 3))
@@ -109,9 +113,13 @@ refit_each <- function(object, k, changes, columns) {
   })
   worked <- Find(function(result) is.null(result$error), results)
   if (is.null(worked)) abort("Every fit on the path failed. The first said: ", results[[1]]$error)
-  blank <- lapply(worked$value, function(x) if (is.logical(x)) FALSE else if (is.numeric(x)) NA else x)
+  blank <- lapply(worked$value, function(x) {
+    if (is.logical(x)) FALSE else if (is.numeric(x)) NA else x
+  })
   stack_columns(Map(function(result, size) {
-    row <- c(list(k = size), result$value %||% blank, list(note = c(result$error, result$warnings, NA)[1]))
+    row <- c(
+      list(k = size), result$value %||% blank, list(note = c(result$error, result$warnings, NA)[1])
+    )
     lapply(row, rep_len, length(row$term))
   }, results, k))
 }

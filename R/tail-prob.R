@@ -91,7 +91,9 @@ check_draws <- function(points, question) {
 
 check_per_year <- function(per_year, event) {
   if (is.null(per_year)) return(NULL)
-  if (event == "conditional") abort("A conditional probability has no return period: drop `per_year`.")
+  if (event == "conditional") {
+    abort("A conditional probability has no return period: drop `per_year`.")
+  }
   check_positive(per_year, "per_year")
 }
 

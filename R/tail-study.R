@@ -65,7 +65,9 @@ tail_study <- function(models, estimators, n = 1000, replicates = 100, p = c(1e-
     at <- model_levels(model, as_marginals(p, NULL, model))
     list(model = model, at = at, truth = model_prob(model, at, question$event))
   })
-  tasks <- expand.grid(replicate = seq_len(replicates), n = n, model = names(models), stringsAsFactors = FALSE)
+  tasks <- expand.grid(
+    replicate = seq_len(replicates), n = n, model = names(models), stringsAsFactors = FALSE
+  )
   tasks$seed <- with_seed(seed, sample.int(.Machine$integer.max, nrow(tasks)))
   rows <- run_tasks(tasks, targets, estimators, question)
   results <- list2DF(stack_columns(rows))
@@ -92,7 +94,9 @@ run_tasks <- function(tasks, targets, estimators, question) {
     return(run_share(tasks, job, show_progress))
   }
   owner <- seq_len(nrow(tasks)) %% min(future::nbrOfWorkers(), 1000)
-  needs <- lapply(estimators, function(f) future::getGlobalsAndPackages(f, environment(f) %||% baseenv()))
+  needs <- lapply(estimators, function(f) {
+    future::getGlobalsAndPackages(f, environment(f) %||% baseenv())
+  })
   globals <- do.call(c, unname(lapply(needs, function(need) as.list(need$globals))))
   futures <- lapply(split(tasks, owner), function(share) {
     future::future(
@@ -110,11 +114,15 @@ run_share <- function(tasks, job, progress = function(...) NULL) {
     on.exit(progress(i / nrow(tasks), difftime(Sys.time(), started, units = "secs")))
     task <- lapply(tasks, `[`, i)
     target <- job$targets[[task$model]]
-    with_seed(task$seed, kind = "Mersenne-Twister", normal.kind = "Inversion", sample.kind = "Rejection", {
+    # The generator is named, because workers may use another by default.
+    with_seed(task$seed, "Mersenne-Twister", "Inversion", "Rejection", expr = {
       sample <- rtail(task$n, target$model)
       stack_columns(lapply(names(job$estimators), function(name) {
         score <- score_estimator(job$estimators[[name]], sample, target, job$question)
-        lapply(c(task[c("model", "n", "replicate")], estimator = name, score), rep_len, length(target$truth))
+        lapply(
+          c(task[c("model", "n", "replicate")], estimator = name, score), rep_len,
+          length(target$truth)
+        )
       }))
     })
   })
@@ -122,8 +130,14 @@ run_share <- function(tasks, job, progress = function(...) NULL) {
 
 score_estimator <- function(estimator, sample, target, question) {
   result <- attempt({
-    answer <- if ("at" %in% names(formals(estimator))) estimator(sample, at = target$at) else estimator(sample)
-    if (inherits(answer, "jointtail_fit")) answer <- tail_prob(answer, target$at, question$event, question$level)
+    answer <- if ("at" %in% names(formals(estimator))) {
+      estimator(sample, at = target$at)
+    } else {
+      estimator(sample)
+    }
+    if (inherits(answer, "jointtail_fit")) {
+      answer <- tail_prob(answer, target$at, question$event, question$level)
+    }
     if (!is.list(answer)) answer <- list(estimate = answer)
     if (length(answer$estimate) != length(target$truth)) {
       abort("The estimator gave ", counted(length(answer$estimate), "value"), " for ",
@@ -173,7 +187,11 @@ print.tail_study <- function(x, ...) {
 plot.tail_study <- function(x, ...) {
   results <- x$results
   relative <- all(results$truth > 0)
-  error <- if (relative) clamp(results$estimate / results$truth, 1e-3, 1e3) else results$estimate - results$truth
+  error <- if (relative) {
+    clamp(results$estimate / results$truth, 1e-3, 1e3)
+  } else {
+    results$estimate - results$truth
+  }
   estimator <- factor(results$estimator, unique(results$estimator))
   titles <- paste0(results$model, ", n = ", results$n)
   draw_panels(lapply(unique(titles), function(title) {

@@ -8,7 +8,9 @@ fetch <- function(name, package) {
   found[[name]]
 }
 
-loss_alae <- with(fetch("lossalae", "evd"), data.frame(Loss = as.double(Loss), ALAE = as.double(ALAE)))
+loss_alae <- with(
+  fetch("lossalae", "evd"), data.frame(Loss = as.double(Loss), ALAE = as.double(ALAE))
+)
 wave_surge <- with(fetch("wavesurge", "ismev"), data.frame(wave, surge))
 danish_fire <- fetch("danishmulti", "fitdistrplus")[c("Building", "Contents", "Profits")]
 rownames(danish_fire) <- NULL

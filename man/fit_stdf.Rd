@@ -54,10 +54,9 @@ A \link[=jointtail_fit]{fit} with the coefficients \code{rho} and
 dependence and \eqn{d} for none.
 }
 \description{
-Estimates \eqn{L(x) = \lim t^{-1} P(U_1 < t x_1 \text{ or } \dots
-\text{ or } U_d < t x_d)}, for marginal exceedance probabilities \eqn{U_j},
-in any dimension and without a choice of \code{k} (Fougères, de Haan and
-Mercadier, 2015).
+Estimates \eqn{L(x) = \lim t^{-1} P(\cup_j \{U_j < t x_j\})}, for marginal
+exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
+\code{k} (Fougères, de Haan and Mercadier, 2015).
 }
 \details{
 The \code{"empirical"} estimator \eqn{L_k(x)} (2) counts the rows in the top
@@ -81,7 +80,8 @@ used with a warning. Otherwise it is moved halfway to -1 and kept above
 \item The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
 before an atom of any column (Remark 11), whichever comes first.
 \item Intervals come from the bootstrap, because the variances of Theorems 3 and
-4 are smaller than simulation shows.
+4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
+since counts resolve \eqn{L} no finer.
 }
 }
 

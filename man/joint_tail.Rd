@@ -52,15 +52,19 @@ no more than 1000 extremes' worth of evidence counts, and further for
 clusters (\code{block}) and for lack of fit. If even the best candidate fits
 badly, the fit warns and its intervals are widened.
 \item \strong{Margins.} Generalised Pareto tails of the \eqn{k} largest values are
-drawn from their posterior, with a normal prior on the shape of mean 0.15
-and standard deviation 0.35. The two margins' errors are correlated as
-their likelihood scores are.
+drawn from their posterior, with the same power 0.7 and a normal prior on
+the shape of mean 0.15 and standard deviation 0.35. The two margins'
+errors are correlated as their likelihood scores are.
 \item \strong{Answers.} 1000 evenly spread draws each pair a candidate with two
 margins. An estimate is their median, and an interval their percentiles.
-No random numbers are used.
+For dependence that no candidate captures, the draws of P(both) are
+spread by a lognormal factor. Its logarithm has a standard deviation of
+0.08 (more, after a bad fit) for each factor \eqn{e} by which the milder
+level is rarer than \eqn{k/n}, and fades where the sample holds many such
+events. No random numbers are used.
 }
 
-The default \eqn{k} is \eqn{2.5 n^{2/3}}, at most \eqn{n/4}, and short of any
+The default \eqn{k} is \eqn{3 n^{2/3}}, at most \eqn{n/4}, and short of any
 atom. \code{vignette("accuracy-and-speed")} has the measured accuracy and coverage.
 }
 

@@ -9,12 +9,17 @@ models <- list(
 )
 show("Parameters at n = 10000 and k = 200", do.call(rbind, lapply(models, function(model) {
   fit <- function(x) fit_als(x, model$family, 200)
-  result <- study(model, function(x) as_interval(fit(x)), 1e4, replicates, truth = function(m) m$parameters)
+  result <- study(model, function(x) as_interval(fit(x)), 1e4, replicates, truth = function(m) {
+    m$parameters
+  })
   estimates <- as.data.frame(result)
   data.frame(
     family = model$family, term = names(model$parameters), truth = model$parameters,
-    median = tapply(estimates$estimate, estimates$target, median), summary(result)[c("rmse", "coverage")],
-    rejected = rejection_rates(model, list(function(x) overid_test(fit(x))), 1e4, replicates)$rejected
+    median = tapply(estimates$estimate, estimates$target, median),
+    summary(result)[c("rmse", "coverage")],
+    rejected = rejection_rates(
+      model, list(function(x) overid_test(fit(x))), 1e4, replicates
+    )$rejected
   )
 })))
 
@@ -23,7 +28,9 @@ show("Power against the logistic family", rejection_rates(
   list(overid = function(x) overid_test(fit_als(x, "logistic", 200))), 1e4, replicates
 ))
 
-probability <- function(margins, ...) function(x, at) tail_prob(fit_als(x, k = 60, margins = margins), at, ...)
+probability <- function(margins, ...) {
+  function(x, at) tail_prob(fit_als(x, k = 60, margins = margins), at, ...)
+}
 show("P(both) for the logistic 0.63, n = 736, k = 60", summary(study(
   list(logistic = tail_model("logistic", 0.63)),
   list(

@@ -1,7 +1,7 @@
 # Shared by the benchmarks. Each takes name=value arguments, such as
 #   Rscript inst/bench/joint.R replicates=50 workers=4
 library(jointtail)
-options(width = 120)
+options(width = 120, scipen = 3)
 
 setting <- function(name, default) {
   given <- grep(paste0("^", name, "="), commandArgs(TRUE), value = TRUE)

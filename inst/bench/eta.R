@@ -4,7 +4,8 @@ source(system.file("bench", "common.R", package = "jointtail"))
 
 replicates <- setting("replicates", 1024)
 models <- list(
-  "FGM -1" = tail_model("fgm", -1), "FGM 1" = tail_model("fgm", 1), "Frank 2" = tail_model("frank", 2)
+  "FGM -1" = tail_model("fgm", -1), "FGM 1" = tail_model("fgm", 1),
+  "Frank 2" = tail_model("frank", 2)
 )
 k <- seq(20, 80, by = 10)
 alpha <- c(0, 0.5, 1)
@@ -14,7 +15,9 @@ paths <- lapply(c("0%" = 0, "1%" = 0.01, "2%" = 0.02), function(fraction) {
     path$estimate[path$term == "eta"]
   }
 })
-true_eta <- function(model) rep(if (model$parameters == -1) 1 / 3 else 1 / 2, length(k) * length(alpha))
+true_eta <- function(model) {
+  rep(if (model$parameters == -1) 1 / 3 else 1 / 2, length(k) * length(alpha))
+}
 results <- as.data.frame(study(models, paths, 100, replicates, truth = true_eta))
 results <- transform(results,
   contamination = estimator, alpha = alpha[(target - 1) %/% length(k) + 1],
@@ -23,13 +26,16 @@ results <- transform(results,
 table <- means_by(results, c("bias", "mse"), c("model", "contamination", "alpha"))
 show(
   "Bias and mean squared error of eta at n = 100, averaged over k = 20, 30, ..., 80",
-  stats::reshape(table, idvar = c("model", "contamination"), timevar = "alpha", direction = "wide", sep = " ")
+  stats::reshape(
+    table, idvar = c("model", "contamination"), timevar = "alpha", direction = "wide", sep = " "
+  )
 )
 
 show("tail_dependence_test() at the 5% level (the first four have eta = 1)", rejection_rates(
   list(
     "logistic 0.5" = tail_model("logistic", 0.5), "logistic 0.8" = tail_model("logistic", 0.8),
-    "Student 4" = tail_model("student", 0.5, 4), "survival Clayton 1" = tail_model("survival_clayton", 1),
+    "Student 4" = tail_model("student", 0.5, 4),
+    "survival Clayton 1" = tail_model("survival_clayton", 1),
     independence = tail_model("independence"), "Gaussian 0.5" = tail_model("gaussian", 0.5)
   ),
   list(default = tail_dependence_test), c(500, 2000), replicates

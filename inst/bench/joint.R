@@ -71,4 +71,7 @@ held <- vapply(shares, function(share) {
     mean(suppressWarnings(replicate(setting("replicates", 200), holdout(data, share))))
   }, 0)
 }, numeric(3))
-show("How often the 95% prediction interval holds", data.frame(data = names(real), held, check.names = FALSE))
+show(
+  "How often the 95% prediction interval holds",
+  data.frame(data = names(real), held, check.names = FALSE)
+)
