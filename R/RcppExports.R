@@ -25,6 +25,10 @@ cpp_rank <- function(values, plan) {
     .Call(`_jointtail_cpp_rank`, values, plan)
 }
 
+cpp_head <- function(values, depth, level) {
+    .Call(`_jointtail_cpp_head`, values, depth, level)
+}
+
 cpp_count_path <- function(data, x, k_max, both, strict, plan) {
     .Call(`_jointtail_cpp_count_path`, data, x, k_max, both, strict, plan)
 }

@@ -14,9 +14,9 @@ check_numbers <- function(x, arg, wanted, valid = function(x) TRUE, sizes = 1) {
 }
 
 check_count <- function(x, arg, low = 1, high = .Machine$integer.max, sizes = 1) {
-  wanted <- paste("a whole number from", number(low, 15), "to", number(high, 15))
+  wanted <- function() paste("a whole number from", number(low, 15), "to", number(high, 15))
   valid <- function(x) abs(x - round(x)) < 1e-8 & x >= low & x <= high
-  as.integer(round(check_numbers(x, arg, wanted, valid, sizes)))
+  as.integer(round(check_numbers(x, arg, wanted(), valid, sizes)))
 }
 
 check_share <- function(x, arg, sizes = 1) {

@@ -1,36 +1,54 @@
 # What to distrust in the data, whichever estimator is fitted.
 
-# The last position from the top of column j that is tied with `position`.
-tie_end <- function(data, j, position) {
-  row <- data$order[position, j]
-  2 * data$depths[row, j] - cpp_count_above(data, j, data$values[row, j]) - 1
+# The runs of equal values that hold `positions` from the top of column j: each
+# one's value, its size, and the number of values above it.
+tie_runs <- function(data, j, positions) {
+  rows <- data$order[positions, j]
+  above <- cpp_count_above(data, j, data$values[rows, j])
+  list(value = data$values[rows, j], above = above, size = 2 * (data$depths[rows, j] - above) - 1)
 }
 
-# The runs of equal values that reach into the top `depth` of column j.
-tie_runs <- function(data, j, depth) {
+# The last position from the top of column j that is tied with `position`.
+tie_end <- function(data, j, position) {
+  run <- tie_runs(data, j, position)
+  run$above + run$size
+}
+
+# The runs of `size` or more that reach into the top `depth`. Probes that far
+# apart cannot miss one.
+long_runs <- function(data, j, depth, size) {
   depth <- min(depth, data$n)
-  runs <- rle(top_values(data, j, seq_len(depth)))
-  last <- length(runs$lengths)
-  runs$lengths[last] <- runs$lengths[last] + tie_end(data, j, depth) - depth
-  runs
+  runs <- tie_runs(data, j, c(seq.int(1, depth, by = ceiling(size)), depth))
+  lapply(runs, `[`, runs$size >= size)
+}
+
+# Whether the most extreme value is tied far more often than the next three.
+looks_capped <- function(data, j, depth) {
+  ends <- tie_end(data, j, 1)
+  if (ends < 3) return(FALSE)
+  while (length(ends) < 4 && max(ends) <= min(depth, data$n - 1)) {
+    ends <- c(ends, tie_end(data, j, max(ends) + 1))
+  }
+  length(ends) == 1 || ends[1] > 2 * median(diff(ends))
 }
 
 # Warnings of caps, atoms and coarse rounding in the top `depth` of each column.
 tie_notes <- function(data, depth) {
   depth <- rep_len(depth, length(data$names))
   unlist(lapply(seq_along(depth), function(j) {
-    runs <- tie_runs(data, j, depth[j] + 1)
-    sizes <- runs$lengths
-    tied <- function(i) {
-      paste0(ticked(data$names[j]), " has ", sizes[i], " values tied at ",
-             number(data$signs[j] * runs$values[i], 6))
+    largest <- function(runs) {
+      paste0(ticked(data$names[j]), " has ", counted(max(runs$size), "value"), " tied at ",
+             number(data$signs[j] * runs$value[which.max(runs$size)], 6))
     }
-    largest <- which.max(sizes)
-    if (sizes[1] >= 3 && (length(sizes) == 1 || sizes[1] > 2 * median(sizes[-1][1:3], TRUE))) {
-      paste0(tied(1), ", its most extreme value. If that is a cap, such as a policy limit, ",
-             "the fit describes the capped values and understates the tail beyond it.")
-    } else if (sizes[largest] >= max(5, depth[j] / 4)) {
-      paste0(tied(largest), ", within the tail that is fitted. An atom or coarse rounding ",
+    if (looks_capped(data, j, depth[j])) {
+      return(paste0(
+        largest(tie_runs(data, j, 1)), ", its most extreme value. If that is a cap, such as a ",
+        "policy limit, the fit describes the capped values and understates the tail beyond it."
+      ))
+    }
+    runs <- long_runs(data, j, depth[j] + 1, max(5, depth[j] / 4))
+    if (length(runs$size) > 0) {
+      paste0(largest(runs), ", within the tail that is fitted. An atom or coarse rounding ",
              "like this can bias the fit; a smaller `k` may avoid it.")
     }
   }))
@@ -40,9 +58,8 @@ tie_notes <- function(data, depth) {
 # is large beside the sample, and beside the number of values above it.
 atom_depth <- function(data, depth) {
   starts <- lapply(seq_along(data$names), function(j) {
-    sizes <- tie_runs(data, j, depth)$lengths
-    above <- cumsum(sizes) - sizes
-    above[sizes >= pmax(0.05 * data$n, above / 4, 5)]
+    runs <- long_runs(data, j, depth, max(0.05 * data$n, 5))
+    runs$above[runs$size >= runs$above / 4]
   })
   min(unlist(starts), Inf)
 }

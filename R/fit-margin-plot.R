@@ -2,7 +2,8 @@
 #' @export
 plot.jointtail_margin <- function(x, which = c("qq", "mean_excess", "return_level"), ...) {
   panels <- list(qq = qq_panel(1), mean_excess = draw_mean_excess, return_level = draw_return_level)
-  plot_chosen(x, which, panels, ...)
+  plot_chosen(with_all_ranks(x), which, panels, ...)
+  invisible(x)
 }
 
 # The panel that compares the j-th fitted margin with its excesses.

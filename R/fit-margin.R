@@ -52,7 +52,8 @@
 #' @export
 fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, threshold = NULL,
                        block = 1) {
-  data <- fit_data(x, "fit_margin", c(1, 1), "x")
+  head <- ranked_head(x, k, threshold, block)
+  data <- head %||% fit_data(x, "fit_margin", c(1, 1), "x")
   model <- check_choice(model, "model", c("gpd", "pareto", "weibull"))
   block <- check_block(block, data)
   check_k_or_threshold(k, threshold)
@@ -73,9 +74,34 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
     "margin", "fit_margin", data, margin$k,
     list(model = model, threshold = data$signs * level, block = block), margin$coefficients,
     margins = list(margin), threshold = data$signs * level, deviance = margin$deviance,
-    vcov = covariance, converged = margin$converged, chosen = is.null(c(k, threshold)),
+    source = if (!is.null(head)) x, vcov = covariance, converged = margin$converged,
+    chosen = is.null(c(k, threshold)),
     notes = c(tie_notes(data, margin$k), margin_notes(data, margin))
   )
+}
+
+# Ranking a long vector costs more than fitting its tail, so only its largest
+# values are ranked. NULL leaves every other input to the usual checks.
+ranked_head <- function(x, k, threshold, block) {
+  given <- c(k, threshold, block)
+  plain <- is.double(x) && is.null(attributes(x)) && length(x) >= 1e4
+  if (!plain || !is.numeric(given) || !all(is.finite(given), block == 1)) return(NULL)
+  depth <- max(k, if (is.null(threshold)) rate_k(list(n = length(x)), 2), 0)
+  values <- cpp_head(x, depth, min(threshold, Inf))
+  if (length(values) == 0) return(NULL)
+  head <- c(ranked(matrix(values), length(x)), names = "X", named = FALSE, signs = 1)
+  if (tie_end(head, 1, 1) + 6 <= length(values)) head
+}
+
+# The fit with all its values ranked, for questions that reach below the head.
+with_all_ranks <- function(object, needed = TRUE) {
+  if (needed && !is.null(object$source)) object$data <- tail_data(object$source)
+  object
+}
+
+#' @export
+summary.jointtail_margin <- function(object, ...) {
+  summary.jointtail_fit(with_all_ranks(object), ...)
 }
 
 check_k_or_threshold <- function(k, threshold) {
@@ -163,10 +189,10 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
                                        method = c("profile", "wald"), block = NULL, ...) {
   check_no_dots(...)
   object <- with_block(object, block)
-  data <- object$data
-  question <- new_question(data, event, level)
+  question <- new_question(object$data, event, level)
   per_year <- check_per_year(per_year, question$event)
-  points <- as_points(at, data)
+  points <- as_points(at, object$data)
+  data <- with_all_ranks(object, any(points < object$threshold))$data
   levels <- flip(data, points)
   reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
   result <- margin_interval(
@@ -182,8 +208,8 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
 #' @export
 tail_quantile <- function(object, p, level = 0.95, method = c("profile", "wald"), block = NULL) {
   object <- with_block(check_class(object, "jointtail_margin", "fit_margin()"), block)
-  data <- object$data
   p <- check_share(p, "p", NULL)
+  data <- with_all_ranks(object, any(nobs(object) * p > object$k / 2 - 50))$data
   levels <- function(margin) {
     data$signs * do.call(cbind, lapply(p, function(each) margin_level(data, margin, each)))
   }

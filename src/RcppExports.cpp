@@ -83,6 +83,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_head
+std::vector<double> cpp_head(const Rcpp::NumericVector& values, double depth, double level);
+RcppExport SEXP _jointtail_cpp_head(SEXP valuesSEXP, SEXP depthSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< double >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_head(values, depth, level));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_count_path
 Rcpp::NumericMatrix cpp_count_path(const Rcpp::List& data, const std::vector<double>& x, int k_max, bool both, bool strict, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_count_path(SEXP dataSEXP, SEXP xSEXP, SEXP k_maxSEXP, SEXP bothSEXP, SEXP strictSEXP, SEXP planSEXP) {
@@ -387,6 +399,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_als_omega", (DL_FUNC) &_jointtail_cpp_als_omega, 3},
     {"_jointtail_cpp_conditional", (DL_FUNC) &_jointtail_cpp_conditional, 4},
     {"_jointtail_cpp_rank", (DL_FUNC) &_jointtail_cpp_rank, 2},
+    {"_jointtail_cpp_head", (DL_FUNC) &_jointtail_cpp_head, 3},
     {"_jointtail_cpp_count_path", (DL_FUNC) &_jointtail_cpp_count_path, 6},
     {"_jointtail_cpp_count_above", (DL_FUNC) &_jointtail_cpp_count_above, 3},
     {"_jointtail_cpp_gpd", (DL_FUNC) &_jointtail_cpp_gpd, 2},

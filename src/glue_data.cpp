@@ -22,6 +22,12 @@ Rcpp::List cpp_rank(const Rcpp::NumericMatrix& values, const Rcpp::List& plan) {
                             Rcpp::Named("order") = order);
 }
 
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_head(const Rcpp::NumericVector& values, double depth,
+                             double level) {
+  return head_of(values.begin(), values.size(), depth, level);
+}
+
 // A row for each replicate and a column for each k from 0 to k_max.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_count_path(const Rcpp::List& data,

@@ -21,11 +21,11 @@ true_eta <- function(model) {
 results <- as.data.frame(study(models, paths, 100, replicates, truth = true_eta))
 results <- transform(results,
   contamination = estimator, alpha = alpha[(target - 1) %/% length(k) + 1],
-  bias = estimate - truth, mse = (estimate - truth)^2
+  bias = estimate - truth, mae = abs(estimate - truth), mse = (estimate - truth)^2
 )
-table <- means_by(results, c("bias", "mse"), c("model", "contamination", "alpha"))
+table <- means_by(results, c("bias", "mae", "mse"), c("model", "contamination", "alpha"))
 show(
-  "Bias and mean squared error of eta at n = 100, averaged over k = 20, 30, ..., 80",
+  "Bias, mean absolute and mean squared error of eta at n = 100, averaged over k = 20, 30, ..., 80",
   stats::reshape(
     table, idvar = c("model", "contamination"), timevar = "alpha", direction = "wide", sep = " "
   )

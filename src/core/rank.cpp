@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <iterator>
 #include <memory>
 
 namespace jointtail {
@@ -126,6 +127,23 @@ void rank_column(const double* values, Index n, double* depths, int* order) {
                  order[position] = row + 1;
                  depths[row] = depth;
                });
+}
+
+Vector head_of(const double* values, Index n, double depth, double level) {
+  Index above = 0;
+  Index finite = 0;
+  for (Index i = 0; i < n; ++i) {
+    above += static_cast<Index>(values[i] > level);
+    finite += static_cast<Index>(std::abs(values[i]) < kInf);
+  }
+  if (finite < n) return {};
+  const double wanted = std::max(depth, static_cast<double>(above)) + 1;
+  const double floor = guess_floor(values, n, 1.05 * wanted + 100);
+  Vector head;
+  std::copy_if(values, values + n, std::back_inserter(head),
+               [=](double value) { return value >= floor; });
+  if (static_cast<double>(head.size()) < wanted) head.clear();
+  return head;
 }
 
 std::vector<Ranked> rank_top(const double* values, Index n, double limit) {

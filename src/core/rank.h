@@ -17,4 +17,9 @@ void rank_column(const double* values, Index n, double* depths, int* order);
 // The entries whose depth is at most `limit`, from the top. NaN is skipped.
 std::vector<Ranked> rank_top(const double* values, Index n, double limit);
 
+// The largest values, unsorted and with ties kept whole: more than `depth` of
+// them, and more than lie above `level`. The result is empty if a value is not
+// finite, or in the rare case that a quick guess at the cut falls short.
+Vector head_of(const double* values, Index n, double depth, double level);
+
 }  // namespace jointtail
