@@ -25,10 +25,10 @@
 #'    errors are correlated as their likelihood scores are.
 #' 5. **Answers.** 1000 evenly spread draws each pair a candidate with two
 #'    margins. An estimate is their median, and an interval their percentiles.
-#'    For dependence that no candidate captures, the draws of P(both) are
-#'    spread by a lognormal factor. Its logarithm has a standard deviation of
-#'    0.08 (more, after a bad fit) for each factor \eqn{e} by which the milder
-#'    level is rarer than \eqn{k/n}, and fades where the sample holds many such
+#'    For dependence that no candidate captures, the log odds of "both" given
+#'    the rarer exceedance get normal noise. Its standard deviation is 0.08
+#'    (more, after a bad fit) for each factor \eqn{e} by which the milder level
+#'    is rarer than \eqn{k/n}, and fades where the sample holds many such
 #'    events. No random numbers are used.
 #'
 #' The default \eqn{k} is \eqn{3 n^{2/3}}, at most \eqn{n/4}, and short of any
@@ -132,13 +132,14 @@ prob_engine.jointtail_joint <- function(object, question) {
   }
 }
 
-# Spreads the draws of P(both) by a lognormal factor, for dependence that no
-# candidate captures. The doubt grows with the distance from the cells' outer
-# edge, and fades where the sample has many such events to hold the fit.
+# Spreads the odds of "both", given the rarer exceedance, by a lognormal factor.
+# The doubt grows with the distance from the cells' outer edge, and fades where
+# the sample has many such events to hold the fit.
 widen <- function(object, p, both) {
   distance <- clamp(log(object$tail_share[1] / pmax(p[[1]], p[[2]])), 0, 20)
   spread <- (0.08 + object$misfit / 4) * distance / sqrt(1 + object$data$n * both / 10)
-  both * exp(spread * lattice_normals(nrow(both), 7)[, 1])
+  factor <- exp(spread * lattice_normals(nrow(both), 7)[, 1])
+  both * factor / (1 + (factor - 1) * both / pmax(pmin(p[[1]], p[[2]]), both, 1e-300))
 }
 
 #' @export

@@ -77,7 +77,10 @@ each_curve <- function(x) split(x$curve, (seq_len(nrow(x$curve)) - 1) %/% 25)
 #' @rdname return_curve
 #' @export
 plot.return_curve <- function(x, ...) {
-  draw_data(x$data, paste0("Return curves (", x$event, ")"), as.matrix(x$curve[2:3]), ...)
+  # The arms of an "either" curve have no end, so only its corner is sure of room.
+  ray <- seq_len(nrow(x$curve)) %% 25
+  shown <- x$curve[x$event == "both" | ray %in% 6:20, 2:3]
+  draw_data(x$data, paste0("Return curves (", x$event, ")"), as.matrix(shown), ...)
   curves <- each_curve(x)
   for (i in seq_along(curves)) {
     edges <- rbind(as.matrix(curves[[i]][4:5]), as.matrix(curves[[i]][25:1, 6:7]))
@@ -88,7 +91,8 @@ plot.return_curve <- function(x, ...) {
     period <- curve$return_period[1]
     if (is.null(period)) paste("p =", number(curve$p[1], 2)) else paste("period", number(period))
   }, "")
-  draw_key("bottomleft", labels, col = hues(seq_along(curves)), lwd = 2)
+  corner <- if (x$event == "both") "bottomleft" else "bottomright"
+  draw_key(corner, labels, col = hues(seq_along(curves)), lwd = 2)
   invisible(x)
 }
 

@@ -84,7 +84,8 @@ as_named_list <- function(x, arg, is_one, wanted) {
     abort("`", arg, "` must be a list of ", wanted, ", not ", found(x), ".")
   }
   given <- names(x) %||% rep("", length(x))
-  setNames(x, make.unique(ifelse(nzchar(given), given, as.character(seq_along(x)))))
+  fallback <- vapply(x, function(one) if (is.list(one)) one$family else "estimator", "")
+  setNames(x, make.unique(ifelse(nzchar(given), given, fallback)))
 }
 
 # Deals the tasks out in turn, so that each worker gets a share of every model.

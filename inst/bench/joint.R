@@ -25,14 +25,13 @@ further <- list(
   "elliptical, exponential radius" = tail_model("elliptical", 0.5, beta = 1)
 )
 
-estimators <- list(joint_tail = joint_tail)
-if (setting("peers", TRUE)) {
-  need_peers(c("evd", "texmex"))
-  estimators <- c(estimators, fbvpot = evd_both, mex = texmex_both)
-}
+peers <- if (setting("peers", TRUE)) list(fbvpot = evd_both, mex = texmex_both)
+if (length(peers) > 0) need_peers(c("evd", "texmex"))
 targets <- rbind(c(1e-3, 1e-3), c(1e-2, 5e-4))
 
 for (n in setting("sizes", c(2000, 500, 20000))) {
+  # At n = 20000, mex() would take hours.
+  estimators <- c(joint_tail = joint_tail, peers[names(peers) != "mex" | n <= 5000])
   for (set in c("benchmark", "further")) {
     results <- as.data.frame(study(get(set), estimators, n, setting("replicates", 200), targets))
     results <- transform(results,

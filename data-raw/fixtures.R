@@ -1,0 +1,16 @@
+# Saves one fit of each kind, in the current format, for the tests of later versions.
+# Run it once for each new format. An existing file must never be replaced.
+library(jointtail)
+set.seed(1)
+x <- rtail(300, tail_model("logistic", 0.5, margins = "gumbel"))
+fits <- list(
+  joint_tail(x), fit_pot(x), fit_stdf(x), fit_eta(x), fit_als(x), fit_conditional(x),
+  fit_margin(x[, 1])
+)
+cases <- lapply(fits, function(fit) {
+  at <- rep(5, length(fit$data$names))
+  list(fit = fit, at = at, estimate = tail_prob(fit, at, level = NULL)$estimate)
+})
+file <- sprintf("tests/testthat/fixtures/format-%d.rds", fits[[1]]$format)
+stopifnot(!file.exists(file))
+saveRDS(cases, file, compress = "xz")

@@ -1,0 +1,4 @@
+library(testthat)
+library(jointtail)
+
+test_check("jointtail")

@@ -1,0 +1,82 @@
+test_that("the regime, chi and eta are recovered", {
+  fit <- joint_tail(draw(1e4, "logistic", 0.5))
+  expect_gt(fit$regimes[["dependent"]], 0.9)
+  expect_near(coef(fit)[c("chi", "eta")], c(2 - sqrt(2), 1), 0.06)
+  expect_output(print(summary(fit)), "tend to occur together")
+  fit <- joint_tail(draw(1e4, "gaussian", -0.4))
+  expect_gt(fit$regimes[["independent"]], 0.9)
+  expect_near(coef(fit)[c("chi", "eta")], c(0, 0.3), 0.06)
+  expect_output(print(summary(fit)), "no longer occur together")
+})
+
+test_that("estimates and intervals hold in both regimes", {
+  models <- list(
+    tail_model("husler_reiss", 1.3, margins = c("lognormal", "burr")),
+    tail_model("amh", 0.7, margins = c("burr", "gamma"))
+  )
+  table <- summary(quietly(tail_study(models, joint_tail, 2000, 30, c(2e-3, 2e-3), seed = 1)))
+  expect_between(table$within_3, 0.7, 1)
+  expect_between(table$coverage, 0.87, 1)
+  expect_between(table$width, 2, 40)
+})
+
+test_that("asymmetry is followed", {
+  model <- tail_model("asymmetric_logistic", 0.3, 1, 5)
+  p <- rbind(c(1e-3, 1e-4), c(1e-4, 1e-3))
+  fit <- joint_tail(draw(2e4, "asymmetric_logistic", 0.3, 1, 5))
+  expect_between(estimate_of(fit, marginal = p) / estimate_of(model, marginal = p), 0.75, 1.33)
+})
+
+test_that("a joint tail that no family fits warns and widens the interval", {
+  set.seed(1)
+  x <- draw(5000, "independence", margins = "exponential")
+  # The second column peaks where the first is large but not at its largest.
+  x[, 2] <- x[, 2] + 4 * (x[, 1] > 3 & x[, 1] < 4)
+  fit <- expect_noted(joint_tail(x), "None of the dependence families")
+  width <- function(fit) with(tail_prob(fit, marginal = c(1e-4, 1e-4)), upper / lower)
+  expect_gt(width(fit), width(replace(fit, "misfit", 0)))
+})
+
+test_that("the summary says what to distrust", {
+  notes <- function(x) summary(quietly(joint_tail(x)))$notes
+  set.seed(1)
+  expect_match(notes(contaminate(draw(2000, "fgm", -1), 0.01)), "robust one", all = FALSE)
+  expect_match(notes(draw(200, "gaussian", -0.3)), "few joint extremes", all = FALSE)
+  expect_match(notes(wave_surge), "cluster", all = FALSE)
+  expect_length(notes(friendly()), 0)
+})
+
+test_that("the margins' errors are correlated as the columns are", {
+  correlation <- function(x) cov2cor(vcov(joint_tail(x)))["shape_X", "shape_Y"]
+  expect_gt(correlation(draw(3000, "logistic", 0.2)), 0.5)
+  expect_near(correlation(draw(3000, "independence")), 0, 0.2)
+})
+
+test_that("reach counts the samples in which the event is expected once", {
+  answer <- tail_prob(joint_tail(loss_alae), c(2e6, 5e5))
+  expect_equal(answer$reach, 1 / (1500 * answer$estimate))
+})
+
+test_that("scenarios follow the fitted joint tail", {
+  fit <- joint_tail(friendly(5000))
+  scenarios <- simulate(fit, 5000, seed = 1, at = c(5, 4))
+  expect_true(all(scenarios$X >= 5 & scenarios$Y >= 4))
+  share <- estimate_of(fit, c(6, 6)) / estimate_of(fit, c(5, 4))
+  expect_near(mean(scenarios$X > 6 & scenarios$Y > 6), share, 0.04)
+  expect_identical(simulate(fit, 3, seed = 1), simulate(fit, 3, seed = 1))
+  expect_refused(simulate(fit, 1, at = c(Inf, 1)), "probability 0")
+})
+
+test_that("tail_compare() shows every estimator, or its reason", {
+  set.seed(1)
+  table <- tail_compare(loss_alae, c(2e5, 1e5), replicates = 50)
+  expect_identical(table$estimator, c(names(fitters), "empirical"))
+  expect_equal(table$estimate[2], estimate_of(fit_pot(loss_alae), c(2e5, 1e5)))
+  expect_equal(unlist(table[7, 4:6]), c(0.006, binom.test(9, 1500)$conf.int), ignore_attr = TRUE)
+  expect_match(table$note[6], "heavy-tailed")
+  expect_output(print(table), "\\[1\\]")
+  expect_true("joint_tail" %in% text_drawn(plot(table)))
+  small <- tail_compare(friendly(20), c(1, 1), "either")
+  expect_match(small$note[1:6], "too small")
+  expect_false(is.na(small$estimate[7]))
+})
