@@ -48,8 +48,8 @@ tie_notes <- function(data, depth) {
     }
     runs <- long_runs(data, j, depth[j] + 1, max(5, depth[j] / 4))
     if (length(runs$size) > 0) {
-      paste0(largest(runs), ", within the tail that is fitted. An atom or coarse rounding ",
-             "like this can bias the fit; a smaller `k` may avoid it.")
+      paste0(largest(runs), ", in or next to the tail that is fitted. An atom or coarse ",
+             "rounding like this can bias the fit, and limits how large `k` may be.")
     }
   }))
 }

@@ -55,14 +55,19 @@ new_test <- function(data, method, statistic, p_value, ...) {
 }
 
 # For fits of L, which is silent on joint events under asymptotic independence.
+# One such pair is enough, so the level is shared among the pairs.
 warn_if_independent <- function(object, question) {
+  data <- object$data
   if (question$event == "either") return(invisible())
-  test <- attempt(tail_dependence_test(object$data))$value
-  if (isTRUE(test$p.value < 0.02)) {
-    warn(
-      "The data look asymptotically independent (eta = ", number(test$estimate, 2), "), where ",
-      object$fitter, "() says nothing reliable about joint exceedances. ",
-      "Use joint_tail() or fit_eta()."
-    )
+  pairs <- utils::combn(min(length(data$names), 12), 2, simplify = FALSE)
+  for (pair in pairs) {
+    test <- attempt(tail_dependence_test(select_columns(data, pair)))$value
+    if (isTRUE(test$p.value < 0.02 / length(pairs))) {
+      return(warn(
+        listed(ticked(data$names[pair])), " look asymptotically independent (eta = ",
+        number(test$estimate, 2), "), where ", object$fitter, "() says nothing reliable about ",
+        "joint exceedances. Use joint_tail() or fit_eta()."
+      ))
+    }
   }
 }

@@ -58,7 +58,7 @@ fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 
     vcov = if (block == 1) matrix(eta_covariance(fit$eta, alpha, rho)[c(1, 2, 2, 3)], 2) / size,
     converged = fit$converged, chosen = is.null(k),
     notes = c(
-      tie_notes(data, joint_depth(data, size)),
+      tie_notes(data, joint_depth(data, if (is.null(k)) rate_k(data, 2) else size)),
       if (!fit$converged) "The fit did not converge. Try a larger `k`.",
       if (fit$on_bound) paste(
         "The fit ended on a bound of its parameters, where standard errors do not apply.",

@@ -20,9 +20,11 @@
 #'
 #' The paper's (19) and (20) estimate \eqn{\theta} from a handful of points.
 #' By default `theta` is instead the reciprocal of Hill's estimator on the
-#' \eqn{k} largest values of \eqn{\min(1/U, 1/V)}, kept at or above 1, with
-#' standard error \eqn{\theta / \sqrt{k}}. The default \eqn{k} is the smaller of
-#' those that [fit_margin()] picks for the two columns.
+#' \eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts the rows
+#' beyond both thresholds and is at least 20. It is kept at or above 1, and has
+#' standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it.
+#' The default \eqn{k} is the smaller of those that
+#' [fit_margin()] picks for the two columns.
 #'
 #' @param data Two columns, in any form that [tail_data()] accepts.
 #' @param threshold One number, the threshold of the first column, to which the
@@ -69,7 +71,8 @@ fit_pot <- function(data, threshold = NULL, k = NULL,
     list(threshold = threshold, k = k, estimator = estimator, theta_at = theta_at, block = block),
     setNames(c(theta$estimate, estimates), c("theta", margin_terms(data))),
     threshold = setNames(data$signs * tail$threshold, data$names), counts = counts,
-    margins = margins, tail_share = if (estimator == "extended") counts / data$n,
+    theta_variance = theta$variance, margins = margins,
+    tail_share = if (estimator == "extended") counts / data$n,
     vcov = if (block == 1) covariance, chosen = chosen,
     converged = is.list(margins) && margins[[1]]$converged && margins[[2]]$converged,
     notes = c(notes, if (is.character(margins)) margins)
@@ -98,7 +101,9 @@ pot_thresholds <- function(data, threshold, k) {
 
 pot_theta <- function(data, counts, theta_at) {
   hill <- cpp_pot_theta(data, counts, sample_plan())[1]
-  result <- list(estimate = hill, variance = hill^2 / min(counts))
+  result <- list(
+    estimate = hill, variance = hill^2 / min(counts, max(count_both(data, counts), 20))
+  )
   if (is.null(theta_at)) return(result)
   x <- check_numbers(theta_at, "theta_at", "positive and not 1", function(x) x > 0 & x != 1)
   ends <- count_each(data, cbind(c(x, 1 / x) * counts[1], counts[2]), strict = TRUE)
@@ -144,29 +149,30 @@ explain.jointtail_pot <- function(object) {
   )
 }
 
-pot_rows <- function(object, plan, points = 1) {
-  counts <- object$counts
-  data <- object$data
-  if (plan$replicates == 0) return(data)
-  depth <- joint_depth(data, 2 * min(counts) + 50) * max(counts) / min(counts)
-  resampled_rows(data, plan, max(depth, counts), points)
+# Under asymptotic dependence the bootstrap spread of Hill's estimator is no
+# larger than its bias. The standard error leaves room for both, so draws have
+# at least that spread.
+theta_draws <- function(object, plan) {
+  theta <- coef(object)[["theta"]]
+  if (plan$replicates == 0) return(theta)
+  error <- sqrt(object$theta_variance)
+  if (plan$block > 1) error <- max(error, stats::sd(cpp_pot_theta(object$data, object$counts, plan)))
+  pmax(theta + error * lattice_normals(plan$replicates, 1)[, 1], 1)
 }
 
 #' @export
 coef_draws.jointtail_pot <- function(object, replicates) {
-  plan <- resample_plan(replicates, object$settings$block)
-  theta <- cpp_pot_theta(pot_rows(object, plan), object$counts, plan)
-  shift <- coef(object)[["theta"]] - cpp_pot_theta(object$data, object$counts, sample_plan())[1]
+  theta <- theta_draws(object, resample_plan(replicates, object$settings$block))
   margins <- if (is.list(object$margins)) margin_coef_draws(object, replicates) else NA
-  cbind(pmax(theta + shift, 1), matrix(margins, replicates, 4))
+  cbind(theta, matrix(margins, replicates, 4))
 }
 
 #' @export
 joint_prob.jointtail_pot <- function(object, p, plan) {
   estimator <- object$settings$estimator
   if (estimator == "extended") {
-    rows <- pot_rows(object, plan)
-    return(cpp_pot_extended(rows, object$counts, coef(object)[["theta"]], p, plan))
+    rows <- resampled_rows(object$data, plan, max(object$counts))
+    return(cpp_pot_extended(rows, object$counts, theta_draws(object, plan), p, plan))
   }
   depth <- max(object$counts, object$data$n * unlist(p))
   rows <- resampled_rows(object$data, plan, depth, ncol(p[[1]]))

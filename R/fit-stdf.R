@@ -175,10 +175,8 @@ joint_prob.jointtail_stdf <- function(object, p, plan) {
 
 #' @export
 prob_engine.jointtail_stdf <- function(object, question) {
-  if (length(object$data$names) == 2) {
-    warn_if_independent(object, question)
-    return(NextMethod())
-  }
+  warn_if_independent(object, question)
+  if (length(object$data$names) == 2) return(NextMethod())
   margin_engine(object, question, function(p, levels, plan) {
     if (question$event == "either") return(pmin(stdf_either(object, p, plan), 1))
     event_prob(p, "both", joint_prob(object, p, plan))

@@ -84,9 +84,6 @@ joint_tail <- function(data, k = NULL, block = 1) {
   )
 }
 
-# No model is exactly right, so every likelihood is raised to this power.
-likelihood_power <- 0.7
-
 #' @export
 coef_draws.jointtail_joint <- function(object, replicates) object$draws
 

@@ -1,5 +1,9 @@
 # How far a fitted margin may be from the truth.
 
+# No tail model is exactly right, so a likelihood behind a joint probability is
+# raised to this power.
+likelihood_power <- 0.7
+
 # The generalised Pareto profile likelihood on a grid that is narrowed until
 # it just covers log-likelihoods within `drop` of the best. `size` is the
 # effective number of excesses.

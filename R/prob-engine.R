@@ -21,7 +21,7 @@ margin_engine <- function(object, question, combine) {
     plan <- resample_plan(question$replicates, object$settings$block)
     if (!question$known && question$interval == "full") {
       z <- matrix(rnorm(3 * length(margins) * plan$replicates), plan$replicates)
-      drawn <- draw_margins(data, margins, z, plan$block)
+      drawn <- draw_margins(data, margins, z, plan$block, power = likelihood_power)
     }
   }
   function(levels) {

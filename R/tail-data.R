@@ -101,6 +101,13 @@ fit_data <- function(data, fitter, dims = c(2, 2), arg = "data") {
   if (inherits(data, "tail_data")) data else rank_columns(columns)
 }
 
+select_columns <- function(data, columns) {
+  if (identical(columns, seq_along(data$names))) return(data)
+  for (part in c("values", "depths", "order")) data[[part]] <- data[[part]][, columns, drop = FALSE]
+  for (part in c("names", "signs")) data[[part]] <- data[[part]][columns]
+  data
+}
+
 # The values of column j at the given positions from the top.
 top_values <- function(data, j, positions) data$values[data$order[positions, j], j]
 

@@ -65,9 +65,11 @@ raised where needed to keep the answer positive and monotone.
 
 The paper's (19) and (20) estimate \eqn{\theta} from a handful of points.
 By default \code{theta} is instead the reciprocal of Hill's estimator on the
-\eqn{k} largest values of \eqn{\min(1/U, 1/V)}, kept at or above 1, with
-standard error \eqn{\theta / \sqrt{k}}. The default \eqn{k} is the smaller of
-those that \code{\link[=fit_margin]{fit_margin()}} picks for the two columns.
+\eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts the rows
+beyond both thresholds and is at least 20. It is kept at or above 1, and has
+standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it.
+The default \eqn{k} is the smaller of those that
+\code{\link[=fit_margin]{fit_margin()}} picks for the two columns.
 }
 \examples{
 fit <- fit_pot(loss_alae)

@@ -57,10 +57,10 @@ the shape of mean 0.15 and standard deviation 0.35. The two margins'
 errors are correlated as their likelihood scores are.
 \item \strong{Answers.} 1000 evenly spread draws each pair a candidate with two
 margins. An estimate is their median, and an interval their percentiles.
-For dependence that no candidate captures, the draws of P(both) are
-spread by a lognormal factor. Its logarithm has a standard deviation of
-0.08 (more, after a bad fit) for each factor \eqn{e} by which the milder
-level is rarer than \eqn{k/n}, and fades where the sample holds many such
+For dependence that no candidate captures, the log odds of "both" given
+the rarer exceedance get normal noise. Its standard deviation is 0.08
+(more, after a bad fit) for each factor \eqn{e} by which the milder level
+is rarer than \eqn{k/n}, and fades where the sample holds many such
 events. No random numbers are used.
 }
 

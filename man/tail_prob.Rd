@@ -89,7 +89,8 @@ minus \code{"either"}.
 
 The interval takes percentiles over draws that pair a bootstrap of the
 dependence with a posterior draw of the margins, whose errors are correlated.
-It reflects sampling error given the fit's assumptions; only \code{\link[=joint_tail]{joint_tail()}}
+The margins' likelihood is raised to the power 0.7, since their model is only
+a limit. The fit's other assumptions are taken as true; only \code{\link[=joint_tail]{joint_tail()}}
 also doubts the dependence regime. \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} need no
 random numbers.
 

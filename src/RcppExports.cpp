@@ -314,13 +314,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pot_extended
-Rcpp::NumericMatrix cpp_pot_extended(const Rcpp::List& data, const std::vector<double>& k, double theta, const Rcpp::List& p, const Rcpp::List& plan);
+Rcpp::NumericMatrix cpp_pot_extended(const Rcpp::List& data, const std::vector<double>& k, const std::vector<double>& theta, const Rcpp::List& p, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_pot_extended(SEXP dataSEXP, SEXP kSEXP, SEXP thetaSEXP, SEXP pSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type k(kSEXP);
-    Rcpp::traits::input_parameter< double >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type theta(thetaSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type p(pSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_pot_extended(data, k, theta, p, plan));

@@ -24,7 +24,7 @@ std::vector<Vector> as_rows(const Rcpp::NumericMatrix& matrix);
 Rcpp::NumericMatrix from_rows(const std::vector<Vector>& rows);
 
 // The two marginal probabilities of each point, with a row per replicate, go
-// in; P(both) from make(sample)(p1, p2) comes out in the same shape.
+// in; P(both) from make(sample, replicate)(p1, p2) comes out in the same shape.
 template <typename Make>
 Rcpp::NumericMatrix resample_both(const Rcpp::List& data, const Rcpp::List& p,
                                   const Rcpp::List& plan, const Make& make) {
@@ -32,7 +32,7 @@ Rcpp::NumericMatrix resample_both(const Rcpp::List& data, const Rcpp::List& p,
   const std::vector<Vector> p2 = as_rows(p[1]);
   return from_rows(resample(as_sample(data), as_plan(plan),
                             [&](const Sample& sample, Index b) {
-                              const auto both = make(sample);
+                              const auto both = make(sample, b);
                               Vector result(p1[b].size());
                               for (Index i = 0; i < length(result); ++i)
                                 result[i] = both(p1[b][i], p2[b][i]);

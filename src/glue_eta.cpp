@@ -57,7 +57,7 @@ Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha,
                                  double rho, const Rcpp::List& p,
                                  const Rcpp::List& plan) {
   const MdpdSettings settings{alpha, rho, as_kernel(plan)};
-  return resample_both(data, p, plan, [&](const Sample& sample) {
+  return resample_both(data, p, plan, [&](const Sample& sample, Index) {
     return [&](double p1, double p2) {
       return mdpd_both(sample, k, settings, p1, p2);
     };

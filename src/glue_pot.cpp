@@ -14,17 +14,15 @@ Rcpp::NumericMatrix cpp_pot_theta(const Rcpp::List& data,
                             }));
 }
 
-// A resample's theta is the fit's, moved by as much as its own Hill estimate
-// differs from the sample's.
+// `theta` has an element for each replicate.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_pot_extended(const Rcpp::List& data,
-                                     const std::vector<double>& k, double theta,
+                                     const std::vector<double>& k,
+                                     const std::vector<double>& theta,
                                      const Rcpp::List& p,
                                      const Rcpp::List& plan) {
-  const double shift = theta - pot_theta(as_sample(data), {k[0], k[1]});
-  return resample_both(data, p, plan, [&](const Sample& sample) {
-    const double moved = std::max(1.0, pot_theta(sample, {k[0], k[1]}) + shift);
-    return [pot = ExtendedPot(sample, {k[0], k[1]}, moved)](
+  return resample_both(data, p, plan, [&](const Sample& sample, Index b) {
+    return [pot = ExtendedPot(sample, {k[0], k[1]}, theta[b])](
                double p1, double p2) { return pot.both(p1, p2); };
   });
 }
@@ -34,7 +32,7 @@ Rcpp::NumericMatrix cpp_pot_published(const Rcpp::List& data,
                                       const std::vector<double>& k,
                                       bool ledford_tawn, const Rcpp::List& p,
                                       const Rcpp::List& plan) {
-  return resample_both(data, p, plan, [&](const Sample& sample) {
+  return resample_both(data, p, plan, [&](const Sample& sample, Index) {
     return [&](double p1, double p2) {
       const double cdf = ledford_tawn
                              ? ledford_tawn_cdf(sample, k[0], p1, p2)

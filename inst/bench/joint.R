@@ -49,6 +49,17 @@ for (n in setting("sizes", c(2000, 500, 20000))) {
   }
 }
 
+papers <- c("fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
+papers <- lapply(stats::setNames(nm = papers), function(fitter) {
+  function(x, at) tail_prob(do.call(fitter, list(x)), at, replicates = 200)
+})
+table <- summary(study(benchmark, papers, 2000, setting("replicates", 200) %/% 2, targets))
+table$regime <- ifelse(table$model %in% names(benchmark)[1:4], "dependent", "independent")
+show(
+  "The papers' estimators on the benchmark, n = 2000, half the replicates",
+  means_by(table, c("within_3", "coverage"), c("estimator", "regime"))
+)
+
 # Fit a random fifth and predict the count of joint exceedances in the rest.
 # The prediction interval adds binomial noise to the probability's spread.
 set.seed(setting("seed", 1))

@@ -9,7 +9,10 @@
 namespace jointtail {
 
 double pot_theta(const Sample& sample, const std::array<double, 2>& k) {
-  const auto count = static_cast<Index>(std::min(k[0], k[1]));
+  const double joint =
+      count_within(sample, {k[0], k[1]}, Event::kBoth, Rule::kFloor);
+  const auto count =
+      static_cast<Index>(std::min({k[0], k[1], std::max(joint, 20.0)}));
   const double eta =
       hill(top_log_structure(sample, k[1] / k[0], count + 1), count);
   return 1 / std::clamp(eta, 0.01, 1.0);

@@ -8,8 +8,8 @@
 
 namespace jointtail {
 
-// The order of homogeneity theta = 1 / eta, by Hill's estimator on the k
-// largest values of the structure variable, and at least 1.
+// The order of homogeneity theta = 1 / eta, at least 1. It is Hill's estimator
+// on as many values of the structure variable as rows pass both thresholds.
 double pot_theta(const Sample& sample, const std::array<double, 2>& k);
 
 // The joint distribution function by (4), and by (31).

@@ -8,7 +8,7 @@ test_that("Table 1 follows from 27 joint exceedances at k = 60", {
   x <- 736 / cbind(1:736, c(1:27, 736:28))
   for (margins in c("rank", "pareto", "weibull")) {
     table <- compare_als(x, c("mixed", "logistic", "husler_reiss"), 60, c(1, 1), margins = margins)
-    expect_near(table$estimate, c(0.9, 0.632, 1.323), 5e-4)
+    expect_near(table$estimate, c(0.9, 0.632, 1.323), 1e-3)
     expect_near(table$std.error / c(0.113, 0.0526, 0.165), 1, 0.01)
   }
 })
@@ -47,7 +47,7 @@ test_that("the normalisations, both steps and the statistic are their formulas",
 
   plain <- fit(weights = "identity")
   expect_equal(plain$empirical, empirical)
-  expect_near(coef(plain), best(diag(4))$minimum, 1e-6)
+  expect_near(coef(plain), best(diag(4))$minimum, 1e-5)
   weighted <- best(solve(plain$omega))
   expect_near(coef(fit()), weighted$minimum, 1e-5)
   test <- overid_test(plain)

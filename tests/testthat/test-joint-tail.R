@@ -23,7 +23,7 @@ test_that("estimates and intervals hold in both regimes", {
 test_that("asymmetry is followed", {
   model <- tail_model("asymmetric_logistic", 0.3, 1, 5)
   p <- rbind(c(1e-3, 1e-4), c(1e-4, 1e-3))
-  fit <- joint_tail(draw(2e4, "asymmetric_logistic", 0.3, 1, 5))
+  fit <- quietly(joint_tail(draw(2e4, "asymmetric_logistic", 0.3, 1, 5)))
   expect_between(estimate_of(fit, marginal = p) / estimate_of(model, marginal = p), 0.75, 1.33)
 })
 

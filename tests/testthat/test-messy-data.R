@@ -135,7 +135,7 @@ test_that("rank-based fits ignore increasing transformations", {
 
 test_that("a margin that cannot be fitted stops only the probability", {
   awkward <- cbind(x[, 1], x[, 2] > 4)
-  for (fitter in fitters[c("joint_tail", "fit_pot", "fit_stdf", "fit_eta", "fit_als")]) {
+  for (fitter in fitters[c("joint_tail", "fit_pot", "fit_stdf", "fit_als")]) {
     fit <- expect_noted(fitter(awkward), "tied")
     expect_true(is.finite(coef(fit)[1]))
     expect_refused(tail_prob(fit, c(9, 2)), "cannot be fitted")
