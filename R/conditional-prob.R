@@ -28,9 +28,10 @@ law_survival <- function(law, z) {
   z[] <- switch(law$kind,
     gaussian = pnorm(-z),
     empirical = 1 - findInterval(z, law$values) / length(law$values),
-    h = abs(
-      (z < 0) - stats::pgamma((abs(z) / law$unit)^law$a, law$b / law$a, lower.tail = FALSE) / 2
-    )
+    h = {
+      beyond <- stats::pgamma((abs(z) / law$unit)^law$a, law$b / law$a, lower.tail = FALSE) / 2
+      ifelse(z < 0, 1 - beyond, beyond)
+    }
   )
   z
 }
@@ -166,9 +167,8 @@ conditional_gof_test <- function(fit, replicates = 499) {
     fit$estimates[["a_product"]]
   }
   null <- vapply(seq_len(replicates), function(b) {
-    sample$values[rows, 2] <- coef(fit)[["rho"]] * x + scale * law_quantile(
-      fit$law, runif(length(x))
-    )
+    z <- law_quantile(fit$law, runif(length(x)))
+    sample$values[rows, 2] <- coef(fit)[["rho"]] * x + scale * z
     estimates <- conditional_estimates(fit, plan, sample = sample)
     top <- sample$values[seq_along(fit$residuals), , drop = FALSE]
     gap(conditional_residuals(top, estimates, fit$settings$correct))

@@ -11,7 +11,18 @@
 #' With `block` above 1 the variance is at least that of a block bootstrap.
 #'
 #' @section Size and power:
-#' SIZE_DEPENDENCE
+#' Rejection rates at the 5% level with default settings, from 1024 samples in
+#' `inst/bench/eta.R`. The size is too high where asymptotic dependence is weak
+#' and sets in slowly.
+#'
+#' | Copula | \eqn{\eta} | n = 500 | n = 2000 |
+#' |---|---|---|---|
+#' | logistic 0.5 | 1 | 0.03 | 0.02 |
+#' | survival Clayton 1 | 1 | 0.02 | 0.02 |
+#' | logistic 0.8 | 1 | 0.05 | 0.10 |
+#' | Student, 4 df, correlation 0.5 | 1 | 0.08 | 0.15 |
+#' | Gaussian 0.5 | 0.75 | 0.33 | 0.73 |
+#' | independence | 0.5 | 0.79 | 0.99 |
 #'
 #' @param k A whole number of largest joint values; `NULL` is \eqn{n^{2/3}}.
 #' @inheritParams fit_eta

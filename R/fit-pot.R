@@ -12,7 +12,8 @@
 #'
 #' * `"published"` is the paper's (31), and `"ledford_tawn"` its (4). Both
 #'   evaluate step functions where no observation is left, so beyond the data
-#'   their joint probability is usually 0 or noise.
+#'   their joint probability is usually 0 or noise. [tail_prob()] holds it within
+#'   the bounds that the margins set.
 #' * `"extended"` is this package's remedy. P(both) is the frequency of joint
 #'   threshold exceedances times \eqn{G}, whose argument is moved out to
 #'   \eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is
@@ -156,7 +157,9 @@ theta_draws <- function(object, plan) {
   theta <- coef(object)[["theta"]]
   if (plan$replicates == 0) return(theta)
   error <- sqrt(object$theta_variance)
-  if (plan$block > 1) error <- max(error, stats::sd(cpp_pot_theta(object$data, object$counts, plan)))
+  if (plan$block > 1) {
+    error <- max(error, stats::sd(cpp_pot_theta(object$data, object$counts, plan)))
+  }
   pmax(theta + error * lattice_normals(plan$replicates, 1)[, 1], 1)
 }
 

@@ -102,7 +102,7 @@ stdf_values.jointtail_joint <- function(object, points, plan) {
 #' @export
 prob_engine.jointtail_joint <- function(object, question) {
   data <- object$data
-  margins <- if (!question$known) fitted_margins(object)
+  if (!question$known && is.character(object$margins)) abort(object$margins)
   drawn <- if (!question$known) object$drawn
   size <- nrow(object$draws)
   medians <- function(draws) column_quantiles(draws, 0.5)

@@ -11,9 +11,9 @@ stats_margin <- function(p, q, ...) {
 
 named_margins <- function() {
   list(
-    frechet = list(survival = function(x) -expm1(-1 / pmax(x, 0)), level = function(u) {
-      -1 / log1p(-u)
-    }),
+    frechet = list(
+      survival = function(x) -expm1(-1 / pmax(x, 0)), level = function(u) -1 / log1p(-u)
+    ),
     pareto = list(survival = function(x) 1 / pmax(x, 1), level = function(u) 1 / u),
     uniform = stats_margin(stats::punif, stats::qunif),
     exponential = stats_margin(stats::pexp, stats::qexp),

@@ -1,9 +1,9 @@
 #' All estimators side by side
 #'
-#' Answers one question with [joint_tail()], with each of the five papers'
-#' estimators at its default settings, and with the observed frequency and its
-#' exact binomial interval. Agreement is reassuring; disagreement usually means
-#' that the dependence regime matters.
+#' Answers one question with [joint_tail()], with the estimator of each of the
+#' five papers at its default settings, and with the observed frequency and
+#' its exact binomial interval. Agreement is reassuring; disagreement usually
+#' means that the dependence regime matters.
 #'
 #' @param x A result of `tail_compare()`.
 #' @param ... Graphical parameters.
@@ -26,11 +26,10 @@ tail_compare <- function(data, at, event = c("both", "either", "conditional"), l
   block <- check_block(block, data)
   fitters <- c("joint_tail", "fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
   results <- lapply(setNames(nm = fitters), function(fitter) {
-    attempt(
-      tail_prob(
-        do.call(fitter, list(data, block = block)), points, event, level, replicates = replicates
-      )
-    )
+    attempt({
+      fit <- do.call(fitter, list(data, block = block))
+      tail_prob(fit, points, event, level, replicates = replicates)
+    })
   })
   results$empirical <- list(value = empirical_prob(data, flip(data, points), question))
   rows <- Map(function(result, name) {

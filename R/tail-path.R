@@ -157,6 +157,10 @@ draw_path <- function(path, term, band, ...) {
   trusted <- if (all(flagged)) flagged else !flagged
   ends <- if (band) c(median(lower[trusted], TRUE), median(upper[trusted], TRUE))
   span <- c(path$estimate[trusted], ends, path[["hill"]])
+  # Room for the key.
+  keyed <- length(unique(labels)) + !all(is.na(path[["hill"]]))
+  span <- span[is.finite(span)]
+  if (keyed > 1 && length(span) > 0) span <- c(span, max(span) + 0.1 * keyed * diff(range(span)))
   new_panel(path$k, span, list(xlab = "k", ylab = term, main = paste(term, "over k")), ...)
   groups <- split(seq_along(labels), factor(labels, unique(labels)))
   for (i in seq_along(groups)) {
@@ -167,7 +171,7 @@ draw_path <- function(path, term, band, ...) {
   points(path$k[flagged], path$estimate[flagged], pch = 4, cex = 0.7)
   hill <- !all(is.na(path[["hill"]]))
   if (hill) lines(path$k[groups[[1]]], path$hill[groups[[1]]], lty = 2)
-  if (length(groups) > 1 || hill) {
+  if (keyed > 1) {
     draw_key("topright", c(names(groups), if (hill) "Hill"), col = c(hues(seq_along(groups)), 1),
              lty = c(rep(1, length(groups)), 2))
   }

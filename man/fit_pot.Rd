@@ -56,7 +56,8 @@ independence. It is estimated by the ratio of counts (18).
 \itemize{
 \item \code{"published"} is the paper's (31), and \code{"ledford_tawn"} its (4). Both
 evaluate step functions where no observation is left, so beyond the data
-their joint probability is usually 0 or noise.
+their joint probability is usually 0 or noise. \code{\link[=tail_prob]{tail_prob()}} holds it within
+the bounds that the margins set.
 \item \code{"extended"} is this package's remedy. P(both) is the frequency of joint
 threshold exceedances times \eqn{G}, whose argument is moved out to
 \eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is

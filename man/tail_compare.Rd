@@ -44,10 +44,10 @@ A data frame of class \code{tail_compare}, with \code{estimator}, the levels,
 warnings, or the reason why it has no answer.
 }
 \description{
-Answers one question with \code{\link[=joint_tail]{joint_tail()}}, with each of the five papers'
-estimators at its default settings, and with the observed frequency and its
-exact binomial interval. Agreement is reassuring; disagreement usually means
-that the dependence regime matters.
+Answers one question with \code{\link[=joint_tail]{joint_tail()}}, with the estimator of each of the
+five papers at its default settings, and with the observed frequency and
+its exact binomial interval. Agreement is reassuring; disagreement usually
+means that the dependence regime matters.
 }
 \examples{
 comparison <- tail_compare(loss_alae, at = c(1e6, 2e5), replicates = 100)

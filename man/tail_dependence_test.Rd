@@ -33,7 +33,17 @@ With \code{block} above 1 the variance is at least that of a block bootstrap.
 }
 \section{Size and power}{
 
-SIZE_DEPENDENCE
+Rejection rates at the 5\% level with default settings, from 1024 samples in
+\code{inst/bench/eta.R}. The size is too high where asymptotic dependence is weak
+and sets in slowly.\tabular{llll}{
+   Copula \tab \eqn{\eta} \tab n = 500 \tab n = 2000 \cr
+   logistic 0.5 \tab 1 \tab 0.03 \tab 0.02 \cr
+   survival Clayton 1 \tab 1 \tab 0.02 \tab 0.02 \cr
+   logistic 0.8 \tab 1 \tab 0.05 \tab 0.10 \cr
+   Student, 4 df, correlation 0.5 \tab 1 \tab 0.08 \tab 0.15 \cr
+   Gaussian 0.5 \tab 0.75 \tab 0.33 \tab 0.73 \cr
+   independence \tab 0.5 \tab 0.79 \tab 0.99 \cr
+}
 }
 
 \examples{

@@ -1,0 +1,33 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Start here
+    contents: [jointtail-package, joint_tail, tail_prob, tail_data, jointtail_fit]
+  - title: Questions for any fit
+    contents:
+      [return_curve, conditional_quantile, simulate.jointtail_joint, tail_stdf, q_curve, tail_path]
+  - title: Compare and screen
+    contents: [tail_compare, tail_pairs, tail_dependence_test, tail_independence_test]
+  - title: One margin, and bivariate peaks over threshold
+    contents: [fit_margin, fit_pot, pot_dependence]
+  - title: Bias-corrected stable tail dependence function
+    contents: [fit_stdf, second_order]
+  - title: Robust coefficient of tail dependence
+    contents: [fit_eta, extpareto]
+  - title: Asymptotic least squares
+    contents: [fit_als, overid_test]
+  - title: Conditional excesses
+    contents: [fit_conditional, conditional_limit, conditional_gof_test]
+  - title: Known truths
+    contents: [tail_model, contaminate, tail_study]
+  - title: Data
+    contents: [loss_alae, wave_surge, danish_fire]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [jointtail, accuracy-and-speed]
+  - title: The five papers
+    navbar: The five papers
+    contents: [bivariate-pot, robust-eta, bias-corrected-stdf, least-squares, conditional-excesses]
