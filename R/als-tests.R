@@ -77,7 +77,15 @@ compare_als <- function(data, models = NULL, ...) {
 #' the assumed form of each margin. A warning says when a margin's own count at
 #' `point` contradicts that form. Prefer [tail_dependence_test()].
 #'
-#' SIZE_INDEPENDENCE
+#' These are rejection rates at the 5% level with \eqn{n = 736}, \eqn{k = 60} and
+#' `margins = "pareto"`, from 2000 samples in `inst/bench/als.R`.
+#'
+#' | Copula | True margins | Null hypothesis | Rejected |
+#' |---|---|---|---|
+#' | independence | Pareto | true | 0.10 |
+#' | Gaussian 0.5 | Pareto | true | 0.63 |
+#' | independence | lognormal | true | 0.68 |
+#' | logistic 0.63 | Pareto | false | 0.88 |
 #'
 #' @param point Two numbers between 0 and 1, the point \eqn{(x, y)}.
 #' @param margins One string, or one per column: `"pareto"` or `"weibull"`.

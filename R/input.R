@@ -48,9 +48,11 @@ bind_numeric <- function(columns, names) {
   problems <- unlist(Map(column_problem, columns, names))
   if (length(problems) > 0) {
     usable <- names[vapply(columns, is_numeric_column, NA)]
+    # Beside a single numeric column, a text one is more likely damaged than unwanted.
+    dated <- any(vapply(columns, inherits, NA, c("Date", "POSIXt")))
     abort(
       paste(utils::head(problems, 5), collapse = "\n"),
-      if (length(usable) > 0) paste0("\n", how_to_choose(names, usable))
+      if (length(usable) + dated > 1) paste0("\n", how_to_choose(names, usable))
     )
   }
   unlist(lapply(columns, as_double), use.names = FALSE)

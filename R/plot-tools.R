@@ -50,7 +50,11 @@ draw_band <- function(x, lower, upper, colour = hues(1)) {
   polygon(c(x[keep], rev(x[keep])), ends, col = faint(colour), border = NA)
 }
 
-draw_key <- function(where, labels, ...) legend(where, legend = labels, bty = "n", cex = 0.85, ...)
+draw_key <- function(where, labels, ...) {
+  legend(
+    where, legend = labels, bg = faint("white", 0.8), box.lty = 0, inset = 0.01, cex = 0.85, ...
+  )
+}
 
 # At most `most` rows, which include the extremes, so that a huge sample plots
 # quickly.

@@ -32,7 +32,14 @@ It ignores joint exceedances that vanish only in the limit, and it relies on
 the assumed form of each margin. A warning says when a margin's own count at
 \code{point} contradicts that form. Prefer \code{\link[=tail_dependence_test]{tail_dependence_test()}}.
 
-SIZE_INDEPENDENCE
+These are rejection rates at the 5\% level with \eqn{n = 736}, \eqn{k = 60} and
+\code{margins = "pareto"}, from 2000 samples in \code{inst/bench/als.R}.\tabular{llll}{
+   Copula \tab True margins \tab Null hypothesis \tab Rejected \cr
+   independence \tab Pareto \tab true \tab 0.10 \cr
+   Gaussian 0.5 \tab Pareto \tab true \tab 0.63 \cr
+   independence \tab lognormal \tab true \tab 0.68 \cr
+   logistic 0.63 \tab Pareto \tab false \tab 0.88 \cr
+}
 }
 
 \examples{
