@@ -120,7 +120,10 @@ text_problem <- function(x) {
     cause <- text_causes[which.max(hits)]
     bad <- shown[grepl(names(cause), text[shown])]
   } else if (max(bad) <= 5 && sum(present) > length(bad)) {
-    cause <- "A title, header or units row may have been read as data: use `skip` to pass it."
+    cause <- paste(
+      "A title, header or units row may have been read as data (see `skip`),",
+      "or that is a code for missing values (see `na.strings`)."
+    )
   } else if (length(bad) < sum(present) / 2) {
     cause <- "That may be a code for missing values (see `na.strings`), or a row of totals."
   } else {

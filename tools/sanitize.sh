@@ -20,4 +20,4 @@ R_MAKEVARS_USER="$work/Makevars" MAKEFLAGS=-j2 \
 # R itself is not instrumented, and does not free its memory at exit.
 LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS=detect_leaks=0 R_LIBS="$work/library" NOT_CRAN=true Rscript -e \
-  'testthat::test_dir("tests/testthat", "summary", package = "jointtail", load_package = "installed")'
+  'setwd("tests"); testthat::test_check("jointtail", reporter = "summary")'

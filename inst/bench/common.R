@@ -53,12 +53,16 @@ evd_both <- function(x, at) {
   tail_prob(tail_model("logistic", theta[["dep"]]), marginal = matrix(p, ncol = 2))$estimate
 }
 
+# It conditions on the column whose level is rarer, which suits it best.
 texmex_both <- function(x, at) {
-  fit <- texmex::mex(as.data.frame(x), which = 1, mqu = 0.9, dqu = 0.9)
-  margin <- stats::coef(fit$margins)[, 1]
+  margins <- texmex::migpd(as.data.frame(x), mqu = 0.9, penalty = "none")
+  theta <- stats::coef(margins)
   apply(at, 1, function(levels) {
-    p <- 0.1 * evd::pgpd(levels[1], margin[[1]], margin[[3]], margin[[4]], lower.tail = FALSE)
-    if (p < 1e-12) return(0)
-    p * mean(stats::predict(fit, pqu = 1 - p, nsim = 5000)$data$simulated[, 2] > levels[2])
+    p <- 0.1 * mapply(evd::pgpd, levels, theta[1, ], theta[3, ], theta[4, ], lower.tail = FALSE)
+    j <- which.min(p)
+    if (p[j] < 1e-12) return(0)
+    fit <- texmex::mexDependence(margins, which = j, dqu = 0.9)
+    other <- stats::predict(fit, pqu = 1 - p[j], nsim = 5000)$data$simulated[, 2]
+    p[j] * mean(other > levels[3 - j])
   })
 }

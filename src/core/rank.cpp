@@ -111,9 +111,9 @@ double guess_floor(const double* values, Index n, double wanted) {
     if (!std::isnan(values[i])) probe.push_back(values[i]);
   }
   const double expected = wanted / kStride;
-  const auto position =
-      static_cast<Index>(expected + 2 * std::sqrt(expected) + 1);
-  if (position >= length(probe)) return -kInf;
+  const double place = expected + 2 * std::sqrt(expected) + 1;
+  if (place >= static_cast<double>(probe.size())) return -kInf;
+  const auto position = static_cast<Index>(place);
   std::nth_element(probe.begin(), probe.begin() + position, probe.end(),
                    std::greater<>());
   return probe[position];
