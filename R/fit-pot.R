@@ -204,10 +204,9 @@ draw_pot_data <- function(x, ...) {
 
 draw_pot_g <- function(x, ...) {
   t <- seq(0, 1, length.out = 101)
-  g <- pot_dependence(x, cbind(t, t, deparse.level = 0))
   defaults <- list(xlab = "t", ylab = "Share of joint exceedances", main = "Joint tail")
   new_panel(t, t, defaults, ...)
-  curves <- cbind(g$G, t^coef(x)[["theta"]], g$g_x, g$g_y)
+  curves <- cbind(pot_g(x, t, t), t^coef(x)[["theta"]], pot_g(x, t, 1), pot_g(x, 1, t))
   matlines(t, curves, col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1), lwd = c(2, 1, 1, 1))
   draw_key("topleft", c("G(t, t)", "t^theta", "G(t, 1)", "G(1, t)"),
            col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1))

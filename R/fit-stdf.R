@@ -24,7 +24,8 @@
 #'   before an atom of any column (Remark 11), whichever comes first.
 #' * Intervals come from the bootstrap, because the variances of Theorems 3 and
 #'   4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
-#'   since counts resolve \eqn{L} no finer.
+#'   since counts resolve \eqn{L} no finer. Each resample estimates \eqn{\rho}
+#'   again, unless the sample is so large that this adds nothing.
 #'
 #' @param data Two or more columns, in any form that [tail_data()] accepts.
 #' @param method A string: `"corrected"`, `"ratio"` or `"empirical"`.
@@ -111,9 +112,16 @@ stdf_spec <- function(object, method = object$settings$method, k = object$k) {
 # rho and then the estimates. `sets` holds one matrix of points for all
 # replicates, or one for each.
 stdf_medians <- function(object, sets, plan) {
-  empirical <- object$settings$method == "empirical"
-  depth <- if (empirical) max(object$k) * max(unlist(sets)) else object$data$n
-  cpp_stdf(resampled_rows(object$data, plan, depth, nrow(sets[[1]])), stdf_spec(object), sets, plan)
+  spec <- stdf_spec(object)
+  rho <- coef(object)[["rho"]]
+  reach <- switch(
+    object$settings$method, empirical = 1, corrected = (spec$a^-rho + 1)^(-1 / rho), Inf
+  )
+  depth <- max(object$k) * max(unlist(sets), 1e-9) * reach
+  # Where rho rests on four times the rows that L does, its error is negligible.
+  # It is then held fixed, and only the head of the sample is resampled.
+  if (depth < object$k_rho / 4) spec$rho <- rho else if (is.nan(spec$rho)) depth <- Inf
+  cpp_stdf(resampled_rows(object$data, plan, depth, nrow(sets[[1]])), spec, sets, plan)
 }
 
 # L on the simplex, scaled back out.
@@ -156,10 +164,12 @@ stdf_values.jointtail_stdf <- function(object, points, plan) {
 coef_draws.jointtail_stdf <- function(object, replicates) {
   plan <- resample_plan(replicates, object$settings$block)
   ones <- t(rep(1, length(object$data$names)))
-  rho <- cpp_stdf(
-    resampled_rows(object$data, plan), stdf_spec(object), list(ones[0, , drop = FALSE]), plan
-  )
-  cbind(rho, stdf_values(object, ones, plan))
+  l <- stdf_values(object, ones, plan)
+  # Each draw of rho resamples every row, so a huge sample gets fewer of them.
+  plan$replicates <- min(replicates, max(30L, 2e7 %/% object$data$n))
+  nowhere <- list(ones[0, , drop = FALSE])
+  rho <- cpp_stdf(resampled_rows(object$data, plan), stdf_spec(object), nowhere, plan)
+  cbind(rep_len(rho, replicates), l)
 }
 
 # Section 5.4: P(either) is L at the marginal probabilities.

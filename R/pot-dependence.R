@@ -29,21 +29,25 @@ pot_dependence <- function(object, at) {
   points <- as_directions(at, object$data)
   x <- points[, 1]
   y <- points[, 2]
-  g <- function(x, y) {
-    limits <- pmin(cbind(x * object$counts[1], y * object$counts[2]), 2 * object$data$n)
-    count_each(object$data, ifelse(is.na(limits), 0, limits), strict = TRUE)
-  }
+  g <- function(x, y) pot_g(object, x, y)
   order_of <- function(ratio, scale) {
     theta <- log(ratio) / log(scale)
     ifelse(is.finite(theta), theta, NA)
   }
-  base <- if (g(1, 1) > 0) g(1, 1) else NA
   out <- pmax(x, y)
   answer_table(points, object$data$names, list(
-    G = g(x, y) / base, g_x = g(x, 1) / base, g_y = g(1, y) / base,
+    G = g(x, y), g_x = g(x, 1), g_y = g(1, y),
     theta = order_of(g(x, y) / g(x / out, y / out), out),
     theta_x = order_of(g(x, 1) / g(1 / x, 1), x), theta_y = order_of(g(1, y) / g(1, 1 / y), y)
   ))
+}
+
+# Equation (18).
+pot_g <- function(object, x, y) {
+  limits <- rbind(1, cbind(x, y)) * rep(object$counts, each = max(length(x), length(y)) + 1)
+  limits <- ifelse(is.na(limits), 0, pmin(limits, 2 * object$data$n))
+  counts <- count_each(object$data, limits, strict = TRUE)
+  counts[-1] / if (counts[1] > 0) counts[1] else NA
 }
 
 #' @rdname pot_dependence

@@ -119,6 +119,11 @@ count_both <- function(data, limits, strict = FALSE) {
 # For each row of `points`, the number of rows for which that holds.
 count_each <- function(data, points, strict = FALSE) {
   check_size(as.double(data$n) * nrow(points), 1e12, "rows times points")
+  depth <- ceiling(max(points[, 1], 1))
+  if (depth < data$n / 4) {
+    rows <- data$order[seq_len(tie_end(data, 1, depth)), 1]
+    for (part in c("values", "depths", "order")) data[[part]] <- data[[part]][rows, , drop = FALSE]
+  }
   vapply(seq_len(nrow(points)), function(i) count_both(data, points[i, ], strict), 0)
 }
 

@@ -81,7 +81,8 @@ used with a warning. Otherwise it is moved halfway to -1 and kept above
 before an atom of any column (Remark 11), whichever comes first.
 \item Intervals come from the bootstrap, because the variances of Theorems 3 and
 4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
-since counts resolve \eqn{L} no finer.
+since counts resolve \eqn{L} no finer. Each resample estimates \eqn{\rho}
+again, unless the sample is so large that this adds nothing.
 }
 }
 

@@ -47,6 +47,17 @@ test_that("the default is homogeneous, bounded and near the truth", {
   expect_lt(ends$upper - ends$lower, 0.15)
 })
 
+test_that("resampling only the head gives the spread of resampling every row", {
+  set.seed(1)
+  fit <- fit_stdf(friendly(2e4), k = seq(100, 2000, 20))
+  at <- list(cbind(0.5, 0.5))
+  plan <- resample_plan(400)
+  whole <- cpp_stdf(fit$data, stdf_spec(fit), at, plan)[, 2]
+  head <- stdf_medians(fit, at, plan)[, 2]
+  expect_near(sd(head) / sd(whole), 1, 0.15)
+  expect_near(mean(head), mean(whole), sd(whole) / 4)
+})
+
 test_that("the correction removes most of the bias at a large k", {
   errors <- sapply(1:20, function(seed) {
     x <- draw(1000, "pareto2", 3, seed = seed)
