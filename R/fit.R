@@ -28,7 +28,6 @@ check_format <- function(object) {
 refit <- function(object, changes) {
   settings <- object$settings
   if ("k" %in% names(changes)) settings$threshold <- NULL
-  if ("threshold" %in% names(changes)) settings$k <- NULL
   settings[names(changes)] <- changes
   do.call(object$fitter, c(list(object$source %||% object$data), settings))
 }

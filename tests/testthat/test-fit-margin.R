@@ -47,6 +47,24 @@ test_that("the covariance is that of Corollary 5.1", {
   expect_equal(c(vcov(fit)), (1 + xi) * c(2 * s^2, -s, -s, 1 + xi) / 131)
 })
 
+test_that("Wald intervals are the delta method on the rate, the scale and the shape", {
+  fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
+  theta <- c(131 / 1500, coef(fit))
+  covariance <- rbind(c(theta[1] * (1 - theta[1]) / 1500, 0, 0), cbind(0, vcov(fit)))
+  half_width <- function(f) {
+    slope <- apply(diag(1e-6 * theta), 1, \(step) f(theta + step) - f(theta)) / (1e-6 * theta)
+    qnorm(0.975) * sqrt(drop(slope %*% covariance %*% slope))
+  }
+  q <- tail_quantile(fit, 1e-3, method = "wald")
+  expect_near(
+    half_width(\(t) t[2] * ((t[1] / 1e-3)^t[3] - 1) / t[3]) / (q$upper - q$estimate), 1, 1e-3
+  )
+  p <- tail_prob(fit, 1e6, method = "wald")
+  expect_near(
+    half_width(\(t) t[1] * (1 + t[3] * 9e5 / t[2])^(-1 / t[3])) / (p$upper - p$estimate), 1, 1e-3
+  )
+})
+
 test_that("Hill's and the Weibull-tail estimators are their formulas", {
   x <- draw(500, "independence", margins = "pareto")[, 1]
   top <- sort(x, decreasing = TRUE)

@@ -79,6 +79,7 @@ test_that("the range of k stops short of an atom, and the printout says so", {
   fit <- quietly(fit_stdf(danish_fire))
   expect_lte(1.4 * max(fit$k), sum(danish_fire$Profits > 0))
   expect_output(print(fit), "stops short of an atom")
+  expect_true("Second-order function" %in% text_drawn(plot(fit, "second_order")))
 })
 
 test_that("a degenerate rho falls back with a warning", {

@@ -59,6 +59,9 @@ test_that("points are matched by name, in any container", {
   expect_refused(tail_prob(fit, c(1, 2), levle = 0.9), "Unknown argument: `levle`")
   expect_refused(tail_prob(fit, c(1, 2), level = 95), "`level`")
   expect_refused(tail_prob(fit, c(1, 2), "conditional", per_year = 1), "no return period")
+  expect_refused(tail_prob(fit, c(1, 2), marginal = c(0.1, 0.1)), "not both")
+  expect_refused(tail_prob(fits$fit_conditional, marginal = c(0.1, 0.1)), "works on levels")
+  expect_noted(conditional_quantile(fit_pot(wave_surge), 30, 0.5, NULL), "nothing to condition on")
   expect_refused(tail_prob(loss_alae, c(1, 2)), "must come from")
 })
 

@@ -1,0 +1,59 @@
+# The interval of `value(margin)`, a matrix with a row per draw.
+margin_interval <- function(object, value, level, method) {
+  method <- check_choice(method, "method", c("profile", "wald"))
+  data <- object$data
+  margin <- object$margins[[1]]
+  estimate <- value(margin)[1, ]
+  if (is.null(check_level(level))) return(with_interval(estimate, NULL, NULL))
+  if (method == "profile") {
+    check_size(length(estimate), 5e3, "points with a profile interval")
+    region <- likelihood_region(data, margin, level, object$settings$block)
+    return(with_interval(estimate, value(region), 1))
+  }
+  # The delta method, by a small step along each of the three errors.
+  step <- 1e-4
+  moved <- vary_margin(data, margin, c(step, 0, 0), 1 + c(0, step, 0) / sqrt(margin$k))
+  if (margin$model == "gpd") {
+    changed <- margin$coefficients + step * margin$loading[, 3]
+    moved$scale[3] <- changed[["scale"]]
+    moved$ratio[3] <- changed[["shape"]] / changed[["scale"]]
+  }
+  inflation <- margin_errors(data, list(margin), object$settings$block)$inflation
+  error <- sqrt(inflation * colSums(sweep(value(moved), 2, estimate)^2)) / step
+  half <- qnorm((1 + level) / 2) * error
+  list(estimate = estimate, lower = estimate - half, upper = estimate + half)
+}
+
+#' @rdname fit_margin
+#' @export
+tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "conditional"),
+                                       level = 0.95, per_year = NULL,
+                                       method = c("profile", "wald"), block = NULL, ...) {
+  check_no_dots(...)
+  object <- with_block(object, block)
+  question <- new_question(object$data, event, level)
+  per_year <- check_per_year(per_year, question$event)
+  points <- as_points(at, object$data)
+  data <- with_all_ranks(object, any(points < object$threshold))$data
+  levels <- flip(data, points)
+  reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
+  result <- margin_interval(
+    object, function(m) margin_survival(data, m, reachable[, 1]), level, method
+  )
+  result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
+  result$estimate[reachable < levels] <- 0
+  if (is.null(level)) result$lower <- NA_real_
+  answer_table(points, data$names, with_return_periods(result, per_year))
+}
+
+#' @rdname fit_margin
+#' @export
+tail_quantile <- function(object, p, level = 0.95, method = c("profile", "wald"), block = NULL) {
+  object <- with_block(check_class(object, "jointtail_margin", "fit_margin()"), block)
+  p <- check_share(p, "p", NULL)
+  data <- with_all_ranks(object, any(nobs(object) * p > object$k / 2 - 50))$data
+  levels <- function(margin) {
+    data$signs * do.call(cbind, lapply(p, function(each) margin_level(data, margin, each)))
+  }
+  answer_table(cbind(p), "p", margin_interval(object, levels, level, method))
+}
