@@ -48,6 +48,7 @@
 #' summary(fit)
 #' tail_prob(fit, at = c(1e6, 2e5), per_year = 300)
 #' plot(fit)
+#' @order 1
 #' @export
 fit_als <- function(data, model = "logistic", k = NULL, points = NULL,
                     weights = c("optimal", "identity"), margins = "rank", iterate = FALSE,

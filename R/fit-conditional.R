@@ -51,6 +51,7 @@
 #' conditional_quantile(fit, x = 12, p = c(0.05, 0.5, 0.95))
 #' tail_prob(fit, c(wave = 12, surge = 0.8), event = "conditional")
 #' plot(fit)
+#' @order 1
 #' @export
 fit_conditional <- function(data, k = NULL, given = 1, center = TRUE, correct = TRUE, cone = NULL,
                             residuals = c("gaussian", "empirical", "h"), block = 1) {

@@ -40,6 +40,7 @@
 #' fit <- fit_eta(loss_alae)
 #' summary(fit)
 #' plot(tail_path(fit, k = 30:300, alpha = c(0, 0.5)))
+#' @order 1
 #' @export
 fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 1) {
   data <- fit_data(data, "fit_eta")

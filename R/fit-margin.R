@@ -49,6 +49,7 @@
 #' tail_prob(fit, at = c(1e6, 5e6))
 #' tail_quantile(fit, p = 1e-4)
 #' plot(fit)
+#' @order 1
 #' @export
 fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, threshold = NULL,
                        block = 1) {

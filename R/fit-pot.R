@@ -45,6 +45,7 @@
 #' fit
 #' tail_prob(fit, at = c(Loss = 3e6, ALAE = 6e5))
 #' plot(fit)
+#' @order 1
 #' @export
 fit_pot <- function(data, threshold = NULL, k = NULL,
                     estimator = c("extended", "published", "ledford_tawn"), theta_at = NULL,

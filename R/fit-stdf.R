@@ -55,6 +55,7 @@
 #' tail_stdf(fit, at = c(0.5, 0.5), level = 0.95)
 #' tail_prob(fit, marginal = c(1e-4, 5e-5), event = "either")
 #' plot(fit)
+#' @order 1
 #' @export
 fit_stdf <- function(data, method = c("corrected", "ratio", "empirical"), k = NULL, a = 0.4,
                      rho = NULL, k_rho = NULL, convex = FALSE, block = 1) {

@@ -48,6 +48,7 @@
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
 #' summary(fit)
 #' plot(fit)
+#' @order 1
 #' @export
 joint_tail <- function(data, k = NULL, block = 1) {
   data <- fit_data(data, "joint_tail")

@@ -1,4 +1,3 @@
-# nolint start: line_length_linter. The rows of a table cannot be wrapped.
 #' Distributions with known tails
 #'
 #' `tail_model()` describes a distribution and `rtail()` draws from it.
@@ -6,43 +5,53 @@
 #' [conditional_quantile()] give its exact values.
 #'
 #' @section Copulas:
-#' Extreme value copulas are given by their tail copula \eqn{R(a, b)}.
+#' Extreme value copulas, by their tail copula \eqn{R(a, b)}:
+#' * `"logistic"`, with `theta` in \[0.01, 1\]:
+#'   \eqn{a + b - (a^{1/\theta} + b^{1/\theta})^\theta}.
+#' * `"asymmetric_logistic"`, with `alpha` and `beta` in \[0, 1\] and `gamma` in
+#'   \[1, 50\]: the logistic with \eqn{\theta = 1/\gamma} at \eqn{(\beta a, \alpha b)}.
+#' * `"marshall_olkin"`, with `theta` in \[0, 1\]: \eqn{\theta \min(a, b)}.
+#' * `"husler_reiss"`, with `theta` in \[0.2, 100\]:
+#'   \eqn{a \Phi(-1/\theta - s) + b \Phi(-1/\theta + s)}, where
+#'   \eqn{s = \theta \log(a/b) / 2}.
+#' * `"mixed"`, with `theta` in \[0, 1\]: \eqn{\theta a b / (a + b)}.
+#' * `"asymmetric_mixed"`, with `alpha` and `beta`:
+#'   \eqn{a t (\alpha + \beta (1 + t))}, where \eqn{t = b / (a + b)}. It needs
+#'   \eqn{\alpha \ge 0}, \eqn{\alpha + \beta \le 1}, \eqn{\alpha + 2\beta \le 1}
+#'   and \eqn{\alpha + 3\beta \ge 0}.
 #'
-#' | `family` | Parameters | Definition |
-#' |---|---|---|
-#' | `"independence"` | | |
-#' | `"logistic"` | `theta` in \[0.01, 1\] | \eqn{a + b - (a^{1/\theta} + b^{1/\theta})^\theta} |
-#' | `"asymmetric_logistic"` | `alpha`, `beta` in \[0, 1\], `gamma` >= 1 | the logistic with \eqn{\theta = 1/\gamma} at \eqn{(\beta a, \alpha b)} |
-#' | `"marshall_olkin"` | `theta` in \[0, 1\] | \eqn{\theta \min(a, b)} |
-#' | `"husler_reiss"` | `theta` >= 0.2 | \eqn{a \bar\Phi(1/\theta + s) + b \bar\Phi(1/\theta - s)}, \eqn{s = \theta \log(a/b) / 2} |
-#' | `"mixed"` | `theta` in \[0, 1\] | \eqn{\theta a b / (a + b)} |
-#' | `"asymmetric_mixed"` | `alpha`, `beta` | \eqn{a t (\alpha + \beta (1 + t))}, \eqn{t = b / (a + b)} |
-#' | `"archimax_logistic"`, `"archimax_mixed"` | `theta`, by default 1/2 and 1 | Archimax with generator \eqn{1 / (1 + t)} |
-#' | `"student"` | `rho`, `df` | Student copula |
-#' | `"cauchy"` | `rho`, by default 0 | the same with `df` = 1 |
-#' | `"gaussian"` | `rho` | Gaussian copula |
-#' | `"clayton"`, `"survival_clayton"` | `theta` > 0 | Clayton, and the same seen from the upper corner |
-#' | `"pareto2"` | `beta` > 2, by default 3 | bivariate Pareto II, with joint survival \eqn{(1 + x + y)^{2 - \beta}} |
-#' | `"inverted_logistic"`, `"inverted_asymmetric_logistic"` | as above | seen from the lower corner |
-#' | `"frank"` | `theta` | Frank |
-#' | `"fgm"`, `"amh"` | `theta` in \[-1, 1\] | Farlie-Gumbel-Morgenstern, Ali-Mikhail-Haq |
+#' Other asymptotically dependent copulas:
+#' * `"archimax_logistic"` and `"archimax_mixed"`, with `theta` (by default 1/2
+#'   and 1): those two families, with the generator \eqn{1 / (1 + t)}.
+#' * `"student"`, with `rho` and `df`; and `"cauchy"`, with `rho` (by default 0).
+#' * `"survival_clayton"`, with `theta` in \[0.001, 50\].
+#' * `"pareto2"`, with `beta` above 2 (by default 3): the bivariate Pareto II
+#'   law, whose joint survival function is \eqn{(1 + x + y)^{2 - \beta}}.
 #'
-#' The asymmetric mixed family needs \eqn{\alpha \ge 0}, \eqn{\alpha + \beta \le 1},
-#' \eqn{\alpha + 2\beta \le 1} and \eqn{\alpha + 3\beta \ge 0}.
+#' Asymptotically independent copulas:
+#' * `"independence"`; and `"gaussian"`, with `rho`.
+#' * `"clayton"`, with `theta` in \[0.001, 50\]; and `"frank"`, with `theta` in \[-20, 20\].
+#' * `"fgm"` (Farlie-Gumbel-Morgenstern) and `"amh"` (Ali-Mikhail-Haq), with
+#'   `theta` in \[-1, 1\].
+#' * `"inverted_logistic"` and `"inverted_asymmetric_logistic"`: those families
+#'   seen from their lower corner.
 #'
 #' @section Radial models:
 #' These are the examples of Fougères and Soulier (2008). Each is a radius with
 #' \eqn{P(R > t) = \exp(-t^\beta / \beta)} times a random point on a curve, and
 #' has margins of its own. `beta` is 2 by default.
+#' * `"elliptical"`, with `rho` and `beta`: the point
+#'   \eqn{(\cos T, \rho \cos T + \sqrt{1 - \rho^2} \sin T)} for a uniform angle
+#'   \eqn{T}. It is the normal law if \eqn{\beta = 2}.
+#' * `"radial"`, with `rho` (by default 0) and `beta`: the same, with the density
+#'   of \eqn{T} proportional to \eqn{\pi^2 - t^2} on \eqn{(-\pi, \pi)}.
+#' * `"gaussian_mixture"`, with `rho`, `tau` and `p`: normal with correlation
+#'   `rho` with probability `p`, and otherwise with correlation `tau`.
+#' * `"lp_dirichlet"`, with `rho`, `p` and `beta`: the curve
+#'   \eqn{|x|^p + |y - \rho x|^p / (1 - |\rho|^p) = 1}, whose two terms are
+#'   Dirichlet(1/p, 1/p).
 #'
-#' | `family` | Parameters | Curve |
-#' |---|---|---|
-#' | `"elliptical"` | `rho`, `beta` | \eqn{(\cos T, \rho \cos T + \sqrt{1 - \rho^2} \sin T)}, \eqn{T} uniform; normal if \eqn{\beta = 2} |
-#' | `"radial"` | `rho` (0), `beta` | the same, with density of \eqn{T} proportional to \eqn{\pi^2 - t^2} on \eqn{(-\pi, \pi)} |
-#' | `"gaussian_mixture"` | `rho`, `tau`, `p` | normal with correlation `rho`, with probability `p`, and otherwise `tau` |
-#' | `"lp_dirichlet"` | `rho`, `p`, `beta` | \eqn{x^p + (y - \rho x)^p / (1 - \rho^p) = 1} in absolute values, with a Dirichlet(1/p, 1/p) split |
-#'
-#' @param family A string from the tables below.
+#' @param family A string from the lists below.
 #' @param ... Numbers: the family's parameters, by name or in order.
 #' @param margins One margin, or a list or vector of one per column. A margin
 #'   is `"frechet"` (unit), `"pareto"` (unit), `"uniform"`, `"exponential"`,
@@ -61,7 +70,7 @@
 #' tail_prob(model, at = c(30, 9))
 #' tail_prob(joint_tail(x), at = c(30, 9))
 #' @export
-tail_model <- function(family, ..., margins = NULL, dim = 2) { # nolint end
+tail_model <- function(family, ..., margins = NULL, dim = 2) {
   copulas <- cpp_families()
   family <- check_choice(
     family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults))

@@ -27,6 +27,7 @@
 #' plot(tail_path(fit, seq(50, 400, by = 10),
 #'   estimator = c("extended", "published"), at = c(2e5, 1e5)
 #' ))
+#' @order 1
 #' @export
 tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "either", "conditional"),
                       level = NULL, std_error = TRUE) {

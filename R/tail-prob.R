@@ -47,6 +47,7 @@
 #' fit <- joint_tail(loss_alae)
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
 #' tail_prob(fit, cbind(c(1e6, 3e6), 2e5), event = "either", per_year = 300)
+#' @order 1
 #' @export
 tail_prob <- function(object, at, event = c("both", "either", "conditional"), level = 0.95,
                       per_year = NULL, ...) {

@@ -49,6 +49,7 @@
 #' )
 #' study
 #' plot(study)
+#' @order 1
 #' @export
 tail_study <- function(models, estimators, n = 1000, replicates = 100, p = c(1e-3, 1e-3),
                        event = c("both", "either", "conditional"), level = 0.95, truth = NULL,

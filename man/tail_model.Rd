@@ -10,7 +10,7 @@ tail_model(family, ..., margins = NULL, dim = 2)
 rtail(n, model)
 }
 \arguments{
-\item{family}{A string from the tables below.}
+\item{family}{A string from the lists below.}
 
 \item{...}{Numbers: the family's parameters, by name or in order.}
 
@@ -38,41 +38,60 @@ numeric matrix.
 }
 \section{Copulas}{
 
-Extreme value copulas are given by their tail copula \eqn{R(a, b)}.\tabular{lll}{
-   \code{family} \tab Parameters \tab Definition \cr
-   \code{"independence"} \tab  \tab  \cr
-   \code{"logistic"} \tab \code{theta} in [0.01, 1] \tab \eqn{a + b - (a^{1/\theta} + b^{1/\theta})^\theta} \cr
-   \code{"asymmetric_logistic"} \tab \code{alpha}, \code{beta} in [0, 1], \code{gamma} >= 1 \tab the logistic with \eqn{\theta = 1/\gamma} at \eqn{(\beta a, \alpha b)} \cr
-   \code{"marshall_olkin"} \tab \code{theta} in [0, 1] \tab \eqn{\theta \min(a, b)} \cr
-   \code{"husler_reiss"} \tab \code{theta} >= 0.2 \tab \eqn{a \bar\Phi(1/\theta + s) + b \bar\Phi(1/\theta - s)}, \eqn{s = \theta \log(a/b) / 2} \cr
-   \code{"mixed"} \tab \code{theta} in [0, 1] \tab \eqn{\theta a b / (a + b)} \cr
-   \code{"asymmetric_mixed"} \tab \code{alpha}, \code{beta} \tab \eqn{a t (\alpha + \beta (1 + t))}, \eqn{t = b / (a + b)} \cr
-   \code{"archimax_logistic"}, \code{"archimax_mixed"} \tab \code{theta}, by default 1/2 and 1 \tab Archimax with generator \eqn{1 / (1 + t)} \cr
-   \code{"student"} \tab \code{rho}, \code{df} \tab Student copula \cr
-   \code{"cauchy"} \tab \code{rho}, by default 0 \tab the same with \code{df} = 1 \cr
-   \code{"gaussian"} \tab \code{rho} \tab Gaussian copula \cr
-   \code{"clayton"}, \code{"survival_clayton"} \tab \code{theta} > 0 \tab Clayton, and the same seen from the upper corner \cr
-   \code{"pareto2"} \tab \code{beta} > 2, by default 3 \tab bivariate Pareto II, with joint survival \eqn{(1 + x + y)^{2 - \beta}} \cr
-   \code{"inverted_logistic"}, \code{"inverted_asymmetric_logistic"} \tab as above \tab seen from the lower corner \cr
-   \code{"frank"} \tab \code{theta} \tab Frank \cr
-   \code{"fgm"}, \code{"amh"} \tab \code{theta} in [-1, 1] \tab Farlie-Gumbel-Morgenstern, Ali-Mikhail-Haq \cr
+Extreme value copulas, by their tail copula \eqn{R(a, b)}:
+\itemize{
+\item \code{"logistic"}, with \code{theta} in [0.01, 1]:
+\eqn{a + b - (a^{1/\theta} + b^{1/\theta})^\theta}.
+\item \code{"asymmetric_logistic"}, with \code{alpha} and \code{beta} in [0, 1] and \code{gamma} in
+[1, 50]: the logistic with \eqn{\theta = 1/\gamma} at \eqn{(\beta a, \alpha b)}.
+\item \code{"marshall_olkin"}, with \code{theta} in [0, 1]: \eqn{\theta \min(a, b)}.
+\item \code{"husler_reiss"}, with \code{theta} in [0.2, 100]:
+\eqn{a \Phi(-1/\theta - s) + b \Phi(-1/\theta + s)}, where
+\eqn{s = \theta \log(a/b) / 2}.
+\item \code{"mixed"}, with \code{theta} in [0, 1]: \eqn{\theta a b / (a + b)}.
+\item \code{"asymmetric_mixed"}, with \code{alpha} and \code{beta}:
+\eqn{a t (\alpha + \beta (1 + t))}, where \eqn{t = b / (a + b)}. It needs
+\eqn{\alpha \ge 0}, \eqn{\alpha + \beta \le 1}, \eqn{\alpha + 2\beta \le 1}
+and \eqn{\alpha + 3\beta \ge 0}.
 }
 
+Other asymptotically dependent copulas:
+\itemize{
+\item \code{"archimax_logistic"} and \code{"archimax_mixed"}, with \code{theta} (by default 1/2
+and 1): those two families, with the generator \eqn{1 / (1 + t)}.
+\item \code{"student"}, with \code{rho} and \code{df}; and \code{"cauchy"}, with \code{rho} (by default 0).
+\item \code{"survival_clayton"}, with \code{theta} in [0.001, 50].
+\item \code{"pareto2"}, with \code{beta} above 2 (by default 3): the bivariate Pareto II
+law, whose joint survival function is \eqn{(1 + x + y)^{2 - \beta}}.
+}
 
-The asymmetric mixed family needs \eqn{\alpha \ge 0}, \eqn{\alpha + \beta \le 1},
-\eqn{\alpha + 2\beta \le 1} and \eqn{\alpha + 3\beta \ge 0}.
+Asymptotically independent copulas:
+\itemize{
+\item \code{"independence"}; and \code{"gaussian"}, with \code{rho}.
+\item \code{"clayton"}, with \code{theta} in [0.001, 50]; and \code{"frank"}, with \code{theta} in [-20, 20].
+\item \code{"fgm"} (Farlie-Gumbel-Morgenstern) and \code{"amh"} (Ali-Mikhail-Haq), with
+\code{theta} in [-1, 1].
+\item \code{"inverted_logistic"} and \code{"inverted_asymmetric_logistic"}: those families
+seen from their lower corner.
+}
 }
 
 \section{Radial models}{
 
 These are the examples of Fougères and Soulier (2008). Each is a radius with
 \eqn{P(R > t) = \exp(-t^\beta / \beta)} times a random point on a curve, and
-has margins of its own. \code{beta} is 2 by default.\tabular{lll}{
-   \code{family} \tab Parameters \tab Curve \cr
-   \code{"elliptical"} \tab \code{rho}, \code{beta} \tab \eqn{(\cos T, \rho \cos T + \sqrt{1 - \rho^2} \sin T)}, \eqn{T} uniform; normal if \eqn{\beta = 2} \cr
-   \code{"radial"} \tab \code{rho} (0), \code{beta} \tab the same, with density of \eqn{T} proportional to \eqn{\pi^2 - t^2} on \eqn{(-\pi, \pi)} \cr
-   \code{"gaussian_mixture"} \tab \code{rho}, \code{tau}, \code{p} \tab normal with correlation \code{rho}, with probability \code{p}, and otherwise \code{tau} \cr
-   \code{"lp_dirichlet"} \tab \code{rho}, \code{p}, \code{beta} \tab \eqn{x^p + (y - \rho x)^p / (1 - \rho^p) = 1} in absolute values, with a Dirichlet(1/p, 1/p) split \cr
+has margins of its own. \code{beta} is 2 by default.
+\itemize{
+\item \code{"elliptical"}, with \code{rho} and \code{beta}: the point
+\eqn{(\cos T, \rho \cos T + \sqrt{1 - \rho^2} \sin T)} for a uniform angle
+\eqn{T}. It is the normal law if \eqn{\beta = 2}.
+\item \code{"radial"}, with \code{rho} (by default 0) and \code{beta}: the same, with the density
+of \eqn{T} proportional to \eqn{\pi^2 - t^2} on \eqn{(-\pi, \pi)}.
+\item \code{"gaussian_mixture"}, with \code{rho}, \code{tau} and \code{p}: normal with correlation
+\code{rho} with probability \code{p}, and otherwise with correlation \code{tau}.
+\item \code{"lp_dirichlet"}, with \code{rho}, \code{p} and \code{beta}: the curve
+\eqn{|x|^p + |y - \rho x|^p / (1 - |\rho|^p) = 1}, whose two terms are
+Dirichlet(1/p, 1/p).
 }
 }
 
