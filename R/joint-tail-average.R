@@ -1,30 +1,54 @@
 # The dependence half of joint_tail(): cells, candidates and weights.
 
-# Parameters on grids that are about evenly spread in strength of dependence,
-# and the prior weight of each grid.
-candidate_grids <- function() {
-  unit <- ppoints(40, 0.5)
-  tau <- 0.95 * unit
-  correlation <- sinpi(c(-rev(unit[c(FALSE, TRUE)]), unit) * 0.495)
-  lopsided <- cbind(rep(c(0.2, 0.35, 0.5, 0.7), each = 8), 1, 1 / (0.1 + 0.85 * ppoints(8, 0.5)))
-  lopsided <- rbind(lopsided, lopsided[, c(2, 1, 3)])
-  student <- function(df) cbind(sinpi(seq(-0.25, 0.475, length.out = 24)), df)
-  grid <- function(family, dependent, prior, theta) {
-    theta <- cbind(theta, 0, 0)[, 1:3]
-    list(family = rep(family, nrow(theta)), dependent = rep(dependent, nrow(theta)),
-         prior = rep(prior / nrow(theta), nrow(theta)), theta = theta)
+# Each family's regime and prior weight, and its parameters as a function on
+# the unit square, over which they are about evenly spread in strength of
+# dependence. `steps` cuts that square into tiles.
+candidate_families <- function() {
+  logistic <- function(s, t) 0.01 + 0.99 * s
+  clayton <- function(s, t) pmax(1.9 * s / (1 - 0.95 * s), 0.001)
+  gaussian <- function(s, t) sinpi(0.495 * pmin(3 * s - 1, (3 * s - 1) / 2))
+  student <- function(s, t) cbind(sinpi(0.75 * s - 0.26), 2^ceiling(3 * t))
+  lopsided <- function(s, t) {
+    weight <- 0.1 + 0.75 * abs(2 * t - 1)
+    cbind(ifelse(t < 0.5, weight, 1), ifelse(t < 0.5, 1, weight), 1 / (0.1 + 0.85 * s))
   }
-  grids <- list(
-    grid("logistic", TRUE, 0.15, 0.01 + 0.99 * unit),
-    grid("asymmetric_logistic", TRUE, 0.1, lopsided),
-    grid("student", TRUE, 0.15, rbind(student(2), student(4), student(8))),
-    grid("survival_clayton", TRUE, 0.1, 2 * tau / (1 - tau)),
-    grid("gaussian", FALSE, 0.2, correlation),
-    grid("inverted_logistic", FALSE, 0.1, 0.01 + 0.99 * unit),
-    grid("inverted_asymmetric_logistic", FALSE, 0.05, lopsided),
-    grid("clayton", FALSE, 0.15, 2 * tau / (1 - tau))
+  family <- function(dependent, prior, steps, theta) as.list(environment())
+  list(
+    logistic = family(TRUE, 0.15, c(40, 1), logistic),
+    asymmetric_logistic = family(TRUE, 0.1, c(8, 10), lopsided),
+    student = family(TRUE, 0.15, c(24, 3), student),
+    survival_clayton = family(TRUE, 0.1, c(40, 1), clayton),
+    gaussian = family(FALSE, 0.2, c(60, 1), gaussian),
+    inverted_logistic = family(FALSE, 0.1, c(40, 1), logistic),
+    inverted_asymmetric_logistic = family(FALSE, 0.05, c(8, 10), lopsided),
+    clayton = family(FALSE, 0.15, c(40, 1), clayton)
   )
-  c(stack_columns(lapply(grids, `[`, 1:3)), list(theta = do.call(rbind, lapply(grids, `[[`, 4))))
+}
+
+# One candidate for each tile of each family.
+candidate_tiles <- function(families) {
+  stack_columns(unname(Map(function(family, name) {
+    tile <- seq_len(prod(family$steps)) - 1
+    each <- list(family = name, dependent = family$dependent, prior = family$prior / length(tile))
+    c(
+      lapply(each, rep, length(tile)),
+      list(s = tile %% family$steps[1], t = tile %/% family$steps[1])
+    )
+  }, families, names(families))))
+}
+
+# The copulas at `place`, which has a row of two fractions within each tile.
+tile_members <- function(families, tiles, place = matrix(0.5, length(tiles$family), 2)) {
+  theta <- matrix(0, length(tiles$family), 3)
+  for (name in unique(tiles$family)) {
+    rows <- tiles$family == name
+    steps <- families[[name]]$steps
+    values <- families[[name]]$theta(
+      (tiles$s + place[, 1])[rows] / steps[1], (tiles$t + place[, 2])[rows] / steps[2]
+    )
+    theta[rows, seq_len(NCOL(values))] <- values
+  }
+  list(family = tiles$family, theta = theta)
 }
 
 # For each column the increasing depths at which it is cut, ending with n, and
@@ -53,9 +77,10 @@ cell_probabilities <- function(candidates, cuts, n) {
 }
 
 average_families <- function(data, k, inflation, draws) {
-  candidates <- candidate_grids()
+  families <- candidate_families()
+  candidates <- candidate_tiles(families)
   cells <- tail_cells(data, k)
-  probabilities <- cell_probabilities(candidates, cells$cuts, data$n)
+  probabilities <- cell_probabilities(tile_members(families, candidates), cells$cuts, data$n)
   loglik <- drop(log(probabilities) %*% cells$counts)
   evidence <- min(1, 1000 / (likelihood_power * k)) / inflation
   lack <- lack_of_fit(cells, data$n * probabilities[which.max(loglik), ], evidence)
@@ -67,8 +92,10 @@ average_families <- function(data, k, inflation, draws) {
   # evenly spread draws are evenly spread in what matters.
   ranking <- order(probabilities[, 1])
   chosen <- ranking[findInterval(ppoints(draws, 0.5), cumsum(weight[ranking])) + 1]
+  # Draws fill their tiles, or a large sample's interval would shrink to one point.
+  place <- pnorm(lattice_normals(draws, 11:12))
   list(
-    members = list(family = candidates$family[chosen], theta = unname(candidates$theta[chosen, ])),
+    members = tile_members(families, lapply(candidates, `[`, chosen), place),
     weights = sort(rowsum(weight, candidates$family)[, 1], decreasing = TRUE),
     regimes = c(
       dependent = sum(weight[candidates$dependent]),

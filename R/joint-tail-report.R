@@ -1,11 +1,15 @@
 # What joint_tail() says and shows about itself.
 
+weight_text <- function(weight) {
+  ifelse(weight < 0.005, "<1%", ifelse(weight > 0.995, ">99%", paste0(round(100 * weight), "%")))
+}
+
 #' @export
 explain.jointtail_joint <- function(object) {
   ends <- matrix(number(column_quantiles(object$draws, c(0.5, 0.025, 0.975)), 2), 3)
   value <- paste0(ends[1, ], " (95% interval ", ends[2, ], " to ", ends[3, ], ")")
   dependent <- object$regimes[["dependent"]]
-  leading <- utils::head(object$weights, 3)
+  leading <- utils::head(object$weights[object$weights >= 0.01], 3)
   c(
     paste0(
       if (dependent > 0.9) {
@@ -18,7 +22,7 @@ explain.jointtail_joint <- function(object) {
       " Given that one variable is extreme, the limiting chance that the other is too is chi = ",
       value[1], ". The coefficient eta, which is 0.5 under independence and 1 under asymptotic ",
       "dependence, is ", value[2], ". Leading families: ",
-      listed(paste(names(leading), percent(leading))), "."
+      listed(paste(names(leading), weight_text(leading))), "."
     ),
     if (is.list(object$margins)) vapply(1:2, function(j) {
       shape <- quantile(object$draws[, 2 + 2 * j], c(0.025, 0.975))

@@ -23,8 +23,9 @@
 #'    drawn from their posterior, with the same power 0.7 and a normal prior on
 #'    the shape of mean 0.15 and standard deviation 0.35. The two margins'
 #'    errors are correlated as their likelihood scores are.
-#' 5. **Answers.** 1000 evenly spread draws each pair a candidate with two
-#'    margins. An estimate is their median, and an interval their percentiles.
+#' 5. **Answers.** 1000 evenly spread draws each pair a candidate, moved within
+#'    its step of the grid, with two margins.
+#'    An estimate is their median, and an interval their percentiles.
 #'    For dependence that no candidate captures, the log odds of "both" given
 #'    the rarer exceedance get normal noise. Its standard deviation is 0.08
 #'    (more, after a bad fit) for each factor \eqn{e} by which the milder level
@@ -146,8 +147,8 @@ describe.jointtail_joint <- function(object) {
     "Joint tail, averaged over both dependence regimes",
     describe_k(object),
     paste0(
-      "Weight ", percent(object$regimes[["dependent"]]), " on asymptotic dependence, ",
-      percent(object$regimes[["independent"]]), " on asymptotic independence"
+      "Weight ", weight_text(object$regimes[["dependent"]]), " on asymptotic dependence, ",
+      weight_text(object$regimes[["independent"]]), " on asymptotic independence"
     )
   )
 }

@@ -55,8 +55,9 @@ badly, the fit warns and its intervals are widened.
 drawn from their posterior, with the same power 0.7 and a normal prior on
 the shape of mean 0.15 and standard deviation 0.35. The two margins'
 errors are correlated as their likelihood scores are.
-\item \strong{Answers.} 1000 evenly spread draws each pair a candidate with two
-margins. An estimate is their median, and an interval their percentiles.
+\item \strong{Answers.} 1000 evenly spread draws each pair a candidate, moved within
+its step of the grid, with two margins.
+An estimate is their median, and an interval their percentiles.
 For dependence that no candidate captures, the log odds of "both" given
 the rarer exceedance get normal noise. Its standard deviation is 0.08
 (more, after a bad fit) for each factor \eqn{e} by which the milder level

@@ -20,6 +20,13 @@ test_that("estimates and intervals hold in both regimes", {
   expect_between(table$width, 2, 40)
 })
 
+test_that("a large sample's interval for chi keeps a width, and the truth", {
+  for (theta in c(0.31, 0.5, 0.66)) {
+    ends <- confint(quietly(joint_tail(draw(1e5, "logistic", theta))), "chi")
+    expect_between(2 - 2^theta, ends[1], ends[2])
+  }
+})
+
 test_that("asymmetry is followed", {
   model <- tail_model("asymmetric_logistic", 0.3, 1, 5)
   p <- rbind(c(1e-3, 1e-4), c(1e-4, 1e-3))
