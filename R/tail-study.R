@@ -92,7 +92,8 @@ as_named_list <- function(x, arg, is_one, wanted) {
 # Deals the tasks out in turn, so that each worker gets a share of every model.
 run_tasks <- function(tasks, targets, estimators, question) {
   job <- list(targets = targets, estimators = estimators, question = question)
-  if (!requireNamespace("future", quietly = TRUE) || inherits(future::plan(), "sequential")) {
+  # Setting a plan loads future, so there is no need to load it here.
+  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
     return(run_share(tasks, job, show_progress))
   }
   owner <- seq_len(nrow(tasks)) %% min(future::nbrOfWorkers(), 1000)
