@@ -1,5 +1,6 @@
 # Accuracy and coverage of joint_tail(), beside evd and texmex.
-# Arguments: replicates, sizes, peers (TRUE or FALSE), workers, seed.
+# Arguments: parts (any of accuracy, papers, holdout), replicates, sizes,
+# peers (TRUE or FALSE), workers, seed.
 source(system.file("bench", "common.R", package = "jointtail"))
 
 model <- function(first, second, ...) tail_model(..., margins = c(first, second))
@@ -24,45 +25,39 @@ further <- list(
   "Gaussian mixture" = tail_model("gaussian_mixture", 0.7, -0.4, 0.4),
   "elliptical, exponential radius" = tail_model("elliptical", 0.5, beta = 1)
 )
-
-peers <- if (setting("peers", TRUE)) list(fbvpot = evd_both, mex = texmex_both)
-if (length(peers) > 0) need_peers(c("evd", "texmex"))
 targets <- rbind(c(1e-3, 1e-3), c(1e-2, 5e-4))
+replicates <- setting("replicates", 200)
 
-for (n in setting("sizes", c(2000, 500, 20000))) {
+accuracy_table <- function(models, n, peers) {
   # At n = 20000, mex() would take hours.
   estimators <- c(joint_tail = joint_tail, peers[names(peers) != "mex" | n <= 5000])
-  for (set in c("benchmark", "further")) {
-    results <- as.data.frame(study(get(set), estimators, n, setting("replicates", 200), targets))
-    results <- transform(results,
-      score = (abs(log(estimate / truth)) <= log(3)) %in% TRUE, width = upper / lower,
-      coverage = (lower <= truth & truth <= upper) %in% TRUE, warned = !is.na(warning)
-    )
-    results <- rbind(results, transform(results, model = "ALL"))
-    own <- results[results$estimator == "joint_tail", ]
-    table <- means_by(own, c("score", "coverage", "warned"), "model")
-    table$width <- means_by(own, "width", "model", function(x) median(x, na.rm = TRUE))$width
-    for (peer in names(estimators)[-1]) {
-      table[[peer]] <- means_by(results[results$estimator == peer, ], "score", "model")$score
-    }
-    show(paste0("The ", set, " distributions, n = ", n, " (score: share within a factor 3)"), table)
+  results <- as.data.frame(study(models, estimators, n, replicates, targets))
+  results$score <- (abs(log(results$estimate / results$truth)) <= log(3)) %in% TRUE
+  results$coverage <- (results$lower <= results$truth & results$truth <= results$upper) %in% TRUE
+  results$width <- results$upper / results$lower
+  results$warned <- !is.na(results$warning)
+  results <- rbind(results, transform(results, model = "ALL"))
+  own <- results[results$estimator == "joint_tail", ]
+  table <- means_by(own, c("score", "coverage", "warned"), "model")
+  table$width <- means_by(own, "width", "model", function(x) median(x, na.rm = TRUE))$width
+  for (peer in names(estimators)[-1]) {
+    table[[peer]] <- means_by(results[results$estimator == peer, ], "score", "model")$score
   }
+  table
 }
 
-papers <- c("fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
-papers <- lapply(stats::setNames(nm = papers), function(fitter) {
-  function(x, at) tail_prob(do.call(fitter, list(x)), at, replicates = 200)
-})
-table <- summary(study(benchmark, papers, 2000, setting("replicates", 200) %/% 2, targets))
-table$regime <- ifelse(table$model %in% names(benchmark)[1:4], "dependent", "independent")
-show(
-  "The papers' estimators on the benchmark, n = 2000, half the replicates",
+papers_table <- function() {
+  fitters <- c("fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
+  estimators <- lapply(stats::setNames(nm = fitters), function(fitter) {
+    function(x, at) tail_prob(do.call(fitter, list(x)), at, replicates = 200)
+  })
+  table <- summary(study(benchmark, estimators, 2000, replicates %/% 2, targets))
+  table$regime <- ifelse(table$model %in% names(benchmark)[1:4], "dependent", "independent")
   means_by(table, c("within_3", "coverage"), c("estimator", "regime"))
-)
+}
 
 # Fit a random fifth and predict the count of joint exceedances in the rest.
 # The prediction interval adds binomial noise to the probability's spread.
-set.seed(setting("seed", 1))
 holdout <- function(data, share) {
   at <- vapply(data, stats::quantile, 0, 1 - share)
   rows <- sample.int(nrow(data), nrow(data) %/% 5)
@@ -75,14 +70,33 @@ holdout <- function(data, share) {
   observed <- sum(data[-rows, 1] > at[1] & data[-rows, 2] > at[2])
   ends[1] <= observed && observed <= ends[2]
 }
-real <- list(loss_alae = loss_alae, wave_surge = wave_surge, danish_fire = danish_fire[1:2])
-shares <- c("top 5%" = 0.05, "top 1%" = 0.01, "top 0.5%" = 0.005)
-held <- vapply(shares, function(share) {
-  vapply(real, function(data) {
-    mean(suppressWarnings(replicate(setting("replicates", 200), holdout(data, share))))
-  }, 0)
-}, numeric(3))
-show(
-  "How often the 95% prediction interval holds",
+
+holdout_table <- function() {
+  set.seed(setting("seed", 1))
+  real <- list(loss_alae = loss_alae, wave_surge = wave_surge, danish_fire = danish_fire[1:2])
+  shares <- c("top 5%" = 0.05, "top 1%" = 0.01, "top 0.5%" = 0.005)
+  held <- vapply(shares, function(share) {
+    vapply(real, function(data) {
+      mean(suppressWarnings(replicate(replicates, holdout(data, share))))
+    }, 0)
+  }, numeric(3))
   data.frame(data = names(real), held, check.names = FALSE)
-)
+}
+
+parts <- setting("parts", c("accuracy", "papers", "holdout"))
+if ("accuracy" %in% parts) {
+  peers <- if (setting("peers", TRUE)) list(fbvpot = evd_both, mex = texmex_both)
+  if (length(peers) > 0) need_peers(c("evd", "texmex"))
+  for (n in setting("sizes", c(2000, 500, 20000))) {
+    for (set in c("benchmark", "further")) {
+      show(
+        paste0("The ", set, " distributions, n = ", n, " (score: share within a factor 3)"),
+        accuracy_table(get(set), n, peers)
+      )
+    }
+  }
+}
+if ("papers" %in% parts) {
+  show("The papers' estimators on the benchmark, n = 2000, half the replicates", papers_table())
+}
+if ("holdout" %in% parts) show("How often the 95% prediction interval holds", holdout_table())
