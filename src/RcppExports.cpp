@@ -74,11 +74,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_rank
-Rcpp::List cpp_rank(const Rcpp::NumericMatrix& values, const Rcpp::List& plan);
+Rcpp::List cpp_rank(SEXP values, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_rank(SEXP valuesSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_rank(values, plan));
     return rcpp_result_gen;
@@ -157,11 +157,11 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pairs
-Rcpp::List cpp_pairs(const Rcpp::NumericMatrix& values, const std::vector<double>& signs, double share, const Rcpp::List& plan);
+Rcpp::List cpp_pairs(SEXP values, const std::vector<double>& signs, double share, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_pairs(SEXP valuesSEXP, SEXP signsSEXP, SEXP shareSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type signs(signsSEXP);
     Rcpp::traits::input_parameter< double >::type share(shareSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);

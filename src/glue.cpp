@@ -15,12 +15,8 @@ Sample as_sample(const Rcpp::List& data) {
       Rf_xlength(order) != Rf_xlength(values)) {
     Rcpp::stop("This tail_data object was modified. Call tail_data() again.");
   }
-  return {Rcpp::as<int>(data["n"]),
-          Rf_nrows(values),
-          Rf_ncols(values),
-          REAL(values),
-          REAL(depths),
-          INTEGER(order)};
+  return {Rcpp::as<int>(data["n"]), Rf_nrows(values), Rf_ncols(values),
+          REAL_RO(values),          REAL(depths),     INTEGER(order)};
 }
 
 Runtime as_runtime(const Rcpp::List& plan) {

@@ -1,21 +1,27 @@
 // Ranks, counts and margins.
 #include "core/count.h"
 #include "core/gpd.h"
+#include "core/pages.h"
 #include "core/pairs.h"
 #include "core/rank.h"
 #include "glue.h"
 
 using namespace jointtail;
 
+// `values` is a double matrix. An Rcpp matrix would ask for write access, and R
+// would then copy data that it shares with the caller.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_rank(const Rcpp::NumericMatrix& values, const Rcpp::List& plan) {
-  const Index n = values.nrow();
-  Rcpp::NumericMatrix depths = Rcpp::no_init(values.nrow(), values.ncol());
-  Rcpp::IntegerMatrix order = Rcpp::no_init(values.nrow(), values.ncol());
-  const double* in = values.begin();
+Rcpp::List cpp_rank(SEXP values, const Rcpp::List& plan) {
+  const int n = Rf_nrows(values);
+  const int dim = Rf_ncols(values);
+  Rcpp::NumericMatrix depths = Rcpp::no_init(n, dim);
+  Rcpp::IntegerMatrix order = Rcpp::no_init(n, dim);
+  const double* in = REAL_RO(values);
   double* depth = depths.begin();
   int* rows = order.begin();
-  parallel_for(values.ncol(), as_runtime(plan), [=](Index j) {
+  prefer_huge_pages(depth, sizeof(double) * depths.size());
+  prefer_huge_pages(rows, sizeof(int) * order.size());
+  parallel_for(dim, as_runtime(plan), [=](Index j) {
     rank_column(in + j * n, n, depth + j * n, rows + j * n);
   });
   return Rcpp::List::create(Rcpp::Named("depths") = depths,
@@ -74,15 +80,16 @@ std::string cpp_kernel(const Rcpp::List& plan) {
   return as_kernel(plan) == Kernel::kAvx2 ? "avx2" : "baseline";
 }
 
+// `values` is as in cpp_rank().
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pairs(const Rcpp::NumericMatrix& values,
-                     const std::vector<double>& signs, double share,
-                     const Rcpp::List& plan) {
-  Rcpp::NumericMatrix joint(values.ncol(), values.ncol());
-  Rcpp::NumericMatrix chi(values.ncol(), values.ncol());
-  Rcpp::NumericMatrix eta(values.ncol(), values.ncol());
-  Rcpp::NumericMatrix columns(values.ncol(), 4);
-  tail_pairs(values.begin(), values.nrow(), signs, share, as_runtime(plan),
+Rcpp::List cpp_pairs(SEXP values, const std::vector<double>& signs,
+                     double share, const Rcpp::List& plan) {
+  const int dim = Rf_ncols(values);
+  Rcpp::NumericMatrix joint(dim, dim);
+  Rcpp::NumericMatrix chi(dim, dim);
+  Rcpp::NumericMatrix eta(dim, dim);
+  Rcpp::NumericMatrix columns(dim, 4);
+  tail_pairs(REAL_RO(values), Rf_nrows(values), signs, share, as_runtime(plan),
              {joint.begin(), chi.begin(), eta.begin(), columns.begin()});
   return Rcpp::List::create(Rcpp::Named("chi") = chi, Rcpp::Named("eta") = eta,
                             Rcpp::Named("joint") = joint,

@@ -4,15 +4,44 @@
 #include <array>
 
 namespace jointtail {
+namespace {
+
+// Updates the k at which each row enters with one more column. The event and
+// the rule are fixed at compile time, or the loop would not be vectorised.
+template <Event kEvent, Rule kRule>
+void merge_column(const double* depths, Index size, double x, double* entry) {
+  // Moves k * x off a whole number that rounding may have just missed, as in
+  // 100 * 0.29. The row then enters at floor(depth * slope) + 1.
+  constexpr double kGuard = kRule == Rule::kFloor ? 1 - 1e-13 : 1 + 1e-13;
+  const double slope = x > 0 ? kGuard / x : kInf;
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) {
+    double depth = depths[i];
+    if constexpr (kRule == Rule::kFloor) {
+      const double raised = depth + 0.5;  // a mid-rank is whole, or a half
+      depth = static_cast<int>(raised);
+    }
+    const double k = depth * slope;
+    const double before = entry[i];
+    entry[i] =
+        (kEvent == Event::kEither ? k < before : k > before) ? k : before;
+  }
+}
+
+template <Event kEvent>
+auto merger(Rule rule) {
+  return rule == Rule::kFloor ? merge_column<kEvent, Rule::kFloor>
+                              : merge_column<kEvent, Rule::kStrict>;
+}
+
+}  // namespace
 
 // A row enters at one k and never leaves, so one pass and a running sum give
 // the whole path.
 std::vector<int> count_path(const Sample& sample, const Vector& x, Index k_max,
                             Event event, Rule rule) {
-  // Moves k * x off a whole number that rounding may have just missed, as in
-  // 100 * 0.29. The row then enters at floor(depth * slope) + 1.
-  const double guard = rule == Rule::kFloor ? 1 - 1e-13 : 1 + 1e-13;
-  const double round_up = rule == Rule::kFloor ? 0.5 : 0;
+  const auto merge = event == Event::kEither ? merger<Event::kEither>(rule)
+                                             : merger<Event::kBoth>(rule);
   const auto never = static_cast<double>(k_max);
   constexpr Index kTile = 512;
   std::array<double, kTile> entry{};
@@ -21,17 +50,7 @@ std::vector<int> count_path(const Sample& sample, const Vector& x, Index k_max,
     const Index size = std::min(kTile, sample.rows - first);
     std::fill_n(entry.begin(), size, event == Event::kEither ? never : 0.0);
     for (Index j = 0; j < sample.dim; ++j) {
-      const double slope = x[j] > 0 ? guard / x[j] : kInf;
-      const double* depths = sample.depths + j * sample.rows + first;
-#pragma omp simd
-      for (Index i = 0; i < size; ++i) {
-        const double whole = static_cast<int>(depths[i] + round_up);
-        const double k = (round_up > 0 ? whole : depths[i]) * slope;
-        const double before = entry[i];
-        const double sooner = k < before ? k : before;
-        const double later = k < before ? before : k;
-        entry[i] = event == Event::kEither ? sooner : later;
-      }
+      merge(sample.depths + j * sample.rows + first, size, x[j], entry.data());
     }
     for (Index i = 0; i < size; ++i) {
       ++counts[static_cast<Index>(std::min(entry[i], never)) + 1];

@@ -6,7 +6,8 @@
 #include <cstring>
 #include <functional>
 #include <iterator>
-#include <memory>
+
+#include "pages.h"
 
 namespace jointtail {
 namespace {
@@ -88,7 +89,7 @@ void radix_sort(const Source& source, Index n, Entry* out,
 template <typename Source, typename Visit>
 void visit_ranked(const Source& source, Index n, Visit visit) {
   if (n == 0) return;
-  const std::unique_ptr<Entry[]> sorted(new Entry[n]);
+  const auto sorted = long_array<Entry>(n);
   std::vector<Entry> scratch;
   radix_sort(source, n, sorted.get(), scratch);
   for (Index begin = 0, end = 0; begin < n; begin = end) {
@@ -147,7 +148,7 @@ Vector head_of(const double* values, Index n, double depth, double level) {
 }
 
 std::vector<Ranked> rank_top(const double* values, Index n, double limit) {
-  std::vector<std::int32_t> rows(n + 1);
+  const auto rows = long_array<std::int32_t>(n + 1);
   Index kept = 0;
   for (const double floor : {guess_floor(values, n, limit), -kInf}) {
     kept = 0;

@@ -61,3 +61,15 @@ test_that("the data sets have their published sizes and frequencies", {
   expect_near(mean(wave_surge$wave > 8.32 & wave_surge$surge > 0.51), 0.00069, 5e-6)
   expect_identical(dim(danish_fire), c(2167L, 3L))
 })
+
+test_that("a sample large enough for huge pages is ranked alike, and left as it was", {
+  set.seed(8)
+  x <- cbind(a = rnorm(6e5), b = round(rexp(6e5), 2))
+  before <- x + 0
+  data <- tail_data(x, tail = c("upper", "lower"))
+  expect_identical(x, before)
+  expect_identical(data$depths, cbind(rank(-x[, 1]), rank(x[, 2])))
+  data <- tail_data(x)
+  x[1, 1] <- 99
+  expect_identical(as.matrix(data), before)
+})
