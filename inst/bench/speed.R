@@ -31,8 +31,11 @@ order_both <- function(x) function() list(order(x[, 1]), order(x[, 2]))
 race_margin <- function() {
   x <- sample_of(1e5)[, 2]
   u <- stats::quantile(x, 0.9)
-  race("fit_margin, 1e5 values", "evd::fpot",
-       function() fit_margin(x, threshold = u), function() evd::fpot(x, u))
+  ours <- function() fit_margin(x, threshold = u)
+  rbind(
+    race("fit_margin, 1e5 values", "evd::fpot", ours, function() evd::fpot(x, u)),
+    race("fit_margin, 1e5 values", "mev::fit.gpd", ours, function() mev::fit.gpd(x, u))
+  )
 }
 
 race_ranks <- function() {
@@ -155,7 +158,7 @@ cpu <- if (file.exists("/proc/cpuinfo")) {
 cat(R.version.string, "on", parallel::detectCores(), "cores of", sub(".*: ", "", cpu[1]), "\n")
 cat("BLAS:", basename(extSoftVersion()[["BLAS"]]), "\n")
 if ("peers" %in% parts) {
-  need_peers(c("evd", "insuranceData", "ReIns", "RTDE", "texmex"))
+  need_peers(c("evd", "insuranceData", "mev", "ReIns", "RTDE", "texmex"))
   races <- list(race_margin, race_ranks, race_stdf, race_eta, race_models, race_pairs)
   show("Beside peers, on one thread", do.call(rbind, lapply(races, function(race) race())))
 }
