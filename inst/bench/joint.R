@@ -1,6 +1,6 @@
 # Accuracy and coverage of joint_tail(), beside evd and texmex.
 # Arguments: parts (any of accuracy, papers, holdout), replicates, sizes,
-# peers (TRUE or FALSE), workers, seed.
+# peers (TRUE or FALSE), mex_up_to (the largest n for texmex), workers, seed.
 source(system.file("bench", "common.R", package = "jointtail"))
 
 model <- function(first, second, ...) tail_model(..., margins = c(first, second))
@@ -29,8 +29,9 @@ targets <- rbind(c(1e-3, 1e-3), c(1e-2, 5e-4))
 replicates <- setting("replicates", 200)
 
 accuracy_table <- function(models, n, peers) {
-  # At n = 20000, mex() would take hours.
-  estimators <- c(joint_tail = joint_tail, peers[names(peers) != "mex" | n <= 5000])
+  # At n = 20000, mex() takes hours over 200 replicates.
+  if (n > setting("mex_up_to", 5000)) peers$mex <- NULL
+  estimators <- c(joint_tail = joint_tail, peers)
   results <- as.data.frame(study(models, estimators, n, replicates, targets))
   results$score <- (abs(log(results$estimate / results$truth)) <= log(3)) %in% TRUE
   results$coverage <- (results$lower <= results$truth & results$truth <= results$upper) %in% TRUE
