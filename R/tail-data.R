@@ -127,11 +127,14 @@ count_each <- function(data, points, strict = FALSE) {
   vapply(seq_len(nrow(points)), function(i) count_both(data, points[i, ], strict), 0)
 }
 
-# The least depth at which k rows are extreme in both columns.
+# The least depth at which k rows are extreme in both columns. Under
+# independence it is near sqrt(k n), so a short path is tried first.
 joint_depth <- function(data, k) {
-  depth <- min(data$n, 4 * ceiling(sqrt(k) * sqrt(data$n)))
-  counts <- cpp_count_path(data, c(1, 1), depth, TRUE, FALSE, sample_plan())
-  if (counts[depth + 1] < k) data$n else sum(counts < k)
+  for (depth in pmin(data$n, ceiling(c(1.1, 4) * ceiling(sqrt(k) * sqrt(data$n))))) {
+    counts <- cpp_count_path(data, c(1, 1), depth, TRUE, FALSE, sample_plan())
+    if (counts[depth + 1] >= k) return(sum(counts < k))
+  }
+  data$n
 }
 
 # Between the user's scale and the oriented one, in either direction.

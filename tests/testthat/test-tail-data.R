@@ -73,3 +73,12 @@ test_that("a sample large enough for huge pages is ranked alike, and left as it 
   x[1, 1] <- 99
   expect_identical(as.matrix(data), before)
 })
+
+test_that("the depth that holds k joint extremes is the k-th least of the deeper ranks", {
+  set.seed(9)
+  for (correlation in c(0.8, 0, -0.6)) {
+    x <- rtail(3000, tail_model("gaussian", correlation))
+    deeper <- sort(pmax(rank(-x[, 1]), rank(-x[, 2])))
+    for (k in c(60, 400, 3000)) expect_equal(joint_depth(tail_data(x), k), deeper[k])
+  }
+})
