@@ -28,6 +28,8 @@ further <- list(
 targets <- rbind(c(1e-3, 1e-3), c(1e-2, 5e-4))
 replicates <- setting("replicates", 200)
 
+# lintr sees neither the helpers of common.R nor the package's data sets.
+# nolint start: object_usage_linter.
 accuracy_table <- function(models, n, peers) {
   # At n = 20000, mex() takes hours over 200 replicates.
   if (n > setting("mex_up_to", 5000)) peers$mex <- NULL
@@ -83,6 +85,7 @@ holdout_table <- function() {
   }, numeric(3))
   data.frame(data = names(real), held, check.names = FALSE)
 }
+# nolint end
 
 parts <- setting("parts", c("accuracy", "papers", "holdout"))
 if ("accuracy" %in% parts) {
