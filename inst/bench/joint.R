@@ -34,17 +34,21 @@ accuracy_table <- function(models, n, peers) {
   # At n = 20000, mex() takes hours over 200 replicates.
   if (n > setting("mex_up_to", 5000)) peers$mex <- NULL
   estimators <- c(joint_tail = joint_tail, peers)
-  results <- as.data.frame(study(models, estimators, n, replicates, targets))
-  results$score <- (abs(log(results$estimate / results$truth)) <= log(3)) %in% TRUE
-  results$coverage <- (results$lower <= results$truth & results$truth <= results$upper) %in% TRUE
-  results$width <- results$upper / results$lower
-  results$warned <- !is.na(results$warning)
-  results <- rbind(results, transform(results, model = "ALL"))
-  own <- results[results$estimator == "joint_tail", ]
-  table <- means_by(own, c("score", "coverage", "warned"), "model")
+  run <- study(models, estimators, n, replicates, targets)
+  rows_of <- function(table, estimator) {
+    rows <- table[table$estimator == estimator, ]
+    rbind(rows, transform(rows, model = "ALL"))
+  }
+  scores <- transform(summary(run), score = within_3)
+  table <- means_by(rows_of(scores, "joint_tail"), c("score", "coverage"), "model")
+  # The median width pools both targets, so it needs the single replicates.
+  own <- transform(rows_of(as.data.frame(run), "joint_tail"),
+    warned = !is.na(warning), width = upper / lower
+  )
+  table$warned <- means_by(own, "warned", "model")$warned
   table$width <- means_by(own, "width", "model", function(x) median(x, na.rm = TRUE))$width
-  for (peer in names(estimators)[-1]) {
-    table[[peer]] <- means_by(results[results$estimator == peer, ], "score", "model")$score
+  for (peer in names(peers)) {
+    table[[peer]] <- means_by(rows_of(scores, peer), "score", "model")$score
   }
   table
 }
