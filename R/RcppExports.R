@@ -37,6 +37,22 @@ cpp_count_above <- function(data, column, levels) {
     .Call(`_jointtail_cpp_count_above`, data, column, levels)
 }
 
+cpp_replicate_values <- function(handle, coordinates, plan) {
+    .Call(`_jointtail_cpp_replicate_values`, handle, coordinates, plan)
+}
+
+cpp_column_quantiles <- function(draws, probs) {
+    .Call(`_jointtail_cpp_column_quantiles`, draws, probs)
+}
+
+cpp_midmean <- function(x) {
+    .Call(`_jointtail_cpp_midmean`, x)
+}
+
+cpp_lattice_normals <- function(size, axes) {
+    .Call(`_jointtail_cpp_lattice_normals`, size, axes)
+}
+
 cpp_gpd <- function(excesses, plan) {
     .Call(`_jointtail_cpp_gpd`, excesses, plan)
 }
@@ -61,8 +77,8 @@ cpp_eta_resample <- function(data, k, alpha, weight, rho, plan) {
     .Call(`_jointtail_cpp_eta_resample`, data, k, alpha, weight, rho, plan)
 }
 
-cpp_eta_both <- function(data, k, alpha, rho, p, plan) {
-    .Call(`_jointtail_cpp_eta_both`, data, k, alpha, rho, p, plan)
+cpp_eta_models <- function(data, rows, k, alpha, weight, rho, plan) {
+    .Call(`_jointtail_cpp_eta_models`, data, rows, k, alpha, weight, rho, plan)
 }
 
 cpp_divergence <- function(logs, theta, alpha, rho, plan) {
@@ -77,10 +93,6 @@ cpp_copula <- function(family, theta, u, v, limit, plan) {
     .Call(`_jointtail_cpp_copula`, family, theta, u, v, limit, plan)
 }
 
-cpp_copula_indices <- function(family, theta) {
-    .Call(`_jointtail_cpp_copula_indices`, family, theta)
-}
-
 cpp_copula_stdf <- function(family, theta, points) {
     .Call(`_jointtail_cpp_copula_stdf`, family, theta, points)
 }
@@ -89,8 +101,64 @@ cpp_copula_draw <- function(family, theta, n, dim, plan) {
     .Call(`_jointtail_cpp_copula_draw`, family, theta, n, dim, plan)
 }
 
-cpp_copula_draw_within <- function(family, theta, limits, plan) {
-    .Call(`_jointtail_cpp_copula_draw_within`, family, theta, limits, plan)
+cpp_constants <- function() {
+    .Call(`_jointtail_cpp_constants`)
+}
+
+cpp_default_depth <- function(size, inflation) {
+    .Call(`_jointtail_cpp_default_depth`, size, inflation)
+}
+
+cpp_inflation <- function(data, column, depth, block) {
+    .Call(`_jointtail_cpp_inflation`, data, column, depth, block)
+}
+
+cpp_joint_orders <- function(data, depth, block, count) {
+    .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count)
+}
+
+cpp_fit_margin <- function(data, column, depth, inflation) {
+    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation)
+}
+
+cpp_margin <- function(data, margin, x, inverse, central, plan) {
+    .Call(`_jointtail_cpp_margin`, data, margin, x, inverse, central, plan)
+}
+
+cpp_margin_end <- function(data, margin) {
+    .Call(`_jointtail_cpp_margin_end`, data, margin)
+}
+
+cpp_fit_effect <- function(data, column, design, pile, form, plan) {
+    .Call(`_jointtail_cpp_fit_effect`, data, column, design, pile, form, plan)
+}
+
+cpp_fit_pair <- function(data, depth, inflation) {
+    .Call(`_jointtail_cpp_fit_pair`, data, depth, inflation)
+}
+
+cpp_fit_tree <- function(data, depth, inflation, plan) {
+    .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
+}
+
+cpp_posterior <- function(model) {
+    .Call(`_jointtail_cpp_posterior`, model)
+}
+
+cpp_boxes <- function(handle, boxes, known, confidence, vary_margins, plan) {
+    .Call(`_jointtail_cpp_boxes`, handle, boxes, known, confidence, vary_margins, plan)
+}
+
+cpp_limits <- function(handle, points, all, draws, plan) {
+    .Call(`_jointtail_cpp_limits`, handle, points, all, draws, plan)
+}
+
+cpp_etas <- function(handle, draws) {
+    .Call(`_jointtail_cpp_etas`, handle, draws)
+}
+
+cpp_central_draws <- function(handle) {
+    .Call(`_jointtail_cpp_central_draws`, handle)
 }
 
 cpp_pot_theta <- function(data, k, plan) {
@@ -101,12 +169,60 @@ cpp_pot_extended <- function(data, k, theta, p, plan) {
     .Call(`_jointtail_cpp_pot_extended`, data, k, theta, p, plan)
 }
 
-cpp_pot_published <- function(data, k, ledford_tawn, p, plan) {
-    .Call(`_jointtail_cpp_pot_published`, data, k, ledford_tawn, p, plan)
+cpp_pot_published <- function(data, k, k_n, ledford_tawn, p, plan) {
+    .Call(`_jointtail_cpp_pot_published`, data, k, k_n, ledford_tawn, p, plan)
 }
 
-cpp_stdf_rho <- function(data, k_rho) {
-    .Call(`_jointtail_cpp_stdf_rho`, data, k_rho)
+cpp_episode_ladder <- function(times, scores, rows, gap) {
+    .Call(`_jointtail_cpp_episode_ladder`, times, scores, rows, gap)
+}
+
+cpp_choose_gap <- function(times, step) {
+    .Call(`_jointtail_cpp_choose_gap`, times, step)
+}
+
+cpp_observed_shares <- function(data, column, levels) {
+    .Call(`_jointtail_cpp_observed_shares`, data, column, levels)
+}
+
+cpp_screen <- function(data, column, depth) {
+    .Call(`_jointtail_cpp_screen`, data, column, depth)
+}
+
+cpp_is_sorted <- function(data) {
+    .Call(`_jointtail_cpp_is_sorted`, data)
+}
+
+cpp_proposal <- function(posterior, relevant) {
+    .Call(`_jointtail_cpp_proposal`, posterior, relevant)
+}
+
+cpp_adapt <- function(proposal, z, importance) {
+    invisible(.Call(`_jointtail_cpp_adapt`, proposal, z, importance))
+}
+
+cpp_propose <- function(posterior, proposal, sets, size, stretch, plan) {
+    .Call(`_jointtail_cpp_propose`, posterior, proposal, sets, size, stretch, plan)
+}
+
+cpp_realise <- function(posterior, z, draw, condition, central, columns, plan) {
+    .Call(`_jointtail_cpp_realise`, posterior, z, draw, condition, central, columns, plan)
+}
+
+cpp_body <- function(posterior, thresholds, condition_of_row, columns) {
+    .Call(`_jointtail_cpp_body`, posterior, thresholds, condition_of_row, columns)
+}
+
+cpp_weighted_levels <- function(values, weights, body_values, body_weights, threshold, mass, wanted) {
+    .Call(`_jointtail_cpp_weighted_levels`, values, weights, body_values, body_weights, threshold, mass, wanted)
+}
+
+cpp_stdf_rho <- function(data, points, r, k_rho) {
+    .Call(`_jointtail_cpp_stdf_rho`, data, points, r, k_rho)
+}
+
+cpp_spectral_models <- function(data, spec, all, depth, plan) {
+    .Call(`_jointtail_cpp_spectral_models`, data, spec, all, depth, plan)
 }
 
 cpp_stdf_difference <- function(data, points, a, k) {

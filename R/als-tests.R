@@ -4,12 +4,13 @@
 #' of its fit. With optimal weights, \eqn{k} times the minimised distance is
 #' asymptotically chi-squared on \eqn{H - K} degrees of freedom, for \eqn{H}
 #' points and \eqn{K} parameters. `compare_als()` fits and tests several
-#' families, as in Table 1 of Lescourret and Robert.
+#' families, as Lescourret and Robert do.
 #'
 #' A fit with identity weights is first refitted with optimal ones. If
 #' \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
-#' approximate on a bound and for `"marshall_olkin"`, and it assumes
-#' independent rows.
+#' approximate on a bound, and it assumes independent rows. The normal limit fails
+#' for `"marshall_olkin"`, whose p-value comes from 399 samples of the fitted model,
+#' always the same ones.
 #'
 #' @param fit A result of [fit_als()].
 #' @param models Strings that name families; `NULL` is all six.
@@ -24,7 +25,7 @@
 #' compare_als(loss_alae, c("logistic", "husler_reiss", "mixed"))
 #' @export
 overid_test <- function(fit) {
-  check_class(fit, "jointtail_als", "fit_als()", "fit")
+  fit <- check_format(check_class(fit, "jointtail_als", "fit_als()", "fit"))
   if (fit$settings$weights == "identity") fit <- quietly(refit(fit, list(weights = "optimal")))
   df <- fit$rank - length(coef(fit))
   if (df < 1) {
@@ -34,19 +35,37 @@ overid_test <- function(fit) {
     )
   }
   if (fit$on_bound) warn("The estimate is on a bound of the family, so the p-value is approximate.")
+  if (fit$settings$block > 1) warn("The test assumes independent rows, so it rejects too often on clusters.")
+  p_value <- if (fit$settings$model == "marshall_olkin") simulated_p_value(fit) else
+    pchisq(fit$statistic, df, lower.tail = FALSE)
   new_test(
     fit$data, paste("Over-identification test of the", fit$settings$model, "family"),
-    c("X-squared" = fit$statistic), pchisq(fit$statistic, df, lower.tail = FALSE),
+    c("X-squared" = fit$statistic), p_value,
     parameter = c(df = df), estimate = coef(fit)
   )
+}
+
+# The share of samples from the fitted model whose statistic is larger. Rows
+# beyond fifty times k would change little but the time.
+simulated_p_value <- function(fit, samples = 399) {
+  spec <- fit$spec
+  size <- min(fit$data$n, 50 * spec$k)
+  margins <- ifelse(als_margins[spec$margins + 1] == "weibull", "exponential", "pareto")
+  model <- tail_model(fit$settings$model, coef(fit)[[1]], margins = margins)
+  null <- with_seed(1, "Mersenne-Twister", expr = vapply(seq_len(samples), function(b) {
+    cpp_als(ranked(rtail(size, model)), fit$settings$model, spec)$statistic
+  }, 0))
+  (1 + sum(null >= fit$statistic, na.rm = TRUE)) / (1 + sum(!is.na(null)))
 }
 
 #' @rdname overid_test
 #' @export
 compare_als <- function(data, models = NULL, ...) {
-  data <- fit_data(data, "compare_als")
+  settings <- list(...)
+  of_data <- (names(settings) %||% character(length(settings))) %in% data_arguments
+  data <- do.call(fit_data, c(list(data, "compare_als"), settings[of_data]))
   fits <- lapply(models %||% names(als_families()), function(model) {
-    quietly(fit_als(data, model, ...))
+    quietly(do.call(fit_als, c(list(data, model), settings[!of_data])))
   })
   noted <- Filter(function(fit) length(fit$notes) > 0, fits)
   if (length(noted) > 0) {

@@ -8,6 +8,7 @@ clamp <- function(x, low, high) pmin(pmax(x, low), high)
 check_numbers <- function(x, arg, wanted, valid = function(x) TRUE, sizes = 1) {
   right_size <- if (is.null(sizes)) length(x) > 0 else length(x) %in% sizes
   if (!is.numeric(x) || !right_size) abort("`", arg, "` must be ", wanted, ", not ", found(x), ".")
+  if (is.object(x)) x <- as_numbers(x, arg)
   bad <- !(is.finite(x) & valid(x))
   if (any(bad)) abort("`", arg, "` must be ", wanted, ", not ", found(x[bad]), ".")
   as.double(x)
@@ -48,7 +49,12 @@ check_choice <- function(x, arg, choices, each = NULL) {
   rep_len(choices[chosen], each %||% 1)
 }
 
-check_event <- function(event) check_choice(event, "event", c("both", "either", "conditional"))
+# "all" and "any" are the natural words beyond two columns.
+check_event <- function(event, choices = c("both", "either", "conditional")) {
+  if (identical(event, "all")) return("both")
+  if (identical(event, "any")) return("either")
+  check_choice(event, "event", choices)
+}
 
 check_class <- function(object, class, maker, arg = "object") {
   if (!inherits(object, class)) {

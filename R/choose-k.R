@@ -2,12 +2,12 @@
 
 # A multiple of n^(2/3), the rate at which bias and variance balance when the
 # second-order parameter is -1. It is at most `share` of the sample.
-rate_k <- function(data, multiple, share = 0.25) {
-  if (data$n < 40) {
-    abort("The sample is too small to choose `k` from: it has ", data$n, " rows, and at least 40 ",
-          "are needed.")
+rate_k <- function(data, multiple, share = 0.25, fewest = 40) {
+  if (data$n < fewest) {
+    abort("The sample is too small to choose `k` from: it has ", data$n, " rows, and at least ",
+          fewest, " are needed.")
   }
-  as.integer(min(multiple * data$n^(2 / 3), share * data$n))
+  as.integer(min(multiple * data$n^(2 / 3), if (data$n < 40) 10 else share * data$n))
 }
 
 # The same, kept short of an atom in any column.

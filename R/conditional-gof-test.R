@@ -1,6 +1,6 @@
 #' Test the residual law of conditional excesses
 #'
-#' The Kolmogorov-Smirnov type test of Remark 14 in Fougères and Soulier (2008):
+#' The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose:
 #' the largest gap between the residuals' distribution function and the fitted
 #' law. Because the parameters are estimated, the usual tables do not apply. The
 #' null distribution comes from redrawing \eqn{Y} under the fit, at the observed

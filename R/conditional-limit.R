@@ -3,10 +3,10 @@
 #' The empirical estimators of Fougères and Soulier (2008), from the \eqn{k}
 #' rows of a fit with the largest \eqn{X}. With the fit's `estimates`:
 #'
-#' * `K` (26) is the share of rows with \eqn{X \le u + \psi x} and
-#'   \eqn{Y \le m + a y}, where \eqn{\psi} is the mean excess (23);
-#' * `Psi` (27) is its margin, the share with \eqn{Y \le m + a y};
-#' * `Psi_product` (32) is the share with \eqn{Y \le \rho X + \check{a} y}, which
+#' * `K` is the share of rows with \eqn{X \le u + \psi x} and
+#'   \eqn{Y \le m + a y}, where \eqn{\psi} is the mean excess;
+#' * `Psi` is its margin, the share with \eqn{Y \le m + a y};
+#' * `Psi_product` is the share with \eqn{Y \le \rho X + \check{a} y}, which
 #'   is valid when the limit is a product measure.
 #'
 #' @param object A result of [fit_conditional()].

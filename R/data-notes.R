@@ -32,26 +32,112 @@ looks_capped <- function(data, j, depth) {
   length(ends) == 1 || ends[1] > 2 * median(diff(ends))
 }
 
-# Warnings of caps, atoms and coarse rounding in the top `depth` of each column.
-tie_notes <- function(data, depth) {
-  depth <- rep_len(depth, length(data$names))
-  unlist(lapply(seq_along(depth), function(j) {
-    largest <- function(runs) {
-      paste0(ticked(data$names[j]), " has ", counted(max(runs$size), "value"), " tied at ",
-             number(data$signs[j] * runs$value[which.max(runs$size)], 6))
+# Every warning about the record, for a fit to the top `depth` of each column.
+# Time, drift and clusters are judged on `adjusted`, the data less any effects.
+# Estimators that are `binned` need no warning of atoms or rounding.
+data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
+  columns <- seq_along(data$names)
+  depth <- rep_len(depth, length(columns))
+  signs <- lapply(columns, function(j) cpp_screen(data, j, max(depth[j], data$n %/% 10)))
+  left <- if (is.null(data$covariates)) signs else lapply(columns, cpp_screen, data = adjusted, depth = 0)
+  c(
+    tie_notes(data, depth, signs, binned), unlist(Map(stray_notes, list(data), columns, signs)),
+    censoring_notes(data), drift_note(data, left),
+    if (block == 1 && is.null(data$time)) cluster_note(left)
+  )
+}
+
+# Caps, atoms and coarse rounding, in one warning for all the columns.
+tie_notes <- function(data, depth, signs, binned) {
+  found <- lapply(seq_along(depth), function(j) tie_finding(data, j, depth[j], signs[[j]]$piles))
+  found <- Filter(function(text) !is.null(text) && !(binned && names(text) == "atom"), found)
+  if (length(found) == 0) return(NULL)
+  kinds <- vapply(found, names, "")
+  paste0(
+    listed(unlist(found), most = 4), ".",
+    if ("cap" %in% kinds) paste(
+      " If that is a cap, such as a policy limit, the fit describes the capped values and",
+      "understates the tail beyond it: mark them in `censored`, for joint_tail() or fit_margin()."
+    ),
+    if ("atom" %in% kinds) {
+      " An atom or coarse rounding like this can bias the fit, and limits how large `k` may be."
     }
-    if (looks_capped(data, j, depth[j])) {
-      return(paste0(
-        largest(tie_runs(data, j, 1)), ", its most extreme value. If that is a cap, such as a ",
-        "policy limit, the fit describes the capped values and understates the tail beyond it."
-      ))
-    }
-    runs <- long_runs(data, j, depth[j] + 1, max(5, depth[j] / 4))
-    if (length(runs$size) > 0) {
-      paste0(largest(runs), ", in or next to the tail that is fitted. An atom or coarse ",
-             "rounding like this can bias the fit, and limits how large `k` may be.")
-    }
+  )
+}
+
+tie_finding <- function(data, j, depth, piles) {
+  text <- function(size, value) {
+    paste0(ticked(data$names[j]), " has ", listed(paste(
+      counted(size, "value"), "tied at", number(data$signs[j] * value, 6)
+    ), most = 4))
+  }
+  if (NROW(piles) > 1) return(c(cap = text(piles[, 1], piles[, 2])))
+  if (!is.null(data$censored) && any(data$censored[, j])) {
+    return(if (NROW(piles) == 1) c(cap = text(piles[, 1], piles[, 2])))
+  }
+  if (looks_capped(data, j, depth)) {
+    top <- tie_runs(data, j, 1)
+    return(c(cap = paste0(text(top$size, top$value), ", its most extreme value")))
+  }
+  if (NROW(piles) == 1) return(c(cap = text(piles[, 1], piles[, 2])))
+  runs <- long_runs(data, j, min(depth + 1, column_size(data, j)), max(5, depth / 4))
+  if (length(runs$size) > 0) {
+    largest <- which.max(runs$size)
+    c(atom = paste0(text(runs$size[largest], runs$value[largest]), ", in or next to the tail that is fitted"))
+  }
+}
+
+stray_notes <- function(data, j, signs) {
+  strays <- signs$strays
+  if (NROW(strays) == 0) return(NULL)
+  paste0(
+    ticked(data$names[j]), " has ", counted(strays[, 1], "value"), " at ",
+    ifelse(strays[, 1] > 1, "or beyond ", ""), number(data$signs[j] * strays[, 2], 6),
+    ", far beyond what the rest allows: the next is ", number(data$signs[j] * strays[, 3], 4),
+    ". If that is a code for missing values or an error, set it to NA."
+  )
+}
+
+censoring_notes <- function(data) {
+  unlist(lapply(seq_len(NCOL(data$censored) * !is.null(data$censored)), function(j) {
+    flags <- data$censored[, j]
+    last <- max(data$values[!flags, j])
+    beyond <- sum(data$values[flags, j] >= last)
+    if (beyond < 5) return(NULL)
+    paste0(
+      "Every value of ", ticked(data$names[j]), " beyond ", number(data$signs[j] * last, 5),
+      " is censored (", beyond, " of them). Little is known past that level: answers there ",
+      "continue the shape of the tail before it."
+    )
   }))
+}
+
+drift_note <- function(data, signs) {
+  drift <- vapply(signs, function(sign) sign$drift %||% 1, 0)
+  if (all(drift == 1)) return(NULL)
+  paste0(
+    "The rate of extremes drifts along the rows: it is ",
+    listed(paste(number(drift, 2), "times as high for", ticked(data$names))[drift != 1], most = 4),
+    " in the last third as in the first. If the rows are in time order, ",
+    if (is.null(data$covariates)) "answers describe their average; put the trend in `covariates`." else
+      "the covariates leave part of the trend unexplained."
+  )
+}
+
+clustering_of <- function(signs) max(vapply(signs, function(sign) sign$clustering %||% 1, 0))
+
+most_clustered <- function(data) {
+  clustering_of(lapply(seq_along(data$names), cpp_screen, data = data, depth = 0))
+}
+
+cluster_note <- function(signs) {
+  ratio <- clustering_of(signs)
+  if (ratio == 1) return(NULL)
+  paste0(
+    "Extremes cluster: they follow one another ", number(ratio, 2), " times as often as chance ",
+    "would have it. If the rows are in time order, intervals are too narrow and return periods ",
+    "too short. Give `time`, or set `block` to a number of rows that spans a cluster."
+  )
 }
 
 # The depth at which the first atom of any column begins: a run of ties that
@@ -62,26 +148,4 @@ atom_depth <- function(data, depth) {
     runs$above[runs$size >= runs$above / 4]
   })
   min(unlist(starts), Inf)
-}
-
-# Compares how often one extreme row follows another with chance. Rows that are
-# sorted by a column are not in time order.
-cluster_note <- function(data, block) {
-  k <- data$n %/% 20
-  is_sorted <- function(j) {
-    x <- data$values[round(seq(1, data$n, length.out = 1000)), j]
-    !is.unsorted(x) || !is.unsorted(-x)
-  }
-  if (block > 1 || k < 10 || any(vapply(seq_along(data$names), is_sorted, NA))) return(NULL)
-  rows <- unique(unlist(lapply(seq_along(data$names), function(j) {
-    data$order[seq_len(cpp_count_above(data, j, top_values(data, j, k + 1))), j]
-  })))
-  followed <- sum((rows + 1L) %in% rows)
-  expected <- length(rows)^2 / data$n
-  if (followed <= max(1.5 * expected, expected + 4 * sqrt(expected))) return(NULL)
-  paste0(
-    "Extremes cluster: they follow one another ", number(followed / expected, 2), " times as ",
-    "often as chance would have it. If the rows are in time order, the intervals are too narrow; ",
-    "set `block` to a length that spans a cluster."
-  )
 }

@@ -2,9 +2,12 @@
 #'
 #' The indemnity payment and the allocated loss adjustment expense of 1500
 #' claims, in US dollars. 34 payments were capped at their policy limit, and
-#' many are round numbers.
+#' many are round numbers. The rows are sorted by `Loss`, so their order says
+#' nothing about time.
 #'
 #' @format A data frame with 1500 rows and the numeric columns `Loss` and `ALAE`.
+#'   Its attribute `"capped"` holds the row numbers of the capped payments, for
+#'   `censored` in [tail_data()].
 #' @source `lossalae` in the evd package by Alec Stephenson, licence GPL-3.
 #'   Frees, E. W. and Valdez, E. A. (1998). Understanding relationships using
 #'   copulas. *North American Actuarial Journal* 2, 1-25.

@@ -1,58 +1,93 @@
 #' Test for asymptotic dependence
 #'
-#' Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}, with the
-#' bias-corrected estimate of [fit_eta()]. A small p-value is evidence of
-#' asymptotic independence, under which fits of \eqn{L} overstate joint risk.
+#' Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small
+#' p-value is evidence of asymptotic independence, under which fits of \eqn{L}
+#' overstate joint risk.
 #'
-#' At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so
-#' the variance of Theorem 3 is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}
-#' (Draisma et al., 2004). Here \eqn{l} is the share of each column's extremes
-#' that are joint, and \eqn{c_x + c_y = 1} are the slopes of the tail copula.
-#' With `block` above 1 the variance is at least that of a block bootstrap.
+#' Weak asymptotic dependence sets in slowly, so at any `k` its estimates of
+#' \eqn{\eta} lie well below 1. The `"calibrated"` test therefore compares Hill's
+#' estimate with the value that it has, at this `k`, in the logistic or the Student
+#' copula (4 degrees of freedom) with as many joint extremes as the data, whichever
+#' is lower. No test can exclude a dependence that is as weak as one likes, so the
+#' null hypothesis has a limiting chi of at least 0.06. With `alpha` above 0 the
+#' robust estimate of [fit_eta()] replaces Hill's. The `"asymptotic"` test compares
+#' that estimate with 1, and rejects weak dependence far too often.
+#'
+#' At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its
+#' variance is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the
+#' share of each column's extremes that are joint, and \eqn{c_x + c_y = 1} are the
+#' slopes of the tail copula. With `block` above 1 the variance grows as that of a
+#' block bootstrap does. Ties and clusters raise the warnings of [fit_eta()].
 #'
 #' @section Size and power:
-#' Rejection rates at the 5% level with default settings, from 1024 samples in
-#' `inst/bench/eta.R`. The size is too high where asymptotic dependence is weak
-#' and sets in slowly.
+#' Rejection rates at the 5% level, from 400 samples in `inst/bench/tests.R`. An
+#' honest size costs power: the Gaussian copula is hard to tell from Student's.
 #'
-#' | Copula | \eqn{\eta} | n = 500 | n = 2000 |
-#' |---|---|---|---|
-#' | logistic 0.5 | 1 | 0.03 | 0.02 |
-#' | survival Clayton 1 | 1 | 0.02 | 0.02 |
-#' | logistic 0.8 | 1 | 0.05 | 0.10 |
-#' | Student, 4 df, correlation 0.5 | 1 | 0.08 | 0.15 |
-#' | Gaussian 0.5 | 0.75 | 0.33 | 0.73 |
-#' | independence | 0.5 | 0.79 | 0.99 |
+#' SIZES
 #'
 #' @param k A whole number of largest joint values; `NULL` is \eqn{n^{2/3}}.
+#' @param method A string: `"calibrated"` or `"asymptotic"`.
+#' @param ... Arguments of [tail_data()].
 #' @inheritParams fit_eta
 #' @return An object of class `htest`.
-#' @references Draisma, G., Drees, H., Ferreira, A. and de Haan, L. (2004).
-#'   Bivariate tail estimation: dependence in asymptotic independence.
-#'   *Bernoulli* 10, 251-280.
 #' @seealso [tail_independence_test()] for the opposite null hypothesis.
 #' @examples
 #' tail_dependence_test(loss_alae)
 #' @export
-tail_dependence_test <- function(data, k = NULL, alpha = 0, block = 1) {
-  data <- fit_data(data, "tail_dependence_test")
+tail_dependence_test <- function(data, k = NULL, alpha = 0, block = NULL,
+                                 method = c("calibrated", "asymptotic"), ...) {
+  data <- fit_data(data, "tail_dependence_test", ...)
+  method <- check_choice(method, "method", c("calibrated", "asymptotic"))
   fit <- fit_eta(data, k %||% rate_k(data, 1), alpha, block = block)
   depth <- joint_depth(data, fit$k)
   share <- min(fit$k / depth, 0.98)
   gains <- count_each(data, depth * rbind(c(1.3, 1), c(1, 1.3))) -
     count_each(data, depth * rbind(c(0.7, 1), c(1, 0.7))) + 1
   slopes <- gains / sum(gains)
-  variance <- eta_covariance(1, alpha, -1)[1] * (1 - share) * (1 - 2 * share * prod(slopes)) / fit$k
-  if (block > 1) variance <- max(variance, vcov(fit)[1, 1])
-  # Depths 1, ..., k fall short of a Pareto sample even for identical columns.
-  identical_columns <- ranked(matrix(as.double(seq_len(fit$k + 1)), fit$k + 1, 2))
-  centre <- eta_path(identical_columns, fit$k, fit$settings)$eta
-  z <- (coef(fit)[["eta"]] - centre) / sqrt(variance)
+  by_hill <- method == "calibrated" && alpha == 0
+  # The estimate from the depths that a copula expects. Even those of identical
+  # columns fall short of a Pareto sample.
+  expected <- function(depths) {
+    ideal <- ranked(matrix(as.double(ranks), length(ranks), 2), data$n)
+    ideal$depths[] <- depths
+    eta_path(ideal, fit$k, fit$settings)[[if (by_hill) "hill" else "eta"]]
+  }
+  ranks <- seq_len(fit$k + 1)
+  centre <- if (method == "asymptotic") expected(ranks) else
+    min(vapply(slow_copulas(depth / data$n, fit$k / data$n), function(copula) {
+      expected(diagonal_inverse(copula, ranks / data$n))
+    }, 0))
+  at <- if (method == "asymptotic") 1 else min(centre, 1)
+  variance <- (if (by_hill) at^2 else eta_covariance(at, alpha, -1)[1]) *
+    (1 - share) * (1 - 2 * share * prod(slopes)) / fit$k
+  if (fit$settings$block > 1) {
+    variance <- variance * max(1, vcov(fit)[1, 1] / vcov(replace(fit, "settings", list(replace(fit$settings, "block", 1L))))[1, 1])
+  }
+  z <- ((if (by_hill) fit$hill else coef(fit)[["eta"]]) - centre) / sqrt(variance)
   new_test(
     data, "Test of asymptotic dependence", c(z = z), pnorm(z),
     parameter = c(k = fit$k), estimate = coef(fit)["eta"], null.value = c(eta = 1),
     alternative = "less"
   )
+}
+
+# The asymptotically dependent copulas that have the probability `joint` of both
+# columns in their top `share`, or else the weakest of the null hypothesis.
+slow_copulas <- function(share, joint, weakest = 0.06) {
+  grid <- list(logistic = cbind(seq(0.99, 0.01, by = -0.01)), student = cbind(seq(-0.5, 0.99, by = 0.01), 4))
+  Map(function(family, theta) {
+    members <- list(family = rep(family, nrow(theta)), theta = theta)
+    at <- function(u, limit) member_values(members, matrix(u, nrow(theta)), matrix(u, nrow(theta)), limit)[, 1]
+    allowed <- at(1, TRUE) >= weakest
+    first <- approx(at(share, FALSE)[allowed], theta[allowed, 1], joint, rule = 2)$y
+    list(family = family, theta = t(c(first, theta[1, -1])))
+  }, names(grid), grid)
+}
+
+# The shares t at which a copula has the probabilities `joint` of both in the top t.
+diagonal_inverse <- function(copula, joint) {
+  t <- t(exp(seq(log(min(joint)), 0, length.out = 60)))
+  exp(approx(log(member_values(copula, t, t)), log(t), log(joint), rule = 2)$y)
 }
 
 new_test <- function(data, method, statistic, p_value, ...) {
@@ -70,9 +105,10 @@ new_test <- function(data, method, statistic, p_value, ...) {
 warn_if_independent <- function(object, question) {
   data <- object$data
   if (question$event == "either") return(invisible())
-  pairs <- utils::combn(min(length(data$names), 12), 2, simplify = FALSE)
+  d <- length(data$names)
+  pairs <- if (d <= 6) utils::combn(d, 2, simplify = FALSE) else lapply(seq_len(d), function(j) c(j, j %% d + 1))
   for (pair in pairs) {
-    test <- attempt(tail_dependence_test(select_columns(data, pair)))$value
+    test <- attempt(tail_dependence_test(select_columns(data, pair), block = 1, method = "asymptotic"))$value
     if (isTRUE(test$p.value < 0.02 / length(pairs))) {
       return(warn(
         listed(ticked(data$names[pair])), " look asymptotically independent (eta = ",

@@ -1,44 +1,40 @@
 #' @rdname fit_als
+#' @param which Strings that name the panels to draw: `"dependence"`, the fitted
+#'   Pickands function against the counts; `"data"`, the normalised rows and the
+#'   points of the fit; and `"path"`, the first parameter over `k`.
 #' @export
-plot.jointtail_als <- function(x, which = c("dependence", "data", "path"), ...) {
-  panels <- list(dependence = draw_als_dependence, data = draw_als_data, path = draw_als_path)
-  plot_chosen(x, which, panels, ...)
+plot.jointtail_als <- function(x, which = NULL, ...) plot_fit(x, which, ...)
+
+#' @export
+panel_makers.jointtail_als <- function(x, of = NULL) {
+  makers <- list(
+    dependence = als_dependence_panel, data = als_data_panel,
+    path = function(x) path_panel(quietly(tail_path(x, std_error = FALSE)), names(coef(x))[1], k = x$k)
+  )
+  structure(makers, default = names(makers))
 }
 
-draw_als_dependence <- function(x, ...) {
-  draw_pickands(x, ...)
+als_dependence_panel <- function(x) {
   t <- seq(0.05, 0.95, by = 0.05)
   spec <- x$spec
   spec$points <- cbind(1 / t, 1 / (1 - t)) / 2
-  points(t, 1 - cpp_als_empirical(x$data, spec) / 2, pch = 16, cex = 0.7)
-  draw_key(
-    "bottomright", c("fitted", "empirical"), col = hues(c(1, 7)), lty = c(1, NA), pch = c(NA, 16)
-  )
+  pickands_panel(x, list(point_layer(t, 1 - cpp_als_empirical(x$data, spec) / 2, "black", "empirical", size = 0.7)))
 }
 
 # The scale on which k / x observations of column j are expected above x.
-als_normalised <- function(object, j, rows) {
+als_normalised <- function(object, j) {
   data <- object$data
-  if (object$spec$margins[j] == 0) return(object$k / data$depths[rows, j])
-  margin <- fitted_margins(object)[[j]]
-  y <- data$values[rows, j] - margin$threshold
+  if (object$spec$margins[j] == 0) return(object$k / data$depths[, j])
+  margin <- als_published_margin(object, j)
   ratio <- nonzero(margin$ratio)
-  exp(log1p(pmax(ratio * y, -1)) / (ratio * margin$scale))
+  exp(log1p(pmax(ratio * (data$values[, j] - margin$threshold), -1)) / (ratio * margin$scale))
 }
 
-draw_als_data <- function(x, ...) {
-  rows <- plotted_rows(x$data)
-  z <- cbind(als_normalised(x, 1, rows), als_normalised(x, 2, rows))
+als_data_panel <- function(x) {
+  z <- cbind(als_normalised(x, 1), als_normalised(x, 2))
   z <- z[z[, 1] > 0.01 & z[, 2] > 0.01, , drop = FALSE]
   labels <- paste(x$data$names, "(normalised)")
-  defaults <- list(xlab = labels[1], ylab = labels[2], main = "Normalised data", log = "xy")
-  new_panel(c(z[, 1], x$points[, 1]), c(z[, 2], x$points[, 2]), defaults, ...)
-  points(z, pch = 16, cex = 0.5, col = faint("grey25", 0.45))
-  abline(h = 1, v = 1, lty = 3)
-  points(x$points, pch = 3, col = hues(2), lwd = 2)
-}
-
-draw_als_path <- function(x, ...) {
-  plot(quietly(tail_path(x, std_error = FALSE)), term = names(coef(x))[1], ...)
-  abline(v = x$k, lty = 3)
+  new_panel("Normalised data", labels[1], labels[2], c(cloud_layers(z[, 1], z[, 2], "xy"), list(
+    rule_layer(1, 1), point_layer(x$points[, 1], x$points[, 2], 2, "points of the fit", shape = 18, size = 1.4)
+  )), log = "xy")
 }

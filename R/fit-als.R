@@ -11,9 +11,9 @@
 #' with three misprints of the paper corrected. For one parameter and
 #' `points = c(1, 1)` this is the paper's closed-form estimator.
 #'
-#' Optimal weights invert the covariance \eqn{\Omega} of Proposition 3.2 at a
+#' Optimal weights invert the covariance \eqn{\Omega} of those counts at a
 #' first estimate; directions in which it is nearly singular get no weight.
-#' `vcov()` is the sandwich of Proposition 4.2. The normal limit fails on a
+#' `vcov()` is the usual sandwich formula. The normal limit fails on a
 #' bound, and for `"marshall_olkin"`, which has no derivative on the diagonal;
 #' there `vcov()` and `confint()` use the bootstrap.
 #'
@@ -32,8 +32,11 @@
 #'   least as many as there are parameters and at most 100.
 #' @param weights A string: `"optimal"` (two steps) or `"identity"`.
 #' @param margins One string, or one per column: `"rank"`, valid for any data,
-#'   or the paper's normalisations for `"pareto"` and `"weibull"` tails. With
-#'   those, [tail_prob()] extrapolates a Pareto or exponential tail.
+#'   or the paper's normalisations for `"pareto"` and `"weibull"` tails.
+#' @param extrapolate A string: how [tail_prob()] extends a `"weibull"` margin.
+#'   `"fitted"` uses the averaged margin, as `"rank"` does. `"published"` is the
+#'   paper's exponential tail, which is right only for a Weibull exponent of 1. A
+#'   `"pareto"` margin is always extended as a Pareto tail.
 #' @param iterate `TRUE` or `FALSE`: whether to update optimal weights until the
 #'   estimate settles.
 #' @param x A result of `fit_als()`.
@@ -52,20 +55,21 @@
 #' @export
 fit_als <- function(data, model = "logistic", k = NULL, points = NULL,
                     weights = c("optimal", "identity"), margins = "rank", iterate = FALSE,
-                    block = 1) {
-  data <- fit_data(data, "fit_als")
+                    block = NULL, extrapolate = c("fitted", "published"), ...) {
+  data <- fit_data(data, "fit_als", ...)
   families <- als_families()
   model <- check_choice(model, "model", names(families))
   parameters <- families[[model]]$parameters
   settings <- list(
     model = model, k = k, points = points,
     weights = check_choice(weights, "weights", c("optimal", "identity")),
-    margins = margins, iterate = check_flag(iterate, "iterate"), block = check_block(block, data)
+    margins = margins, iterate = check_flag(iterate, "iterate"), block = check_block(block, data),
+    extrapolate = check_choice(extrapolate, "extrapolate", c("fitted", "published"))
   )
   spec <- als_spec(data, k, als_points(points, length(parameters)), margins)
   spec$weighting <- if (settings$weights == "identity") 0L else 1L + iterate
   fit <- cpp_als(data, model, spec)
-  regular <- !fit$on_bound && !anyNA(fit$covariance) && model != "marshall_olkin" && block == 1
+  regular <- !fit$on_bound && !anyNA(fit$covariance) && model != "marshall_olkin" && settings$block == 1
   new_fit(
     "als", "fit_als", data, spec$k, settings, setNames(fit$estimate, parameters),
     spec = spec, points = spec$points, empirical = fit$empirical,
@@ -73,7 +77,7 @@ fit_als <- function(data, model = "logistic", k = NULL, points = NULL,
     on_bound = fit$on_bound, tail_share = rep(max(0.2, spec$k / data$n), 2),
     vcov = if (regular) matrix(fit$covariance, length(parameters)),
     converged = fit$converged, chosen = is.null(k),
-    notes = c(tie_notes(data, spec$k), als_notes(fit, spec))
+    notes = c(data_notes(data, spec$k, settings$block), als_notes(fit, spec))
   )
 }
 
@@ -83,7 +87,7 @@ als_margins <- c("rank", "pareto", "weibull")
 
 als_spec <- function(data, k, points, margins) {
   k <- if (is.null(k)) rank_k(data, 0.75) else check_k(k, data, 3)
-  margins <- check_choice(margins, "margins", als_margins, each = 2)
+  margins <- check_choice(by_column(margins, data$names, "margins", "rank"), "margins", als_margins, each = 2)
   for (j in which(margins == "pareto")) {
     check_positive_tail(data, j, k_threshold(data, j, k), "pareto")
   }

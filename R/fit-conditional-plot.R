@@ -1,20 +1,20 @@
 #' @rdname fit_conditional
+#' @param which Strings that name the panels to draw: `"quantiles"`, those of
+#'   \eqn{Y} given \eqn{X > x} over the data; `"qq"`, the residuals against their
+#'   law; and `"rho"`, `"sigma"`, `"beta"` and `"c"`, each coefficient over `k`.
 #' @export
-plot.jointtail_conditional <- function(x, which = c("quantiles", "qq", "rho", "sigma", "beta", "c"),
-                                       ...) {
-  path <- quietly(tail_path(x, std_error = FALSE))
+plot.jointtail_conditional <- function(x, which = NULL, ...) plot_fit(x, which, ...)
+
+#' @export
+panel_makers.jointtail_conditional <- function(x, of = NULL) {
   paths <- lapply(setNames(nm = conditional_terms), function(term) {
-    function(x, ...) {
-      plot(path, term = term, ...)
-      abline(v = x$k, lty = 3)
-    }
+    function(x) path_panel(quietly(tail_path(x, std_error = FALSE)), term, k = x$k)
   })
-  plot_chosen(
-    x, which, c(list(quantiles = draw_conditional_quantiles, qq = draw_residual_qq), paths), ...
-  )
+  makers <- c(list(quantiles = conditional_quantile_panel, qq = residual_panel), paths)
+  structure(makers, default = names(makers))
 }
 
-draw_conditional_quantiles <- function(x, ...) {
+conditional_quantile_panel <- function(x) {
   data <- x$data
   columns <- given_first(x)
   ends <- top_values(data, columns[1], c(x$k, 1))
@@ -23,12 +23,12 @@ draw_conditional_quantiles <- function(x, ...) {
   curves <- matrix(
     conditional_quantile(x, levels, p, level = NULL)$estimate, ncol = 3, byrow = TRUE
   )
-  draw_data(data, "Quantiles given an exceedance", cbind(levels, c(curves)), columns, ...)
-  matlines(levels, curves, col = hues(c(2, 1, 3)), lty = 1, lwd = 2)
-  draw_key("topleft", percent(p), col = hues(c(2, 1, 3)), lwd = 2)
+  layers <- lapply(1:3, function(i) line_layer(levels, curves[, i], c(2, 1, 3)[i], percent(p[i]), width = 2))
+  data_panel(data, "Quantiles given an exceedance", cbind(levels, c(curves)), layers, columns)
 }
 
-draw_residual_qq <- function(x, ...) {
+residual_panel <- function(x) {
   law <- if (x$law$kind == "h") x$law else list(kind = "gaussian")
-  draw_qq(law_quantile(law, ppoints(length(x$residuals))), sort(x$residuals), "Residuals", ...)
+  layers <- qq_layers(law_quantile(law, ppoints(length(x$residuals))), sort(x$residuals))
+  new_panel("Residuals", "Fitted quantile", "Observed", layers)
 }

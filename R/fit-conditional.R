@@ -8,21 +8,22 @@
 #' The model is \eqn{Y = \rho X + \sigma \sqrt{X \psi(X)} Z} for large \eqn{X},
 #' where \eqn{X} has the Weibull-type tail \eqn{\exp(-c x^\beta)} with mean
 #' excess \eqn{\psi(x) = x^{1 - \beta} / (c \beta)}, and the residual \eqn{Z} is
-#' independent of \eqn{X}. The estimates (30) and (33) to (35) use the \eqn{k}
+#' independent of \eqn{X}. The estimates use the \eqn{k}
 #' rows with the largest \eqn{X}; rows tied at the threshold share the places
-#' that remain. The default \eqn{k} is \eqn{n^{2/3} / 2}. Below the threshold,
-#' answers are observed frequencies.
+#' that remain. The default \eqn{k} is \eqn{n^{2/3} / 2}. Rows below the threshold
+#' are counted, and the model supplies the rest.
 #'
 #' The `"conditional"` event of [tail_prob()] comes from this model alone.
-#' `"both"` multiplies it by the probability of \eqn{X > x}, and is capped at
-#' that of \eqn{Y > y}, each from a generalised Pareto margin.
+#' `"both"` integrates the model over the averaged margin of \eqn{X}, and is held
+#' within what the margin of \eqn{Y} allows.
 #'
 #' @section Departures from the paper:
 #' `center = FALSE, correct = FALSE` is the paper exactly.
 #' * `center = TRUE` subtracts each column's median, because the model has no
 #'   intercept and otherwise depends on the origin.
 #' * `correct = TRUE` averages over the overshoot of \eqn{X} beyond \eqn{x},
-#'   which (36) ignores. It replaces the biased (33) and (34) by a likelihood
+#'   which the paper ignores. It replaces the paper's biased estimates of
+#'   \eqn{\beta} and \eqn{c} by a likelihood
 #'   fit to the largest \eqn{5k} values of \eqn{X} (at most \eqn{n/4}), and
 #'   scales each residual at its own \eqn{X}.
 #'
@@ -33,29 +34,31 @@
 #'   rows with \eqn{c_1 X \le Y \le c_2 X} are kept, after centring and after
 #'   changing the sign of lower tails, and every answer then describes that cone.
 #' @param residuals A string, the law of \eqn{Z}: `"gaussian"`, `"empirical"`,
-#'   or `"h"`, the family of Theorem 3 with density proportional to
+#'   or `"h"`, the paper's family of limits, with density proportional to
 #'   \eqn{|z|^{b - 1} \exp(-|z|^a / a)}, fitted by maximum likelihood at unit
 #'   variance. Intervals hold this law fixed.
 #' @param x A result of `fit_conditional()`.
 #' @inheritParams fit_pot
 #' @return A [fit][jointtail_fit]. Its `estimates` are, on the centred scale, the
-#'   `threshold`, \eqn{\psi} by (23) (`mean_excess`) and by (22) (`psi_moment`),
-#'   `m` (24), `a`, `rho` (30), `a_product` (31), `beta`, `c` and `sigma`. It
+#'   `threshold`; \eqn{\psi} there, as the `mean_excess` and by the moment
+#'   estimator (`psi_moment`); the mean `m` and standard deviation `a` of \eqn{Y}
+#'   beyond it; `rho`; the residuals' standard deviation `a_product`; and `beta`,
+#'   `c` and `sigma`. It
 #'   also holds the `center` and the `residuals`.
-#' @references Fougères, A.-L. and Soulier, P. (2008). Estimation of bivariate
-#'   excess probabilities for a wide class of models. Preprint.
+#' @references Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
+#'   conditional excesses. Preprint hal-00288135v1.
 #' @seealso [conditional_quantile()], [conditional_limit()],
 #'   [conditional_gof_test()], [simulate.jointtail_joint()]
 #' @examples
-#' fit <- fit_conditional(wave_surge, given = "wave")
+#' fit <- fit_conditional(wave_surge, given = "wave", block = 20)
 #' conditional_quantile(fit, x = 12, p = c(0.05, 0.5, 0.95))
 #' tail_prob(fit, c(wave = 12, surge = 0.8), event = "conditional")
 #' plot(fit)
 #' @order 1
 #' @export
 fit_conditional <- function(data, k = NULL, given = 1, center = TRUE, correct = TRUE, cone = NULL,
-                            residuals = c("gaussian", "empirical", "h"), block = 1) {
-  source <- fit_data(data, "fit_conditional")
+                            residuals = c("gaussian", "empirical", "h"), block = NULL, ...) {
+  source <- fit_data(data, "fit_conditional", ...)
   given <- check_given(given, source$names)
   settings <- list(
     k = k, given = given, center = check_flag(center, "center"),
@@ -77,7 +80,7 @@ fit_conditional <- function(data, k = NULL, given = 1, center = TRUE, correct = 
     center = setNames(data$signs * origin, data$names), estimates = estimates[1, ], residuals = z,
     law = residual_law(z, settings$residuals), chosen = is.null(k),
     converged = !correct || estimates[1, "beta"] > 0.2001 && estimates[1, "beta"] < 9.999,
-    notes = c(tie_notes(data, size), conditional_notes(model, z))
+    notes = c(data_notes(data, size, settings$block), conditional_notes(model, z))
   )
 }
 
@@ -105,6 +108,8 @@ within_cone <- function(data, given, origin, cone) {
     abort("`cone` holds only ", counted(length(inside), "row"), ". Widen it.")
   }
   data[c("values", "n", "depths", "order")] <- ranked(data$values[inside, ])
+  # The rows of a cone have lost their spacing in time.
+  if (!is.null(data$time)) abort("fit_conditional() cannot honour `time` together with `cone`.")
   data
 }
 
@@ -203,7 +208,9 @@ path_terms.jointtail_conditional <- function(object, k, changes, std_error) {
   }
   list(
     k = rep(k, each = 4), term = rep(conditional_terms, length(k)), estimate = estimate,
-    std.error = rep_len(error, length(estimate)), converged = is.finite(estimate)
+    std.error = rep_len(error, length(estimate)), converged = is.finite(estimate),
+    # The tail is fitted to 5 k rows, but to no more than a quarter of them.
+    capped = object$settings$correct & c(outer(conditional_terms %in% c("beta", "c"), 5 * k > object$data$n / 4, `&`))
   )
 }
 

@@ -1,40 +1,36 @@
 #' @rdname fit_eta
+#' @param which Strings that name the panels to draw: `"data"`; `"pareto"`, the
+#'   ranks on a unit Pareto scale with the fitted rows marked; `"quantile"`, those
+#'   rows against the fit; and `"path"`, \eqn{\eta} over `k` for several `alpha`.
 #' @export
-plot.jointtail_eta <- function(x, which = c("data", "pareto", "quantile", "path"), ...) {
-  panels <- list(
-    data = function(x, ...) draw_data(x$data, "Data", ...), pareto = draw_unit_pareto,
-    quantile = draw_pareto_quantiles, path = draw_eta_path
+plot.jointtail_eta <- function(x, which = NULL, ...) plot_fit(x, which, ...)
+
+#' @export
+panel_makers.jointtail_eta <- function(x, of = NULL) {
+  makers <- list(
+    data = function(x) data_panel(x$data, "Data"), pareto = unit_pareto_panel, quantile = pareto_quantile_panel,
+    path = function(x) {
+      path <- quietly(tail_path(x, alpha = sort(unique(c(0, x$settings$alpha, 1)))))
+      path_panel(path, "eta", band = FALSE, k = x$k)
+    }
   )
-  plot_chosen(x, which, panels, ...)
+  structure(makers, default = names(makers))
 }
 
-draw_unit_pareto <- function(x, ...) {
-  data <- x$data
-  z <- (data$n + 1) / data$depths
-  labels <- paste(data$names, "(unit Pareto)")
-  defaults <- list(xlab = labels[1], ylab = labels[2], main = "Unit Pareto margins", log = "xy")
-  new_panel(z[, 1], z[, 2], defaults, ...)
-  points(z[plotted_rows(data), ], pch = 16, cex = 0.5, col = faint("grey25", 0.45))
-  points(z[utils::head(eta_excesses(x)$rows, 1e4), ], pch = 16, cex = 0.6, col = hues(2))
+unit_pareto_panel <- function(x) {
+  z <- (x$data$n + 1) / x$data$depths
+  labels <- paste(x$data$names, "(unit Pareto)")
+  fitted <- utils::head(eta_excesses(x)$rows, 1e4)
+  layers <- c(cloud_layers(z[, 1], z[, 2], "xy"), list(point_layer(z[fitted, 1], z[fitted, 2], 2, "fitted rows")))
+  new_panel("Unit Pareto margins", labels[1], labels[2], layers, log = "xy")
 }
 
-draw_pareto_quantiles <- function(x, ...) {
+pareto_quantile_panel <- function(x) {
   shown <- if (x$k > 2000) log_steps(1, x$k, 2000) else seq_len(x$k)
-  observed <- log(eta_excesses(x)$z[shown])
-  p <- shown / (x$k + 1)
-  fitted <- log(qextpareto(1 - p, coef(x)[["eta"]], coef(x)[["delta"]], x$settings$rho))
-  defaults <- list(
-    xlab = "Exponential quantile", ylab = "Log excess", main = "Pareto quantile plot"
-  )
-  new_panel(-log(p), c(observed, fitted), defaults, ...)
-  points(-log(p), observed, pch = 16, cex = 0.6)
-  lines(-log(p), fitted, col = hues(1), lwd = 2)
-  abline(0, x$hill, col = hues(2), lty = 2)
-  draw_key("topleft", c("this fit", "Hill"), col = hues(1:2), lty = 1:2)
-}
-
-draw_eta_path <- function(x, ...) {
-  path <- quietly(tail_path(x, alpha = sort(unique(c(0, x$settings$alpha, 1)))))
-  plot(path, term = "eta", band = FALSE, ...)
-  abline(v = x$k, lty = 3)
+  e <- -log(shown / (x$k + 1))
+  fitted <- log(qextpareto(-expm1(-e), coef(x)[["eta"]], coef(x)[["delta"]], x$settings$rho))
+  new_panel("Pareto quantile plot", "Exponential quantile", "Log excess", list(
+    point_layer(e, log(eta_excesses(x)$z[shown]), "black"), line_layer(e, fitted, 1, "this fit", width = 2),
+    line_layer(e, x$hill * e, 2, "Hill", type = 2)
+  ))
 }

@@ -15,15 +15,19 @@
 #' \eqn{\delta \le 1000}. With a small `k` it often ends on a bound, which is
 #' flagged. Estimates above 1 are reported as they are.
 #'
-#' `vcov()` is Theorem 3. On ranks it is conservative, and at \eqn{\eta = 1} it
+#' `vcov()` is the paper's asymptotic covariance. On ranks it is conservative, and at \eqn{\eta = 1} it
 #' does not hold; `confint(method = "bootstrap")` and [tail_dependence_test()]
 #' are the remedies. The default `k` is the largest, up to
 #' \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two
 #' standard errors of those at smaller `k`.
 #'
-#' [tail_prob()] fits the distribution afresh along the ray through each point
-#' and extrapolates it, with \eqn{\eta} capped at 1; a Pareto tail with Hill's
-#' index stands in on a ray whose fit ends on a bound.
+#' A ray far from the diagonal soon reaches rows that are extreme in one column
+#' only. The default `k` stops short of those, and a larger one warns.
+#'
+#' [tail_prob()] extrapolates the fitted distribution, with \eqn{\eta} capped at
+#' 1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.
+#' Off the ray it averages over the directions of the \eqn{k} rows, so that a
+#' probability falls with each level.
 #'
 #' @param k A whole number, the paper's \eqn{m}. `NULL` chooses it.
 #' @param alpha A number from 0 to 20, the robustness.
@@ -42,8 +46,8 @@
 #' plot(tail_path(fit, k = 30:300, alpha = c(0, 0.5)))
 #' @order 1
 #' @export
-fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 1) {
-  data <- fit_data(data, "fit_eta")
+fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = NULL, ...) {
+  data <- fit_data(data, "fit_eta", ...)
   settings <- c(
     list(k = k), eta_settings(alpha, omega, rho), list(block = check_block(block, data))
   )
@@ -56,10 +60,11 @@ fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 
   new_fit(
     "eta", "fit_eta", data, size, settings, c(eta = fit$eta, delta = fit$delta),
     hill = fit$hill, objective = fit$objective, on_bound = fit$on_bound, tail_share = c(0.5, 0.5),
-    vcov = if (block == 1) matrix(eta_covariance(fit$eta, alpha, rho)[c(1, 2, 2, 3)], 2) / size,
+    vcov = if (settings$block == 1) matrix(eta_covariance(fit$eta, alpha, rho)[c(1, 2, 2, 3)], 2) / size,
     converged = fit$converged, chosen = is.null(k),
     notes = c(
-      tie_notes(data, joint_depth(data, if (is.null(k)) rate_k(data, 2) else size)),
+      data_notes(data, joint_depth(data, if (is.null(k)) rate_k(data, 2) else size), settings$block),
+      tilt_note(data, size, settings),
       if (!fit$converged) "The fit did not converge. Try a larger `k`.",
       if (fit$on_bound) paste(
         "The fit ended on a bound of its parameters, where standard errors do not apply.",
@@ -78,6 +83,22 @@ eta_settings <- function(alpha, omega, rho) {
 
 ray_weight <- function(settings) settings$omega / (1 - settings$omega)
 
+# The number of rows on a tilted ray before its milder column stops mattering.
+# Past that point the fit sees one column alone, whose eta is 1.
+ray_capacity <- function(data, settings) {
+  weight <- ray_weight(settings)
+  if (weight == 1) Inf else count_both(data, 0.7 * data$n * pmin(c(1 / weight, weight), 1))
+}
+
+tilt_note <- function(data, k, settings) {
+  most <- ray_capacity(data, settings)
+  if (k <= most) return(NULL)
+  paste0(
+    "`omega` = ", settings$omega, " tilts the ray so far that only ", counted(most, "row"), " on it are ",
+    "extreme in both columns, and k = ", k, " pulls eta toward 1. Use a smaller `k`, or an `omega` nearer 0.5."
+  )
+}
+
 # The fits at each increasing k.
 eta_path <- function(data, k, settings) {
   fits <- cpp_eta_path(data, k, settings$alpha, ray_weight(settings), settings$rho, sample_plan())
@@ -89,7 +110,7 @@ eta_path <- function(data, k, settings) {
 }
 
 default_eta_k <- function(data, settings) {
-  k <- rate_k(data, 2)
+  k <- min(rate_k(data, 2), max(ray_capacity(data, settings), 10))
   atom <- atom_depth(data, joint_depth(data, k))
   if (is.finite(atom)) k <- min(k, max(count_both(data, c(atom, atom)) - 1, 20))
   k <- candidate_k(k)
@@ -124,27 +145,27 @@ eta_covariance <- function(eta, alpha, rho) {
   ) * eta^2 / (c11 * c22 - c12^2)^2
 }
 
-# The rows to resample for rays whose weights are within a factor `tilt` of 1.
-eta_rows <- function(object, plan, tilt, points = 1) {
-  depth <- if (plan$replicates > 0) joint_depth(object$data, 2 * object$k + 50) * tilt
-  resampled_rows(object$data, plan, depth, points)
+# The rows that can be among the k largest of a resample.
+eta_rows <- function(object, plan) {
+  weight <- ray_weight(object$settings)
+  depth <- if (plan$replicates > 0) joint_depth(object$data, 2 * object$k + 50) * max(weight, 1 / weight)
+  resampled_rows(object$data, plan, depth)
 }
 
 #' @export
 coef_draws.jointtail_eta <- function(object, replicates) {
   settings <- object$settings
   plan <- resample_plan(replicates, settings$block)
-  weight <- ray_weight(settings)
-  rows <- eta_rows(object, plan, max(weight, 1 / weight))
-  cpp_eta_resample(rows, object$k, settings$alpha, weight, settings$rho, plan)
+  cpp_eta_resample(eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings), settings$rho, plan)
 }
 
 #' @export
-joint_prob.jointtail_eta <- function(object, p, plan) {
-  ratio <- p[[1]] / p[[2]]
-  tilt <- max(1, ratio, 1 / ratio, object$data$n * unlist(p) / object$k, na.rm = TRUE)
-  rows <- eta_rows(object, plan, tilt, ncol(ratio))
-  cpp_eta_both(rows, object$k, object$settings$alpha, object$settings$rho, p, plan)
+joint_model.jointtail_eta <- function(object, plan) {
+  settings <- object$settings
+  models <- cpp_eta_models(
+    object$data, eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings), settings$rho, plan
+  )
+  function(p) cpp_replicate_values(models, p, plan)
 }
 
 #' @export

@@ -1,6 +1,6 @@
-# The interval of `value(margin)`, a matrix with a row per draw.
+# A classical fit's interval of `value(margin)`, a matrix with a row per draw.
 margin_interval <- function(object, value, level, method) {
-  method <- check_choice(method, "method", c("profile", "wald"))
+  method <- check_choice(method %||% "profile", "method", c("profile", "wald"))
   data <- object$data
   margin <- object$margins[[1]]
   estimate <- value(margin)[1, ]
@@ -27,33 +27,24 @@ margin_interval <- function(object, value, level, method) {
 #' @rdname fit_margin
 #' @export
 tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "conditional"),
-                                       level = 0.95, per_year = NULL,
-                                       method = c("profile", "wald"), block = NULL, ...) {
+                                       level = 0.95, per_year = NULL, method = NULL, block = NULL,
+                                       ..., given = NULL, newdata = NULL) {
   check_no_dots(...)
-  object <- with_block(object, block)
-  question <- new_question(object$data, event, level)
-  per_year <- check_per_year(per_year, question$event)
-  points <- as_points(at, object$data)
-  data <- with_all_ranks(object, any(points < object$threshold))$data
-  levels <- flip(data, points)
-  reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
+  object <- with_method(with_block(object, block), method)
+  plain <- is.null(c(object$effects, given, newdata)) && !is_formula(at)
+  if (is_averaged(object$margins[[1]]) || !plain) {
+    return(tail_prob.jointtail_fit(with_all_ranks(object), at, event, level, per_year, given = given, newdata = newdata))
+  }
+  asked <- read_event(object$data, at, NULL, NULL, NULL, new_question(object$data, event, level))
+  object <- with_all_ranks(object, any(asked$points < object$threshold))
+  data <- object$data
+  levels <- flip(data, asked$points)
+  reachable <- within_ends(data, lapply(object$margins, margin_end), levels, asked$question)
   result <- margin_interval(
     object, function(m) margin_survival(data, m, reachable[, 1]), level, method
   )
   result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
   result$estimate[reachable < levels] <- 0
   if (is.null(level)) result$lower <- NA_real_
-  answer_table(points, data$names, with_return_periods(result, per_year))
-}
-
-#' @rdname fit_margin
-#' @export
-tail_quantile <- function(object, p, level = 0.95, method = c("profile", "wald"), block = NULL) {
-  object <- with_block(check_class(object, "jointtail_margin", "fit_margin()"), block)
-  p <- check_share(p, "p", NULL)
-  data <- with_all_ranks(object, any(nobs(object) * p > object$k / 2 - 50))$data
-  levels <- function(margin) {
-    data$signs * do.call(cbind, lapply(p, function(each) margin_level(data, margin, each)))
-  }
-  answer_table(cbind(p), "p", margin_interval(object, levels, level, method))
+  box_table(object, asked, result, check_per_year(per_year, data = data))
 }

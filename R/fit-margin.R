@@ -1,63 +1,116 @@
 #' Fit the tail of one variable
 #'
-#' Fits a model to the \eqn{k} values beyond a threshold \eqn{u}, and uses the
-#' empirical distribution for the rest.
+#' With no `model`, `k` or `threshold`, this is the margin of [joint_tail()]: an
+#' average of generalised Pareto and generalised Weibull tails over several
+#' thresholds, whose intervals carry the doubt about both. It needs 20 values.
+#'
+#' With any of them it is the classical fit of one model to the \eqn{k} values
+#' beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 #'
 #' * `"gpd"`: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by
 #'   maximum likelihood with \eqn{\xi \ge -1}. A positive `shape` \eqn{\xi} is
-#'   a heavy tail; Di Bernardino et al. use the opposite sign. `vcov()` is their
-#'   Corollary 5.1, which fails for shapes of -0.5 and below, where it is `NA`.
+#'   a heavy tail; Di Bernardino et al. use the opposite sign. `vcov()` is the
+#'   inverse expected information, which fails for shapes of -0.5 and below, where
+#'   it is `NA`. With censored values it is the inverse observed information.
 #' * `"pareto"`: \eqn{P(X > x) = (k/n) (x/u)^{-1/\xi}} with Hill's estimator.
-#' * `"weibull"`: \eqn{P(X > x) = \exp(-c x^\beta)} with \eqn{\beta} from (33)
-#'   of Fougères and Soulier. Unlike their (34), \eqn{c} is set so that the tail
-#'   meets the data at \eqn{u}. Their estimator is biased when the Weibull form
-#'   holds only in the limit, and the intervals do not allow for that.
+#' * `"weibull"`: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the
+#'   ratio of the mean log hazard to the mean log value beyond the threshold, as
+#'   in Fougères and Soulier (2008). Here \eqn{c} is set so that the tail meets the
+#'   data at \eqn{u}. The estimator is biased when the Weibull form holds only in
+#'   the limit, and the intervals do not allow for that.
 #'
 #' For a lower tail the model is that of \eqn{-X}. Values tied at the threshold
-#' are not excesses, so the fit may use fewer than `k`. The default threshold
-#' is the lowest at which the shape stays within two standard errors of its
-#' estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
+#' are not excesses, so the fit may use fewer than `k`. If the values are rounded
+#' to more than 2% of their median excess, the threshold moves to the edge of a
+#' rounding step and each value is spread over its step. With a `model` alone, the
+#' threshold is the lowest at which the shape stays within two standard errors of
+#' its estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
 #' `"gpd"` and \eqn{n^{2/3}} otherwise, and at most a quarter of the sample.
 #'
-#' Intervals for probabilities and quantiles include the uncertainty of
-#' \eqn{k/n}. They use the profile likelihood by default, because the Wald
-#' intervals (Corollary 5.2 and Theorem 5.1) are too symmetric far in the tail.
+#' A classical fit's intervals include the uncertainty of \eqn{k/n}. They use the
+#' profile likelihood by default, because Wald intervals are too symmetric far in
+#' the tail. Formulas and covariates use draws from the likelihood.
 #'
 #' @param x A numeric vector, or one column in any form that [tail_data()]
 #'   accepts. For `plot()`, a fit.
 #' @param model A string: `"gpd"`, `"pareto"` or `"weibull"`.
-#' @param k A whole number of largest observations to use. `NULL` chooses it.
+#' @param k A whole number of largest observations to use.
 #' @param threshold A number, in place of `k`.
 #' @param block A whole number of consecutive rows that spans a cluster of
-#'   extremes in serially dependent data. It widens all intervals.
+#'   extremes in serially dependent data. It widens all intervals, and above 1
+#'   makes return periods count episodes. `NULL` is 1, or with `time` is chosen
+#'   from the data.
 #' @param object A result of `fit_margin()`.
-#' @param p,at Numeric vectors of exceedance probabilities and of levels.
-#' @param method A string: `"profile"` or `"wald"`.
+#' @param at A numeric vector of levels, or a formula as in [tail_prob()].
+#' @param method `NULL`, `"profile"` or `"wald"`: the interval of a classical fit.
+#'   If one is asked of an averaged fit, the classical `"gpd"` fit answers.
 #' @param event A string; for one variable, `"both"` and `"either"` agree.
-#' @param which Strings that name the panels to draw.
-#' @param ... For `plot()`, graphical parameters for each panel.
+#' @param which Strings that name the panels to draw: `"qq"`, the tail against its
+#'   fit; `"mean_excess"`, by threshold, which is straight where a generalised
+#'   Pareto tail holds; `"return_level"`, the level of `of` by return period;
+#'   `"check"`, the counts of [tail_check()]; and `"effects"`, those of the
+#'   covariates. `NULL` picks a few.
+#' @param of For the `"return_level"` panel, `NULL` or a formula.
+#' @param ... For the fit, arguments of [tail_data()]. For `plot()`, graphical
+#'   parameters for each panel.
 #' @inheritParams tail_prob
-#' @return `fit_margin()` gives a [fit][jointtail_fit], which also holds the
-#'   `threshold` and, for `"gpd"`, the `deviance`. `tail_quantile()` gives a
-#'   data frame of `p`, `estimate`, `lower` and `upper`.
+#' @return A [fit][jointtail_fit], which also holds the `threshold` and, unless the
+#'   model is `"pareto"` or `"weibull"`, the `deviance`. An averaged fit reports the
+#'   middle threshold by weight, and the generalised Pareto scale and shape there.
+#' @seealso [tail_quantile()], [tail_mean()], [tail_check()]
 #' @references Di Bernardino, E., Maume-Deschamps, V. and Prieur, C. (2013).
 #'   Estimating a bivariate tail: a copula based approach. *Journal of
 #'   Multivariate Analysis* 119, 81-100.
 #' @examples
-#' fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
+#' fit <- fit_margin(loss_alae$Loss)
 #' summary(fit)
 #' tail_prob(fit, at = c(1e6, 5e6))
 #' tail_quantile(fit, p = 1e-4)
 #' plot(fit)
+#' fit_margin(loss_alae$Loss, threshold = 1e5)
 #' @order 1
 #' @export
 fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, threshold = NULL,
-                       block = 1) {
-  head <- ranked_head(x, k, threshold, block)
-  data <- head %||% fit_data(x, "fit_margin", c(1, 1), "x")
-  model <- check_choice(model, "model", c("gpd", "pareto", "weibull"))
+                       block = NULL, ...) {
+  if (missing(model)) model <- NULL
+  averaged <- is.null(model) && is.null(k) && is.null(threshold)
+  head <- if (!averaged && ...length() == 0) ranked_head(x, k, threshold, block)
+  data <- head %||% fit_data(x, "fit_margin", ..., dims = c(1, 1), arg = "x", general = TRUE)
   block <- check_block(block, data)
   check_k_or_threshold(k, threshold)
+  parts <- remove_effects(data, block)
+  adjusted <- parts$adjusted %||% data
+  parts <- c(parts, if (averaged) averaged_fit(adjusted, block) else classical_fit(adjusted, model, k, threshold, block))
+  margin <- parts$margins[[1]]
+  fit <- do.call(new_fit, c(
+    list(
+      "margin", "fit_margin", data, margin$k, threshold = data$signs * margin$threshold,
+      source = if (!is.null(head)) x, converged = margin$converged, chosen = is.null(c(k, threshold)),
+      notes = c(
+        data_notes(data, margin$k, block, adjusted, binned = averaged || !is.null(margin$rounding)),
+        if (!averaged) margin_notes(adjusted, margin)
+      )
+    ),
+    parts
+  ), quote = TRUE)
+  with_own_check(fit)
+}
+
+averaged_fit <- function(data, block) {
+  margin <- average_margin(data, 1, block)
+  coefficients <- setNames(column_quantiles(averaged_coefficients(margin), 0.5)[1, ], c("scale", "shape"))
+  shape <- nonzero(coefficients[["shape"]])
+  logs <- log1p(pmax(shape * margin_excesses(data, margin) / coefficients[["scale"]], -1))
+  exact <- !margin_censored(data, margin)
+  list(
+    settings = list(model = NULL, threshold = NULL, block = block), coefficients = coefficients,
+    margins = list(margin), inflation = margin$inflation,
+    deviance = 2 * sum(exact * log(coefficients[["scale"]]) + logs * (exact + 1 / shape))
+  )
+}
+
+classical_fit <- function(data, model, k, threshold, block) {
+  model <- check_choice(model %||% "gpd", "model", c("gpd", "pareto", "weibull"))
   level <- if (!is.null(threshold)) {
     check_threshold(threshold, data, 1)
   } else if (!is.null(k)) {
@@ -66,27 +119,29 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
     default_threshold(data, 1, model)
   }
   margin <- margin_tail(data, 1, model, level)
-  covariance <- if (block > 1) {
-    margins_vcov(data, list(margin), block)
-  } else {
-    tcrossprod(margin$loading)
-  }
-  new_fit(
-    "margin", "fit_margin", data, margin$k,
-    list(model = model, threshold = data$signs * level, block = block), margin$coefficients,
-    margins = list(margin), threshold = data$signs * level, deviance = margin$deviance,
-    source = if (!is.null(head)) x, vcov = covariance, converged = margin$converged,
-    chosen = is.null(c(k, threshold)),
-    notes = c(tie_notes(data, margin$k), margin_notes(data, margin))
+  list(
+    settings = list(model = model, threshold = data$signs * level, block = block),
+    coefficients = margin$coefficients, margins = list(margin), deviance = margin$deviance,
+    inflation = cpp_inflation(data, 1, margin$k, block),
+    vcov = if (block > 1) margins_vcov(data, list(margin), block) else tcrossprod(margin$loading)
   )
+}
+
+# The profile likelihood and Wald's interval belong to a single model.
+with_method <- function(object, method) {
+  if (is.null(method)) return(object)
+  check_choice(method, "method", c("profile", "wald"))
+  if (!inherits(object, "jointtail_margin")) abort("`method` is for fit_margin(); leave it out here.")
+  if (is_averaged(object$margins[[1]])) quietly(refit(object, list(model = "gpd"))) else object
 }
 
 # Ranking a long vector costs more than fitting its tail, so only its largest
 # values are ranked. NULL leaves every other input to the usual checks.
 ranked_head <- function(x, k, threshold, block) {
-  given <- c(k, threshold, block)
   plain <- is.double(x) && is.null(attributes(x)) && length(x) >= 1e4
-  if (!plain || !is.numeric(given) || !all(is.finite(given), block == 1)) return(NULL)
+  if (!plain || is.object(k) || is.object(threshold)) return(NULL)
+  given <- c(k, threshold, block, 1)
+  if (!is.numeric(given) || !all(is.finite(given), block == 1)) return(NULL)
   depth <- max(k, if (is.null(threshold)) rate_k(list(n = length(x)), 2), 0)
   values <- cpp_head(x, depth, min(threshold, Inf))
   if (length(values) == 0) return(NULL)
@@ -96,7 +151,7 @@ ranked_head <- function(x, k, threshold, block) {
 
 # The fit with all its values ranked, for questions that reach below the head.
 with_all_ranks <- function(object, needed = TRUE) {
-  if (needed && !is.null(object$source)) object$data <- tail_data(object$source)
+  if (needed && inherits(object, "jointtail_margin") && !is.null(object$source)) object$data <- tail_data(object$source)
   object
 }
 
@@ -111,6 +166,7 @@ check_k_or_threshold <- function(k, threshold) {
 
 # The oriented threshold of column j.
 check_threshold <- function(threshold, data, j) {
+  threshold <- as_levels(threshold, data, j, "threshold")
   level <- data$signs[j] * check_numbers(threshold, "threshold", "a finite number")
   if (level >= top_values(data, j, 1)) {
     abort(
@@ -124,12 +180,26 @@ check_threshold <- function(threshold, data, j) {
 
 #' @export
 describe.jointtail_margin <- function(object) {
+  margin <- object$margins[[1]]
+  if (is_averaged(margin)) {
+    return(c(
+      "Tail averaged over thresholds and kinds",
+      describe_thresholds(margin$weights[, "k"], rowSums(margin$weights[, -1, drop = FALSE])),
+      paste("Scale and shape are those of the", describe_margin(object$data, margin))
+    ))
+  }
   titles <- c(gpd = "Generalised Pareto tail", pareto = "Pareto tail", weibull = "Weibull tail")
   c(
     titles[[object$settings$model]],
-    paste0("k = ", describe_margin(object$data, object$margins[[1]]),
-           if (object$chosen) ", chosen from the data")
+    paste0("k = ", describe_margin(object$data, margin), if (object$chosen) ", chosen from the data"),
+    if (!is.null(margin$rounding)) paste("Values are taken as rounded to steps of", number(margin$rounding))
   )
+}
+
+#' @export
+explain.jointtail_margin <- function(object) {
+  margin <- object$margins[[1]]
+  c(if (is_averaged(margin)) explain_margin(object$data, margin), explain_effects(object))
 }
 
 margin_coefficients <- function(margin) {
@@ -140,18 +210,19 @@ margin_coefficients <- function(margin) {
   )
 }
 
-margin_coef_draws <- function(object, replicates) {
-  margins <- fitted_margins(object)
-  z <- matrix(rnorm(3 * length(margins) * replicates), replicates)
-  drawn <- draw_margins(object$data, margins, z, object$settings$block)
+margin_coef_draws <- function(object, margins, replicates) {
+  drawn <- draw_margins(working_data(object), margins, replicates, object$settings$block, power = 1)
   do.call(cbind, lapply(drawn, margin_coefficients))
 }
 
 #' @export
-coef_draws.jointtail_margin <- function(object, replicates) margin_coef_draws(object, replicates)
+coef_draws.jointtail_margin <- function(object, replicates) {
+  margin <- object$margins[[1]]
+  if (is_averaged(margin)) averaged_coefficients(margin) else margin_coef_draws(object, list(margin), replicates)
+}
 
 profile_coefficients <- function(object, level) {
-  region <- likelihood_region(object$data, object$margins[[1]], level, object$settings$block)
+  region <- likelihood_region(working_data(object), object$margins[[1]], level, object$settings$block)
   values <- rbind(margin_coefficients(region), coef(object))
   values[, 2] <- pmax(values[, 2], -1)
   asplit(column_quantiles(values, 0:1), 1)

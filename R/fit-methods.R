@@ -2,7 +2,9 @@
 #'
 #' A fit is a plain list, so [saveRDS()] and parallel workers carry it whole.
 #' It holds its `format` version, `data`, `k`, `settings`, `coefficients`,
-#' whether it `converged`, and the `notes` that it raised as warnings.
+#' whether it `converged`, and the `notes` that it raised as warnings. A fit
+#' saved by an earlier version keeps its data, coefficients and margins;
+#' `update(fit)` fits its data by today's method.
 #'
 #' Standard errors come from the formula on the fit's help page. Where there is
 #' none ([fit_stdf()], [fit_conditional()]), or it fails because `block` is
@@ -19,10 +21,15 @@
 #' @param replicates A whole number of resamples, from 20 to 1e5.
 #' @param block A whole number of consecutive rows that are resampled
 #'   together, for serially dependent data; `NULL` keeps the fit's own.
-#' @param at,newdata Levels, as for [tail_prob()]; give either.
+#' @param at,newdata Levels, as for [tail_prob()]; give either. If both are given,
+#'   `newdata` holds covariates.
+#' @param data `NULL`, or other data to fit with the same settings.
+#' @param conf.int `TRUE` or `FALSE`: whether to include the interval.
+#' @param conf.level The same as `level`.
 #' @param row.names,optional Not used.
-#' @param ... For `predict()`, arguments of [tail_prob()]. For `tidy()`,
-#'   `as.data.frame()` and `summary()`, arguments of `confint()`.
+#' @param ... For `predict()`, arguments of [tail_prob()]. For `as.data.frame()`
+#'   and `summary()`, arguments of `confint()`. For `update()`, the arguments of the
+#'   fit or of [tail_data()] to change.
 #' @return `as.data.frame()` and `tidy()` give a row per coefficient, with
 #'   `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()`
 #'   gives one row, with `estimator`, `nobs`, `k` and `converged`. `predict()`
@@ -64,7 +71,8 @@ confint.jointtail_fit <- function(object, parm, level = 0.95, method = NULL, rep
   check_no_dots(...)
   table <- coef_table(object, level, method, replicates, block)
   ends <- cbind(table$conf.low, table$conf.high)
-  dimnames(ends) <- list(table$term, paste(number(50 + c(-50, 50) * level), "%"))
+  labels <- format(50 + c(-50, 50) * level, trim = TRUE, scientific = FALSE, digits = 3)
+  dimnames(ends) <- list(table$term, paste(labels, "%"))
   if (missing(parm)) return(ends)
   if (!all(parm %in% if (is.numeric(parm)) seq_along(table$term) else table$term)) {
     abort("`parm` must be among ", listed(ticked(table$term)), ", not ", found(parm), ".")
@@ -75,6 +83,7 @@ confint.jointtail_fit <- function(object, parm, level = 0.95, method = NULL, rep
 coef_table <- function(object, level = 0.95, method = NULL, replicates = 500, block = NULL) {
   object <- with_block(object, block)
   level <- check_share(level, "level")
+  if (identical(method, "profile") && inherits(object, "jointtail_margin")) object <- with_method(object, method)
   methods <- c(
     if (identical(object$settings$model, "gpd")) "profile",
     if (is.null(object$vcov)) c("bootstrap", "wald") else c("wald", "bootstrap")
@@ -97,13 +106,31 @@ coef_table <- function(object, level = 0.95, method = NULL, replicates = 500, bl
 #' @rdname jointtail_fit
 #' @export
 predict.jointtail_fit <- function(object, at = newdata, ..., newdata = NULL) {
-  tail_prob(object, at, ...)
+  if (missing(at) || is.null(newdata)) tail_prob(object, at, ...) else tail_prob(object, at, ..., newdata = newdata)
+}
+
+#' @rdname jointtail_fit
+#' @export
+update.jointtail_fit <- function(object, ..., data = NULL) {
+  object <- check_format(object)
+  changes <- list(...)
+  if (length(changes) > 0 && !all(nzchar(names(changes) %||% ""))) {
+    abort("update() takes the arguments of ", object$fitter, "() by name, as in update(fit, k = 100).")
+  }
+  # A block that came from the record's clock is chosen afresh with the clock.
+  renewed <- !is.null(data) || any(c("time", "gap") %in% names(changes))
+  if (renewed && object$settings$block == (object$data$time$block %||% 1)) object$settings$block <- NULL
+  if (is.null(data)) return(refit(object, changes))
+  if (!inherits(data, "tail_data") && !any(names(changes) %in% data_arguments)) data <- like_record(data, object$data, "data")
+  refit(object, changes, data)
 }
 
 #' @rdname jointtail_fit
 #' @export
 as.data.frame.jointtail_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  tidy(x, ...)
+  # data.frame() passes arguments of its own.
+  given <- list(...)
+  do.call(tidy, c(list(x), given[!names(given) %in% c("stringsAsFactors", "check.names")]))
 }
 
 #' @importFrom generics tidy
@@ -116,11 +143,12 @@ generics::glance
 
 #' @rdname jointtail_fit
 #' @export
-tidy.jointtail_fit <- function(x, ...) {
-  # broom's users write conf.level, and data.frame() passes arguments of its own.
-  given <- list(...)
-  names(given)[names(given) == "conf.level"] <- "level"
-  do.call(coef_table, c(list(x), given[names(given) %in% names(formals(coef_table))]))
+tidy.jointtail_fit <- function(x, conf.int = TRUE, conf.level = 0.95, ..., level = conf.level,
+                               method = NULL, replicates = 500, block = NULL) {
+  check_no_dots(...)
+  level <- check_share(level, if (missing(conf.level)) "level" else "conf.level")
+  table <- coef_table(x, level, method, replicates, block)
+  if (check_flag(conf.int, "conf.int")) table else table[c("term", "estimate", "std.error")]
 }
 
 #' @rdname jointtail_fit
@@ -130,11 +158,14 @@ glance.jointtail_fit <- function(x, ...) {
 }
 
 print_heading <- function(object) {
-  lines <- describe(check_format(object))
+  lines <- describe(object)
   block <- object$settings$block
   say(lines[1])
   say(
-    c(describe_data(object$data), lines[-1], if (block > 1) paste("Blocks of", block, "rows")),
+    c(
+      describe_data(object$data), if (block > 1) paste("Intervals use blocks of", block, "rows"),
+      lines[-1], conditions_note(object)
+    ),
     indent = 2, exdent = 4
   )
   cat("\n")
@@ -148,20 +179,31 @@ print_notes <- function(notes) {
 
 #' @export
 print.jointtail_fit <- function(x, ...) {
-  print_heading(x)
-  print(noquote(setNames(number(coef(x), 4), names(coef(x)))), right = TRUE)
+  fit <- check_format(x)
+  print_heading(fit)
+  print_findings(fit)
   print_notes(x$notes)
   invisible(x)
+}
+
+# The body of a printout. `table` holds the coefficients of a summary.
+print_findings <- function(object, table = NULL) UseMethod("print_findings")
+
+#' @export
+print_findings.default <- function(object, table = NULL) {
+  print(noquote(table %||% setNames(number(coef(object), 4), names(coef(object)))), right = TRUE)
 }
 
 #' @rdname jointtail_fit
 #' @export
 summary.jointtail_fit <- function(object, level = 0.95, ...) {
+  object <- check_format(object)
   structure(
     list(
       fit = object, level = level, coefficients = coef_table(object, level, ...),
-      details = explain(object),
-      notes = c(object$notes, cluster_note(object$data, object$settings$block))
+      details = c(explain(object), explain_episodes(object)),
+      # joint_tail() and fit_margin() check themselves when they are fitted.
+      notes = c(object$notes, if (!has_posterior(object)) check_note(object))
     ),
     class = "summary.jointtail_fit"
   )
@@ -174,7 +216,7 @@ print.summary.jointtail_fit <- function(x, ...) {
     x$coefficients$term,
     c("estimate", "std. error", paste(c("lower", "upper"), percent(x$level, 4)))
   ))
-  print(noquote(table), right = TRUE)
+  print_findings(x$fit, table)
   for (paragraph in x$details) say(c("", paragraph))
   print_notes(x$notes)
   invisible(x)

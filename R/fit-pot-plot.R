@@ -1,23 +1,24 @@
 #' @rdname fit_pot
+#' @param which Strings that name the panels to draw: `"data"`, with the
+#'   thresholds; `"dependence"`, \eqn{G} along the diagonal and both edges; and
+#'   `"qq1"` and `"qq2"`, each tail against its generalised Pareto fit.
 #' @export
-plot.jointtail_pot <- function(x, which = c("data", "dependence", "qq1", "qq2"), ...) {
-  panels <- list(
-    data = draw_pot_data, dependence = draw_pot_g, qq1 = qq_panel(1), qq2 = qq_panel(2)
-  )
-  plot_chosen(x, which, panels, ...)
+plot.jointtail_pot <- function(x, which = NULL, ...) plot_fit(x, which, ...)
+
+#' @export
+panel_makers.jointtail_pot <- function(x, of = NULL) {
+  makers <- list(data = pot_data_panel, dependence = pot_g_panel, qq1 = qq_maker(1), qq2 = qq_maker(2))
+  structure(makers, default = names(makers))
 }
 
-draw_pot_data <- function(x, ...) {
-  draw_data(x$data, "Data and thresholds", ...)
-  abline(v = x$threshold[1], h = x$threshold[2], col = hues(2), lty = 2)
+pot_data_panel <- function(x) {
+  data_panel(x$data, "Data and thresholds", layers = list(rule_layer(x$threshold[1], x$threshold[2], 2)))
 }
 
-draw_pot_g <- function(x, ...) {
+pot_g_panel <- function(x) {
   t <- seq(0, 1, length.out = 101)
-  defaults <- list(xlab = "t", ylab = "Share of joint exceedances", main = "Joint tail")
-  new_panel(t, t, defaults, ...)
-  curves <- cbind(pot_g(x, t, t), t^coef(x)[["theta"]], pot_g(x, t, 1), pot_g(x, 1, t))
-  matlines(t, curves, col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1), lwd = c(2, 1, 1, 1))
-  draw_key("topleft", c("G(t, t)", "t^theta", "G(t, 1)", "G(1, t)"),
-           col = hues(c(1, 1, 2, 3)), lty = c(1, 2, 1, 1))
+  new_panel("Joint tail", "t", "Share of joint exceedances", list(
+    line_layer(t, pot_g(x, t, t), 1, "G(t, t)", width = 2), line_layer(t, t^coef(x)[["theta"]], 1, "t^theta", type = 2),
+    line_layer(t, pot_g(x, t, 1), 2, "G(t, 1)"), line_layer(t, pot_g(x, 1, t), 3, "G(1, t)")
+  ))
 }

@@ -4,44 +4,57 @@
 #' exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
 #' `k` (Fougères, de Haan and Mercadier, 2015).
 #'
-#' The `"empirical"` estimator \eqn{L_k(x)} (2) counts the rows in the top
+#' The `"empirical"` estimator \eqn{L_k(x)} counts the rows in the top
 #' \eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
-#' \eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the `"corrected"` estimator (15)
-#' is \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where
-#' \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}. The `"ratio"` estimator (17) is
+#' \eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the `"corrected"` estimator is
+#' \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}.
+#' The `"ratio"` estimator is
 #' \deqn{\frac{L_k(x) \Delta(ax) - L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}}
 #' with \eqn{\Delta} taken at `k_rho`. Every estimate is kept between
 #' \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is a power
-#' of \eqn{k/n}; under asymptotic independence it removes little of it.
+#' \eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
+#' [second_order()] gives the estimate of \eqn{\rho} at any point.
 #'
-#' @section Departures from the paper:
-#' * \eqn{\rho} is estimated by (22) once, at \eqn{(1, \dots, 1)} with
-#'   \eqn{r = 0.4}, because estimates at each point triple the error. The fit
-#'   holds that value as `rho_raw`. If it is undefined or above -0.1, -1 is
-#'   used with a warning. Otherwise it is moved halfway to -1 and kept above
-#'   -2, since (22) is noisy.
+#' `"published"` is the paper's aggregated estimator: the median of the corrected
+#' one over \eqn{k = 1, \dots, n - 1}, with \eqn{\rho} estimated at each point
+#' (-1 where that is undefined or above -0.1). Its probabilities are \eqn{L} at the
+#' marginal ones, which may rise with a level; they warn when they are degenerate.
+#'
+#' @section How the default departs from the paper:
+#' * \eqn{\rho} is estimated once, at \eqn{(1, \dots, 1)}, because estimates at
+#'   each point triple the error. The fit holds that value as `rho_raw`. If it is
+#'   undefined or above -0.1, -1 is used with a warning. Otherwise it is moved
+#'   halfway to -1 and kept above -2, since it is noisy.
 #' * The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
-#'   before an atom of any column (Remark 11), whichever comes first.
-#' * Intervals come from the bootstrap, because the variances of Theorems 3 and
-#'   4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
-#'   since counts resolve \eqn{L} no finer. Each resample estimates \eqn{\rho}
-#'   again, unless the sample is so large that this adds nothing.
+#'   before an atom of any column, whichever comes first.
+#' * The corrections are differences of counts, which jump at tied values. They
+#'   break ties at random, in a way that depends on neither the seed nor the order
+#'   of the rows.
+#' * Probabilities come from the directions of the most extreme rows, sharpened
+#'   until they agree with the corrected estimate on the diagonal. For "all exceed"
+#'   that estimate counts the rows in the top of every column. Answers are then
+#'   positive, fall with each level, and cost time in proportion to the columns.
+#' * Intervals come from the bootstrap, because the paper's variances are smaller
+#'   than simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since
+#'   counts resolve it no finer. Each resample estimates \eqn{\rho} again, unless
+#'   the sample is so large that this adds nothing.
 #'
 #' @param data Two or more columns, in any form that [tail_data()] accepts.
-#' @param method A string: `"corrected"`, `"ratio"` or `"empirical"`.
+#' @param method A string: `"corrected"`, `"ratio"`, `"empirical"` or
+#'   `"published"`.
 #' @param k Whole numbers. One gives the estimator at that `k`, and several the
 #'   median over them. `NULL` gives the median over the usable range, evaluated
 #'   on the simplex and rescaled, so that it is exactly homogeneous.
 #' @param a A number between 0 and 1.
 #' @param rho A negative number, the second-order parameter. `NULL` estimates it.
-#' @param k_rho A whole number, the `k` of (22) and of \eqn{\Delta} in (17).
+#' @param k_rho A whole number, the `k` at which \eqn{\rho} and the ratio's \eqn{\Delta}
+#'   are estimated.
 #'   `NULL` is \eqn{0.99 n}, or less before an atom.
 #' @param convex `TRUE` or `FALSE`: whether to use the greatest convex function
 #'   below the estimated Pickands function, which is a valid one. Two columns only.
 #' @param x A result of `fit_stdf()`.
-#' @param which Strings that name the panels to draw: `"pickands"`,
-#'   `"q_curve"`, `"path"` and `"second_order"`. With more than two columns the
-#'   curves are those of the first two.
+#' @param r A number between 0 and 1, the ratio of the two points from which
+#'   \eqn{\rho} is estimated.
 #' @inheritParams fit_margin
 #' @return A [fit][jointtail_fit] with the coefficients `rho` and
 #'   `extremal_coefficient`, which is \eqn{L(1, \dots, 1)}: 1 for complete
@@ -57,26 +70,27 @@
 #' plot(fit)
 #' @order 1
 #' @export
-fit_stdf <- function(data, method = c("corrected", "ratio", "empirical"), k = NULL, a = 0.4,
-                     rho = NULL, k_rho = NULL, convex = FALSE, block = 1) {
-  data <- fit_data(data, "fit_stdf", c(2, Inf))
+fit_stdf <- function(data, method = c("corrected", "ratio", "empirical", "published"), k = NULL,
+                     a = 0.4, rho = NULL, k_rho = NULL, convex = FALSE, block = NULL, r = 0.4, ...) {
+  data <- fit_data(data, "fit_stdf", ..., dims = c(2, Inf))
   d <- length(data$names)
   settings <- list(
     method = check_choice(method, "method", stdf_methods),
     k = if (!is.null(k)) check_k(k, data, 1, NULL), a = check_share(a, "a"),
     rho = if (!is.null(rho)) check_rho(rho),
     k_rho = if (!is.null(k_rho)) check_count(k_rho, "k_rho", 1, data$n),
-    convex = check_flag(convex, "convex"), block = check_block(block, data)
+    convex = check_flag(convex, "convex"), block = check_block(block, data), r = check_share(r, "r")
   )
   if (convex && d > 2) abort("`convex = TRUE` needs two columns, not ", d, ".")
   range <- stdf_range(data, settings)
-  raw <- cpp_stdf_rho(data, range$k_rho)
+  untied <- if (settings$method %in% c("corrected", "ratio")) break_ties(data)
+  raw <- cpp_stdf_rho(untied %||% data, t(rep(1, d)), settings$r, range$k_rho)
   degenerate <- is.null(rho) && settings$method == "corrected" && !isTRUE(raw[1] < -0.1)
   fit <- new_fit(
     "stdf", "fit_stdf", data, range$k, settings, c(rho = settings$rho %||% raw[2]),
     k_rho = range$k_rho, rho_raw = raw[1], atom = range$atom, tail_share = if (d == 2) c(0.2, 0.2),
-    chosen = is.null(k),
-    notes = c(tie_notes(data, range$depth), if (degenerate) paste0(
+    untied = untied, chosen = is.null(k),
+    notes = c(data_notes(data, range$depth, settings$block), if (degenerate) paste0(
       "The estimate of rho is degenerate (", number(raw[1], 2), "), so rho falls back on -1. ",
       "Set `rho` to choose another value."
     ))
@@ -85,7 +99,21 @@ fit_stdf <- function(data, method = c("corrected", "ratio", "empirical"), k = NU
   fit
 }
 
-stdf_methods <- c("corrected", "ratio", "empirical")
+stdf_methods <- c("corrected", "ratio", "empirical", "published")
+
+# The ranks with ties broken, or NULL if no run of ties is long enough to matter.
+# Rows get their random numbers in an order of their own.
+break_ties <- function(data) {
+  columns <- seq_along(data$names)
+  least <- max(3, sqrt(data$n) / 20)
+  probes <- unique(round(seq(1, data$n, length.out = 200)))
+  if (!any(vapply(columns, function(j) any(tie_runs(data, j, probes)$size >= least), NA))) return(NULL)
+  jitter <- with_seed(1, runif(length(data$depths), -0.25, 0.25), "Mersenne-Twister")
+  sorted <- do.call(order, asplit(data$depths, 2))
+  ranked(matrix(jitter, data$n)[order(sorted), ] - data$depths)
+}
+
+stdf_ranks <- function(object) object$untied %||% object$data
 
 check_rho <- function(rho) check_numbers(rho, "rho", "a negative number", function(x) x < 0)
 
@@ -96,6 +124,7 @@ stdf_range <- function(data, settings) {
   if (atom < 10) atom <- Inf
   k_rho <- settings$k_rho %||% as.integer(min(floor(0.99 * n), atom))
   if (!is.null(settings$k)) return(list(k = settings$k, k_rho = k_rho, depth = max(settings$k)))
+  if (settings$method == "published") return(list(k = seq_len(n - 1), k_rho = k_rho, depth = n %/% 4))
   most <- min(n - 1, rate_k(data, if (settings$method == "empirical") 2 else 10, share = 1))
   # The corrected estimator also counts at b * k, and b is 1 + a where rho is -1.
   clear <- floor(atom / if (settings$method == "corrected") 1 + settings$a else 1)
@@ -106,23 +135,29 @@ stdf_range <- function(data, settings) {
 stdf_spec <- function(object, method = object$settings$method, k = object$k) {
   list(
     method = match(method, stdf_methods) - 1L, a = object$settings$a,
-    rho = object$settings$rho %||% NaN, k_rho = object$k_rho, k = k
+    rho = object$settings$rho %||% NaN, k_rho = object$k_rho, k = k, r = object$settings$r
   )
+}
+
+# The settings and the rows for counts that reach `largest` times k.
+stdf_job <- function(object, plan, largest, points = 1, k = object$k) {
+  spec <- stdf_spec(object, k = k)
+  rho <- coef(object)[["rho"]]
+  reach <- switch(
+    object$settings$method, empirical = 1, corrected = (spec$a^-rho + 1)^(-1 / rho), Inf
+  )
+  depth <- max(k) * largest * reach
+  # Where rho rests on four times the rows that L does, its error is negligible.
+  # It is then held fixed, and only the head of the sample is resampled.
+  if (depth < object$k_rho / 4) spec$rho <- rho else if (is.nan(spec$rho)) depth <- Inf
+  list(spec = spec, rows = resampled_rows(stdf_ranks(object), plan, depth, points))
 }
 
 # rho and then the estimates. `sets` holds one matrix of points for all
 # replicates, or one for each.
 stdf_medians <- function(object, sets, plan) {
-  spec <- stdf_spec(object)
-  rho <- coef(object)[["rho"]]
-  reach <- switch(
-    object$settings$method, empirical = 1, corrected = (spec$a^-rho + 1)^(-1 / rho), Inf
-  )
-  depth <- max(object$k) * max(unlist(sets), 1e-9) * reach
-  # Where rho rests on four times the rows that L does, its error is negligible.
-  # It is then held fixed, and only the head of the sample is resampled.
-  if (depth < object$k_rho / 4) spec$rho <- rho else if (is.nan(spec$rho)) depth <- Inf
-  cpp_stdf(resampled_rows(object$data, plan, depth, nrow(sets[[1]])), spec, sets, plan)
+  job <- stdf_job(object, plan, max(unlist(sets), 1e-9), nrow(sets[[1]]))
+  cpp_stdf(job$rows, job$spec, sets, plan)
 }
 
 # L on the simplex, scaled back out.
@@ -157,7 +192,7 @@ stdf_values.jointtail_stdf <- function(object, points, plan) {
   # Counts resolve L only to about 1 / k. Without that noise every resample
   # would agree on a bound that the truth is merely close to.
   total <- rowSums(points)
-  noise <- lattice_normals(nrow(values), 1) %*% (total^scaled / median(object$k))
+  noise <- lattice_normals(nrow(values)) %*% (total^scaled / median(object$k))
   clamp(values + noise, apply(points, 1, max)[col(values)], total[col(values)])
 }
 
@@ -169,29 +204,8 @@ coef_draws.jointtail_stdf <- function(object, replicates) {
   # Each draw of rho resamples every row, so a huge sample gets fewer of them.
   plan$replicates <- min(replicates, max(30L, 2e7 %/% object$data$n))
   nowhere <- list(ones[0, , drop = FALSE])
-  rho <- cpp_stdf(resampled_rows(object$data, plan), stdf_spec(object), nowhere, plan)
+  rho <- cpp_stdf(resampled_rows(stdf_ranks(object), plan), stdf_spec(object, "corrected"), nowhere, plan)
   cbind(rep_len(rho, replicates), l)
-}
-
-# Section 5.4: P(either) is L at the marginal probabilities.
-stdf_either <- function(object, p, plan) {
-  sets <- lapply(seq_len(nrow(p[[1]])), function(b) do.call(cbind, lapply(p, function(x) x[b, ])))
-  homogeneous_stdf(object, sets, plan)
-}
-
-#' @export
-joint_prob.jointtail_stdf <- function(object, p, plan) {
-  all_from_any(length(p), function(kept) stdf_either(object, Map(`*`, p, kept), plan), p)
-}
-
-#' @export
-prob_engine.jointtail_stdf <- function(object, question) {
-  warn_if_independent(object, question)
-  if (length(object$data$names) == 2) return(NextMethod())
-  margin_engine(object, question, function(p, levels, plan) {
-    if (question$event == "either") return(pmin(stdf_either(object, p, plan), 1))
-    event_prob(p, "both", joint_prob(object, p, plan))
-  })
 }
 
 #' @export

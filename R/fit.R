@@ -8,7 +8,7 @@ new_fit <- function(kind, fitter, data, k, settings, coefficients, ...,
   for (note in notes) warn(note)
   structure(
     list(
-      format = 1L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
+      format = 2L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
       coefficients = coefficients, vcov = vcov, converged = converged,
       notes = as.character(notes), ...
     ),
@@ -16,25 +16,21 @@ new_fit <- function(kind, fitter, data, k, settings, coefficients, ...,
   )
 }
 
-check_format <- function(object) {
-  if (!identical(object$format, 1L)) {
-    abort("This fit has format ", found(object$format), ", which this version of jointtail ",
-          "cannot read. Update the package, or fit again.")
-  }
-  object
-}
-
 # The fit again, with some settings changed.
-refit <- function(object, changes) {
+refit <- function(object, changes, data = object$source %||% object$data) {
   settings <- object$settings
   if ("k" %in% names(changes)) settings$threshold <- NULL
+  if ("threshold" %in% names(changes)) settings$k <- NULL
   settings[names(changes)] <- changes
-  do.call(object$fitter, c(list(object$source %||% object$data), settings))
+  do.call(object$fitter, c(list(data), settings))
 }
+
+# The ranked data that the margins and the dependence describe.
+working_data <- function(object) object$adjusted %||% object$data
 
 # The fit that a verb answers from, given the verb's own `block`.
 with_block <- function(object, block) {
-  check_format(object)
+  object <- check_format(object)
   if (is.null(block) || check_block(block, object$data) == object$settings$block) return(object)
   quietly(refit(object, list(block = block)))
 }
@@ -51,12 +47,22 @@ explain.default <- function(object) NULL
 # Draws of the coefficients, a row for each.
 coef_draws <- function(object, replicates) UseMethod("coef_draws")
 
-# P(all exceed), given a list with each column's marginal probabilities. Those
-# and the result have a row per replicate of `plan` and a column per point.
-joint_prob <- function(object, p, plan) UseMethod("joint_prob")
+# A function from a list with each column's marginal probabilities to P(all
+# exceed). Those and the result have a row per replicate of `plan` and a column
+# per point. Whatever is costly and does not depend on the points is done once.
+joint_model <- function(object, plan) UseMethod("joint_model")
 
 # L at the rows of `points`, with a row per replicate of `plan`.
 stdf_values <- function(object, points, plan) UseMethod("stdf_values")
+
+# The tail copula R, in the same way.
+tail_copula_values <- function(object, points, plan) UseMethod("tail_copula_values")
+
+#' @export
+tail_copula_values.default <- function(object, points, plan) {
+  l <- stdf_values(object, points, plan)
+  clamp(rowSums(points)[col(l)] - l, 0, pmin(points[, 1], points[, 2])[col(l)]) |> matrix(nrow(l))
+}
 
 #' @export
 stdf_values.default <- function(object, points, plan) {
@@ -64,21 +70,14 @@ stdf_values.default <- function(object, points, plan) {
         "Use fit_stdf(), fit_als() or joint_tail().")
 }
 
-# Margins are fitted when first needed, unless the fit holds its own.
+# The averaged margins, fitted when first needed, unless the fit holds its own.
 fitted_margins <- function(object) UseMethod("fitted_margins")
 
 #' @export
 fitted_margins.default <- function(object) {
   margins <- object[["margins"]]
   if (is.character(margins)) abort(margins)
-  if (!is.null(margins)) return(margins)
-  data <- object$data
-  margins <- lapply(seq_along(data$names), function(j) margin_tail(data, j))
-  ties <- tie_notes(data, vapply(margins, `[[`, 0, "k"))
-  for (note in c(setdiff(ties, object$notes), unlist(lapply(margins, margin_notes, data = data)))) {
-    warn(note)
-  }
-  margins
+  margins %||% average_margins(object$data, object$settings$block)
 }
 
 describe_k <- function(object, what = "largest observations") {

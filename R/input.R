@@ -1,30 +1,142 @@
-# From whatever holds the user's data to a numeric matrix with column names.
+# From whatever holds the user's data to a record: a numeric matrix with column
+# names, and what the other arguments of tail_data() say about its rows.
 
-# Returns the values, their columns' names, and whether the user gave those.
-read_columns <- function(data, arg = "data") {
+read_record <- function(data, ..., arg = "data") {
+  settings <- list(...)
+  unknown <- !(names(settings) %||% rep("", length(settings))) %in% data_arguments
+  do.call(check_no_dots, settings[unknown])
+  settings <- Filter(Negate(is.null), settings)
+  if (inherits(data, "tail_data")) return(reread(data, settings))
+  table <- read_table(data, arg)
+  record <- list(
+    named = table$named,
+    na = check_choice(settings$na %||% "omit", "na", c("omit", "fail", "keep")),
+    time = read_time(settings$time, settings$gap, table, data)
+  )
+  record$covariates <- read_covariates(settings$covariates, table, record$time)
+  flags <- unlist(Filter(is.character, as.list(settings$censored)))
+  used <- c(record$time$column, names(record$covariates$frame), flags)
+  record <- c(record, read_values(table, chosen_columns(table, settings$columns, used, arg)))
+  if (is.null(settings$columns)) warn_of_ids(record)
+  record$signs <- tail_signs(settings$tail %||% "upper", record$names)
+  record$censored <- read_censored(settings$censored, table, record$names)
+  if (!is.null(record$covariates)) {
+    record$covariates$formulas <- column_formulas(settings$covariates, record$names)
+  }
+  record
+}
+
+# Ranked data again, with some of the arguments of tail_data() changed.
+reread <- function(data, settings) {
+  if (!is.null(settings$columns)) {
+    data <- select_columns(data, as_columns(settings$columns, data$names, "columns"))
+  }
+  if (is.null(data$sizes)) settings$na <- NULL
+  if (all(names(settings) == "columns")) return(data)
+  if (is_events(data) && any(c("time", "gap") %in% names(settings))) {
+    abort("These rows are storms already. Give `time` and `gap` to tail_events().")
+  }
+  formulas <- setNames(lapply(data$covariates$models, `[[`, "formula"), if (!is.null(data$covariates)) data$names)
+  before <- list(
+    tail = ifelse(data$signs > 0, "upper", "lower"), na = "keep",
+    time = if (!is_events(data)) data$time$stamps,
+    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) as.difftime(data$time$gap, units = "secs"),
+    censored = if (!is.null(data$censored)) setNames(asplit(data$censored, 2), data$names),
+    covariates = if (length(formulas) > 0) Filter(length, formulas)
+  )
+  before[names(settings)] <- settings
+  before$columns <- data$names
+  record <- do.call(read_record, c(list(as.data.frame(data)), before))
+  record[c("named", "units")] <- list(data$named, data$units)
+  if (is_events(data)) record$events <- data$time
+  record
+}
+
+# The columns, as a plain numeric matrix or else as a list, and their names.
+read_table <- function(data, arg) {
   if (inherits(data, c("zoo", "ts"))) data <- strip_series(data)
   plain <- is.matrix(data) && is.numeric(data) && !is.object(data)
   if (!plain) data <- as_column_list(data, arg)
-  size <- if (plain) dim(data) else c(max(0, lengths(data)), length(data))
+  size <- if (plain) dim(data) else c(max(0, vapply(data, NROW, 0)), length(data))
   if (any(size == 0)) {
     abort("`", arg, "` is empty: it has ", counted(size[1], "row"), " and ",
           counted(size[2], "column"), ".")
   }
   given <- if (plain) colnames(data) else names(data)
-  names <- column_names(given, size[2])
-  if (!plain) data <- bind_numeric(data, names)
-  storage.mode(data) <- "double"
-  attributes(data) <- list(dim = as.integer(size))
-  list(values = data, names = names, named = !is.null(given))
+  list(columns = data, n = size[1], names = column_names(given, size[2]), named = !is.null(given))
 }
 
-strip_series <- function(series) {
-  levels <- attr(series, "levels")
-  values <- unclass(series)
-  attributes(values) <- attributes(values)[intersect(names(attributes(values)), "dim")]
-  if (!is.null(levels)) return(factor(levels[values]))
-  if (is.matrix(values)) colnames(values) <- colnames(series)
-  values
+table_column <- function(table, j) {
+  if (is.matrix(table$columns)) table$columns[, j] else table$columns[[j]]
+}
+
+chosen_columns <- function(table, columns, used, arg) {
+  if (!is.null(columns)) return(as_columns(columns, table$names, "columns"))
+  chosen <- which(!table$names %in% used)
+  is_empty <- function(j) {
+    first <- if (is.matrix(table$columns)) table$columns[1, j] else table$columns[[j]][1]
+    is.atomic(first) && is.na(first) && all(is.na(table_column(table, j)))
+  }
+  empty <- Filter(is_empty, chosen)
+  if (length(chosen) == length(empty)) abort("`", arg, "` has no column of values to analyse.")
+  if (length(empty) > 0) {
+    inform("Dropped ", listed(ticked(table$names[empty])), ", which is empty. A separator at the ",
+           "end of each line leaves such a column.")
+  }
+  setdiff(chosen, empty)
+}
+
+read_values <- function(table, chosen) {
+  names <- table$names[chosen]
+  values <- table$columns
+  units <- NULL
+  if (!is.matrix(values)) {
+    units <- unname(lapply(values[chosen], unit_of))
+    values <- bind_numeric(values[chosen], names)
+  } else if (!identical(chosen, seq_along(table$names))) {
+    values <- values[, chosen]
+  }
+  storage.mode(values) <- "double"
+  attributes(values) <- list(dim = as.integer(c(table$n, length(chosen))))
+  list(values = values, names = names, units = if (any(lengths(units) > 0)) units)
+}
+
+tail_signs <- function(tail, names) {
+  tail <- by_column(tail, names, "tail", "upper")
+  ifelse(check_choice(tail, "tail", c("upper", "lower"), each = length(names)) == "upper", 1, -1)
+}
+
+# A logical matrix that is TRUE where a value is a lower bound.
+read_censored <- function(censored, table, names) {
+  if (is.null(censored)) return(NULL)
+  if (length(names) == 1 && is.null(if (is.list(censored)) names(censored))) {
+    censored <- setNames(if (is.list(censored)) censored else list(censored), names)
+  }
+  if (!is.list(censored) || is.null(names(censored))) {
+    abort("`censored` must be a list named by column, as in list(", names[1], " = capped).")
+  }
+  flags <- matrix(FALSE, table$n, length(names))
+  columns <- as_columns(names(censored), names, "names(censored)")
+  for (i in seq_along(columns)) {
+    arg <- paste0("censored$", names(censored)[i])
+    given <- censored[[i]]
+    if (is.character(given)) given <- table_column(table, as_columns(given, table$names, arg, 1))
+    flags[censored_rows(given, !is.character(censored[[i]]), table$n, arg), columns[i]] <- TRUE
+  }
+  flags
+}
+
+censored_rows <- function(given, numbers_allowed, n, arg) {
+  if (is.numeric(given) && length(given) == n && all(given %in% c(0, 1, NA))) given <- given == 1
+  if (is.numeric(given) && numbers_allowed) {
+    return(if (length(given) > 0) check_count(given, arg, 1, n, NULL))
+  }
+  if (!is.logical(given) || length(given) != n) {
+    abort("`", arg, "` must be TRUE or FALSE for each of the ", n, " rows, or row numbers, not ",
+          found(given), ".")
+  }
+  if (anyNA(given)) inform("`", arg, "` is missing in ", counted(sum(is.na(given)), "row"), ", taken as not censored.")
+  which(given)
 }
 
 as_column_list <- function(data, arg) {
@@ -55,97 +167,7 @@ bind_numeric <- function(columns, names) {
       if (length(usable) + dated > 1) paste0("\n", how_to_choose(names, usable))
     )
   }
-  unlist(lapply(columns, as_double), use.names = FALSE)
+  unlist(Map(function(x, name) as_numbers(x, name, unit_of(x)), columns, names), use.names = FALSE)
 }
 
 is_numeric_column <- function(x) is.numeric(x) && NCOL(x) == 1
-
-# Without its package loaded, an integer64 would be read as its bit pattern.
-as_double <- function(x) {
-  if (inherits(x, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
-    abort("Install the bit64 package to use integer64 columns.")
-  }
-  as.double(x)
-}
-
-how_to_choose <- function(names, usable = names) {
-  example <- encodeString(utils::tail(usable, 2), quote = "\"")
-  paste0(
-    "The columns are ", listed(ticked(names)), ". Choose among them, as in data[, c(",
-    paste(example, collapse = ", "), ")]."
-  )
-}
-
-column_problem <- function(x, name) {
-  if (is_numeric_column(x)) return(NULL)
-  problem <- if (inherits(x, c("Date", "POSIXt"))) {
-    "holds dates, not measurements."
-  } else if (is.character(x) || is.factor(x)) {
-    text_problem(x)
-  } else if (is.atomic(x) && all(is.na(x))) {
-    "holds only missing values. A separator at the end of each line leaves such a column."
-  } else {
-    paste0("is of class ", class(x)[1], ", not a numeric vector.")
-  }
-  paste("Column", ticked(name), problem)
-}
-
-# Patterns that text left by read.csv() may match, in order of precedence.
-text_causes <- c(
-  ";" = "The file may be separated by semicolons: read it with read.csv2() or sep = \";\".",
-  "\t" = "The file may be separated by tabs: read it with read.delim().",
-  "[|]" = "The file may be separated by bars: read it with sep = \"|\".",
-  "^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}" = "These look like dates: leave the column out.",
-  "[$\u00a3\u00a5\u20ac]|EUR|USD|GBP" = "It has currency signs: remove them and convert it.",
-  "%$" = "It has percent signs: remove them and convert it.",
-  "^-?[1-9][0-9]{0,2}([,.' \u00a0][0-9]{3})+([.,][0-9]+)?$" =
-    "It has thousands separators, or else decimal commas: remove them, or use dec = \",\".",
-  "^-?[0-9]*,[0-9]+([eE].*)?$" = "It has decimal commas: read the file with dec = \",\"."
-)
-
-text_problem <- function(x) {
-  text <- trimws(iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?"))
-  present <- !is.na(text) & nzchar(text)
-  bad <- which(present & is.na(suppressWarnings(as.numeric(text))))
-  kind <- if (is.factor(x)) "is a factor" else "is text"
-  if (length(bad) == 0) {
-    return(paste0(
-      kind, ", such as ", quoted(text[present][1]),
-      ", although its values read as numbers. Convert it with as.numeric(as.character())."
-    ))
-  }
-  shown <- utils::head(bad, 200)
-  hits <- vapply(names(text_causes), function(pattern) sum(grepl(pattern, text[shown])), 0)
-  if (any(hits > 0)) {
-    cause <- text_causes[which.max(hits)]
-    bad <- shown[grepl(names(cause), text[shown])]
-  } else if (max(bad) <= 5 && sum(present) > length(bad)) {
-    cause <- paste(
-      "A title, header or units row may have been read as data (see `skip`),",
-      "or that is a code for missing values (see `na.strings`)."
-    )
-  } else if (length(bad) < sum(present) / 2) {
-    cause <- "That may be a code for missing values (see `na.strings`), or a row of totals."
-  } else {
-    cause <- "It may be an id or a label, or the file may start with a title row (see `skip`)."
-  }
-  paste0(kind, ", such as ", quoted(strtrim(text[bad[1]], 40)), " in row ", bad[1], ". ", cause)
-}
-
-# A numeric id would otherwise be analysed as if it were a measurement.
-warn_of_ids <- function(columns) {
-  names <- columns$names
-  called_id <- grepl("^(id|index|row|obs|.*[._ ]id)$", names, ignore.case = TRUE)
-  row_names <- columns$named & length(names) > 2 & names %in% c("X", "...1")
-  is_id <- function(j) {
-    x <- columns$values[, j]
-    isTRUE(if (called_id[j]) all(x == round(x)) && !anyDuplicated(x) else all(diff(x) == 1))
-  }
-  ids <- Filter(is_id, which(called_id | row_names))
-  if (length(ids) > 0) {
-    warn(
-      "Column ", listed(ticked(names[ids])), " looks like an id, not a measurement. ",
-      how_to_choose(names, names[-ids])
-    )
-  }
-}

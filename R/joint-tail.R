@@ -1,88 +1,148 @@
 #' The recommended model for joint extremes
 #'
-#' Averages over tail models from both dependence regimes, so that you need not
-#' know whether the largest values occur together. It needs no tuning, and its
-#' intervals carry the uncertainty of the margins, the parameters and the
-#' regime. The method is this package's own, and is not from the five papers.
+#' Fits the tails of 2 to 100 columns and their dependence, with no tuning. It
+#' averages over thresholds, kinds of tail and both dependence regimes, so its
+#' intervals carry the doubt about all of them. The method is this package's
+#' own; `vignette("method")` states it in full.
 #'
-#' @section Method:
-#' 1. **Cells.** Each column is cut by rank at the exceedance probability
-#'    \eqn{k/n}, and then at successive halves of it while three observations
-#'    remain, ten times at most. Cuts never split ties. The rows are counted in
-#'    the resulting two-way table.
-#' 2. **Candidates.** Half the prior weight goes to asymptotically dependent
-#'    copulas (logistic, asymmetric logistic, Student and survival Clayton), and
-#'    half to independent ones (Gaussian with either sign, inverted logistic,
-#'    inverted asymmetric logistic and Clayton), each on a grid of parameters.
-#' 3. **Weights.** Each candidate's multinomial likelihood is raised to the
-#'    power 0.7, because no family is exactly right. The power shrinks so that
-#'    no more than 1000 extremes' worth of evidence counts, and further for
-#'    clusters (`block`) and for lack of fit. If even the best candidate fits
-#'    badly, the fit warns and its intervals are widened.
-#' 4. **Margins.** Generalised Pareto tails of the \eqn{k} largest values are
-#'    drawn from their posterior, with the same power 0.7 and a normal prior on
-#'    the shape of mean 0.15 and standard deviation 0.35. The two margins'
-#'    errors are correlated as their likelihood scores are.
-#' 5. **Answers.** 1000 evenly spread draws each pair a candidate, moved within
-#'    its step of the grid, with two margins.
-#'    An estimate is their median, and an interval their percentiles.
-#'    For dependence that no candidate captures, the log odds of "both" given
-#'    the rarer exceedance get normal noise. Its standard deviation is 0.08
-#'    (more, after a bad fit) for each factor \eqn{e} by which the milder level
-#'    is rarer than \eqn{k/n}, and fades where the sample holds many such
-#'    events. No random numbers are used.
+#' Each **margin** averages generalised Pareto and generalised Weibull tails over
+#' several thresholds, scored on the same bins. The **dependence** of two columns
+#' averages eight families of copulas over several thresholds. More columns
+#' follow a tree of latent factors, whose groups are found from the data and may
+#' each be in a regime of their own. Where no column is extreme, the observed
+#' rows stand for themselves. No random numbers are used.
 #'
-#' The default \eqn{k} is \eqn{3 n^{2/3}}, at most \eqn{n/4}, and short of any
-#' atom. `vignette("accuracy-and-speed")` has the measured accuracy and coverage.
+#' Fitting runs [tail_check()], and warns if the fit contradicts its own data. It
+#' also warns of stray codes such as 999, caps, drift and clusters.
 #'
-#' @param k A whole number of largest observations, at least 10. `NULL` chooses it.
+#' @param data Two to 100 columns, in any form that [tail_data()] accepts. There
+#'   must be 40 rows, and 10 for each column.
+#' @param k A whole number, at least 10, of largest observations beyond the
+#'   lowest threshold. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
+#' @param ... For `joint_tail()`, arguments of [tail_data()], such as `columns`,
+#'   `tail`, `time`, `censored` and `covariates`. For `plot()`, graphical
+#'   parameters for each panel.
 #' @param x A result of `joint_tail()`.
-#' @inheritParams fit_pot
+#' @param which Strings that name the panels to draw; `NULL` picks a few.
+#'   * `"curves"`: the first two columns, with their return curves.
+#'   * `"chi"`: by level, the chance that the second column is extreme given that
+#'     the first is, fitted and observed.
+#'   * `"qq1"`, `"qq2"`: the first or second column's tail against its fit.
+#'   * `"structure"`: fitted chi for every pair, with groups side by side.
+#'   * `"check"`: the counts of [tail_check()], observed against expected.
+#'   * `"effects"`: each covariate's effect on each column's 1-in-100 level.
+#'   * `"return_level"`: the level of `of` by return period, with its band.
+#' @param of For the `"return_level"` panel, a column's name or a formula, as in
+#'   [tail_quantile()].
+#' @inheritParams fit_margin
 #' @return A [fit][jointtail_fit]. Its coefficients are posterior medians: `chi`,
-#'   the limiting probability that one variable is extreme given that the other
-#'   is; `eta`, as in [fit_eta()]; and each margin's scale and shape. It also
-#'   holds the `weights` of the families and of the two `regimes`.
-#' @seealso [tail_prob()], [return_curve()], [conditional_quantile()],
-#'   [simulate.jointtail_joint()], [tail_compare()]
+#'   the limiting chance that all the other columns are extreme given that one
+#'   is; `eta`, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
+#'   independent columns; and each margin's generalised Pareto scale and shape
+#'   near its threshold. The limits mix two regimes, so prefer the printout's
+#'   values of chi at finite levels. The fit also holds the `weights` of the
+#'   families and of the two `regimes`.
+#' @seealso [tail_prob()], [tail_quantile()], [tail_mean()], [tail_check()],
+#'   [return_curve()], [design_point()], [simulate.jointtail_joint()]
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
 #' summary(fit)
 #' plot(fit)
+#'
+#' falls <- joint_tail(diff(log(EuStockMarkets)), tail = "lower", time = TRUE)
+#' tail_prob(falls, rep(-0.04, 4), at_least = 3)
 #' @order 1
 #' @export
-joint_tail <- function(data, k = NULL, block = 1) {
-  data <- fit_data(data, "joint_tail")
+joint_tail <- function(data, k = NULL, block = NULL, ...) {
+  data <- fit_data(data, "joint_tail", ..., dims = c(2, constant("columns")), general = TRUE)
+  check_rows(data)
   block <- check_block(block, data)
-  size <- if (is.null(k)) rank_k(data, 3) else check_k(k, data, 10)
-  margins <- try_margins(data, vapply(1:2, function(j) rounded_threshold(data, j, size), 0))
-  z <- lattice_normals(1000, 1:6)
-  drawn <- NULL
-  inflation <- 1
-  if (is.list(margins)) {
-    prior <- function(shape) stats::dnorm(shape, 0.15, 0.35, log = TRUE)
-    drawn <- draw_margins(data, margins, z, block, prior, likelihood_power)
-    if (block > 1) inflation <- mean(margin_errors(data, margins, block)$inflation)
+  if (!is.null(k)) k <- check_k(k, data, 10)
+  fit <- remove_effects(data, block)
+  adjusted <- fit$adjusted %||% data
+  fit$margins <- try_margins(average_margins(adjusted, block, if (!is.null(k)) k / data$n))
+  fit$inflation <- mean(vapply(seq_along(data$names), function(j) {
+    cpp_inflation(adjusted, j, cpp_default_depth(column_size(data, j), 1), block)
+  }, 0))
+  size <- k %||% dependence_depth(data, fit$inflation)
+  fit$dependence <- if (length(data$names) == 2) {
+    cpp_fit_pair(adjusted, size, fit$inflation)
+  } else {
+    cpp_fit_tree(adjusted, size, fit$inflation, sample_plan())
   }
-  average <- average_families(data, size, inflation, nrow(z))
-  draws <- cbind(
-    cpp_copula_indices(average$members$family, average$members$theta),
-    if (is.null(drawn)) {
-      matrix(NA, nrow(z), 4)
-    } else {
-      do.call(cbind, lapply(drawn, margin_coefficients))
-    }
+  fit$draws <- coefficient_draws(c(fit, list(data = data)))
+  fit <- do.call(new_fit, c(
+    list(
+      "joint", "joint_tail", data, size, list(k = k, block = block),
+      setNames(column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(data))),
+      chosen = is.null(k), converged = is.list(fit$margins), misfit = fit$dependence$misfit,
+      notes = c(
+        data_notes(data, size, block, adjusted, binned = is.list(fit$margins)),
+        if (is.character(fit$margins)) fit$margins, misfit_note(fit$dependence), twin_note(data)
+      )
+    ),
+    fit, family_weights(fit)
+  ), quote = TRUE)
+  with_own_check(fit)
+}
+
+check_rows <- function(data) {
+  needed <- max(40, 10 * length(data$names))
+  if (data$n < needed) {
+    abort("The sample is too small: it has ", data$n, " rows, and ", length(data$names),
+          " columns need at least ", needed, ". Use more rows, or fewer columns.")
+  }
+}
+
+# With gaps, the share of extremes is set by the shortest column.
+dependence_depth <- function(data, inflation) {
+  shortest <- min(column_size(data, seq_along(data$names)))
+  as.integer(round(cpp_default_depth(shortest, inflation) * (data$n / shortest)))
+}
+
+# chi, eta and each margin's scale and shape, with a row per draw.
+coefficient_draws <- function(fit) {
+  handle <- posterior_of(fit, margins = FALSE)
+  d <- length(fit$data$names)
+  count <- length(fit$dependence$threshold_of_draw)
+  # The limits of a tree are costly, so the central draws stand for the rest.
+  draws <- if (d == 2) seq_len(count) else cpp_central_draws(handle)
+  limits <- cbind(cpp_limits(handle, t(rep(1, d)), TRUE, draws, sample_plan()), cpp_etas(handle, draws))
+  margins <- if (is.list(fit$margins)) lapply(fit$margins, averaged_coefficients) else NA
+  cbind(limits[ceiling(seq_len(count) * length(draws) / count), ], matrix(unlist(margins), count, 2 * d))
+}
+
+family_weights <- function(fit) {
+  model <- fit$dependence
+  weights <- setNames(model$family_weights, model$families)
+  dependent <- if (is.null(model$parents)) sum(weights[model$dependent]) else mean(fit$draws[, 1] > 0)
+  list(
+    weights = sort(weights[names(weights) != "same"], decreasing = TRUE),
+    regimes = c(dependent = dependent, independent = 1 - dependent)
   )
-  new_fit(
-    "joint", "joint_tail", data, size, list(k = k, block = block),
-    setNames(column_quantiles(draws, 0.5)[1, ], c("chi", "eta", margin_terms(data))),
-    margins = margins, drawn = drawn, members = average$members, draws = draws,
-    weights = average$weights, regimes = average$regimes, misfit = average$misfit,
-    tail_share = rep(size / data$n, 2), chosen = is.null(k), converged = is.list(margins),
-    notes = c(
-      tie_notes(data, size), average$note,
-      if (is.list(margins)) unlist(lapply(margins, margin_notes, data = data)) else margins
-    )
+}
+
+misfit_note <- function(model) {
+  if (model$misfit < 0.2) return(NULL)
+  paste0(
+    "None of the dependence families fits the joint tail (the best has ", number(exp(model$misfit), 2),
+    " times the expected deviance), so the intervals are widened. Look at plot() and ",
+    "tail_compare(); outliers or a mixture of sources can cause this."
+  )
+}
+
+# A tree's factors come in classes, which cannot make two columns quite the same.
+twin_note <- function(data) {
+  if (length(data$names) == 2) return(NULL)
+  rows <- unique(round(seq(1, data$n, length.out = 500)))
+  alike <- suppressWarnings(stats::cor(data$depths[rows, ])) > 0.9995
+  twins <- which(alike & upper.tri(alike), arr.ind = TRUE)
+  if (nrow(twins) == 0) return(NULL)
+  paste0(
+    listed(paste(ticked(data$names[twins[, 1]]), "and", ticked(data$names[twins[, 2]])), "and also", 4),
+    " are duplicates, or nearly so. Their joint probability may come out about a tenth too low, ",
+    "and they count twice in `at_least`. Leave one out with `columns`."
   )
 }
 
@@ -90,65 +150,15 @@ joint_tail <- function(data, k = NULL, block = 1) {
 coef_draws.jointtail_joint <- function(object, replicates) object$draws
 
 #' @export
-joint_prob.jointtail_joint <- function(object, p, plan) {
-  member_values(object$members, p[[1]], p[[2]])
-}
+stdf_values.jointtail_joint <- function(object, points, plan) joint_limits(object, points, plan, FALSE)
 
 #' @export
-stdf_values.jointtail_joint <- function(object, points, plan) {
-  p <- marginal_probs(NULL, NULL, points, nrow(object$draws))
-  draws <- p[[1]] + p[[2]] - member_values(object$members, p[[1]], p[[2]], limit = TRUE)
+tail_copula_values.jointtail_joint <- function(object, points, plan) {
+  joint_limits(object, points, plan, TRUE)
+}
+
+joint_limits <- function(object, points, plan, all) {
+  handle <- posterior_of(object, margins = FALSE)
+  draws <- cpp_limits(handle, points, all, seq_len(nrow(object$draws)), plan)
   if (plan$replicates > 0) draws else column_quantiles(draws, 0.5)
-}
-
-#' @export
-prob_engine.jointtail_joint <- function(object, question) {
-  data <- object$data
-  if (!question$known && is.character(object$margins)) abort(object$margins)
-  drawn <- if (!question$known) object$drawn
-  size <- nrow(object$draws)
-  medians <- function(draws) column_quantiles(draws, 0.5)
-  function(levels) {
-    check_size(as.double(nrow(levels)) * size, 5e7, "points times posterior draws")
-    reachable <- within_ends(
-      data, lapply(drawn, function(m) median(margin_end(m))), levels, question
-    )
-    p <- marginal_probs(data, drawn, levels, size)
-    both <- event_prob(p, "both", tail_and_body(object, p, NULL))
-    central <- lapply(p, medians)
-    estimate <- event_prob(central, question$event, medians(both))[1, ]
-    if (!is.null(question$level) && (question$interval != "full" || any(reachable < levels))) {
-      p <- if (question$interval == "full") marginal_probs(data, drawn, reachable, size) else
-        lapply(central, function(x) x[rep(1, size), , drop = FALSE])
-      both <- tail_and_body(object, p, NULL)
-    }
-    result <- with_interval(
-      estimate, event_prob(p, question$event, widen(object, p, both)), question$level
-    )
-    if (!is.null(question$level)) result <- open_below(result, reachable < levels, question$event)
-    joint <- if (question$event == "conditional") medians(both)[1, ] else estimate
-    c(result, list(reach = 1 / (data$n * joint)))
-  }
-}
-
-# Spreads the odds of "both", given the rarer exceedance, by a lognormal factor.
-# The doubt grows with the distance from the cells' outer edge, and fades where
-# the sample has many such events to hold the fit.
-widen <- function(object, p, both) {
-  distance <- clamp(log(object$tail_share[1] / pmax(p[[1]], p[[2]])), 0, 20)
-  spread <- (0.08 + object$misfit / 4) * distance / sqrt(1 + object$data$n * both / 10)
-  factor <- exp(spread * lattice_normals(nrow(both), 7)[, 1])
-  both * factor / (1 + (factor - 1) * both / pmax(pmin(p[[1]], p[[2]]), both, 1e-300))
-}
-
-#' @export
-describe.jointtail_joint <- function(object) {
-  c(
-    "Joint tail, averaged over both dependence regimes",
-    describe_k(object),
-    paste0(
-      "Weight ", weight_text(object$regimes[["dependent"]]), " on asymptotic dependence, ",
-      weight_text(object$regimes[["independent"]]), " on asymptotic independence"
-    )
-  )
 }

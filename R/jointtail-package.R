@@ -33,8 +33,8 @@
 #' @keywords internal
 #' @useDynLib jointtail, .registration = TRUE
 #' @importFrom Rcpp evalCpp
-#' @importFrom graphics abline axis box image legend lines matlines par points polygon
+#' @importFrom graphics abline axis box legend lines par points polygon
 #' @importFrom graphics segments
 #' @importFrom stats approx coef confint cov median nobs pchisq pnorm ppoints predict qnorm quantile
-#' @importFrom stats rnorm runif setNames simulate vcov
+#' @importFrom stats rnorm runif setNames simulate update vcov
 "_PACKAGE"

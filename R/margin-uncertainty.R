@@ -1,25 +1,28 @@
-# How far a fitted margin may be from the truth.
+# How far a classical margin may be from the truth.
 
-# No tail model is exactly right, so a likelihood behind a joint probability is
-# raised to this power.
-likelihood_power <- 0.7
+# The generalised Pareto likelihood per exact excess, at the best scale for each
+# ratio (exp(s) - 1) / max(y).
+gpd_curve <- function(y, exact, s) {
+  ratio <- expm1(s) / max(y)
+  own <- cpp_gpd_scales(y[exact], ratio, sample_plan())
+  free <- if (all(exact)) own else cpp_gpd_scales(y, ratio, sample_plan()) / mean(exact)
+  scale <- ifelse(ratio * free < -1, -1 / ratio, free)
+  list(ratio = ratio, scale = scale, loglik = -(log(scale / max(y)) + free / scale + ratio * own))
+}
 
-# The generalised Pareto profile likelihood on a grid that is narrowed until
-# it just covers log-likelihoods within `drop` of the best. `size` is the
-# effective number of excesses.
-gpd_profile <- function(y, size, drop, nodes = 48) {
+# That curve on a grid that is narrowed until it just covers log-likelihoods
+# within `drop` of the best. `size` is the effective number of exact excesses.
+gpd_profile <- function(y, exact, size, drop, nodes = 48) {
   span <- pmax(c(-2, 6) * log(length(y) + 1), -30)
   for (pass in 1:10) {
     s <- seq(span[1], span[2], length.out = nodes)
-    ratio <- expm1(s) / y[1]
-    free <- cpp_gpd_scales(y, ratio, sample_plan())
-    scale <- ifelse(ratio * free < -1, -1 / ratio, free)
-    loglik <- -size * (log(scale / y[1]) + free / scale + ratio * free)
+    curve <- gpd_curve(y, exact, s)
+    loglik <- size * curve$loglik
     inside <- range(which(loglik >= max(loglik) - drop))
     if (diff(inside) >= 0.6 * nodes) break
     span <- s[clamp(inside + c(-1, 1), 1, nodes)]
   }
-  list(s = s, ratio = ratio, scale = scale, loglik = loglik - max(loglik))
+  list(s = s, ratio = curve$ratio, scale = curve$scale, loglik = loglik - max(loglik))
 }
 
 # The errors of different margins are correlated through rows that are extreme
@@ -32,7 +35,7 @@ margin_errors <- function(data, margins, block) {
   scores <- matrix(0, length(rows), 3 * length(margins))
   for (i in seq_along(margins)) {
     e <- log((margins[[i]]$k + 0.5) / data$depths[tops[[i]], margins[[i]]$column])
-    scores[match(tops[[i]], rows), 3 * i - 2:0] <- cbind(1, e - 1, e^2 / 2 - 2 * e + 1)
+    scores[match(tops[[i]], rows), errors_of(i)] <- cbind(1, e - 1, e^2 / 2 - 2 * e + 1)
   }
   spread <- function(x, groups) crossprod(x) - tcrossprod(colSums(x)) / (groups + 1e-6)
   single <- spread(scores, data$n)
@@ -46,43 +49,60 @@ margin_errors <- function(data, margins, block) {
   list(correlation = correlation, inflation = pmax(inflation, 1))
 }
 
+# The columns that hold the three errors of the i-th margin.
+errors_of <- function(i) 3 * (i - 1) + 1:3
+
 margins_vcov <- function(data, margins, block) {
   errors <- margin_errors(data, margins, block)
   loading <- do.call(rbind, lapply(seq_along(margins), function(i) {
     rows <- matrix(0, nrow(margins[[i]]$loading), 3 * length(margins))
-    rows[, 3 * i - 2:0] <- margins[[i]]$loading * sqrt(errors$inflation[i])
+    rows[, errors_of(i)] <- margins[[i]]$loading * sqrt(errors$inflation[i])
     rows
   }))
   loading %*% errors$correlation %*% t(loading)
 }
 
-# Joint posterior draws of several margins, from independent standard normal
-# `z` with three columns for each. `prior` is the log density of the shape,
-# and the likelihood is raised to `power`.
-draw_margins <- function(data, margins, z, block, prior = function(shape) 0, power = 1) {
+# Joint posterior draws of classical margins, from independent standard normal
+# `z` with three columns for each. The likelihood is raised to `power`.
+draw_classical <- function(data, margins, z, block, power = 1) {
   errors <- margin_errors(data, margins, block)
-  parts <- eigen(errors$correlation, symmetric = TRUE)
-  root <- parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
+  root <- matrix_root(errors$correlation)
   z <- z %*% sweep(root, 2, sqrt(colSums(root^2)), "/")
   lapply(seq_along(margins), function(i) {
-    draw_margin(
-      data, margins[[i]], z[, 3 * i - 2:0, drop = FALSE], errors$inflation[i] / power, prior
-    )
+    draw_margin(data, margins[[i]], z[, errors_of(i), drop = FALSE], errors$inflation[i] / power)
   })
+}
+
+# `replicates` random draws of margins of either sort.
+draw_margins <- function(data, margins, replicates, block, power = constant("margin_power")) {
+  averaged <- vapply(margins, is_averaged, NA)
+  if (any(averaged)) {
+    rows <- rep_len(sample.int(nrow(margins[averaged][[1]]$draws)), replicates)
+    margins[averaged] <- lapply(margins[averaged], function(margin) {
+      margin[c("draws", "drawn")] <- list(margin$draws[rows, ], TRUE)
+      margin
+    })
+  }
+  if (!all(averaged)) {
+    z <- matrix(rnorm(3 * sum(!averaged) * replicates), replicates)
+    margins[!averaged] <- draw_classical(data, margins[!averaged], z, block, power)
+  }
+  margins
 }
 
 # Given the ratio, the scale has an inverse gamma posterior, so only the ratio
 # needs a grid.
-draw_margin <- function(data, margin, z, inflation, prior) {
-  size <- max(margin$k / inflation, 3)
+draw_margin <- function(data, margin, z, inflation) {
+  exact <- !margin_censored(data, margin)
+  size <- max(sum(exact) / inflation, 3)
   if (margin$model == "gpd") {
     y <- margin_excesses(data, margin)
-    grid <- gpd_profile(y, size, drop = 14)
-    log_density <- grid$loglik + log(grid$scale) + grid$s + prior(grid$ratio * grid$scale)
+    grid <- gpd_profile(y, exact, size, drop = 14)
+    log_density <- grid$loglik + log(grid$scale) + grid$s
     density <- exp(log_density - max(log_density)) + 1e-12
     mass <- cumsum(c(0, density[-1] + density[-length(density)]))
     s <- approx(mass / max(mass), grid$s, pnorm(z[, 3]), ties = "ordered")$y
-    margin$ratio <- expm1(s) / y[1]
+    margin$ratio <- expm1(s) / max(y)
     margin$scale <- exp(approx(grid$s, log(grid$scale), s, rule = 2)$y)
   }
   factor <- size / stats::qgamma(pnorm(-z[, 2]), size - (margin$model == "gpd"))
@@ -106,11 +126,12 @@ vary_margin <- function(data, margin, noise, factor) {
 # The range of any quantity over them is its profile likelihood interval.
 likelihood_region <- function(data, margin, level, block) {
   inflation <- margin_errors(data, list(margin), block)$inflation
-  size <- margin$k / inflation
+  exact <- !margin_censored(data, margin)
+  size <- sum(exact) / inflation
   room <- stats::qchisq(level, 1)
   angle <- 2 * pi * (1:64) / 64
   if (margin$model == "gpd") {
-    grid <- gpd_profile(margin_excesses(data, margin), size, room / 2, nodes = 200)
+    grid <- gpd_profile(margin_excesses(data, margin), exact, size, room / 2, nodes = 200)
     keep <- rep(which(room + 2 * grid$loglik >= 0), each = length(angle))
     room <- room + 2 * grid$loglik[keep]
     margin[c("ratio", "scale")] <- list(grid$ratio[keep], grid$scale[keep])

@@ -1,4 +1,5 @@
-# The tail of one column, as every fit uses it.
+# The classical tail of one column: one model above one threshold. The functions
+# that evaluate it also take the averaged margin of R/margin-average.R.
 #
 # Above `threshold`, P(X > x) = rate * exp(-stretch(x) / scale). The stretch
 # is log(1 + ratio * y) / ratio at excess y, which covers the generalised
@@ -11,10 +12,16 @@
 margin_tail <- function(data, j, model = "gpd", threshold = default_threshold(data, j, model)) {
   margin <- list(column = j, model = model, threshold = threshold, noise = 0, converged = TRUE)
   margin$k <- as.integer(cpp_count_above(data, j, threshold))
-  margin$rate <- margin$k / data$n
+  margin$rate <- cpp_observed_shares(data, j, threshold)
+  margin$rounding <- rounding_step(margin_excesses(data, margin))
+  if (!is.null(margin$rounding)) {
+    # The lowest value beyond the threshold stands for those that round to it.
+    threshold <- margin$threshold <- top_values(data, j, margin$k) - margin$rounding / 2
+  }
   y <- margin_excesses(data, margin)
+  exact <- !margin_censored(data, margin)
   level <- paste0("the threshold ", number(data$signs[j] * threshold, 6))
-  if (margin$k < 3 || y[1] == y[margin$k]) {
+  if (sum(exact) < 3 || y[1] == y[margin$k]) {
     abort(
       "The tail of ", ticked(data$names[j]), " cannot be fitted: ", level, " leaves ",
       counted(margin$k, "value"), " beyond it, ", length(unique(y)), " distinct. ",
@@ -22,9 +29,12 @@ margin_tail <- function(data, j, model = "gpd", threshold = default_threshold(da
     )
   }
   if (model %in% c("pareto", "weibull")) check_positive_tail(data, j, threshold, model)
+  if (model == "weibull" && !all(exact)) {
+    abort("The \"weibull\" estimator cannot honour `censored`. Use \"gpd\", or leave `model` out.")
+  }
   estimate <- switch(model,
-    gpd = gpd_tail(y),
-    pareto = pareto_tail(y, threshold),
+    gpd = if (all(exact)) gpd_tail(y) else censored_gpd_tail(y, exact),
+    pareto = pareto_tail(y, threshold, exact),
     exponential = list(ratio = 0, scale = mean(y)),
     weibull = weibull_tail(y, threshold, data$n)
   )
@@ -41,8 +51,30 @@ check_positive_tail <- function(data, j, threshold, model) {
   }
 }
 
+# The step of the grid that falling values lie on, if it is coarse enough to matter.
+rounding_step <- function(y) {
+  if (length(y) < 10 || !anyDuplicated(utils::tail(y, 6))) return(NULL)
+  gaps <- -diff(unique(y))
+  if (length(gaps) == 0 || min(gaps) < 0.02 * median(y)) return(NULL)
+  step <- min(gaps)
+  if (mean(abs(gaps / step - round(gaps / step)) < 0.01) > 0.9) step
+}
+
+# Rounded values are spread over their step as an exponential tail would spread
+# them, which is close to fitting the likelihood of the intervals.
 margin_excesses <- function(data, margin) {
-  top_values(data, margin$column, seq_len(margin$k)) - margin$threshold
+  y <- top_values(data, margin$column, seq_len(margin$k)) - margin$threshold
+  step <- margin$rounding
+  if (is.null(step)) return(y)
+  sizes <- rle(y)$lengths
+  below <- 1 - (sequence(sizes) - 0.5) / rep(sizes, sizes)
+  rate <- log1p(step / mean(y - step / 2))
+  y - step / 2 - step * log1p(below * expm1(-rate)) / rate
+}
+
+margin_censored <- function(data, margin) {
+  j <- margin$column
+  data$censored[data$order[seq_len(margin$k), j], j] %||% logical(margin$k)
 }
 
 # The loading reproduces Corollary 5.1 of Di Bernardino et al. (2013).
@@ -57,11 +89,35 @@ gpd_tail <- function(y) {
   )
 }
 
-pareto_tail <- function(y, threshold) {
-  hill <- mean(log1p(y / threshold))
+# A censored excess contributes its survival function. The covariance is the
+# inverse of the observed information.
+censored_gpd_tail <- function(y, exact) {
+  grid <- gpd_profile(y, exact, sum(exact), drop = 2)
+  around <- grid$s[clamp(which.max(grid$loglik) + c(-1, 1), 1, length(grid$s))]
+  best <- stats::optimize(function(s) gpd_curve(y, exact, s)$loglik, around, maximum = TRUE, tol = 1e-10)
+  fit <- gpd_curve(y, exact, best$maximum)
+  shape <- fit$ratio * fit$scale
+  minus_loglik <- function(theta) {
+    logs <- log1p(pmax(nonzero(theta[2]) * y / (theta[1] * fit$scale), -1 + 1e-12))
+    sum(exact) * log(theta[1] * fit$scale) + sum(logs) / nonzero(theta[2]) + sum(logs[exact])
+  }
+  covariance <- attempt(solve(stats::optimHess(c(1, shape), minus_loglik)))$value
+  # The scale's error at a fixed ratio moves both coefficients; the rest is the ratio's.
+  shared <- c(1, shape) / sqrt(sum(exact))
+  rest <- if (is.null(covariance)) c(NA, NA) else sqrt(pmax(diag(covariance) - shared^2, 0))
+  rest[1] <- rest[1] * sign((covariance[1, 2] %||% 0) - prod(shared))
+  list(
+    ratio = fit$ratio, scale = fit$scale, coefficients = c(scale = fit$scale, shape = shape),
+    loading = c(fit$scale, 1) * cbind(0, shared, rest, deparse.level = 0),
+    deviance = 2 * minus_loglik(c(1, shape))
+  )
+}
+
+pareto_tail <- function(y, threshold, exact) {
+  hill <- sum(log1p(y / threshold)) / sum(exact)
   list(
     ratio = 1 / threshold, scale = hill * threshold, coefficients = c(shape = hill),
-    loading = rbind(c(0, hill, 0)) / sqrt(length(y))
+    loading = rbind(c(0, hill, 0)) / sqrt(sum(exact))
   )
 }
 
@@ -91,7 +147,7 @@ rounded_threshold <- function(data, j, k) {
 }
 
 default_threshold <- function(data, j, model = "gpd") {
-  k <- candidate_k(rate_k(data, if (model == "gpd") 2 else 1))
+  k <- candidate_k(rate_k(data, if (model == "gpd") 2 else 1, fewest = 20))
   path <- vapply(k, function(size) {
     margin <- attempt(margin_tail(data, j, model, rounded_threshold(data, j, size)))$value
     if (is.null(margin)) return(c(NA, NA))
@@ -106,6 +162,7 @@ nonzero <- function(ratio) ifelse(ratio == 0, 1e-100, ratio)
 
 # P(X > x), with a row for each draw and a column for each x.
 margin_survival <- function(data, margin, x) {
+  if (is_averaged(margin)) return(averaged_values(data, margin, x, inverse = FALSE))
   y <- pmax(x - margin$threshold, 0)
   ratio <- nonzero(margin$ratio)
   stretch <- if (margin$model == "weibull") {
@@ -116,7 +173,7 @@ margin_survival <- function(data, margin, x) {
   p <- margin$rate * exp(-stretch / margin$scale)
   inside <- x < margin$threshold
   if (any(inside)) {
-    share <- cpp_count_above(data, margin$column, x[inside]) / data$n
+    share <- cpp_observed_shares(data, margin$column, x[inside])
     p[, inside] <- perturb_share(share, data$n, margin$noise)
     p[, which(inside)[share == 1]] <- 1
   }
@@ -125,6 +182,7 @@ margin_survival <- function(data, margin, x) {
 
 # The level exceeded with probability p; draws and p are recycled together.
 margin_level <- function(data, margin, p) {
+  if (is_averaged(margin)) return(drop(averaged_values(data, margin, p, inverse = TRUE)))
   stretch <- margin$scale * log(margin$rate / p)
   ratio <- nonzero(margin$ratio)
   level <- if (margin$model == "weibull") {
@@ -135,6 +193,10 @@ margin_level <- function(data, margin, p) {
   inside <- stretch < 0
   share <- sin(pmin(asin(sqrt(p)) - margin$noise / (2 * sqrt(data$n)), pi / 2))^2
   position <- clamp(data$n * share[inside] + 1, 1, data$n)
+  if (!is.null(data$censored)) {
+    shares <- cpp_observed_shares(data, margin$column, top_values(data, margin$column, seq_len(data$n)))
+    position <- pmax(findInterval(share[inside], shares), 1)
+  }
   below <- top_values(data, margin$column, ceiling(position))
   above <- top_values(data, margin$column, floor(position))
   level[inside] <- pmin(above + (position %% 1) * (below - above), margin$threshold)
@@ -142,12 +204,14 @@ margin_level <- function(data, margin, p) {
 }
 
 margin_end <- function(margin) {
+  if (is_averaged(margin)) return(margin$end)
   ifelse(margin$ratio < 0, margin$threshold - 1 / margin$ratio, Inf)
 }
 
 margin_notes <- function(data, margin) {
   name <- ticked(data$names[margin$column])
   c(
+    if (margin$k == data$n) low_threshold_note(data, margin),
     if (!margin$converged) paste0("The fit to the tail of ", name, " did not converge."),
     if (margin$model == "gpd" && margin$coefficients[["shape"]] <= -0.5) {
       paste0(
@@ -155,6 +219,19 @@ margin_notes <- function(data, margin) {
         "standard errors are not regular, and intervals for this tail are only a rough guide."
       )
     }
+  )
+}
+
+# The smallest of k excesses is about a k-th of their scale.
+low_threshold_note <- function(data, margin) {
+  y <- margin_excesses(data, margin)
+  least <- y[margin$k]
+  if (least < 15 * (median(y) - least) / margin$k) return(NULL)
+  sign <- data$signs[margin$column]
+  paste0(
+    "`threshold` is ", number(sign * margin$threshold, 6), ", but the values only start at ",
+    number(sign * (margin$threshold + least), 6), ". A tail fitted from so far short of the data ",
+    "is distorted: use a threshold within them."
   )
 }
 
@@ -168,8 +245,8 @@ describe_margin <- function(data, margin) {
 
 # Margins for a fit that reports them but must not fail because of them: the
 # reason for a failure takes the place of the list.
-try_margins <- function(data, thresholds) {
-  result <- attempt(lapply(1:2, function(j) margin_tail(data, j, "gpd", thresholds[j])))
+try_margins <- function(margins) {
+  result <- attempt(margins)
   result$value %||% result$error
 }
 

@@ -26,7 +26,7 @@ named_margins <- function() {
 }
 
 usual_margin <- function(model) {
-  theta <- model$copula$theta
+  theta <- model$copula$theta %||% c(NA, model$law$df)
   switch(model$family,
     gaussian = "normal",
     student = ,

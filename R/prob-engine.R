@@ -2,36 +2,78 @@
 
 # Returns a function from a matrix of oriented levels to their `estimate`,
 # `lower` and `upper`. Margins and seeds are fixed once, so that the function
-# can be searched for curves and quantiles.
+# can be searched for curves and quantiles. A level of NA leaves its column out,
+# and a second matrix holds the levels that are given.
 prob_engine <- function(object, question) UseMethod("prob_engine")
 
 #' @export
 prob_engine.default <- function(object, question) {
-  margin_engine(object, question, function(p, levels, plan) {
-    event_prob(p, question$event, tail_and_body(object, p, plan))
+  margin_engine(object, question, function(plan, margins) {
+    model <- joint_model(object, plan)
+    function(p, levels) event_prob(p, question$event, tail_and_body(object, p, model))
   })
 }
 
-# `combine(p, levels, plan)` turns marginal probabilities into the event's.
-margin_engine <- function(object, question, combine) {
+# `combiner(plan, margins)` gives a function(p, levels) that turns marginal probabilities
+# into the event's.
+margin_engine <- function(object, question, combiner) {
   data <- object$data
   margins <- if (!question$known) fitted_margins(object)
   drawn <- margins
   if (!is.null(question$level)) {
     plan <- resample_plan(question$replicates, object$settings$block)
     if (!question$known && question$interval == "full") {
-      z <- matrix(rnorm(3 * length(margins) * plan$replicates), plan$replicates)
-      drawn <- draw_margins(data, margins, z, plan$block, power = likelihood_power)
+      drawn <- draw_margins(data, margins, plan$replicates, plan$block)
     }
+    resampled <- combiner(plan, drawn)
   }
-  function(levels) {
+  central <- combiner(sample_plan(), margins)
+  function(levels, given = NULL) {
+    levels <- whole_levels(object, question, levels, given)
     reachable <- within_ends(data, lapply(margins, margin_end), levels, question)
-    estimate <- combine(marginal_probs(data, margins, levels), levels, sample_plan())
-    if (is.null(question$level)) return(with_interval(estimate[1, ], NULL, NULL))
-    p <- marginal_probs(data, drawn, reachable, plan$replicates)
-    with_interval(estimate[1, ], combine(p, reachable, plan), question$level) |>
-      open_below(reachable < levels, question$event)
+    # The rows of `levels` are the events, and then any conditions.
+    events <- seq_len(nrow(levels) / (1 + !is.null(given)))
+    values <- function(combine, margins, levels, rows) {
+      all <- combine(marginal_probs(data, margins, levels, rows), levels)
+      if (is.null(given)) all else ifelse(all[, -events, drop = FALSE] > 0, pmin(all[, events] / all[, -events], 1), NA)
+    }
+    estimate <- values(central, margins, levels, 1)[1, ]
+    if (is.null(question$level)) return(with_interval(estimate, NULL, NULL))
+    with_interval(estimate, values(resampled, drawn, reachable, plan$replicates), question$level) |>
+      open_below((reachable < levels)[events, , drop = FALSE], question$event)
   }
+}
+
+# Levels for every column, for the papers' fits, which know only "all" and "any".
+whole_levels <- function(object, question, levels, given = NULL) {
+  if (!is.null(question$at_least) || !is.null(given) && question$event != "both") {
+    abort(object$fitter, "() cannot answer this `at_least` or `given`. Use joint_tail().")
+  }
+  free <- if (question$known) c(1, 0) else c(-Inf, Inf)
+  levels[is.na(levels)] <- free[1 + (question$event == "either")]
+  if (is.null(given)) return(levels)
+  given[is.na(given)] <- free[1]
+  rbind((if (question$known) pmin else pmax)(levels, given), given)
+}
+
+# The published variants can give answers that say nothing about the dependence.
+warn_if_degenerate <- function(object, result, p, question) {
+  bounds <- if (question$event == "both") list(Reduce(pmin, p)) else
+    if (question$event == "either") list(Reduce(pmax, p), Reduce(`+`, p)) else list(1)
+  at_bound <- Reduce(`|`, lapply(c(bounds, 0), function(x) abs(result$estimate - x) <= 1e-3 * x))
+  open <- Reduce(`+`, lapply(p, function(x) x > 0 & x < 1)) > 1
+  if (any(open & (at_bound | result$lower == result$upper), na.rm = TRUE)) {
+    warn(
+      "This published variant of ", object$fitter, "() gives a degenerate answer here: 0, a value set by ",
+      "the margins alone, or an interval of no width. It rests on counts where no row is left. Use the ",
+      "default settings, or joint_tail()."
+    )
+  }
+}
+
+is_published <- function(object) {
+  settings <- object$settings
+  isTRUE(settings$estimator != "extended") || identical(settings$method, "published")
 }
 
 # A matrix for each column. Without margins, the levels are the probabilities.
@@ -60,7 +102,7 @@ within_ends <- function(data, ends, levels, question) {
 
 # The lower bound at an end point does not hold for the levels beyond it.
 open_below <- function(result, moved, event) {
-  if (event != "either") result$lower[rowSums(moved) > 0] <- 0
+  if (event != "either") result$lower[rowSums(moved, na.rm = TRUE) > 0] <- 0
   result
 }
 
@@ -83,16 +125,16 @@ event_prob <- function(p, event, both) {
 # fit's `tail_share`. Past that edge, the probability that the model leaves in
 # each tail is shared out as that tail's rows were, and the rows in neither
 # tail are counted. The result is continuous and increasing.
-tail_and_body <- function(object, p, plan) {
+tail_and_body <- function(object, p, model) {
   edge <- object$tail_share
-  if (is.null(edge)) return(joint_prob(object, p, plan))
+  if (is.null(edge)) return(model(p))
   inner <- Map(pmin, p, edge)
-  tail <- event_prob(inner, "both", joint_prob(object, inner, plan))
+  tail <- event_prob(inner, "both", model(inner))
   typical <- vapply(p, colMeans, numeric(ncol(tail)))
   outside <- matrix(typical, ncol = 2) - rep(edge, each = ncol(tail))
   if (all(outside <= 0)) return(tail)
   data <- object$data
-  z <- if (nrow(tail) > 1) lattice_normals(nrow(tail), 8:10) else matrix(0, 1, 3)
+  noise <- function(use) lattice_normals(nrow(tail), use) * (nrow(tail) > 1)
   both <- tail
   for (j in 1:2) {
     rows <- data$order[seq_len(tie_end(data, 3 - j, ceiling(data$n * edge[3 - j]))), 3 - j]
@@ -100,7 +142,7 @@ tail_and_body <- function(object, p, plan) {
     depths <- sort(depths[depths > 0])
     share <- approx(c(0, depths, 1 - edge[j]), 0:(length(depths) + 1), outside[, j], rule = 2,
                     yleft = 0, ties = max)$y / (length(depths) + 1)
-    share <- perturb_share(share, length(depths) + 1, z[, j]) * (col(tail) %in% which(share > 0))
+    share <- perturb_share(share, length(depths) + 1, noise("strips")[, j]) * (col(tail) %in% which(share > 0))
     both <- both + (inner[[3 - j]] - tail) * share
   }
   body <- which(outside[, 1] > 0 & outside[, 2] > 0)
@@ -109,7 +151,7 @@ tail_and_body <- function(object, p, plan) {
     near <- data$n * edge
     count <- count_each(data, far) - count_each(data, cbind(near[1], far[, 2])) -
       count_each(data, cbind(far[, 1], near[2])) + count_both(data, near)
-    both[, body] <- both[, body] + perturb_share(count / data$n, data$n, z[, 3])
+    both[, body] <- both[, body] + perturb_share(count / data$n, data$n, noise("body")[, 1])
   }
   both
 }

@@ -45,14 +45,18 @@ print.q_curve <- function(x, ...) {
 #' @rdname q_curve
 #' @export
 plot.q_curve <- function(x, ...) {
-  new_panel(0:1, 0:1, list(xlab = x$names[1], ylab = x$names[2], main = "Q-curve"), ...)
-  polygon(c(0, 1, 1), c(1, 1, 0), border = "grey60", lty = 3)
-  if (!is.null(x$curve$lower)) {
-    angle <- c(x$curve$angle, rev(x$curve$angle))
-    radius <- c(x$curve$lower, rev(x$curve$upper))
-    polygon(radius * cos(angle), radius * sin(angle), col = faint(hues(1)), border = NA)
-  }
-  lines(x, col = hues(1), lwd = 2)
+  draw_panels(list(q_curve_panel(x)), ...)
+  invisible(x)
+}
+
+q_curve_panel <- function(x) {
+  angle <- c(x$curve$angle, rev(x$curve$angle))
+  radius <- c(x$curve$lower, rev(x$curve$upper))
+  new_panel("Q-curve", x$names[1], x$names[2], list(
+    line_layer(c(0, 1, 1, 0), c(1, 1, 0, 1), "grey60", type = 3),
+    if (!is.null(radius)) area_layer(radius * cos(angle), radius * sin(angle)),
+    line_layer(x$curve$x, x$curve$y, width = 2)
+  ))
 }
 
 #' @rdname q_curve

@@ -25,7 +25,9 @@ resample_plan <- function(replicates, block = 1L) {
   plan
 }
 
-check_block <- function(block, data) check_count(block, "block", 1, max(1, data$n %/% 10))
+check_block <- function(block, data) {
+  check_count(block %||% data$time$block %||% 1, "block", 1, max(1, data$n %/% 10))
+}
 
 show_progress <- function(share, seconds) {
   if (seconds < 1 || !isTRUE(getOption("jointtail.progress", interactive()))) return(invisible())
@@ -61,12 +63,12 @@ perturb_share <- function(share, size, z) {
   draws
 }
 
-# Evenly spread standard normal scores that use no random numbers.
-lattice_normals <- function(size, columns) {
-  steps <- sqrt(c(2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37))[columns]
-  scores <- qnorm(ppoints(size, 0.5))
-  vapply(steps, function(step) scores[order(order((seq_len(size) * step) %% 1))], scores)
-}
+# Evenly spread standard normal scores that use no random numbers. Each source
+# of noise has axes of its own, so that no two move together; the core takes the
+# first 7, 9 to 108, and 121 on.
+lattice_axes <- list(own = 8, strips = 109:110, body = 111, classical = 112:114, form = 115)
+
+lattice_normals <- function(size, use = "own") cpp_lattice_normals(size, lattice_axes[[use]])
 
 # Evaluates `expr` after set.seed(), and leaves R's generator as it was.
 with_seed <- function(seed, expr, ...) {

@@ -1,98 +1,144 @@
 #' Return curves
 #'
-#' The pairs of levels that are exceeded with a given probability. The band runs
-#' between the curves on which the lower and upper ends of [tail_prob()]'s
-#' interval equal that probability. Curves are found along 25 rays, to within
-#' about half a percent of the probability.
+#' The pairs of levels that are exceeded with a given probability, or once in a
+#' given period. The band runs between the curves on which the lower and upper
+#' ends of [tail_prob()]'s interval reach that value. Curves are found along 25
+#' rays, to within about half a percent of the probability.
 #'
-#' @param object A fit to two columns.
+#' @inheritSection tail_prob Return periods
+#' @param object A fit to two or more columns.
 #' @param p Numbers between 0 and 1, the probabilities.
 #' @param event A string: `"both"` or `"either"`.
-#' @param period Positive numbers, return periods in place of `p`: in years if
-#'   `per_year` is given, and otherwise in observations.
+#' @param columns Names or positions of two columns, for a larger fit.
+#' @param newdata A data frame with one row of covariates. `NULL` averages over
+#'   those observed.
 #' @param x A result of `return_curve()`.
+#' @param design `TRUE` or `FALSE`: whether to mark each curve's [design_point()].
 #' @param row.names,optional Not used.
 #' @param ... Graphical parameters.
+#' @inheritParams tail_quantile
 #' @inheritParams tail_prob
-#' @return An object with `plot()`, `lines()` and `as.data.frame()` methods. The
-#'   data frame has `p`, the two levels, and their values on the inner and outer
-#'   edge of the band, with the suffixes `_lower` and `_upper`. It has
-#'   `return_period` when `period` or `per_year` is given.
+#' @return An object with `plot()`, `lines()`, `as.data.frame()` and `tidy()`
+#'   methods. The data frame has `p`, the two levels, and their values on the inner
+#'   and outer edge of the band, with the suffixes `_lower` and `_upper`. It has
+#'   `return_period` when `period`, `per_year` or `time` is given, and with
+#'   episodes their `duration`; `p` then varies along a curve of one period.
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' plot(return_curve(fit, p = c(1e-3, 1e-4)))
 #' lines(return_curve(fit, period = 10, per_year = 300, level = NULL), lty = 2)
 #' @export
 return_curve <- function(object, p = NULL, event = "both", level = 0.95, period = NULL,
-                         per_year = NULL, replicates = 200, block = NULL) {
-  object <- with_block(check_bivariate(object, "return_curve"), block)
+                         per_year = NULL, replicates = 200, block = NULL, columns = NULL,
+                         newdata = NULL) {
+  object <- with_block(check_class(object, "jointtail_fit", "a jointtail fit"), block)
+  object <- under_condition(object, newdata, "return_curve")
   data <- object$data
-  event <- check_choice(event, "event", c("both", "either"))
-  if (is.null(p) == is.null(period)) abort("Give either `p` or `period`.")
-  rate <- check_per_year(per_year, event) %||% 1
-  p <- check_share(p %||% (1 / (rate * check_positive(period, "period", NULL))), "p", NULL)
-  check_size(length(p), 100, "curves")
+  columns <- check_pair(columns, data, "return_curve")
+  event <- check_event(event, c("both", "either"))
+  per_year <- check_per_year(per_year, data = data)
+  rarities <- check_rarity(p, period, per_year)
+  check_size(length(rarities), 100, "curves")
+  timed <- !is.null(c(period, per_year))
 
-  # Rays in minus the log of the marginal probabilities. Both marginal
-  # probabilities are at least p for "both", and at most p for "either".
-  turn <- seq(-1, 1, length.out = 25)
-  slope <- if (event == "both") 1 - abs(turn) else 1 + 0.75 * turn^2
-  rays <- cbind(ifelse(turn < 0, 1, slope), ifelse(turn < 0, slope, 1))[rep(1:25, length(p)), ]
-  target <- rep(p, each = 25)
-  axes <- lapply(1:2, search_axis, object = object)
+  rays <- curve_rays(event)[rep(seq_len(curve_points), length(rarities)), ]
+  target <- rep(rarities, each = curve_points)
+  aim <- list(p = target)
+  adjust <- NULL
+  if (timed && has_episodes(object)) {
+    durations <- box_durations(object, in_columns(exp(-rays), columns, data), list(event = event))
+    if (!is.null(period)) {
+      aim$p <- rate_to_probability(target, durations)
+      adjust <- function(result, which) episode_rates(result, lapply(aim$duration, `[`, which), level)
+    }
+    aim$duration <- durations(aim$p)
+  }
+  axes <- lapply(columns, search_axis, object = object)
   levels <- function(radius, which = TRUE) {
     cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
   }
-  engines <- search_engines(object, event, check_level(level), replicates)
-  radii <- solve_with_band(engines, levels, target, 0 * target, 2 * (1 - log(target)), 0.005)
+  engines <- search_engines(object, columns, event, check_level(level), replicates)
+  radii <- solve_with_band(engines, levels, target, 0 * target, 2.5 * (1 - log(aim$p)), 0.005, adjust)
 
-  place <- function(radius) if (anyNA(radius)) NA * rays else flip(data, levels(radius))
-  curve <- data.frame(target, place(radii$estimate), place(radii$lower), place(radii$upper))
-  names(curve) <- make.unique(c("p", data$names, outer(data$names, c("_lower", "_upper"), paste0)))
-  if (!is.null(c(period, per_year))) curve$return_period <- 1 / (rate * target)
-  structure(list(curve = curve, event = event, data = data), class = "return_curve")
+  pair <- select_columns(data, columns)
+  place <- function(radius) if (anyNA(radius)) NA * rays else flip(pair, levels(radius))
+  curve <- data.frame(aim$p, place(radii$estimate), place(radii$lower), place(radii$upper))
+  names(curve) <- make.unique(c("p", pair$names, outer(pair$names, c("_lower", "_upper"), paste0)))
+  periods <- period_columns(aim, per_year, data, timed)
+  curve[names(periods)] <- periods
+  by_period <- timed && (!is.null(period) || is.null(aim$duration))
+  structure(
+    list(
+      curve = curve, event = event, data = pair, unit = if (by_period) period_unit(per_year),
+      design = if (inherits(object, "jointtail_joint")) likeliest_points(object, columns, flip(pair, as.matrix(curve[2:3]))),
+      footer = c(period_note(object, per_year, timed), conditions_note(object))
+    ),
+    class = "return_curve"
+  )
 }
 
-check_bivariate <- function(object, verb) {
-  check_class(object, "jointtail_fit", "a jointtail fit")
-  d <- length(object$data$names)
-  if (d != 2) abort(verb, "() needs a fit to two columns, not ", d, ".")
-  object
+curve_points <- 25
+
+# Rays in minus the log of the marginal probabilities. Both marginal
+# probabilities are at least p for "both", and at most p for "either".
+curve_rays <- function(event) {
+  turn <- seq(-1, 1, length.out = curve_points)
+  slope <- if (event == "both") 1 - abs(turn) else 1 + 0.75 * turn^2
+  cbind(ifelse(turn < 0, 1, slope), ifelse(turn < 0, slope, 1))
+}
+
+check_pair <- function(columns, data, verb) {
+  d <- length(data$names)
+  if (d < 2 || d > 2 && is.null(columns)) {
+    abort(verb, "() needs two columns, not ", d, ".", if (d > 2) " Choose a pair with `columns`.")
+  }
+  as_columns(columns %||% 1:2, data$names, "columns", 2)
 }
 
 #' @rdname return_curve
 #' @export
 as.data.frame.return_curve <- function(x, row.names = NULL, optional = FALSE, ...) x$curve # nolint
 
+#' @rdname return_curve
+#' @export
+tidy.return_curve <- function(x, ...) {
+  check_no_dots(...)
+  x$curve
+}
+
 #' @export
 print.return_curve <- function(x, ...) {
-  say(paste0("Return curves for \"", x$event, "\", at 5 of the 25 points on each"))
-  shown <- x$curve[seq_len(nrow(x$curve)) %% 25 %in% c(3, 8, 13, 18, 23), ]
+  say(paste0("Return curves for \"", x$event, "\", at 5 of the ", curve_points, " points on each"))
+  shown <- x$curve[seq_len(nrow(x$curve)) %% 5 == 3, ]
   print(shown[colSums(!is.na(shown)) > 0], digits = 3, row.names = FALSE)
+  if (length(x$footer) > 0) say(x$footer)
   invisible(x)
 }
 
-each_curve <- function(x) split(x$curve, (seq_len(nrow(x$curve)) - 1) %/% 25)
+each_curve <- function(x) split(x$curve, (seq_len(nrow(x$curve)) - 1) %/% curve_points)
+
+curve_panel <- function(x, design = TRUE) {
+  curves <- each_curve(x)
+  # The arms of an "either" curve have no end, so only its corner is sure of room.
+  shown <- x$event == "both" | seq_len(nrow(x$curve)) %% curve_points %in% 6:20
+  labels <- vapply(curves, function(curve) {
+    if (is.null(x$unit)) paste("p =", number(curve$p[1], 2)) else paste(number(curve$return_period[1]), x$unit)
+  }, "")
+  layers <- unlist(Map(function(curve, i) {
+    edges <- rbind(as.matrix(curve[4:5]), as.matrix(curve[rev(seq_len(curve_points)), 6:7]))
+    list(area_layer(edges[, 1], edges[, 2], i), line_layer(curve[[2]], curve[[3]], i, labels[i], width = 2))
+  }, curves, seq_along(curves)), recursive = FALSE)
+  if (design && !is.null(x$design)) {
+    marks <- flip(x$data, x$design)
+    layers <- c(layers, list(point_layer(marks[, 1], marks[, 2], "black", "design point", shape = 18, size = 1.5)))
+  }
+  data_panel(x$data, paste0("Return curves (", x$event, ")"), as.matrix(x$curve[shown, 2:3]), layers)
+}
 
 #' @rdname return_curve
 #' @export
-plot.return_curve <- function(x, ...) {
-  # The arms of an "either" curve have no end, so only its corner is sure of room.
-  ray <- seq_len(nrow(x$curve)) %% 25
-  shown <- x$curve[x$event == "both" | ray %in% 6:20, 2:3]
-  draw_data(x$data, paste0("Return curves (", x$event, ")"), as.matrix(shown), ...)
-  curves <- each_curve(x)
-  for (i in seq_along(curves)) {
-    edges <- rbind(as.matrix(curves[[i]][4:5]), as.matrix(curves[[i]][25:1, 6:7]))
-    polygon(edges, col = faint(hues(i), 0.15), border = NA)
-    lines(curves[[i]][2:3], col = hues(i), lwd = 2)
-  }
-  labels <- vapply(curves, function(curve) {
-    period <- curve$return_period[1]
-    if (is.null(period)) paste("p =", number(curve$p[1], 2)) else paste("period", number(period))
-  }, "")
-  corner <- if (x$event == "both") "bottomleft" else "bottomright"
-  draw_key(corner, labels, col = hues(seq_along(curves)), lwd = 2)
+plot.return_curve <- function(x, ..., design = TRUE) {
+  draw_panels(list(curve_panel(x, check_flag(design, "design"))), ...)
   invisible(x)
 }
 

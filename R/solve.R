@@ -36,10 +36,13 @@ solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low +
 
 # The roots of an engine's estimate, and of its interval if it has one.
 # `engines` answer without and with an interval; `levels(x, which)` places
-# problems `which` at x.
-solve_with_band <- function(engines, levels, target, low, high, tolerance) {
+# problems `which` at x, and `adjust(result, which)` may change their answers.
+solve_with_band <- function(engines, levels, target, low, high, tolerance, adjust = NULL) {
   solve <- function(engine, part, ...) {
-    solve_falling(function(x, which) engine(levels(x, which))[[part]], target, low, high, ...)
+    solve_falling(function(x, which) {
+      result <- engine(levels(x, which))
+      (if (is.null(adjust)) result else adjust(result, which))[[part]]
+    }, target, low, high, ...)
   }
   estimate <- solve(engines$estimate, "estimate", tolerance)
   if (is.null(engines$interval)) {
@@ -53,18 +56,39 @@ solve_with_band <- function(engines, levels, target, low, high, tolerance) {
   )
 }
 
-search_engines <- function(object, event, level, replicates) {
+# Engines for two `columns` of a fit. With `conditional`, the first is given.
+search_engines <- function(object, columns, event, level, replicates, conditional = FALSE) {
+  data <- object$data
+  native <- conditional && length(data$names) == 2 && columns[1] == given_first(object)[1]
   engine <- function(level) {
-    prob_engine(object, new_question(object$data, event, level, replicates, guard_ends = FALSE))
+    question <- new_question(data, if (native) "conditional" else event, level, replicates, guard_ends = FALSE)
+    answer <- prob_engine(object, question)
+    function(levels) {
+      whole <- in_columns(levels, columns, data)
+      if (!conditional || native) answer(whole) else answer(whole, in_columns(levels[, 1, drop = FALSE], columns[1], data))
+    }
   }
   list(estimate = engine(NULL), interval = if (!is.null(level)) quietly(engine(level)))
 }
 
-# A function from e, minus the log of a marginal probability, to the level of
-# column j. A bounded tail is replaced by an exponential one, so that a band
-# can pass the fitted end point.
+# A rising function from e, about minus the log of a marginal probability, to the
+# level of column j. It has no end, so that a band can pass a fitted end point.
 search_axis <- function(object, j) {
+  data <- working_data(object)
   margin <- quietly(fitted_margins(object))[[j]]
-  margin$ratio <- max(margin$ratio, 0)
-  function(e) margin_level(object$data, margin, exp(-e))
+  if (!is_averaged(margin)) {
+    margin$ratio <- max(margin$ratio, 0)
+    return(function(e) margin_level(data, margin, exp(-e)))
+  }
+  e <- expm1(seq(0, sqrt(log(201)), length.out = 60)^2)
+  levels <- margin_level(data, margin, exp(-e))
+  # Beyond the data the axis outruns the central curve, as the upper band does.
+  levels <- levels + diff(range(levels[e < log(data$n)])) * pmax(e / log(data$n) - 1, 0)^2
+  effect <- effects_in_force(object)[[j]]
+  if (!is.null(effect)) {
+    each <- effect$shift[, 1] + outer(effect$stretch[, 1], levels)
+    levels <- pmax(c(min(each[, 1]), colSums(object$conditions$weights * each)[-1]), effect$pile)
+  }
+  levels <- pmin(levels, 1e150)
+  function(at) approx(e, levels, at, rule = 2)$y
 }

@@ -6,8 +6,10 @@
 #' means that the dependence regime matters.
 #'
 #' @param x A result of `tail_compare()`.
-#' @param ... Graphical parameters.
-#' @inheritParams fit_pot
+#' @param data Two or more columns, in any form that [tail_data()] accepts.
+#' @param at Levels, as in [tail_prob()]. Beyond two columns, only [joint_tail()]
+#'   and [fit_stdf()] apply.
+#' @inheritParams fit_margin
 #' @inheritParams tail_prob
 #' @return A data frame of class `tail_compare`, with `estimator`, the levels,
 #'   `estimate`, `lower`, `upper` and `note`. The note holds the estimator's
@@ -18,37 +20,43 @@
 #' plot(comparison)
 #' @export
 tail_compare <- function(data, at, event = c("both", "either", "conditional"), level = 0.95,
-                         replicates = 500, block = 1) {
-  data <- fit_data(data, "tail_compare")
-  points <- as_points(at, data)
+                         replicates = 500, block = NULL, ...) {
+  data <- fit_data(data, "tail_compare", ..., dims = c(2, constant("columns")), general = TRUE)
+  points <- named_points(at, data)
+  # Two columns of many are a question that every estimator can answer.
+  if (ncol(points) > 1) data <- select_columns(data, match(colnames(points), data$names))
   question <- new_question(data, event, level, replicates)
   check_draws(nrow(points), question)
   block <- check_block(block, data)
   fitters <- c("joint_tail", "fit_pot", "fit_stdf", "fit_eta", "fit_als", "fit_conditional")
+  if (length(data$names) > 2) fitters <- c("joint_tail", "fit_stdf")
   results <- lapply(setNames(nm = fitters), function(fitter) {
     attempt({
       fit <- do.call(fitter, list(data, block = block))
       tail_prob(fit, points, event, level, replicates = replicates)
     })
   })
-  results$empirical <- list(value = empirical_prob(data, flip(data, points), question))
+  levels <- flip(data, as_points(points, data, partial = TRUE))
+  results$empirical <- list(value = empirical_prob(data, levels, question))
   rows <- Map(function(result, name) {
     answer <- as.list(result$value %||% with_interval(NA_real_, NULL, NULL))
     note <- paste(c(result$error, result$warnings), collapse = " ")
     columns <- c(list(estimator = name), answer[c("estimate", "lower", "upper")], note = note)
-    answer_table(points, data$names, columns)[c(3, 1:2, 4:7)]
+    table <- answer_table(points, colnames(points), columns)
+    table[c("estimator", setdiff(names(table), "estimator"))]
   }, results, names(results))
   structure(list2DF(stack_columns(unname(rows))), class = c("tail_compare", "data.frame"))
 }
 
 empirical_prob <- function(data, levels, question) {
-  own <- cbind(cpp_count_above(data, 1, levels[, 1]), cpp_count_above(data, 2, levels[, 2]))
-  count <- count_each(data, own)
-  if (question$event == "either") count <- rowSums(own) - count
-  trials <- if (question$event == "conditional") own[, 1] else data$n
+  check_size(as.double(data$n) * nrow(levels), 1e12, "rows times points")
+  counts <- apply(levels, 1, observed_count, data = data, at_least = if (question$event == "either") 1 else NA, clock = NULL)
+  count <- counts[1, ]
+  trials <- if (question$event == "conditional") counts[2, ] * cpp_observed_shares(data, 1, levels[, 1]) else counts[2, ]
+  trials <- pmax(trials, count)
   outside <- (1 - question$level %||% NA) / 2
   list(
-    estimate = ifelse(trials + count > 0, count / trials, NA),
+    estimate = ifelse(trials > 0, count / trials, NA),
     lower = stats::qbeta(outside, count, trials - count + 1),
     upper = stats::qbeta(1 - outside, count + 1, trials - count)
   )
@@ -69,28 +77,30 @@ print.tail_compare <- function(x, ...) {
 #' @rdname tail_compare
 #' @export
 plot.tail_compare <- function(x, ...) {
-  titles <- paste0(names(x)[2], " ", number(x[[2]], 5), ", ", names(x)[3], " ", number(x[[3]], 5))
-  draw_panels(lapply(unique(titles), function(title) {
-    function() draw_comparison(x[titles == title, ], title, ...)
-  }))
+  draw_panels(comparison_panels(x), ...)
   invisible(x)
 }
 
-draw_comparison <- function(x, title, ...) {
+comparison_panels <- function(x) {
+  levels <- as.list(x)[seq(2, match("estimate", names(x)) - 1)]
+  parts <- Map(function(name, values) paste(name, number(values, 5)), names(levels), levels)
+  titles <- do.call(paste, c(unname(parts), sep = ", "))
+  lapply(unique(titles), function(title) comparison_panel(as.data.frame(x)[titles == title, ], title))
+}
+
+comparison_panel <- function(x, title) {
   y <- rev(seq_len(nrow(x)))
   values <- c(x$estimate, x$lower, x$upper)
   # A bound far below the rest would squeeze them into a corner.
-  values <- values[values > max(values, 0, na.rm = TRUE) / 1e6]
-  defaults <- list(xlab = "Probability", ylab = "", main = title, log = "x", yaxt = "n")
-  new_panel(values, c(0.8, nrow(x) + 0.6), defaults, ...)
-  edge <- graphics::grconvertX(0, "npc")
-  colour <- ifelse(nzchar(x$note), hues(2), hues(1))
-  segments(pmax(x$lower, edge), y, pmax(x$upper, edge), y, col = colour, lwd = 2)
-  points(
-    pmax(x$estimate, edge), y, pch = ifelse(x$estimate > edge, 16, 1), col = colour, xpd = TRUE
-  )
-  graphics::text(
-    edge, y + 0.3, paste0(x$estimator, ifelse(nzchar(x$note), " (see note)", "")), pos = 4,
-    cex = 0.85
-  )
+  values <- values[which(values > max(values, 0, na.rm = TRUE) / 1e6)]
+  edge <- min(values, 1)
+  noted <- nzchar(x$note)
+  zero <- x$estimate < edge & !is.na(x$estimate)
+  group <- function(rows, colour, label = NULL, shape = 16) {
+    if (any(rows)) point_layer(pmax(x$estimate[rows], edge), y[rows], colour, label, shape, 1.1)
+  }
+  new_panel(title, "Probability", "", list(
+    segment_layer(x$lower, y, x$upper, y, hues(1 + noted), width = 2), group(!noted & !zero, 1),
+    group(noted & !zero, 2, "see its note"), group(zero, "black", "0, or off the scale", 1)
+  ), x = values, y = c(0.5, nrow(x) + 0.5), log = "x", ticks = list(y = rev(x$estimator)), fixed = "xy")
 }

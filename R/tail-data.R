@@ -1,73 +1,187 @@
-#' Check and rank data once
+#' Describe and rank a record once
 #'
-#' Every fit calls `tail_data()` on its input. Call it yourself to study lower
-#' tails, to refuse missing values, or to rank a large sample once for several
-#' fits.
+#' Every fit calls `tail_data()` on its input, and passes its `...` to it. Call
+#' it yourself to rank a large sample once for several fits.
 #'
 #' Tied values share their mid-rank, so no estimate depends on the order of the
 #' rows. Text, factor, date, constant and infinite columns are refused with the
-#' likely cause, as are samples of fewer than six rows.
+#' likely cause, as are samples of fewer than six rows. A wholly empty column is
+#' dropped with a message. Values that a column's own class calls missing are
+#' missing, and levels with units are converted to the column's.
+#'
+#' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates` and
+#' `na = "keep"`; the other fits refuse them.
+#'
+#' @section Time:
+#' With `time`, rows are sorted, and the number of rows a year comes from the
+#' time that was observed, so gaps do not distort it. A daily record without
+#' weekends is taken to be of trading days. Text is read as UTC unless it has an
+#' offset; day-first and month-first dates are read if the record tells which.
+#'
+#' Extreme rows form an *episode* until a calm longer than `gap` passes. By
+#' default that is the calm after which the top 5% of rows return no faster than
+#' after a longer one, and 0 if they do not cluster. Intervals then use blocks
+#' twice as long as an episode and its calm. Return periods are mean times
+#' between episodes; see [tail_prob()], and [tail_events()] for storm peaks.
+#'
+#' @section Covariates:
+#' Each column's location, scale or both follow the formula, whichever the data
+#' support, and the tails and the dependence are fitted to what remains. Terms
+#' may be numbers, dates, factors, [splines::ns()] and [yearly_cycle()]. A pile
+#' at the bottom of a column, such as dry days, stays where it is.
 #'
 #' @param data A numeric vector, matrix, data frame, tibble, data.table, ts,
 #'   zoo or xts object with a row per observation, or a result of `tail_data()`.
-#' @param tail `"upper"` or `"lower"`: one string, or one per column. With
-#'   `"lower"`, levels and results stay on the data's own scale and "exceeds"
-#'   reads "falls below".
-#' @param na A string. `"omit"` drops rows with `NA` or `NaN` and says how
-#'   many; `"fail"` makes them an error.
+#' @param tail `"upper"` or `"lower"`: one string, one per column, or strings
+#'   named by column. With `"lower"`, levels and results stay on the data's own
+#'   scale and "exceeds" reads "falls below".
+#' @param na A string. `"omit"` drops rows with `NA` or `NaN` and says how many;
+#'   `"fail"` makes them an error; with `"keep"` each margin uses all its values,
+#'   and the dependence the rows that it can.
+#' @param columns Names or positions of the columns to analyse. `NULL` is every
+#'   column that no other argument uses.
+#' @param time A column's name; a vector of dates, date-times, text stamps or
+#'   decimal years; or `TRUE` for the index of a ts, zoo or xts object.
+#' @param gap The calm that separates two episodes: a difftime, or text such as
+#'   `"48 hours"`. `NULL` chooses it.
+#' @param censored A list named by column. Each element is a logical vector, row
+#'   numbers, or a logical column's name. A censored value is a lower bound on
+#'   how extreme the true one was, and answers describe the uncapped amounts.
+#' @param covariates A one-sided formula, or a list of them named by column.
 #' @param x A result of `tail_data()`.
-#' @param ... Not used.
-#' @return An object of class `tail_data`. `as.matrix()` gives back the rows
-#'   that were kept.
+#' @param row.names,optional,... Not used.
+#' @return An object of class `tail_data`. `as.matrix()` gives back the values
+#'   that were kept, and `as.data.frame()` adds their times and covariates.
 #' @examples
-#' tail_data(loss_alae)
-#' tail_data(diff(log(EuStockMarkets)), tail = "lower")
+#' tail_data(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))
+#' tail_data(diff(log(EuStockMarkets)), tail = "lower", time = TRUE)
 #' @export
-tail_data <- function(data, tail = "upper", na = c("omit", "fail")) {
-  na <- check_choice(na, "na", c("omit", "fail"))
-  if (inherits(data, "tail_data")) {
-    if (missing(tail)) return(data)
-    data <- as.matrix(data)
-  }
-  rank_columns(read_columns(data), tail, na)
+tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), columns = NULL,
+                      time = NULL, gap = NULL, censored = NULL, covariates = NULL) {
+  given <- intersect(names(match.call()), data_arguments)
+  rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
-rank_columns <- function(columns, tail = "upper", na = "omit") {
-  names <- columns$names
-  signs <- tail_signs(tail, names)
-  warn_of_ids(columns)
-  values <- columns$values
-  rows <- complete_rows(values, names, na)
-  if (!is.null(rows)) values <- values[rows, , drop = FALSE]
+data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates")
+
+# The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
+# can use censoring, covariates and missing values.
+fit_data <- function(data, fitter, ..., dims = c(2, 2), arg = "data", general = FALSE) {
+  record <- read_record(data, ..., arg = arg)
+  d <- length(record$names)
+  if (d < dims[1] || d > dims[2]) {
+    bound <- if (dims[1] == dims[2]) "" else if (d < dims[1]) "at least " else "at most "
+    abort(
+      fitter, "() takes ", bound, counted(clamp(d, dims[1], dims[2]), "column"),
+      ", but `", arg, "` has ", d, ". ",
+      if (d > dims[2]) how_to_choose(record$names, utils::tail(record$names, dims[2])),
+      if (d < dims[1]) paste0("Its only column is ", ticked(record$names), ".")
+    )
+  }
+  data <- rank_record(record)
+  if (!general) refuse_extras(data, fitter)
+  data
+}
+
+refuse_extras <- function(data, fitter, allowed = NULL) {
+  used <- c(
+    "`censored`" = !is.null(data$censored), "`covariates`" = !is.null(data$covariates),
+    "`na = \"keep\"`" = !is.null(data$sizes) && !"keep" %in% allowed
+  )
+  if (any(used)) {
+    abort(fitter, "() cannot honour ", listed(names(which(used))), ". Use joint_tail() or ",
+          "fit_margin(), which can.")
+  }
+}
+
+# From the record as it was read to the rows that are kept, in order and ranked.
+rank_record <- function(record) {
+  if (inherits(record, "tail_data")) return(record)
+  names <- record$names
+  rows <- kept_rows(record)
+  values <- if (is.null(rows)) record$values else record$values[rows, , drop = FALSE]
+  for (j in which(record$signs < 0)) values[, j] <- -values[, j]
+  sizes <- if (anyNA(values)) check_overlap(values, names)
+  if (!is.null(sizes)) values[is.na(values)] <- -Inf
   if (nrow(values) < 6) {
     abort(
       "The sample is too small: ", listed(ticked(names)), " ", if (length(names) > 1) "have" else
         "has", " ", counted(nrow(values), "complete row"), ", and at least 6 are needed."
     )
   }
-  for (j in which(signs < 0)) values[, j] <- -values[, j]
-  data <- c(ranked(values), list(names = names, named = columns$named, signs = signs, rows = rows))
-  for (j in seq_along(names)) check_range(signs[j] * top_values(data, j, c(1, data$n)), names[j])
+  data <- c(ranked(values), record[c("names", "named", "signs")], list(rows = rows))
+  data$sizes <- sizes
+  for (j in seq_along(names)) {
+    check_range(data$signs[j] * top_values(data, j, c(1, column_size(data, j))), names[j])
+  }
+  data$units <- record$units
+  kept <- rows %||% TRUE
+  if (!is.null(record$censored)) {
+    flags <- record$censored[kept, , drop = FALSE] & values > -Inf
+    data$censored <- if (any(flags)) check_uncensored(flags, data)
+  }
+  if (!is.null(record$covariates)) data$covariates <- covariate_models(record$covariates, kept)
+  data$time <- record$events %||% if (!is.null(record$time)) new_clock(record, kept, data)
   structure(data, class = "tail_data")
 }
 
-tail_signs <- function(tail, names) {
-  if (setequal(names(tail), names)) tail <- tail[names]
-  ifelse(check_choice(tail, "tail", c("upper", "lower"), each = length(names)) == "upper", 1, -1)
+# The rows to keep, in the order of time, or NULL for all of them as they are.
+kept_rows <- function(record) {
+  lacking <- c(
+    if (anyNA(record$values)) {
+      setNames(asplit(is.na(record$values), 2), record$names)
+    },
+    if (anyNA(record$time$stamps)) list(time = is.na(record$time$stamps)),
+    lapply(Filter(anyNA, record$covariates$frame), function(x) !stats::complete.cases(x))
+  )
+  rows <- if (length(lacking) > 0) complete_rows(lacking, record)
+  stamps <- record$time$stamps[rows %||% TRUE]
+  if (!is.unsorted(unclass(stamps))) return(rows)
+  inform("Sorted the rows by time.")
+  (rows %||% seq_along(stamps))[order(stamps)]
 }
 
-complete_rows <- function(values, names, na) {
-  if (!anyNA(values)) return(NULL)
-  missing <- is.na(values)
-  rows <- which(rowSums(missing) == 0)
-  counts <- colSums(missing)
+# `lacking` holds a logical vector for each column, time or covariate with a gap.
+complete_rows <- function(lacking, record) {
+  own <- seq_along(lacking) <= if (anyNA(record$values)) length(record$names) else 0
+  some <- Reduce(`|`, lacking[own], FALSE)
+  all <- any(own) & Reduce(`&`, lacking[own], TRUE)
+  dropped <- Reduce(`|`, lacking[!own], if (record$na == "keep") all else some)
+  if (!any(dropped)) return(NULL)
+  counts <- vapply(lacking, function(x) sum(x & dropped), 0)
+  labels <- paste0(ifelse(own | names(lacking) == "time", "", "the covariate "), ticked(names(lacking)))
   where <- paste0(
-    counted(nrow(values) - length(rows), "row"), " of ", nrow(values), " with missing values (",
-    listed(paste(counts, "in", ticked(names))[counts > 0]), ")"
+    counted(sum(dropped), "row"), " of ", length(dropped), " with missing values (",
+    listed(paste(counts, "in", labels)[counts > 0]), ")"
   )
-  if (na == "fail") abort("Found ", where, ". Remove them, or use na = \"omit\".")
-  inform("Dropped ", where, ".")
-  rows
+  if (record$na == "fail") abort("Found ", where, ". Remove them, or use na = \"omit\".")
+  inform("Dropped ", where, ".", if (any(some & !all & dropped) && record$na == "omit") {
+    " With na = \"keep\", joint_tail() uses their other values."
+  })
+  which(!dropped)
+}
+
+# The number of values in each column of a record with gaps.
+check_overlap <- function(values, names) {
+  for (j in seq_along(names)) if (any(is.infinite(values[, j]))) check_range(Inf, names[j])
+  shared <- crossprod(!is.na(values))
+  few <- which(diag(shared) < 6)
+  if (length(few) > 0) {
+    abort("Column ", ticked(names[few[1]]), " has fewer than 6 values that are not missing.")
+  }
+  apart <- which(shared == 0 & upper.tri(shared), arr.ind = TRUE)
+  if (nrow(apart) > 0) {
+    say <- if (length(names) == 2) abort else warn
+    say(
+      listed(paste(ticked(names[apart[, 1]]), "and", ticked(names[apart[, 2]])), "and also", 4),
+      " never overlap: no row has both, so ", if (length(names) == 2) {
+        "nothing is known of their dependence."
+      } else {
+        "their dependence is inferred from the other columns alone."
+      }
+    )
+  }
+  as.integer(diag(shared))
 }
 
 check_range <- function(ends, name) {
@@ -79,87 +193,60 @@ check_range <- function(ends, name) {
   }
 }
 
-# The form that the core reads. Values are oriented so that larger is more
-# extreme, and depths are mid-ranks from the top. `n` exceeds the number of
-# rows when these are only the head of a sample.
-ranked <- function(values, n = nrow(values)) {
-  c(list(values = values, n = n), cpp_rank(values, sample_plan()))
-}
-
-# The input of a fit that takes from dims[1] to dims[2] columns.
-fit_data <- function(data, fitter, dims = c(2, 2), arg = "data") {
-  columns <- if (inherits(data, "tail_data")) data else read_columns(data, arg)
-  d <- length(columns$names)
-  if (d < dims[1] || d > dims[2]) {
-    abort(
-      fitter, "() takes ", if (dims[2] > dims[1]) "at least ", counted(dims[1], "column"),
-      ", but `", arg, "` has ", d, ". ",
-      if (d > dims[2]) how_to_choose(columns$names, utils::tail(columns$names, dims[2])),
-      if (d < dims[1]) paste0("Its only column is ", ticked(columns$names), ".")
-    )
+check_uncensored <- function(flags, data) {
+  for (j in which(colSums(flags) > column_size(data, seq_along(data$names)) - 6)) {
+    abort("`censored` marks nearly every value of ", ticked(data$names[j]), ". It should be TRUE ",
+          "only for those that were capped.")
   }
-  if (inherits(data, "tail_data")) data else rank_columns(columns)
+  flags
 }
-
-select_columns <- function(data, columns) {
-  if (identical(columns, seq_along(data$names))) return(data)
-  for (part in c("values", "depths", "order")) data[[part]] <- data[[part]][, columns, drop = FALSE]
-  for (part in c("names", "signs")) data[[part]] <- data[[part]][columns]
-  data
-}
-
-# The values of column j at the given positions from the top.
-top_values <- function(data, j, positions) data$values[data$order[positions, j], j]
-
-# The number of rows within the top limits[j] of every column j.
-count_both <- function(data, limits, strict = FALSE) {
-  cpp_count_path(data, limits, 1L, TRUE, strict, sample_plan())[2]
-}
-
-# For each row of `points`, the number of rows for which that holds.
-count_each <- function(data, points, strict = FALSE) {
-  check_size(as.double(data$n) * nrow(points), 1e12, "rows times points")
-  depth <- ceiling(max(points[, 1], 1))
-  if (depth < data$n / 4) {
-    rows <- data$order[seq_len(tie_end(data, 1, depth)), 1]
-    for (part in c("values", "depths", "order")) data[[part]] <- data[[part]][rows, , drop = FALSE]
-  }
-  vapply(seq_len(nrow(points)), function(i) count_both(data, points[i, ], strict), 0)
-}
-
-# The least depth at which k rows are extreme in both columns. Under
-# independence it is near sqrt(k n), so a short path is tried first.
-joint_depth <- function(data, k) {
-  for (depth in pmin(data$n, ceiling(c(1.1, 4) * ceiling(sqrt(k) * sqrt(data$n))))) {
-    counts <- cpp_count_path(data, c(1, 1), depth, TRUE, FALSE, sample_plan())
-    if (counts[depth + 1] >= k) return(sum(counts < k))
-  }
-  data$n
-}
-
-# Between the user's scale and the oriented one, in either direction.
-flip <- function(data, points) points * rep(data$signs, each = nrow(points))
 
 #' @rdname tail_data
 #' @export
 as.matrix.tail_data <- function(x, ...) {
-  structure(flip(x, x$values), dimnames = list(NULL, x$names))
+  values <- x$values
+  if (!is.null(x$sizes)) values[values == -Inf] <- NA
+  structure(flip(x, values), dimnames = list(NULL, x$names))
+}
+
+#' @rdname tail_data
+#' @export
+as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  times <- if (is_events(x)) x$time[c("start", "end")] else list(time = x$time$stamps)
+  columns <- c(
+    as.data.frame(as.matrix(x), optional = TRUE), Filter(length, times), x$covariates$frame
+  )
+  list2DF(setNames(columns, make.unique(names(columns))))
 }
 
 describe_data <- function(data) {
-  labels <- paste0(data$names, ifelse(data$signs < 0, " (lower tail)", ""))
-  paste(counted(data$n, "observation"), "of", listed(labels))
+  lower <- data$signs < 0
+  labels <- paste0(data$names, if (length(lower) < 3 || !all(lower)) ifelse(lower, " (lower tail)", ""))
+  censored <- if (!is.null(data$censored)) colSums(data$censored)
+  c(
+    paste0(
+      counted(data$n, if (is_events(data)) "storm" else "observation"), " of ", listed(labels),
+      if (length(lower) > 2 && all(lower)) " (lower tails)"
+    ),
+    if (!is.null(data$sizes)) paste("Values present:", listed(paste(data$sizes, "of", data$names))),
+    if (any(censored > 0)) paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0])),
+    describe_clock(data), describe_covariates(data)
+  )
 }
 
 #' @export
 print.tail_data <- function(x, ...) {
-  say(paste("Ranked data:", describe_data(x)))
+  lines <- describe_data(x)
+  say(paste("Ranked data:", lines[1]))
+  if (length(lines) > 1) say(lines[-1], indent = 2, exdent = 4)
   shown <- utils::head(seq_along(x$names), 20)
-  at <- function(position) {
-    number(vapply(shown, function(j) x$signs[j] * top_values(x, j, position), 0), 5)
+  at <- function(share) {
+    number(vapply(shown, function(j) {
+      x$signs[j] * top_values(x, j, max(ceiling(column_size(x, j) * share), 1))
+    }, 0), 5)
   }
   print(data.frame(
-    median = at(ceiling(x$n / 2)), `1 in 20` = at(ceiling(x$n / 20)), `most extreme` = at(1),
+    median = at(1 / 2), `1 in 20` = at(1 / 20), `most extreme` = at(0),
     row.names = x$names[shown], check.names = FALSE
   ))
   invisible(x)

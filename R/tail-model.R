@@ -33,8 +33,22 @@
 #' * `"clayton"`, with `theta` in \[0.001, 50\]; and `"frank"`, with `theta` in \[-20, 20\].
 #' * `"fgm"` (Farlie-Gumbel-Morgenstern) and `"amh"` (Ali-Mikhail-Haq), with
 #'   `theta` in \[-1, 1\].
+#' * `"benth_kettler"`, with `theta` in \[-1/8, 1/8\]:
+#'   \eqn{uv + \theta (1 - |2u - 1|)(1 - (2v - 1)^2)}. Di Bernardino et al. use 1/9,
+#'   and -1/8, at which their \eqn{\theta = 1/\eta} is 3.
 #' * `"inverted_logistic"` and `"inverted_asymmetric_logistic"`: those families
 #'   seen from their lower corner.
+#'
+#' @section Many columns:
+#' `"logistic"`, `"inverted_logistic"`, `"independence"`, `"gaussian"` and
+#' `"student"` take any `dim`; the last two then need `rho` of at least 0. These
+#' set their own:
+#' * `"gaussian"` or `"student"` with `loadings` in place of `rho`: one for each
+#'   column, between -1 and 1. Correlations are their products.
+#' * `"nested_logistic"`, with `groups`, a whole number for each column; `within`,
+#'   each group's logistic parameter; and `theta` between groups, which is larger.
+#' * `"blocks"`, with models in place of parameters: they are independent of one
+#'   another, and keep their margins unless `margins` is given.
 #'
 #' @section Radial models:
 #' These are the examples of Fougères and Soulier (2008). Each is a radius with
@@ -52,14 +66,14 @@
 #'   Dirichlet(1/p, 1/p).
 #'
 #' @param family A string from the lists below.
-#' @param ... Numbers: the family's parameters, by name or in order.
+#' @param ... The family's parameters, by name or in order.
 #' @param margins One margin, or a list or vector of one per column. A margin
 #'   is `"frechet"` (unit), `"pareto"` (unit), `"uniform"`, `"exponential"`,
 #'   `"normal"`, `"lognormal"`, `"gumbel"`, `"gamma"` (shape 2), `"burr"`
 #'   (survival \eqn{1 / (1 + x^2)}), or `list(p = , q = )` with a distribution
 #'   function and its inverse. `NULL` gives the Gaussian, Student, Cauchy and
 #'   Pareto II families their usual margins, and the rest unit Fréchet.
-#' @param dim A whole number of columns; above 2 for `"logistic"` only.
+#' @param dim A whole number of columns; see the families for many columns.
 #' @param n A whole number of rows to draw.
 #' @param model A result of `tail_model()`.
 #' @return `tail_model()` gives an object of class `tail_model`, and `rtail()` a
@@ -69,14 +83,19 @@
 #' x <- rtail(2000, model)
 #' tail_prob(model, at = c(30, 9))
 #' tail_prob(joint_tail(x), at = c(30, 9))
+#' tail_prob(tail_model("gaussian", loadings = c(0.9, 0.8, 0.6)), c(3, 3, 3), at_least = 2)
 #' @export
 tail_model <- function(family, ..., margins = NULL, dim = 2) {
   copulas <- cpp_families()
   family <- check_choice(
-    family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults))
+    family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults), "nested_logistic", "blocks")
   )
+  given <- list(...)
+  if (family %in% c("nested_logistic", "blocks") || "loadings" %in% names(given)) {
+    return(many_column_model(family, given, margins, if (!missing(dim)) dim))
+  }
   dim <- check_count(dim, "dim", 2, 1e4)
-  if (dim > 2 && !isTRUE(copulas[[family]]$any_dimension)) {
+  if (dim > 2 && !family %in% exchangeable_families) {
     abort("The ", quoted(family), " family has two columns, so `dim` must be 2.")
   }
   model <- list(family = family, names = default_names(dim))
@@ -92,6 +111,7 @@ tail_model <- function(family, ..., margins = NULL, dim = 2) {
     list(family = family, theta = unname(model$parameters))
   )
   check_region(model, copulas[[model$copula$family]]$constraints)
+  if (dim > 2) model$law <- exchangeable_law(model$copula, dim)
   model$margins <- model_margins(margins %||% list(usual_margin(model)), dim)
   structure(model, class = "tail_model")
 }
@@ -151,10 +171,10 @@ rtail <- function(n, model) {
   n <- check_count(n, "n")
   d <- length(model$names)
   check_size(as.double(n) * d, 5e8, "simulated values")
-  if (is.null(model$copula)) {
+  if (is.null(model$margins)) {
     draws <- radial_draw(model, n)
   } else {
-    draws <- t(cpp_copula_draw(model$copula$family, model$copula$theta, n, d, random_plan()))
+    draws <- model_shares(model, n)
     for (j in seq_len(d)) draws[, j] <- model$margins[[j]]$level(draws[, j])
   }
   dimnames(draws) <- list(NULL, model$names)

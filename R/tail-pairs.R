@@ -15,29 +15,29 @@
 #' @param x A result of `tail_pairs()`.
 #' @param which A string: `"chi"` or `"eta"`.
 #' @param row.names,optional Not used.
-#' @param ... Arguments of [image()].
+#' @param ... For `tail_pairs()`, further arguments of [tail_data()]; the pairs are
+#'   those within a row, whatever the `time`. For `plot()`, graphical parameters.
 #' @inheritParams tail_data
 #' @return An object with the matrices `chi`, `eta` and `joint` (the number of
 #'   joint extremes), and `k`. `plot()` draws a heat map with similar columns
-#'   together; `as.data.frame()` lists the pairs from the largest `chi` down.
+#'   together; `as.data.frame()` and `tidy()` list the pairs
+#'   from the largest `chi` down.
 #' @examples
 #' pairs <- tail_pairs(diff(log(EuStockMarkets)), tail = "lower")
 #' pairs
 #' plot(pairs)
 #' @export
-tail_pairs <- function(data, k = NULL, tail = "upper") {
-  if (inherits(data, "tail_data")) {
-    if (missing(tail)) tail <- ifelse(data$signs > 0, "upper", "lower")
-    data <- as.matrix(data)
-  }
-  columns <- read_columns(data)
+tail_pairs <- function(data, k = NULL, tail = "upper", ...) {
+  columns <- read_record(data, tail = if (!missing(tail)) tail, ...)
+  if (identical(columns$na, "fail")) kept_rows(columns)
+  if (inherits(columns, "tail_data")) columns$values <- as.matrix(columns)
+  refuse_extras(columns, "tail_pairs", allowed = "keep")
   names <- columns$names
   if (length(names) < 2) abort("tail_pairs() takes at least 2 columns, but `data` has 1.")
   check_size(length(names), 1e4, "columns")
-  warn_of_ids(columns)
   size <- list(n = nrow(columns$values))
   k <- if (is.null(k)) rate_k(size, 1) else check_k(k, size)
-  result <- cpp_pairs(columns$values, tail_signs(tail, names), k / size$n, sample_plan())
+  result <- cpp_pairs(columns$values, columns$signs, k / size$n, sample_plan())
   check_pair_columns(result, names, k / size$n)
   result <- result[c("chi", "eta", "joint")]
   result$eta[result$joint < 3] <- NA
@@ -88,25 +88,20 @@ print.tail_pairs <- function(x, ...) {
 #' @rdname tail_pairs
 #' @export
 plot.tail_pairs <- function(x, which = c("chi", "eta"), ...) {
+  draw_panels(list(pairs_panel(x, which)), ...)
+  invisible(x)
+}
+
+pairs_panel <- function(x, which) {
   which <- check_choice(which, "which", c("chi", "eta"))
   distance <- stats::as.dist(1 - replace(x$chi, is.na(x$chi), 0))
   shown <- stats::hclust(distance, "average")$order
-  d <- length(shown)
-  before <- par(mar = c(6, 6, 3, 5))
-  on.exit(par(before))
-  colours <- grDevices::hcl.colors(20, "viridis")
-  image(
-    1:d, 1:d, pmin(x[[which]][shown, rev(shown)], 1), zlim = 0:1, col = colours, axes = FALSE,
-    ann = FALSE, ...
-  )
-  graphics::title(paste("Pairwise", which))
-  labels <- colnames(x$chi)[shown]
-  axis(1, 1:d, labels, las = 2, tick = FALSE, cex.axis = 0.8)
-  axis(2, d:1, labels, las = 2, tick = FALSE, cex.axis = 0.8)
-  box()
-  legend(
-    par("usr")[2], par("usr")[4], 5:0 / 5, fill = colours[c(20, 16, 12, 8, 4, 1)], bty = "n",
-    xpd = TRUE
-  )
-  invisible(x)
+  heat_panel(pmin(x[[which]][shown, shown], 1), paste("Pairwise", which))
+}
+
+#' @rdname tail_pairs
+#' @export
+tidy.tail_pairs <- function(x, ...) {
+  check_no_dots(...)
+  as.data.frame(x)
 }

@@ -21,6 +21,8 @@
 #' @return A long data frame of class `tail_path`, with `k`, the settings,
 #'   `term`, `estimate`, `std.error` and `converged`. Paths of [fit_eta()] and
 #'   [fit_als()] add `on_bound`, and the former also Hill's estimate `hill`.
+#'   Those of [fit_conditional()] add `capped`, where a coefficient no longer
+#'   depends on `k` because its rows have reached a quarter of the sample.
 #' @examples
 #' fit <- fit_pot(loss_alae)
 #' plot(tail_path(fit, k = seq(50, 400, by = 10)), term = "theta")
@@ -31,14 +33,14 @@
 #' @export
 tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "either", "conditional"),
                       level = NULL, std_error = TRUE) {
-  check_format(check_class(object, "jointtail_fit", "a jointtail fit"))
+  object <- check_format(check_class(object, "jointtail_fit", "a jointtail fit"))
   data <- object$data
   k <- check_k(k %||% default_path_k(object), data, 1, NULL)
   settings <- check_path_settings(list(...), object)
   check_size(length(k) * prod(lengths(settings)), 1e6, "fits")
   check_flag(std_error, "std_error")
   if (!is.null(at)) {
-    at <- as_points(at, data)
+    at <- named_points(at, data)
     new_question(data, event, level)
   }
   grid <- expand.grid(c(lapply(settings, seq_along), list(1)))
@@ -56,7 +58,7 @@ tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "eithe
   })
   path <- list2DF(stack_columns(parts))
   warn_of_path(path, length(k) * nrow(grid))
-  structure(path[names(path) != "note"], class = c("tail_path", "data.frame"))
+  structure(path[names(path) != "note"], class = c("tail_path", "data.frame"), ranges = term_ranges(object))
 }
 
 stack_columns <- function(parts) {

@@ -1,52 +1,73 @@
 #' Probability that several variables are extreme
 #'
-#' Gives the probability that the variables exceed the levels in `at`, within
-#' the data or beyond them.
+#' Gives the probability that the variables exceed the levels in `at`, or meet
+#' any condition that a formula states, within the data or beyond them.
 #'
-#' Each level is turned into a marginal probability, from a generalised Pareto
-#' tail above that margin's threshold and from the empirical distribution below
-#' it. The fit's dependence model then joins them. Where a level is too mild
-#' for that model, the observed frequencies supply the rest. Answers lie in
-#' \[0, 1\], `"both"` is at most each marginal probability, and for two columns
-#' `"both"` plus `"either"` is their sum. The joint distribution function is 1
-#' minus `"either"`.
+#' Each level is turned into a marginal probability, from the margin's tail or,
+#' below its thresholds, from the observed frequency. The fit's dependence joins
+#' them. Where levels are too mild for that model, the observed rows supply the
+#' rest. A probability never rises with a level and never falls when a column is
+#' freed. For two columns, `"both"` plus `"either"` is the sum of the marginal
+#' probabilities. The joint distribution function is 1 minus `"either"`.
 #'
-#' The interval takes percentiles over draws that pair a bootstrap of the
-#' dependence with a posterior draw of the margins, whose errors are correlated.
-#' The margins' likelihood is raised to the power 0.7, since their model is only
-#' a limit. The fit's other assumptions are taken as true; only [joint_tail()]
-#' also doubts the dependence regime. [joint_tail()] and [fit_margin()] need no
-#' random numbers.
+#' For [joint_tail()] and [fit_margin()], the interval comes from the posterior
+#' and a call always gives the same answer. For the papers' fits it pairs a
+#' bootstrap of the dependence with draws of the same margins, and takes the
+#' fit's other assumptions as true. A margin may appear to have an end point. A
+#' level beyond it has an estimate of zero and raises a warning, and its upper
+#' bound is the one at the end point.
 #'
-#' A tail with a negative shape has an end point. A level beyond it has an
-#' estimate of zero and raises a warning, and its upper bound is the one at the
-#' end point, which holds for every higher level too.
+#' @section Formulas:
+#' [joint_tail()] and [fit_margin()] take a condition such as `~ a + b > 10` or
+#' `~ a > 10 & b < 2`. It is plain R on the data's own scale, and must work row by
+#' row: use `pmax()`, not `max()`. Names are columns first, then variables of the
+#' formula's environment. The answer comes from weighted scenarios that are
+#' steered toward the condition. Its numerical error is a few percent, with a
+#' warning if it cannot be kept small beside the interval. Only the tails named in
+#' `tail` are extrapolated, and an answer that rests on another one warns.
+#'
+#' @section Return periods:
+#' `estimate` is always per row. With `time` or a `block` above 1, extreme rows
+#' come in episodes, and `return_period` is the mean time between the episodes of
+#' this event. `duration` is the mean time that an episode spends in the event.
+#' It is measured at milder levels in the same direction, and extrapolated as a
+#' power of \eqn{-\log p}; the period's interval includes that uncertainty.
+#' Without `time`, a calm of `block` rows ends an episode.
 #'
 #' @param object A fit, or a [tail_model()], which gives exact values.
 #' @param at Levels: a numeric vector for one point, or a matrix or data frame
-#'   with a row per point. Names are matched to the data's columns. `-Inf`
-#'   leaves a column free in `"both"` (`Inf`, for a lower tail).
-#' @param event A string: `"both"` (all columns exceed), `"either"` (at least
-#'   one does), or `"conditional"` (the second does, given that the first does).
+#'   with a row per point. Names are matched to the data's columns, and may be
+#'   some of them. `-Inf` leaves a column free in `"both"` (`Inf`, for a lower
+#'   tail). Or a one-sided formula that states a condition.
+#' @param event A string: `"both"` or `"all"` (every column in `at` exceeds),
+#'   `"either"` or `"any"` (at least one does), or `"conditional"` (the second of
+#'   two does, given that the first does).
 #' @param level A number between 0 and 1, the confidence level. `NULL` skips the
 #'   interval and its cost.
 #' @param per_year A positive number of observations a year, to get return
-#'   periods.
+#'   periods. A fit with `time` knows its own.
 #' @param marginal In place of `at` and in the same form, marginal exceedance
 #'   probabilities that you know, so that no margin is fitted.
 #' @param interval A string. `"full"` includes the margins' uncertainty;
 #'   `"dependence"` leaves it out, and for [fit_als()] is the paper's interval.
+#' @param given A condition: named levels that are all exceeded, or a formula.
+#' @param at_least A whole number: how many of the columns in `at` must exceed.
+#' @param newdata A data frame of covariates, with a row for each condition to
+#'   answer under. `NULL` averages over the observed covariates.
 #' @param ... Not used.
 #' @inheritParams jointtail_fit
 #' @return A data frame with the levels, `estimate`, `lower` and `upper`. With
-#'   `per_year` it also has `return_period`, `return_period_lower` and
-#'   `return_period_upper`, in years. For [joint_tail()], `reach` is the number
-#'   of samples of this size in which the event is expected once: above 1, the
-#'   answer lies beyond the data.
+#'   `time` or `per_year` it also has `return_period`, `return_period_lower` and
+#'   `return_period_upper`, in years, and with episodes their `duration`, in hours
+#'   or else rows. For [joint_tail()], `reach` is the number of samples of this
+#'   size in which the event is expected once: above 1, the answer lies beyond
+#'   the data.
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
-#' tail_prob(fit, cbind(c(1e6, 3e6), 2e5), event = "either", per_year = 300)
+#' tail_prob(fit, cbind(c(1e6, 3e6), 2e5), event = "any", per_year = 300)
+#' tail_prob(fit, c(ALAE = 5e5), given = c(Loss = 2e6))
+#' tail_prob(fit, ~ Loss + ALAE > 3e6)
 #' @order 1
 #' @export
 tail_prob <- function(object, at, event = c("both", "either", "conditional"), level = 0.95,
@@ -59,16 +80,45 @@ tail_prob <- function(object, at, event = c("both", "either", "conditional"), le
 #' @export
 tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either", "conditional"),
                                     level = 0.95, per_year = NULL, replicates = 500, block = NULL,
-                                    marginal = NULL, interval = c("full", "dependence"), ...) {
+                                    marginal = NULL, interval = c("full", "dependence"), ...,
+                                    given = NULL, at_least = NULL, newdata = NULL) {
   check_no_dots(...)
   object <- with_block(object, block)
+  question <- new_question(object$data, event, level, replicates, interval, !is.null(marginal))
+  per_year <- check_per_year(per_year, question$event, given, object$data)
+  asked <- read_event(object$data, at, marginal, given, at_least, question)
+  for_conditions(object, newdata, function(object) {
+    if (is_formula(at) || is_formula(given)) {
+      formula_prob(object, asked, per_year)
+    } else {
+      box_prob(object, asked, per_year)
+    }
+  })
+}
+
+box_prob <- function(object, asked, per_year) {
   data <- object$data
-  question <- new_question(data, event, level, replicates, interval, !is.null(marginal))
-  per_year <- check_per_year(per_year, question$event)
-  points <- if (question$known) as_marginals(marginal, at, data) else as_points(at, data)
-  check_draws(nrow(points), question)
-  result <- prob_engine(object, question)(if (question$known) points else flip(data, points))
-  answer_table(points, data$names, with_return_periods(result, per_year))
+  question <- asked$question
+  check_draws(nrow(asked$points), question)
+  oriented <- function(points) if (question$known || is.null(points)) points else flip(data, points)
+  result <- prob_engine(object, question)(oriented(asked$points), oriented(asked$given))
+  if (is_published(object) && is.null(asked$given)) {
+    levels <- whole_levels(object, question, oriented(asked$points))
+    p <- marginal_probs(data, if (!question$known) fitted_margins(object), levels)
+    warn_if_degenerate(object, result, p, question)
+  }
+  box_table(object, asked, result, per_year)
+}
+
+box_table <- function(object, asked, result, per_year) {
+  data <- object$data
+  question <- asked$question
+  duration <- if (!is.null(per_year) && has_episodes(object)) {
+    p <- if (question$known) asked$points else column_probs(object, flip(data, asked$points))
+    box_durations(object, p, question)(result$estimate)
+  }
+  result <- with_return_periods(result, per_year, duration, question$level, data)
+  with_footer(answer_table(asked$points, data$names, result), period_note(object, per_year))
 }
 
 # Everything about a probability except where it is evaluated. `guard_ends`
@@ -77,7 +127,8 @@ new_question <- function(source, event, level, replicates = 500, interval = "ful
                          guard_ends = TRUE) {
   event <- check_event(event)
   if (event == "conditional" && length(source$names) != 2) {
-    abort("`event = \"conditional\"` needs two columns, not ", length(source$names), ".")
+    abort("`event = \"conditional\"` needs two columns, not ", length(source$names), ". ",
+          "Name the condition in `given`.")
   }
   list(
     event = event, level = check_level(level), known = known, guard_ends = guard_ends,
@@ -86,28 +137,57 @@ new_question <- function(source, event, level, replicates = 500, interval = "ful
   )
 }
 
+# The `points` and the `given` levels, as matrices of equal size or as formulas,
+# and the `question` with its `at_least`, unless that is simply all or any.
+read_event <- function(source, at, marginal, given, at_least, question) {
+  if (question$event == "conditional" && !is.null(given)) {
+    abort("Give `given` or `event = \"conditional\"`, not both.")
+  }
+  if (is_formula(at) && (question$event != "both" || !is.null(at_least))) {
+    abort("A formula states its whole event, so drop `event` and `at_least`.")
+  }
+  read <- function(x, arg) {
+    if (question$known) as_marginals(x, NULL, source, arg, TRUE) else if (is_formula(x)) x else
+      as_points(x, source, arg, partial = question$event != "conditional")
+  }
+  if (question$known && !is.null(at)) abort("Give `at` or `marginal`, not both.")
+  points <- if (question$known) read(marginal, "marginal") else read(at, "at")
+  if (!is.null(given)) given <- read(given, "given")
+  if (is.matrix(points) && is.matrix(given)) {
+    rows <- max(nrow(points), nrow(given))
+    if (!all(c(nrow(points), nrow(given)) %in% c(1, rows))) {
+      abort("`given` must be one point, or one for each of the ", nrow(points), " in `at`.")
+    }
+    points <- points[rep_len(seq_len(nrow(points)), rows), , drop = FALSE]
+    given <- given[rep_len(seq_len(nrow(given)), rows), , drop = FALSE]
+  }
+  if (!is.null(at_least)) question <- with_at_least(question, at_least, sum(!is.na(points[1, ])))
+  list(points = points, given = given, question = question)
+}
+
+with_at_least <- function(question, at_least, columns) {
+  if (question$event != "both") abort("Give `at_least` or `event`, not both.")
+  at_least <- check_count(at_least, "at_least", 1, columns)
+  if (at_least == 1) question$event <- "either" else if (at_least < columns) question$at_least <- at_least
+  question
+}
+
 check_draws <- function(points, question) {
   if (is.null(question$level)) return(invisible())
   check_size(as.double(points) * question$replicates, 5e7, "points times replicates")
 }
 
-check_per_year <- function(per_year, event) {
-  if (is.null(per_year)) return(NULL)
-  if (event == "conditional") {
-    abort("A conditional probability has no return period: drop `per_year`.")
-  }
+# The rows a year, from the user or the record, or NULL for no return period.
+check_per_year <- function(per_year, event = "both", given = NULL, data = NULL) {
+  conditional <- event == "conditional" || !is.null(given)
+  if (is.null(per_year)) return(if (!conditional) data$time$per_year)
+  if (conditional) abort("A conditional probability has no return period: drop `per_year`.")
   check_positive(per_year, "per_year")
 }
 
-with_return_periods <- function(result, per_year) {
-  if (is.null(per_year)) return(result)
-  periods <- lapply(result[c("estimate", "upper", "lower")], function(p) 1 / (per_year * p))
-  c(result, setNames(periods, paste0("return_period", c("", "_lower", "_upper"))))
-}
-
-as_marginals <- function(marginal, at, source) {
+as_marginals <- function(marginal, at, source, arg = "marginal", partial = FALSE) {
   if (!is.null(at)) abort("Give `at` or `marginal`, not both.")
-  p <- as_points(marginal, source, "marginal")
-  check_numbers(p, "marginal", "probabilities", function(p) p >= 0 & p <= 1, NULL)
+  p <- as_points(marginal, list(names = source$names, named = source$named), arg, partial)
+  check_numbers(p[!is.na(p)], arg, "probabilities", function(p) p >= 0 & p <= 1, NULL)
   p
 }

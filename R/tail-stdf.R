@@ -3,8 +3,8 @@
 #' At marginal exceedance probabilities \eqn{t x_1, \dots, t x_d} with small
 #' \eqn{t}, the probability that at least one variable exceeds is about
 #' \eqn{t L(x)}, and that all do about \eqn{t R(x)}. For two variables,
-#' \eqn{R(x, y) = x + y - L(x, y)}; for more, \eqn{R} follows by inclusion and
-#' exclusion, for at most 12. Under asymptotic independence \eqn{R} is zero.
+#' \eqn{R(x, y) = x + y - L(x, y)}; for more, it is estimated directly, from the
+#' rows that are extreme in every column. Under asymptotic independence \eqn{R} is zero.
 #'
 #' @param object A result of [fit_stdf()], [fit_als()], [fit_pot()] (which gives
 #'   the empirical estimator), [joint_tail()] or [tail_model()].
@@ -26,13 +26,7 @@ tail_stdf <- function(object, at, level = NULL, replicates = 500, block = NULL) 
 #' @rdname tail_stdf
 #' @export
 tail_copula <- function(object, at, level = NULL, replicates = 500, block = NULL) {
-  dependence_table(object, at, level, replicates, block, function(object, points, plan) {
-    either <- function(kept) stdf_values(object, points * rep(kept, each = nrow(points)), plan)
-    columns <- lapply(asplit(points, 2), matrix, nrow = 1)
-    rows <- function(x) x[rep(1, max(1, plan$replicates)), , drop = FALSE]
-    columns <- lapply(columns, rows)
-    clamp(all_from_any(ncol(points), either, columns), 0, Reduce(pmin, columns))
-  })
+  dependence_table(object, at, level, replicates, block, tail_copula_values)
 }
 
 dependence_table <- function(object, at, level, replicates, block, values) {
@@ -53,18 +47,6 @@ dependence_table <- function(object, at, level, replicates, block, values) {
 
 # joint_tail() holds its draws, so it needs no seed.
 interval_plan <- function(object, replicates) {
-  if (is.null(object$members)) return(resample_plan(replicates, object$settings$block))
-  utils::modifyList(sample_plan(), list(replicates = length(object$members$family)))
-}
-
-# Inclusion and exclusion. `either(kept)` measures the union over the columns
-# that are kept, and `singles` holds each column's own measure.
-all_from_any <- function(d, either, singles) {
-  if (d > 12) abort("\"All exceed\" is limited to 12 columns, not ", d, ". Ask for \"either\".")
-  total <- Reduce(`+`, singles)
-  for (code in seq_len(2^d - 1)) {
-    kept <- bitwAnd(code, 2^(seq_len(d) - 1)) > 0
-    if (sum(kept) > 1) total <- total - (-1)^sum(kept) * either(kept)
-  }
-  total
+  if (!has_posterior(object)) return(resample_plan(replicates, object$settings$block))
+  utils::modifyList(sample_plan(), list(replicates = NROW(object$draws)))
 }

@@ -40,16 +40,14 @@ plot.tail_study <- function(x, ...) {
   estimator <- factor(results$estimator, unique(results$estimator))
   titles <- paste0(results$model, ", n = ", results$n)
   draw_panels(lapply(unique(titles), function(title) {
-    function() {
-      defaults <- list(
-        xlab = "", ylab = if (relative) "Estimate / truth" else "Error", main = title,
-        log = if (relative) "y" else "", xaxt = "n"
-      )
-      new_panel(c(0.5, nlevels(estimator) + 0.5), c(error, relative), defaults, ...)
-      abline(h = as.numeric(relative), lty = 2)
-      groups <- split(error[titles == title], estimator[titles == title])
-      graphics::boxplot(groups, add = TRUE, col = faint(hues(seq_along(groups)), 0.5), yaxt = "n")
-    }
-  }))
+    groups <- split(error[titles == title], estimator[titles == title])
+    at <- seq_along(groups)
+    five <- vapply(groups, quantile, numeric(5), c(0.025, 0.25, 0.5, 0.75, 0.975), na.rm = TRUE)
+    new_panel(title, "", if (relative) "Estimate / truth" else "Error", list(
+      rule_layer(y = as.numeric(relative)), segment_layer(at, five[1, ], at, five[5, ], at),
+      tile_layer(at - 0.25, five[2, ], at + 0.25, five[4, ], faint(hues(at), 0.5)),
+      segment_layer(at - 0.25, five[3, ], at + 0.25, five[3, ], "black", width = 2)
+    ), x = c(0.5, max(at) + 0.5), y = c(error, relative), log = if (relative) "y" else "", ticks = list(x = names(groups)))
+  }), ...)
   invisible(x)
 }

@@ -5,8 +5,9 @@
 #' goes on.
 #'
 #' @section Workers and clusters:
-#' With the future package installed, [future::plan()] alone decides where the
-#' replicates run. Each has a seed of its own, so results do not depend on the
+#' With the future.apply package installed, [future::plan()] or the variable
+#' `R_FUTURE_PLAN` decides where the replicates run, with the package's options.
+#' Each has a seed of its own, so results do not depend on the
 #' plan. Workers need jointtail installed.
 #'
 #' ```r
@@ -27,7 +28,7 @@
 #' @param n Whole numbers, the sample sizes.
 #' @param replicates A whole number of samples of each model and size.
 #' @param p The targets' marginal exceedance probabilities: a numeric vector for
-#'   one, or a matrix with a row for each.
+#'   one, or a matrix with a row for each. By default each is 0.001.
 #' @param truth `NULL` to score probabilities, or a function that takes a model
 #'   and returns the true values of whatever the estimators return.
 #' @param seed `NULL`, or a whole number for [set.seed()].
@@ -61,7 +62,9 @@ tail_study <- function(models, estimators, n = 1000, replicates = 100, p = c(1e-
   replicates <- check_count(replicates, "replicates")
   check_size(prod(replicates, lengths(list(n, models, estimators))), 1e7, "fits")
   question <- list(event = check_event(event), level = check_level(level))
+  usual <- missing(p)
   targets <- lapply(models, function(model) {
+    if (usual) p <- rep(p[1], length(model$names))
     if (!is.null(truth)) return(list(model = model, truth = truth(model)))
     at <- model_levels(model, as_marginals(p, NULL, model))
     list(model = model, at = at, truth = model_prob(model, at, question$event))
@@ -89,45 +92,51 @@ as_named_list <- function(x, arg, is_one, wanted) {
   setNames(x, make.unique(ifelse(nzchar(given), given, fallback)))
 }
 
-# Deals the tasks out in turn, so that each worker gets a share of every model.
 run_tasks <- function(tasks, targets, estimators, question) {
   job <- list(targets = targets, estimators = estimators, question = question)
-  # Setting a plan loads future, so there is no need to load it here.
-  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
-    return(run_share(tasks, job, show_progress))
+  tasks <- lapply(seq_len(nrow(tasks)), function(i) lapply(tasks, `[`, i))
+  if (has_workers()) {
+    job$options <- options()[c("jointtail.threads", "jointtail.simd")] |> Filter(f = Negate(is.null))
+    needs <- lapply(estimators, function(f) future::getGlobalsAndPackages(f, environment(f) %||% baseenv()))
+    # A closure carries its own variables, so only the workspace's are sent.
+    names <- intersect(unlist(lapply(needs, function(need) names(need$globals))), ls(globalenv(), all.names = TRUE))
+    job$workspace <- mget(as.character(names), globalenv())
+    # In this order, every worker gets a share of every model.
+    dealt <- order(seq_along(tasks) %% min(future::nbrOfWorkers(), 1000))
+    return(future.apply::future_lapply(
+      tasks[dealt], run_task, job = job[names(job) != "workspace"], future.seed = NULL, future.globals = job$workspace,
+      future.packages = unique(c("jointtail", unlist(lapply(needs, `[[`, "packages"))))
+    )[order(dealt)])
   }
-  owner <- seq_len(nrow(tasks)) %% min(future::nbrOfWorkers(), 1000)
-  needs <- lapply(estimators, function(f) {
-    future::getGlobalsAndPackages(f, environment(f) %||% baseenv())
+  started <- Sys.time()
+  lapply(seq_along(tasks), function(i) {
+    on.exit(show_progress(i / length(tasks), difftime(Sys.time(), started, units = "secs")))
+    run_task(tasks[[i]], job)
   })
-  globals <- do.call(c, unname(lapply(needs, function(need) as.list(need$globals))))
-  futures <- lapply(split(tasks, owner), function(share) {
-    future::future(
-      as.call(list(run_share, share, job)), substitute = FALSE, seed = NULL,
-      globals = globals[!duplicated(names(globals))] %||% FALSE,
-      packages = unique(c("jointtail", unlist(lapply(needs, `[[`, "packages"))))
-    )
-  })
-  unlist(lapply(futures, future::value), recursive = FALSE, use.names = FALSE)[order(order(owner))]
 }
 
-run_share <- function(tasks, job, progress = function(...) NULL) {
-  started <- Sys.time()
-  lapply(seq_len(nrow(tasks)), function(i) {
-    on.exit(progress(i / nrow(tasks), difftime(Sys.time(), started, units = "secs")))
-    task <- lapply(tasks, `[`, i)
-    target <- job$targets[[task$model]]
-    # The generator is named, because workers may use another by default.
-    with_seed(task$seed, "Mersenne-Twister", "Inversion", "Rejection", expr = {
-      sample <- rtail(task$n, target$model)
-      stack_columns(lapply(names(job$estimators), function(name) {
-        score <- score_estimator(job$estimators[[name]], sample, target, job$question)
-        lapply(
-          c(task[c("model", "n", "replicate")], estimator = name, score), rep_len,
-          length(target$truth)
-        )
-      }))
-    })
+# A plan may be set by a call, which loads future, or by an option or variable.
+has_workers <- function() {
+  planned <- isNamespaceLoaded("future") || nzchar(Sys.getenv("R_FUTURE_PLAN")) || !is.null(getOption("future.plan"))
+  if (!planned || !requireNamespace("future", quietly = TRUE)) return(FALSE)
+  if (inherits(future::plan(), "sequential")) return(FALSE)
+  if (!requireNamespace("future.apply", quietly = TRUE)) {
+    abort("Install the future.apply package to run a study on workers.")
+  }
+  TRUE
+}
+
+run_task <- function(task, job) {
+  before <- options(as.list(job$options))
+  on.exit(options(before))
+  target <- job$targets[[task$model]]
+  # The generator is named, because workers may use another by default.
+  with_seed(task$seed, "Mersenne-Twister", "Inversion", "Rejection", expr = {
+    sample <- rtail(task$n, target$model)
+    stack_columns(lapply(names(job$estimators), function(name) {
+      score <- score_estimator(job$estimators[[name]], sample, target, job$question)
+      lapply(c(task[c("model", "n", "replicate")], estimator = name, score), rep_len, length(target$truth))
+    }))
   })
 }
 

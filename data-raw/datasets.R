@@ -11,6 +11,7 @@ fetch <- function(name, package) {
 loss_alae <- with(
   fetch("lossalae", "evd"), data.frame(Loss = as.double(Loss), ALAE = as.double(ALAE))
 )
+attr(loss_alae, "capped") <- attr(fetch("lossalae", "evd"), "capped")
 wave_surge <- with(fetch("wavesurge", "ismev"), data.frame(wave, surge))
 danish_fire <- fetch("danishmulti", "fitdistrplus")[c("Building", "Contents", "Profits")]
 rownames(danish_fire) <- NULL

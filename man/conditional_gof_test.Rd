@@ -15,7 +15,7 @@ conditional_gof_test(fit, replicates = 499)
 An object of class \code{htest}.
 }
 \description{
-The Kolmogorov-Smirnov type test of Remark 14 in Fougères and Soulier (2008):
+The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose:
 the largest gap between the residuals' distribution function and the fitted
 law. Because the parameters are estimated, the usual tables do not apply. The
 null distribution comes from redrawing \eqn{Y} under the fit, at the observed
@@ -25,6 +25,6 @@ null distribution comes from redrawing \eqn{Y} under the fit, at the observed
 conditional_gof_test(fit_conditional(wave_surge), replicates = 199)
 }
 \references{
-Fougères, A.-L. and Soulier, P. (2008). Estimation of bivariate
-excess probabilities for a wide class of models. Preprint.
+Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
+conditional excesses. Preprint hal-00288135v1.
 }

@@ -21,10 +21,10 @@ rows of a fit with the largest \eqn{X}. With the fit's \code{estimates}:
 }
 \details{
 \itemize{
-\item \code{K} (26) is the share of rows with \eqn{X \le u + \psi x} and
-\eqn{Y \le m + a y}, where \eqn{\psi} is the mean excess (23);
-\item \code{Psi} (27) is its margin, the share with \eqn{Y \le m + a y};
-\item \code{Psi_product} (32) is the share with \eqn{Y \le \rho X + \check{a} y}, which
+\item \code{K} is the share of rows with \eqn{X \le u + \psi x} and
+\eqn{Y \le m + a y}, where \eqn{\psi} is the mean excess;
+\item \code{Psi} is its margin, the share with \eqn{Y \le m + a y};
+\item \code{Psi_product} is the share with \eqn{Y \le \rho X + \check{a} y}, which
 is valid when the limit is a product measure.
 }
 }
@@ -32,6 +32,6 @@ is valid when the limit is a product measure.
 conditional_limit(fit_conditional(wave_surge), cbind(1, c(-1, 0, 1)))
 }
 \references{
-Fougères, A.-L. and Soulier, P. (2008). Estimation of bivariate
-excess probabilities for a wide class of models. Preprint.
+Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
+conditional excesses. Preprint hal-00288135v1.
 }

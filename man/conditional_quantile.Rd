@@ -10,13 +10,16 @@ conditional_quantile(
   p,
   level = 0.95,
   replicates = 500,
-  block = NULL
+  block = NULL,
+  columns = NULL,
+  of = NULL,
+  newdata = NULL
 )
 }
 \arguments{
-\item{object}{A fit to two columns, or a \code{\link[=tail_model]{tail_model()}}.}
+\item{object}{A fit to two or more columns, or a \code{\link[=tail_model]{tail_model()}}.}
 
-\item{x}{A numeric vector of levels of \eqn{X}.}
+\item{x}{A numeric vector of levels of \eqn{X}, perhaps named by its column.}
 
 \item{p}{A numeric vector of probabilities between 0 and 1.}
 
@@ -27,15 +30,23 @@ interval and its cost.}
 
 \item{block}{A whole number of consecutive rows that are resampled
 together, for serially dependent data; \code{NULL} keeps the fit's own.}
+
+\item{columns}{Names or positions of \eqn{X} and \eqn{Y}, for a larger fit.}
+
+\item{of}{The name or position of \eqn{Y}, in place of \code{columns}.}
+
+\item{newdata}{A data frame of covariates, with a row for each condition to
+answer under. \code{NULL} averages over the observed covariates.}
 }
 \value{
 A data frame with a row for each \code{x} and \code{p}, and the columns \code{x},
 \code{p}, \code{estimate}, \code{lower} and \code{upper}.
 }
 \description{
-The level \eqn{y} with \eqn{P(Y \le y \mid X > x) = p}. \eqn{X} is the first
-column, or the \code{given} one of \code{\link[=fit_conditional]{fit_conditional()}}. The interval holds the
-levels at which \code{\link[=tail_prob]{tail_prob()}}'s conditional interval includes \eqn{1 - p}.
+The level \eqn{y} with \eqn{P(Y \le y \mid X > x) = p}. \eqn{X} is the column
+that \code{x} names, or else the first (the \code{given} one of \code{\link[=fit_conditional]{fit_conditional()}}). The
+interval holds the levels at which \code{\link[=tail_prob]{tail_prob()}}'s conditional interval
+includes \eqn{1 - p}.
 If \eqn{X} has a lower tail the condition is \eqn{X < x}; \code{p} keeps its
 meaning whichever tail \eqn{Y} has.
 }

@@ -16,7 +16,7 @@ contaminate(data, fraction)
 A numeric matrix with the outliers last, or ranked data if \code{data} is.
 }
 \description{
-Appends rows that are extreme in every column, as in section 4 of Dutang,
+Appends rows that are extreme in every column, as in the study of Dutang,
 Goegebeur and Guillou (2014): each value is its column's maximum plus an
 independent unit Fréchet draw.
 }

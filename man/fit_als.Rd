@@ -13,10 +13,12 @@ fit_als(
   weights = c("optimal", "identity"),
   margins = "rank",
   iterate = FALSE,
-  block = 1
+  block = NULL,
+  extrapolate = c("fitted", "published"),
+  ...
 )
 
-\method{plot}{jointtail_als}(x, which = c("dependence", "data", "path"), ...)
+\method{plot}{jointtail_als}(x, which = NULL, ...)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
@@ -32,20 +34,29 @@ least as many as there are parameters and at most 100.}
 \item{weights}{A string: \code{"optimal"} (two steps) or \code{"identity"}.}
 
 \item{margins}{One string, or one per column: \code{"rank"}, valid for any data,
-or the paper's normalisations for \code{"pareto"} and \code{"weibull"} tails. With
-those, \code{\link[=tail_prob]{tail_prob()}} extrapolates a Pareto or exponential tail.}
+or the paper's normalisations for \code{"pareto"} and \code{"weibull"} tails.}
 
 \item{iterate}{\code{TRUE} or \code{FALSE}: whether to update optimal weights until the
 estimate settles.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{extrapolate}{A string: how \code{\link[=tail_prob]{tail_prob()}} extends a \code{"weibull"} margin.
+\code{"fitted"} uses the averaged margin, as \code{"rank"} does. \code{"published"} is the
+paper's exponential tail, which is right only for a Weibull exponent of 1. A
+\code{"pareto"} margin is always extended as a Pareto tail.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{fit_als()}.}
 
-\item{which}{Strings that name the panels to draw.}
-
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"dependence"}, the fitted
+Pickands function against the counts; \code{"data"}, the normalised rows and the
+points of the fit; and \code{"path"}, the first parameter over \code{k}.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds the \code{points}, the \code{empirical}
@@ -64,9 +75,9 @@ squared differences from it. \code{\link[=tail_model]{tail_model()}} gives each 
 with three misprints of the paper corrected. For one parameter and
 \code{points = c(1, 1)} this is the paper's closed-form estimator.
 
-Optimal weights invert the covariance \eqn{\Omega} of Proposition 3.2 at a
+Optimal weights invert the covariance \eqn{\Omega} of those counts at a
 first estimate; directions in which it is nearly singular get no weight.
-\code{vcov()} is the sandwich of Proposition 4.2. The normal limit fails on a
+\code{vcov()} is the usual sandwich formula. The normal limit fails on a
 bound, and for \code{"marshall_olkin"}, which has no derivative on the diagonal;
 there \code{vcov()} and \code{confint()} use the bootstrap.
 

@@ -13,10 +13,11 @@ fit_conditional(
   correct = TRUE,
   cone = NULL,
   residuals = c("gaussian", "empirical", "h"),
-  block = 1
+  block = NULL,
+  ...
 )
 
-\method{plot}{jointtail_conditional}(x, which = c("quantiles", "qq", "rho", "sigma", "beta", "c"), ...)
+\method{plot}{jointtail_conditional}(x, which = NULL, ...)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
@@ -32,23 +33,30 @@ rows with \eqn{c_1 X \le Y \le c_2 X} are kept, after centring and after
 changing the sign of lower tails, and every answer then describes that cone.}
 
 \item{residuals}{A string, the law of \eqn{Z}: \code{"gaussian"}, \code{"empirical"},
-or \code{"h"}, the family of Theorem 3 with density proportional to
+or \code{"h"}, the paper's family of limits, with density proportional to
 \eqn{|z|^{b - 1} \exp(-|z|^a / a)}, fitted by maximum likelihood at unit
 variance. Intervals hold this law fixed.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{fit_conditional()}.}
 
-\item{which}{Strings that name the panels to draw.}
-
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"quantiles"}, those of
+\eqn{Y} given \eqn{X > x} over the data; \code{"qq"}, the residuals against their
+law; and \code{"rho"}, \code{"sigma"}, \code{"beta"} and \code{"c"}, each coefficient over \code{k}.}
 }
 \value{
 A \link[=jointtail_fit]{fit}. Its \code{estimates} are, on the centred scale, the
-\code{threshold}, \eqn{\psi} by (23) (\code{mean_excess}) and by (22) (\code{psi_moment}),
-\code{m} (24), \code{a}, \code{rho} (30), \code{a_product} (31), \code{beta}, \code{c} and \code{sigma}. It
+\code{threshold}; \eqn{\psi} there, as the \code{mean_excess} and by the moment
+estimator (\code{psi_moment}); the mean \code{m} and standard deviation \code{a} of \eqn{Y}
+beyond it; \code{rho}; the residuals' standard deviation \code{a_product}; and \code{beta},
+\code{c} and \code{sigma}. It
 also holds the \code{center} and the \code{residuals}.
 }
 \description{
@@ -61,14 +69,14 @@ or when the residuals depend on the excess.
 The model is \eqn{Y = \rho X + \sigma \sqrt{X \psi(X)} Z} for large \eqn{X},
 where \eqn{X} has the Weibull-type tail \eqn{\exp(-c x^\beta)} with mean
 excess \eqn{\psi(x) = x^{1 - \beta} / (c \beta)}, and the residual \eqn{Z} is
-independent of \eqn{X}. The estimates (30) and (33) to (35) use the \eqn{k}
+independent of \eqn{X}. The estimates use the \eqn{k}
 rows with the largest \eqn{X}; rows tied at the threshold share the places
-that remain. The default \eqn{k} is \eqn{n^{2/3} / 2}. Below the threshold,
-answers are observed frequencies.
+that remain. The default \eqn{k} is \eqn{n^{2/3} / 2}. Rows below the threshold
+are counted, and the model supplies the rest.
 
 The \code{"conditional"} event of \code{\link[=tail_prob]{tail_prob()}} comes from this model alone.
-\code{"both"} multiplies it by the probability of \eqn{X > x}, and is capped at
-that of \eqn{Y > y}, each from a generalised Pareto margin.
+\code{"both"} integrates the model over the averaged margin of \eqn{X}, and is held
+within what the margin of \eqn{Y} allows.
 }
 \section{Departures from the paper}{
 
@@ -77,21 +85,22 @@ that of \eqn{Y > y}, each from a generalised Pareto margin.
 \item \code{center = TRUE} subtracts each column's median, because the model has no
 intercept and otherwise depends on the origin.
 \item \code{correct = TRUE} averages over the overshoot of \eqn{X} beyond \eqn{x},
-which (36) ignores. It replaces the biased (33) and (34) by a likelihood
+which the paper ignores. It replaces the paper's biased estimates of
+\eqn{\beta} and \eqn{c} by a likelihood
 fit to the largest \eqn{5k} values of \eqn{X} (at most \eqn{n/4}), and
 scales each residual at its own \eqn{X}.
 }
 }
 
 \examples{
-fit <- fit_conditional(wave_surge, given = "wave")
+fit <- fit_conditional(wave_surge, given = "wave", block = 20)
 conditional_quantile(fit, x = 12, p = c(0.05, 0.5, 0.95))
 tail_prob(fit, c(wave = 12, surge = 0.8), event = "conditional")
 plot(fit)
 }
 \references{
-Fougères, A.-L. and Soulier, P. (2008). Estimation of bivariate
-excess probabilities for a wide class of models. Preprint.
+Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
+conditional excesses. Preprint hal-00288135v1.
 }
 \seealso{
 \code{\link[=conditional_quantile]{conditional_quantile()}}, \code{\link[=conditional_limit]{conditional_limit()}},

@@ -5,9 +5,9 @@
 \alias{plot.jointtail_eta}
 \title{Robust, bias-corrected coefficient of tail dependence}
 \usage{
-fit_eta(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 1)
+fit_eta(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = NULL, ...)
 
-\method{plot}{jointtail_eta}(x, which = c("data", "pareto", "quantile", "path"), ...)
+\method{plot}{jointtail_eta}(x, which = NULL, ...)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
@@ -21,13 +21,18 @@ fit_eta(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 1)
 \item{rho}{A negative number, the second-order parameter.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{fit_eta()}.}
 
-\item{which}{Strings that name the panels to draw.}
-
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"data"}; \code{"pareto"}, the
+ranks on a unit Pareto scale with the fitted rows marked; \code{"quantile"}, those
+rows against the fit; and \code{"path"}, \eqn{\eta} over \code{k} for several \code{alpha}.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds Hill's estimate \code{hill}, the
@@ -50,15 +55,19 @@ cost in variance. The search covers \eqn{0.01 \le \eta \le 10} and
 \eqn{\delta \le 1000}. With a small \code{k} it often ends on a bound, which is
 flagged. Estimates above 1 are reported as they are.
 
-\code{vcov()} is Theorem 3. On ranks it is conservative, and at \eqn{\eta = 1} it
+\code{vcov()} is the paper's asymptotic covariance. On ranks it is conservative, and at \eqn{\eta = 1} it
 does not hold; \code{confint(method = "bootstrap")} and \code{\link[=tail_dependence_test]{tail_dependence_test()}}
 are the remedies. The default \code{k} is the largest, up to
 \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two
 standard errors of those at smaller \code{k}.
 
-\code{\link[=tail_prob]{tail_prob()}} fits the distribution afresh along the ray through each point
-and extrapolates it, with \eqn{\eta} capped at 1; a Pareto tail with Hill's
-index stands in on a ray whose fit ends on a bound.
+A ray far from the diagonal soon reaches rows that are extreme in one column
+only. The default \code{k} stops short of those, and a larger one warns.
+
+\code{\link[=tail_prob]{tail_prob()}} extrapolates the fitted distribution, with \eqn{\eta} capped at
+1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.
+Off the ray it averages over the directions of the \eqn{k} rows, so that a
+probability falls with each level.
 }
 \examples{
 fit <- fit_eta(loss_alae)

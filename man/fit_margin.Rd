@@ -5,7 +5,6 @@
 \alias{fit_margin}
 \alias{plot.jointtail_margin}
 \alias{tail_prob.jointtail_margin}
-\alias{tail_quantile}
 \title{Fit the tail of one variable}
 \usage{
 fit_margin(
@@ -13,10 +12,11 @@ fit_margin(
   model = c("gpd", "pareto", "weibull"),
   k = NULL,
   threshold = NULL,
-  block = 1
+  block = NULL,
+  ...
 )
 
-\method{plot}{jointtail_margin}(x, which = c("qq", "mean_excess", "return_level"), ...)
+\method{plot}{jointtail_margin}(x, which = NULL, ..., of = NULL)
 
 \method{tail_prob}{jointtail_margin}(
   object,
@@ -24,17 +24,11 @@ fit_margin(
   event = c("both", "either", "conditional"),
   level = 0.95,
   per_year = NULL,
-  method = c("profile", "wald"),
+  method = NULL,
   block = NULL,
-  ...
-)
-
-tail_quantile(
-  object,
-  p,
-  level = 0.95,
-  method = c("profile", "wald"),
-  block = NULL
+  ...,
+  given = NULL,
+  newdata = NULL
 )
 }
 \arguments{
@@ -43,18 +37,29 @@ accepts. For \code{plot()}, a fit.}
 
 \item{model}{A string: \code{"gpd"}, \code{"pareto"} or \code{"weibull"}.}
 
-\item{k}{A whole number of largest observations to use. \code{NULL} chooses it.}
+\item{k}{A whole number of largest observations to use.}
 
 \item{threshold}{A number, in place of \code{k}.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
 
-\item{which}{Strings that name the panels to draw.}
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"qq"}, the tail against its
+fit; \code{"mean_excess"}, by threshold, which is straight where a generalised
+Pareto tail holds; \code{"return_level"}, the level of \code{of} by return period;
+\code{"check"}, the counts of \code{\link[=tail_check]{tail_check()}}; and \code{"effects"}, those of the
+covariates. \code{NULL} picks a few.}
+
+\item{of}{For the \code{"return_level"} panel, \code{NULL} or a formula.}
 
 \item{object}{A result of \code{fit_margin()}.}
+
+\item{at}{A numeric vector of levels, or a formula as in \code{\link[=tail_prob]{tail_prob()}}.}
 
 \item{event}{A string; for one variable, \code{"both"} and \code{"either"} agree.}
 
@@ -62,53 +67,68 @@ extremes in serially dependent data. It widens all intervals.}
 interval and its cost.}
 
 \item{per_year}{A positive number of observations a year, to get return
-periods.}
+periods. A fit with \code{time} knows its own.}
 
-\item{method}{A string: \code{"profile"} or \code{"wald"}.}
+\item{method}{\code{NULL}, \code{"profile"} or \code{"wald"}: the interval of a classical fit.
+If one is asked of an averaged fit, the classical \code{"gpd"} fit answers.}
 
-\item{p, at}{Numeric vectors of exceedance probabilities and of levels.}
+\item{given}{A condition: named levels that are all exceeded, or a formula.}
+
+\item{newdata}{A data frame of covariates, with a row for each condition to
+answer under. \code{NULL} averages over the observed covariates.}
 }
 \value{
-\code{fit_margin()} gives a \link[=jointtail_fit]{fit}, which also holds the
-\code{threshold} and, for \code{"gpd"}, the \code{deviance}. \code{tail_quantile()} gives a
-data frame of \code{p}, \code{estimate}, \code{lower} and \code{upper}.
+A \link[=jointtail_fit]{fit}, which also holds the \code{threshold} and, unless the
+model is \code{"pareto"} or \code{"weibull"}, the \code{deviance}. An averaged fit reports the
+middle threshold by weight, and the generalised Pareto scale and shape there.
 }
 \description{
-Fits a model to the \eqn{k} values beyond a threshold \eqn{u}, and uses the
-empirical distribution for the rest.
+With no \code{model}, \code{k} or \code{threshold}, this is the margin of \code{\link[=joint_tail]{joint_tail()}}: an
+average of generalised Pareto and generalised Weibull tails over several
+thresholds, whose intervals carry the doubt about both. It needs 20 values.
 }
 \details{
+With any of them it is the classical fit of one model to the \eqn{k} values
+beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 \itemize{
 \item \code{"gpd"}: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by
 maximum likelihood with \eqn{\xi \ge -1}. A positive \code{shape} \eqn{\xi} is
-a heavy tail; Di Bernardino et al. use the opposite sign. \code{vcov()} is their
-Corollary 5.1, which fails for shapes of -0.5 and below, where it is \code{NA}.
+a heavy tail; Di Bernardino et al. use the opposite sign. \code{vcov()} is the
+inverse expected information, which fails for shapes of -0.5 and below, where
+it is \code{NA}. With censored values it is the inverse observed information.
 \item \code{"pareto"}: \eqn{P(X > x) = (k/n) (x/u)^{-1/\xi}} with Hill's estimator.
-\item \code{"weibull"}: \eqn{P(X > x) = \exp(-c x^\beta)} with \eqn{\beta} from (33)
-of Fougères and Soulier. Unlike their (34), \eqn{c} is set so that the tail
-meets the data at \eqn{u}. Their estimator is biased when the Weibull form
-holds only in the limit, and the intervals do not allow for that.
+\item \code{"weibull"}: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the
+ratio of the mean log hazard to the mean log value beyond the threshold, as
+in Fougères and Soulier (2008). Here \eqn{c} is set so that the tail meets the
+data at \eqn{u}. The estimator is biased when the Weibull form holds only in
+the limit, and the intervals do not allow for that.
 }
 
 For a lower tail the model is that of \eqn{-X}. Values tied at the threshold
-are not excesses, so the fit may use fewer than \code{k}. The default threshold
-is the lowest at which the shape stays within two standard errors of its
-estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
+are not excesses, so the fit may use fewer than \code{k}. If the values are rounded
+to more than 2\% of their median excess, the threshold moves to the edge of a
+rounding step and each value is spread over its step. With a \code{model} alone, the
+threshold is the lowest at which the shape stays within two standard errors of
+its estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
 \code{"gpd"} and \eqn{n^{2/3}} otherwise, and at most a quarter of the sample.
 
-Intervals for probabilities and quantiles include the uncertainty of
-\eqn{k/n}. They use the profile likelihood by default, because the Wald
-intervals (Corollary 5.2 and Theorem 5.1) are too symmetric far in the tail.
+A classical fit's intervals include the uncertainty of \eqn{k/n}. They use the
+profile likelihood by default, because Wald intervals are too symmetric far in
+the tail. Formulas and covariates use draws from the likelihood.
 }
 \examples{
-fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
+fit <- fit_margin(loss_alae$Loss)
 summary(fit)
 tail_prob(fit, at = c(1e6, 5e6))
 tail_quantile(fit, p = 1e-4)
 plot(fit)
+fit_margin(loss_alae$Loss, threshold = 1e5)
 }
 \references{
 Di Bernardino, E., Maume-Deschamps, V. and Prieur, C. (2013).
 Estimating a bivariate tail: a copula based approach. \emph{Journal of
 Multivariate Analysis} 119, 81-100.
+}
+\seealso{
+\code{\link[=tail_quantile]{tail_quantile()}}, \code{\link[=tail_mean]{tail_mean()}}, \code{\link[=tail_check]{tail_check()}}
 }

@@ -11,16 +11,18 @@ fit_pot(
   k = NULL,
   estimator = c("extended", "published", "ledford_tawn"),
   theta_at = NULL,
-  block = 1
+  block = NULL,
+  k_n = NULL,
+  ...
 )
 
-\method{plot}{jointtail_pot}(x, which = c("data", "dependence", "qq1", "qq2"), ...)
+\method{plot}{jointtail_pot}(x, which = NULL, ...)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
 
-\item{threshold}{One number, the threshold of the first column, to which the
-second is matched by rank; or two numbers.}
+\item{threshold}{One number, the threshold of the column that it names or else
+the first, to which the other is matched by rank; or two numbers.}
 
 \item{k}{A whole number of largest observations in each column, or two, in
 place of \code{threshold}. \code{NULL} chooses it.}
@@ -28,16 +30,25 @@ place of \code{threshold}. \code{NULL} chooses it.}
 \item{estimator}{A string: \code{"extended"}, \code{"published"} or \code{"ledford_tawn"}.}
 
 \item{theta_at}{\code{NULL}, or a positive number other than 1 at which \code{theta}
-is estimated by (20), from \eqn{g_X}.}
+is estimated as \code{theta_x} is in \code{\link[=pot_dependence]{pot_dependence()}}.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{k_n}{\code{NULL}, or a whole number of largest observations from which to
+estimate the dependence, apart from the thresholds. The paper's rate of
+convergence needs it to be small beside the number of excesses.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{fit_pot()}.}
 
-\item{which}{Strings that name the panels to draw.}
-
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"data"}, with the
+thresholds; \code{"dependence"}, \eqn{G} along the diagonal and both edges; and
+\code{"qq1"} and \code{"qq2"}, each tail against its generalised Pareto fit.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds both \code{threshold}s.
@@ -52,25 +63,30 @@ regime.
 Let \eqn{G(x, y)} be the limit of \eqn{P(U < tx, V < ty) / P(U < t, V < t)}
 for marginal exceedance probabilities \eqn{U} and \eqn{V}. It is homogeneous
 of order \eqn{\theta = 1/\eta}: 1 under asymptotic dependence and 2 under
-independence. It is estimated by the ratio of counts (18).
+independence. It is estimated by a ratio of counts; see \code{\link[=pot_dependence]{pot_dependence()}}.
 \itemize{
-\item \code{"published"} is the paper's (31), and \code{"ledford_tawn"} its (4). Both
+\item \code{"published"} is the paper's estimator of the joint distribution function.
+\code{"ledford_tawn"} is the simpler one that it starts from,
+\eqn{\exp(-L(-\log F_X, -\log F_Y))} with the empirical \eqn{L}. Both
 evaluate step functions where no observation is left, so beyond the data
-their joint probability is usually 0 or noise. \code{\link[=tail_prob]{tail_prob()}} holds it within
-the bounds that the margins set.
+their joint probability is usually 0 or noise, and may rise with a level.
+\code{\link[=tail_prob]{tail_prob()}} holds it within the bounds that the margins set, and warns when
+it is degenerate.
 \item \code{"extended"} is this package's remedy. P(both) is the frequency of joint
 threshold exceedances times \eqn{G}, whose argument is moved out to
 \eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is
 raised where needed to keep the answer positive and monotone.
 }
 
-The paper's (19) and (20) estimate \eqn{\theta} from a handful of points.
+The paper estimates \eqn{\theta} from a handful of points.
 By default \code{theta} is instead the reciprocal of Hill's estimator on the
 \eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts the rows
 beyond both thresholds and is at least 20. It is kept at or above 1, and has
 standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it.
-The default \eqn{k} is the smaller of those that
-\code{\link[=fit_margin]{fit_margin()}} picks for the two columns.
+The default \eqn{k} is the smaller of those that a classical \code{\link[=fit_margin]{fit_margin()}}
+picks for the two columns. With that default, \code{"extended"} takes its marginal
+probabilities from the averaged margins of \code{\link[=joint_tail]{joint_tail()}}. Otherwise they come
+from the generalised Pareto tails that the coefficients describe.
 }
 \examples{
 fit <- fit_pot(loss_alae)

@@ -7,21 +7,24 @@
 \usage{
 fit_stdf(
   data,
-  method = c("corrected", "ratio", "empirical"),
+  method = c("corrected", "ratio", "empirical", "published"),
   k = NULL,
   a = 0.4,
   rho = NULL,
   k_rho = NULL,
   convex = FALSE,
-  block = 1
+  block = NULL,
+  r = 0.4,
+  ...
 )
 
-\method{plot}{jointtail_stdf}(x, which = c("pickands", "q_curve", "path"), ...)
+\method{plot}{jointtail_stdf}(x, which = NULL, ...)
 }
 \arguments{
 \item{data}{Two or more columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
 
-\item{method}{A string: \code{"corrected"}, \code{"ratio"} or \code{"empirical"}.}
+\item{method}{A string: \code{"corrected"}, \code{"ratio"}, \code{"empirical"} or
+\code{"published"}.}
 
 \item{k}{Whole numbers. One gives the estimator at that \code{k}, and several the
 median over them. \code{NULL} gives the median over the usable range, evaluated
@@ -31,22 +34,30 @@ on the simplex and rescaled, so that it is exactly homogeneous.}
 
 \item{rho}{A negative number, the second-order parameter. \code{NULL} estimates it.}
 
-\item{k_rho}{A whole number, the \code{k} of (22) and of \eqn{\Delta} in (17).
+\item{k_rho}{A whole number, the \code{k} at which \eqn{\rho} and the ratio's \eqn{\Delta}
+are estimated.
 \code{NULL} is \eqn{0.99 n}, or less before an atom.}
 
 \item{convex}{\code{TRUE} or \code{FALSE}: whether to use the greatest convex function
 below the estimated Pickands function, which is a valid one. Two columns only.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{r}{A number between 0 and 1, the ratio of the two points from which
+\eqn{\rho} is estimated.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{fit_stdf()}.}
 
-\item{which}{Strings that name the panels to draw: \code{"pickands"},
-\code{"q_curve"}, \code{"path"} and \code{"second_order"}. With more than two columns the
-curves are those of the first two.}
-
-\item{...}{For \code{plot()}, graphical parameters for each panel.}
+\item{which}{Strings that name the panels to draw: \code{"pickands"}, \eqn{L} on the
+simplex; \code{"q_curve"}, see \code{\link[=q_curve]{q_curve()}}; \code{"path"}, the three estimators over
+\eqn{k}; and \code{"second_order"}, see \code{\link[=second_order]{second_order()}}. With more than two
+columns the curves are those of the first two.}
 }
 \value{
 A \link[=jointtail_fit]{fit} with the coefficients \code{rho} and
@@ -59,30 +70,42 @@ exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
 \code{k} (Fougères, de Haan and Mercadier, 2015).
 }
 \details{
-The \code{"empirical"} estimator \eqn{L_k(x)} (2) counts the rows in the top
+The \code{"empirical"} estimator \eqn{L_k(x)} counts the rows in the top
 \eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
-\eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the \code{"corrected"} estimator (15)
-is \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where
-\eqn{b = (a^{-\rho} + 1)^{-1/\rho}}. The \code{"ratio"} estimator (17) is
+\eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the \code{"corrected"} estimator is
+\eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}.
+The \code{"ratio"} estimator is
 \deqn{\frac{L_k(x) \Delta(ax) - L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}}
 with \eqn{\Delta} taken at \code{k_rho}. Every estimate is kept between
 \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is a power
-of \eqn{k/n}; under asymptotic independence it removes little of it.
+\eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
+\code{\link[=second_order]{second_order()}} gives the estimate of \eqn{\rho} at any point.
+
+\code{"published"} is the paper's aggregated estimator: the median of the corrected
+one over \eqn{k = 1, \dots, n - 1}, with \eqn{\rho} estimated at each point
+(-1 where that is undefined or above -0.1). Its probabilities are \eqn{L} at the
+marginal ones, which may rise with a level; they warn when they are degenerate.
 }
-\section{Departures from the paper}{
+\section{How the default departs from the paper}{
 
 \itemize{
-\item \eqn{\rho} is estimated by (22) once, at \eqn{(1, \dots, 1)} with
-\eqn{r = 0.4}, because estimates at each point triple the error. The fit
-holds that value as \code{rho_raw}. If it is undefined or above -0.1, -1 is
-used with a warning. Otherwise it is moved halfway to -1 and kept above
--2, since (22) is noisy.
+\item \eqn{\rho} is estimated once, at \eqn{(1, \dots, 1)}, because estimates at
+each point triple the error. The fit holds that value as \code{rho_raw}. If it is
+undefined or above -0.1, -1 is used with a warning. Otherwise it is moved
+halfway to -1 and kept above -2, since it is noisy.
 \item The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
-before an atom of any column (Remark 11), whichever comes first.
-\item Intervals come from the bootstrap, because the variances of Theorems 3 and
-4 are smaller than simulation shows. Noise of the size \eqn{1/k} is added,
-since counts resolve \eqn{L} no finer. Each resample estimates \eqn{\rho}
-again, unless the sample is so large that this adds nothing.
+before an atom of any column, whichever comes first.
+\item The corrections are differences of counts, which jump at tied values. They
+break ties at random, in a way that depends on neither the seed nor the order
+of the rows.
+\item Probabilities come from the directions of the most extreme rows, sharpened
+until they agree with the corrected estimate on the diagonal. For "all exceed"
+that estimate counts the rows in the top of every column. Answers are then
+positive, fall with each level, and cost time in proportion to the columns.
+\item Intervals come from the bootstrap, because the paper's variances are smaller
+than simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since
+counts resolve it no finer. Each resample estimates \eqn{\rho} again, unless
+the sample is so large that this adds nothing.
 }
 }
 

@@ -7,6 +7,7 @@
 \alias{vcov.jointtail_fit}
 \alias{confint.jointtail_fit}
 \alias{predict.jointtail_fit}
+\alias{update.jointtail_fit}
 \alias{as.data.frame.jointtail_fit}
 \alias{tidy.jointtail_fit}
 \alias{glance.jointtail_fit}
@@ -31,9 +32,20 @@
 
 \method{predict}{jointtail_fit}(object, at = newdata, ..., newdata = NULL)
 
+\method{update}{jointtail_fit}(object, ..., data = NULL)
+
 \method{as.data.frame}{jointtail_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{jointtail_fit}(x, ...)
+\method{tidy}{jointtail_fit}(
+  x,
+  conf.int = TRUE,
+  conf.level = 0.95,
+  ...,
+  level = conf.level,
+  method = NULL,
+  replicates = 500,
+  block = NULL
+)
 
 \method{glance}{jointtail_fit}(x, ...)
 
@@ -42,8 +54,9 @@
 \arguments{
 \item{object, x}{A fit.}
 
-\item{...}{For \code{predict()}, arguments of \code{\link[=tail_prob]{tail_prob()}}. For \code{tidy()},
-\code{as.data.frame()} and \code{summary()}, arguments of \code{confint()}.}
+\item{...}{For \code{predict()}, arguments of \code{\link[=tail_prob]{tail_prob()}}. For \code{as.data.frame()}
+and \code{summary()}, arguments of \code{confint()}. For \code{update()}, the arguments of the
+fit or of \code{\link[=tail_data]{tail_data()}} to change.}
 
 \item{replicates}{A whole number of resamples, from 20 to 1e5.}
 
@@ -60,9 +73,16 @@ and for \code{\link[=joint_tail]{joint_tail()}}); \code{"profile"} is the profil
 \code{\link[=fit_margin]{fit_margin()}}. \code{NULL} picks the profile for a generalised Pareto margin,
 Wald where a formula for the variance holds, and otherwise the bootstrap.}
 
-\item{at, newdata}{Levels, as for \code{\link[=tail_prob]{tail_prob()}}; give either.}
+\item{at, newdata}{Levels, as for \code{\link[=tail_prob]{tail_prob()}}; give either. If both are given,
+\code{newdata} holds covariates.}
+
+\item{data}{\code{NULL}, or other data to fit with the same settings.}
 
 \item{row.names, optional}{Not used.}
+
+\item{conf.int}{\code{TRUE} or \code{FALSE}: whether to include the interval.}
+
+\item{conf.level}{The same as \code{level}.}
 }
 \value{
 \code{as.data.frame()} and \code{tidy()} give a row per coefficient, with
@@ -73,7 +93,9 @@ is \code{\link[=tail_prob]{tail_prob()}}. The rest return what their generics us
 \description{
 A fit is a plain list, so \code{\link[=saveRDS]{saveRDS()}} and parallel workers carry it whole.
 It holds its \code{format} version, \code{data}, \code{k}, \code{settings}, \code{coefficients},
-whether it \code{converged}, and the \code{notes} that it raised as warnings.
+whether it \code{converged}, and the \code{notes} that it raised as warnings. A fit
+saved by an earlier version keeps its data, coefficients and margins;
+\code{update(fit)} fits its data by today's method.
 }
 \details{
 Standard errors come from the formula on the fit's help page. Where there is

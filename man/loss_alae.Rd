@@ -6,6 +6,8 @@
 \title{General liability claims}
 \format{
 A data frame with 1500 rows and the numeric columns \code{Loss} and \code{ALAE}.
+Its attribute \code{"capped"} holds the row numbers of the capped payments, for
+\code{censored} in \code{\link[=tail_data]{tail_data()}}.
 }
 \source{
 \code{lossalae} in the evd package by Alec Stephenson, licence GPL-3.
@@ -18,7 +20,8 @@ loss_alae
 \description{
 The indemnity payment and the allocated loss adjustment expense of 1500
 claims, in US dollars. 34 payments were capped at their policy limit, and
-many are round numbers.
+many are round numbers. The rows are sorted by \code{Loss}, so their order says
+nothing about time.
 }
 \examples{
 plot(loss_alae, log = "xy")

@@ -28,13 +28,14 @@ gives a data frame with a row per parameter: \code{model}, \code{term}, \code{es
 of its fit. With optimal weights, \eqn{k} times the minimised distance is
 asymptotically chi-squared on \eqn{H - K} degrees of freedom, for \eqn{H}
 points and \eqn{K} parameters. \code{compare_als()} fits and tests several
-families, as in Table 1 of Lescourret and Robert.
+families, as Lescourret and Robert do.
 }
 \details{
 A fit with identity weights is first refitted with optimal ones. If
 \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
-approximate on a bound and for \code{"marshall_olkin"}, and it assumes
-independent rows.
+approximate on a bound, and it assumes independent rows. The normal limit fails
+for \code{"marshall_olkin"}, whose p-value comes from 399 samples of the fitted model,
+always the same ones.
 }
 \examples{
 overid_test(fit_als(loss_alae))

@@ -23,14 +23,15 @@ A data frame with the points and either \code{G}, \code{g_x}, \code{g_y}, \code{
 \description{
 The estimators of Di Bernardino et al. (2013) exactly as published. With
 \eqn{N(x, y)} the number of rows whose ranks pass \eqn{n - kx + 1} and
-\eqn{n - ky + 1}, equation (18) is \eqn{G(x, y) = N(x, y) / N(1, 1)},
+\eqn{n - ky + 1}, where \eqn{k} is the fit's \code{k_n}, they are
+\eqn{G(x, y) = N(x, y) / N(1, 1)},
 \eqn{g_X(x) = G(x, 1)} and \eqn{g_Y(y) = G(1, y)}.
 }
 \details{
-\code{theta} is (19), which for \eqn{y \le x} is
-\eqn{\log(G(x, y) / g_Y(y/x)) / \log x}. \code{theta_x} and \code{theta_y} are (20),
+For \eqn{y \le x}, \code{theta} is
+\eqn{\log(G(x, y) / g_Y(y/x)) / \log x}. \code{theta_x} and \code{theta_y} are
 \eqn{\log(g(x) / g(1/x)) / \log x}. They are \code{NA} at 1, and where a count is
-zero. The limiting upper-tail copula (9) is
+zero. The limiting upper-tail copula is
 \eqn{x + y - 1 + G(g_X^{-1}(1 - x), g_Y^{-1}(1 - y))}: the copula of the rows
 that exceed both thresholds.
 }

@@ -3,6 +3,7 @@
 \name{return_curve}
 \alias{return_curve}
 \alias{as.data.frame.return_curve}
+\alias{tidy.return_curve}
 \alias{plot.return_curve}
 \alias{lines.return_curve}
 \title{Return curves}
@@ -15,17 +16,21 @@ return_curve(
   period = NULL,
   per_year = NULL,
   replicates = 200,
-  block = NULL
+  block = NULL,
+  columns = NULL,
+  newdata = NULL
 )
 
 \method{as.data.frame}{return_curve}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{plot}{return_curve}(x, ...)
+\method{tidy}{return_curve}(x, ...)
+
+\method{plot}{return_curve}(x, ..., design = TRUE)
 
 \method{lines}{return_curve}(x, ...)
 }
 \arguments{
-\item{object}{A fit to two columns.}
+\item{object}{A fit to two or more columns.}
 
 \item{p}{Numbers between 0 and 1, the probabilities.}
 
@@ -35,34 +40,54 @@ return_curve(
 interval and its cost.}
 
 \item{period}{Positive numbers, return periods in place of \code{p}: in years if
-\code{per_year} is given, and otherwise in observations.}
+the fit has \code{time} or \code{per_year} is given, and otherwise in rows.}
 
 \item{per_year}{A positive number of observations a year, to get return
-periods.}
+periods. A fit with \code{time} knows its own.}
 
 \item{replicates}{A whole number of resamples, from 20 to 1e5.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{A whole number of consecutive rows that spans a cluster of
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{columns}{Names or positions of two columns, for a larger fit.}
+
+\item{newdata}{A data frame with one row of covariates. \code{NULL} averages over
+those observed.}
 
 \item{x}{A result of \code{return_curve()}.}
 
 \item{row.names, optional}{Not used.}
 
 \item{...}{Graphical parameters.}
+
+\item{design}{\code{TRUE} or \code{FALSE}: whether to mark each curve's \code{\link[=design_point]{design_point()}}.}
 }
 \value{
-An object with \code{plot()}, \code{lines()} and \code{as.data.frame()} methods. The
-data frame has \code{p}, the two levels, and their values on the inner and outer
-edge of the band, with the suffixes \verb{_lower} and \verb{_upper}. It has
-\code{return_period} when \code{period} or \code{per_year} is given.
+An object with \code{plot()}, \code{lines()}, \code{as.data.frame()} and \code{tidy()}
+methods. The data frame has \code{p}, the two levels, and their values on the inner
+and outer edge of the band, with the suffixes \verb{_lower} and \verb{_upper}. It has
+\code{return_period} when \code{period}, \code{per_year} or \code{time} is given, and with
+episodes their \code{duration}; \code{p} then varies along a curve of one period.
 }
 \description{
-The pairs of levels that are exceeded with a given probability. The band runs
-between the curves on which the lower and upper ends of \code{\link[=tail_prob]{tail_prob()}}'s
-interval equal that probability. Curves are found along 25 rays, to within
-about half a percent of the probability.
+The pairs of levels that are exceeded with a given probability, or once in a
+given period. The band runs between the curves on which the lower and upper
+ends of \code{\link[=tail_prob]{tail_prob()}}'s interval reach that value. Curves are found along 25
+rays, to within about half a percent of the probability.
 }
+\section{Return periods}{
+
+\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
+come in episodes, and \code{return_period} is the mean time between the episodes of
+this event. \code{duration} is the mean time that an episode spends in the event.
+It is measured at milder levels in the same direction, and extrapolated as a
+power of \eqn{-\log p}; the period's interval includes that uncertainty.
+Without \code{time}, a calm of \code{block} rows ends an episode.
+}
+
 \examples{
 fit <- joint_tail(loss_alae)
 plot(return_curve(fit, p = c(1e-3, 1e-4)))

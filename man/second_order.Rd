@@ -2,29 +2,57 @@
 % Please edit documentation in R/second-order.R
 \name{second_order}
 \alias{second_order}
-\title{The second-order function of a fitted L}
+\alias{second_order_prob}
+\alias{plot.second_order}
+\title{The second-order behaviour of a fitted L}
 \usage{
-second_order(object, at)
+second_order(object, at = NULL)
+
+second_order_prob(object, marginal, k = NULL)
+
+\method{plot}{second_order}(x, ...)
 }
 \arguments{
 \item{object}{A result of \code{\link[=fit_stdf]{fit_stdf()}}.}
 
-\item{at}{Points that are not negative: a numeric vector for one, or a
-matrix or data frame with a row for each.}
+\item{at}{Points that are not negative: a numeric vector for one, or a matrix or
+data frame with a row for each. \code{NULL} is a line from the first column to the second.}
+
+\item{marginal}{Marginal exceedance probabilities, in the same form.}
+
+\item{k}{A whole number, the \eqn{k} of the second-order term. \code{NULL} is the
+fit's \code{k_rho}.}
+
+\item{x}{A result of \code{second_order()}.}
+
+\item{...}{Graphical parameters.}
 }
 \value{
-A data frame with the points and \code{estimate}.
+\code{second_order()} gives a data frame with the points, the \code{estimate} of
+\eqn{M} and \code{rho}, which \code{plot()} draws. \code{second_order_prob()} gives the
+probabilities, the \code{estimate}, and its \code{first_order} part.
 }
 \description{
-The bias of the empirical estimator of \eqn{L} at \eqn{x} is proportional to
-a function \eqn{M(x)}. As in section 6.2 of Fougères, de Haan and Mercadier
-(2015), it is estimated up to a constant by
-\eqn{\Delta_{k,a}(x) / \Delta_{k,a}(1/2, \dots, 1/2)}, here at the fit's
-\code{k_rho}. It is meaningless for data that have no such bias. Draw it with
-\code{plot(object, "second_order")}.
+The bias of the empirical estimator of \eqn{L} at \eqn{x} is about
+\eqn{(k/n)^{-\rho} M(x)}. These are the estimates of Fougères, de Haan and
+Mercadier (2015), in the notation of \code{\link[=fit_stdf]{fit_stdf()}} and at the fit's \code{k_rho}. They
+are meaningless for data that have no such bias.
+}
+\details{
+\eqn{M} is estimated up to a constant, by
+\eqn{\Delta_{k,a}(x) / \Delta_{k,a}(1/2, \dots, 1/2)}, and \eqn{\rho} at each
+point by \eqn{1 - \log|\Delta_{k,0.4}(rx) / \Delta_{k,0.4}(x)| / \log r}, or 0
+if that is positive.
+
+\code{second_order_prob()} puts the bias back, to estimate P(either) where the
+marginal probabilities sum to \eqn{s} and are in the proportions \eqn{w}:
+\deqn{s L(w) + (k/n)^\rho s^{1 - \rho} \Delta_{k, 2^{-1/\rho}}(w).}
 }
 \examples{
-second_order(fit_stdf(loss_alae), rbind(c(0.2, 0.8), c(0.5, 0.5)))
+fit <- fit_stdf(loss_alae)
+second_order(fit, rbind(c(0.2, 0.8), c(0.5, 0.5)))
+plot(second_order(fit))
+second_order_prob(fit, c(0.02, 0.01))
 }
 \references{
 Fougères, A.-L., de Haan, L. and Mercadier, C. (2015). Bias

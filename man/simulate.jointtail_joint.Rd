@@ -2,39 +2,80 @@
 % Please edit documentation in R/simulate.R
 \name{simulate.jointtail_joint}
 \alias{simulate.jointtail_joint}
+\alias{simulate.jointtail_margin}
 \alias{simulate.jointtail_conditional}
 \title{Simulate extreme scenarios}
 \usage{
-\method{simulate}{jointtail_joint}(object, nsim = 1, seed = NULL, at = NULL, ...)
+\method{simulate}{jointtail_joint}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  at = NULL,
+  ...,
+  given = NULL,
+  parameters = c("posterior", "central"),
+  newdata = NULL
+)
+
+\method{simulate}{jointtail_margin}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  at = NULL,
+  ...,
+  given = NULL,
+  parameters = c("posterior", "central"),
+  newdata = NULL
+)
 
 \method{simulate}{jointtail_conditional}(object, nsim = 1, seed = NULL, x = NULL, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_conditional]{fit_conditional()}}.}
+\item{object}{A result of \code{\link[=joint_tail]{joint_tail()}}, \code{\link[=fit_margin]{fit_margin()}} or \code{\link[=fit_conditional]{fit_conditional()}}.}
 
 \item{nsim}{A whole number of scenarios.}
 
 \item{seed}{\code{NULL}, or a whole number for \code{\link[=set.seed]{set.seed()}}; R's generator is then
 left as it was.}
 
-\item{at}{Two numbers, the levels that both variables exceed; \code{-Inf} leaves
-one free. \code{NULL} is the fit's thresholds.}
+\item{at}{Levels that all the variables exceed, as in \code{\link[=tail_prob]{tail_prob()}}; \code{-Inf}
+leaves one free. Without it or \code{given}, they are the margins' thresholds, of
+which at least one is exceeded if there are more than two columns.}
 
 \item{...}{Not used.}
+
+\item{given}{In place of \code{at}, named levels or a formula such as \code{~ a + b > 10}.}
+
+\item{parameters}{A string: \code{"posterior"} or \code{"central"}.}
+
+\item{newdata}{A data frame with one row of covariates. \code{NULL} draws them from
+those observed.}
 
 \item{x}{A number at or beyond the fit's threshold, which the given variable
 exceeds. \code{NULL} is that threshold.}
 }
 \value{
-A data frame with the data's columns and a row per scenario.
+A data frame with the data's columns and a row per scenario, and the
+attribute \code{"seed"} of \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
-Draws pairs that are extreme, for stress tests. For \code{\link[=joint_tail]{joint_tail()}} each
-scenario comes from its own posterior draw, chosen in proportion to the
-probability that it gives the event, so the scenarios include the fit's
-uncertainty. For \code{\link[=fit_conditional]{fit_conditional()}} they come from the estimated model.
+Draws rows that are extreme, for stress tests and for sums that no verb covers.
+}
+\details{
+For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, each scenario by default has a posterior
+draw of its own, so the scenarios include the fit's uncertainty. They are then
+more spread out than \code{\link[=conditional_quantile]{conditional_quantile()}} and \code{\link[=tail_quantile]{tail_quantile()}} say, and a
+few come from tails that are heavy enough to be absurd. With
+\code{parameters = "central"} the fit is held at its centre, and they agree.
+
+Scenarios are resampled from weighted ones and then moved by a Metropolis
+step, so they are distinct but not quite independent. Where no column is
+extreme they are observed rows. For \code{\link[=fit_conditional]{fit_conditional()}} they come from the
+estimated model.
 }
 \examples{
-simulate(joint_tail(loss_alae), nsim = 5, at = c(1e6, 2e5))
-simulate(fit_conditional(wave_surge), nsim = 5, x = 12)
+fit <- joint_tail(loss_alae)
+simulate(fit, nsim = 5, at = c(1e6, 2e5))
+simulate(fit, nsim = 5, given = ~ Loss + ALAE > 3e6, parameters = "central")
+simulate(fit_conditional(wave_surge, block = 20), nsim = 5, x = 12)
 }

@@ -11,20 +11,19 @@ tail_compare(
   event = c("both", "either", "conditional"),
   level = 0.95,
   replicates = 500,
-  block = 1
+  block = NULL,
+  ...
 )
 
 \method{plot}{tail_compare}(x, ...)
 }
 \arguments{
-\item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
+\item{data}{Two or more columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
 
-\item{at}{Levels: a numeric vector for one point, or a matrix or data frame
-with a row per point. Names are matched to the data's columns. \code{-Inf}
-leaves a column free in \code{"both"} (\code{Inf}, for a lower tail).}
+\item{at}{Levels, as in \code{\link[=tail_prob]{tail_prob()}}. Beyond two columns, only \code{\link[=joint_tail]{joint_tail()}}
+and \code{\link[=fit_stdf]{fit_stdf()}} apply.}
 
-\item{event}{A string: \code{"both"} (all columns exceed), \code{"either"} (at least
-one does), or \code{"conditional"} (the second does, given that the first does).}
+\item{event}{A string; for one variable, \code{"both"} and \code{"either"} agree.}
 
 \item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
 interval and its cost.}
@@ -32,11 +31,14 @@ interval and its cost.}
 \item{replicates}{A whole number of resamples, from 20 to 1e5.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
+parameters for each panel.}
 
 \item{x}{A result of \code{tail_compare()}.}
-
-\item{...}{Graphical parameters.}
 }
 \value{
 A data frame of class \code{tail_compare}, with \code{estimator}, the levels,

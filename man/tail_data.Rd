@@ -3,42 +3,96 @@
 \name{tail_data}
 \alias{tail_data}
 \alias{as.matrix.tail_data}
-\title{Check and rank data once}
+\alias{as.data.frame.tail_data}
+\title{Describe and rank a record once}
 \usage{
-tail_data(data, tail = "upper", na = c("omit", "fail"))
+tail_data(
+  data,
+  tail = "upper",
+  na = c("omit", "fail", "keep"),
+  columns = NULL,
+  time = NULL,
+  gap = NULL,
+  censored = NULL,
+  covariates = NULL
+)
 
 \method{as.matrix}{tail_data}(x, ...)
+
+\method{as.data.frame}{tail_data}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{data}{A numeric vector, matrix, data frame, tibble, data.table, ts,
 zoo or xts object with a row per observation, or a result of \code{tail_data()}.}
 
-\item{tail}{\code{"upper"} or \code{"lower"}: one string, or one per column. With
-\code{"lower"}, levels and results stay on the data's own scale and "exceeds"
-reads "falls below".}
+\item{tail}{\code{"upper"} or \code{"lower"}: one string, one per column, or strings
+named by column. With \code{"lower"}, levels and results stay on the data's own
+scale and "exceeds" reads "falls below".}
 
-\item{na}{A string. \code{"omit"} drops rows with \code{NA} or \code{NaN} and says how
-many; \code{"fail"} makes them an error.}
+\item{na}{A string. \code{"omit"} drops rows with \code{NA} or \code{NaN} and says how many;
+\code{"fail"} makes them an error; with \code{"keep"} each margin uses all its values,
+and the dependence the rows that it can.}
+
+\item{columns}{Names or positions of the columns to analyse. \code{NULL} is every
+column that no other argument uses.}
+
+\item{time}{A column's name; a vector of dates, date-times, text stamps or
+decimal years; or \code{TRUE} for the index of a ts, zoo or xts object.}
+
+\item{gap}{The calm that separates two episodes: a difftime, or text such as
+\code{"48 hours"}. \code{NULL} chooses it.}
+
+\item{censored}{A list named by column. Each element is a logical vector, row
+numbers, or a logical column's name. A censored value is a lower bound on
+how extreme the true one was, and answers describe the uncapped amounts.}
+
+\item{covariates}{A one-sided formula, or a list of them named by column.}
 
 \item{x}{A result of \code{tail_data()}.}
 
-\item{...}{Not used.}
+\item{row.names, optional, ...}{Not used.}
 }
 \value{
-An object of class \code{tail_data}. \code{as.matrix()} gives back the rows
-that were kept.
+An object of class \code{tail_data}. \code{as.matrix()} gives back the values
+that were kept, and \code{as.data.frame()} adds their times and covariates.
 }
 \description{
-Every fit calls \code{tail_data()} on its input. Call it yourself to study lower
-tails, to refuse missing values, or to rank a large sample once for several
-fits.
+Every fit calls \code{tail_data()} on its input, and passes its \code{...} to it. Call
+it yourself to rank a large sample once for several fits.
 }
 \details{
 Tied values share their mid-rank, so no estimate depends on the order of the
 rows. Text, factor, date, constant and infinite columns are refused with the
-likely cause, as are samples of fewer than six rows.
+likely cause, as are samples of fewer than six rows. A wholly empty column is
+dropped with a message. Values that a column's own class calls missing are
+missing, and levels with units are converted to the column's.
+
+Only \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} can use \code{censored}, \code{covariates} and
+\code{na = "keep"}; the other fits refuse them.
 }
+\section{Time}{
+
+With \code{time}, rows are sorted, and the number of rows a year comes from the
+time that was observed, so gaps do not distort it. A daily record without
+weekends is taken to be of trading days. Text is read as UTC unless it has an
+offset; day-first and month-first dates are read if the record tells which.
+
+Extreme rows form an \emph{episode} until a calm longer than \code{gap} passes. By
+default that is the calm after which the top 5\% of rows return no faster than
+after a longer one, and 0 if they do not cluster. Intervals then use blocks
+twice as long as an episode and its calm. Return periods are mean times
+between episodes; see \code{\link[=tail_prob]{tail_prob()}}, and \code{\link[=tail_events]{tail_events()}} for storm peaks.
+}
+
+\section{Covariates}{
+
+Each column's location, scale or both follow the formula, whichever the data
+support, and the tails and the dependence are fitted to what remains. Terms
+may be numbers, dates, factors, \code{\link[splines:ns]{splines::ns()}} and \code{\link[=yearly_cycle]{yearly_cycle()}}. A pile
+at the bottom of a column, such as dry days, stays where it is.
+}
+
 \examples{
-tail_data(loss_alae)
-tail_data(diff(log(EuStockMarkets)), tail = "lower")
+tail_data(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))
+tail_data(diff(log(EuStockMarkets)), tail = "lower", time = TRUE)
 }

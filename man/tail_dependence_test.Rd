@@ -4,7 +4,14 @@
 \alias{tail_dependence_test}
 \title{Test for asymptotic dependence}
 \usage{
-tail_dependence_test(data, k = NULL, alpha = 0, block = 1)
+tail_dependence_test(
+  data,
+  k = NULL,
+  alpha = 0,
+  block = NULL,
+  method = c("calibrated", "asymptotic"),
+  ...
+)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
@@ -14,45 +21,48 @@ tail_dependence_test(data, k = NULL, alpha = 0, block = 1)
 \item{alpha}{A number from 0 to 20, the robustness.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals.}
+extremes in serially dependent data. It widens all intervals, and above 1
+makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
+from the data.}
+
+\item{method}{A string: \code{"calibrated"} or \code{"asymptotic"}.}
+
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 An object of class \code{htest}.
 }
 \description{
-Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}, with the
-bias-corrected estimate of \code{\link[=fit_eta]{fit_eta()}}. A small p-value is evidence of
-asymptotic independence, under which fits of \eqn{L} overstate joint risk.
+Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small
+p-value is evidence of asymptotic independence, under which fits of \eqn{L}
+overstate joint risk.
 }
 \details{
-At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so
-the variance of Theorem 3 is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}
-(Draisma et al., 2004). Here \eqn{l} is the share of each column's extremes
-that are joint, and \eqn{c_x + c_y = 1} are the slopes of the tail copula.
-With \code{block} above 1 the variance is at least that of a block bootstrap.
+Weak asymptotic dependence sets in slowly, so at any \code{k} its estimates of
+\eqn{\eta} lie well below 1. The \code{"calibrated"} test therefore compares Hill's
+estimate with the value that it has, at this \code{k}, in the logistic or the Student
+copula (4 degrees of freedom) with as many joint extremes as the data, whichever
+is lower. No test can exclude a dependence that is as weak as one likes, so the
+null hypothesis has a limiting chi of at least 0.06. With \code{alpha} above 0 the
+robust estimate of \code{\link[=fit_eta]{fit_eta()}} replaces Hill's. The \code{"asymptotic"} test compares
+that estimate with 1, and rejects weak dependence far too often.
+
+At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its
+variance is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the
+share of each column's extremes that are joint, and \eqn{c_x + c_y = 1} are the
+slopes of the tail copula. With \code{block} above 1 the variance grows as that of a
+block bootstrap does. Ties and clusters raise the warnings of \code{\link[=fit_eta]{fit_eta()}}.
 }
 \section{Size and power}{
 
-Rejection rates at the 5\% level with default settings, from 1024 samples in
-\code{inst/bench/eta.R}. The size is too high where asymptotic dependence is weak
-and sets in slowly.\tabular{llll}{
-   Copula \tab \eqn{\eta} \tab n = 500 \tab n = 2000 \cr
-   logistic 0.5 \tab 1 \tab 0.03 \tab 0.02 \cr
-   survival Clayton 1 \tab 1 \tab 0.02 \tab 0.02 \cr
-   logistic 0.8 \tab 1 \tab 0.05 \tab 0.10 \cr
-   Student, 4 df, correlation 0.5 \tab 1 \tab 0.08 \tab 0.15 \cr
-   Gaussian 0.5 \tab 0.75 \tab 0.33 \tab 0.73 \cr
-   independence \tab 0.5 \tab 0.79 \tab 0.99 \cr
-}
+Rejection rates at the 5\% level, from 400 samples in \code{inst/bench/tests.R}. An
+honest size costs power: the Gaussian copula is hard to tell from Student's.
+
+SIZES
 }
 
 \examples{
 tail_dependence_test(loss_alae)
-}
-\references{
-Draisma, G., Drees, H., Ferreira, A. and de Haan, L. (2004).
-Bivariate tail estimation: dependence in asymptotic independence.
-\emph{Bernoulli} 10, 251-280.
 }
 \seealso{
 \code{\link[=tail_independence_test]{tail_independence_test()}} for the opposite null hypothesis.

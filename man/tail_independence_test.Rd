@@ -4,7 +4,14 @@
 \alias{tail_independence_test}
 \title{Test for asymptotic independence}
 \usage{
-tail_independence_test(data, k = NULL, point = c(0.5, 0.5), margins = "pareto")
+tail_independence_test(
+  data,
+  k = NULL,
+  point = c(0.5, 0.5),
+  margins = "pareto",
+  method = c("published", "rank"),
+  ...
+)
 }
 \arguments{
 \item{data}{Two columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.}
@@ -14,36 +21,43 @@ tail_independence_test(data, k = NULL, point = c(0.5, 0.5), margins = "pareto")
 \item{point}{Two numbers between 0 and 1, the point \eqn{(x, y)}.}
 
 \item{margins}{One string, or one per column: \code{"pareto"} or \code{"weibull"}.}
+
+\item{method}{A string: \code{"published"} or \code{"rank"}.}
+
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 An object of class \code{htest}.
 }
 \description{
-The test of Corollary 3.4 in Lescourret and Robert. Under its null hypothesis
-the number of rows above \eqn{x} or above \eqn{y} on the normalised scale,
-divided by \eqn{k}, tends to \eqn{1/x + 1/y}. The statistic is \eqn{k} times
-the squared difference, divided by \eqn{v(x) + v(y)} with
+Two tests of whether extremes occur together more often than by chance.
+}
+\details{
+The \code{"rank"} test counts the rows in the top \code{k} of both columns. If the columns
+are independent, that count is hypergeometric whatever their margins and ties,
+so the p-value is exact. It detects any positive association at that level,
+whether or not it lasts in the limit.
+
+The \code{"published"} test is that of Lescourret and Robert. Under asymptotic
+independence, the number of rows above \eqn{x} or above \eqn{y} on the scale of
+\code{\link[=fit_als]{fit_als()}}, divided by \eqn{k}, tends to \eqn{1/x + 1/y}. The statistic is
+\eqn{k} times the squared difference, divided by \eqn{v(x) + v(y)} with
 \eqn{v(x) = (1 + \log^2 x - x) / x^2}, and is referred to chi-squared on one
 degree of freedom.
 }
-\section{This test rejects too often}{
+\section{The published test rejects too often}{
 
-It ignores joint exceedances that vanish only in the limit, and it relies on
-the assumed form of each margin. A warning says when a margin's own count at
-\code{point} contradicts that form. Prefer \code{\link[=tail_dependence_test]{tail_dependence_test()}}.
+It ignores joint exceedances that vanish only in the limit, and it relies on the
+assumed form of each margin. It warns when either visibly matters. These are
+rejection rates at the 5\% level with \eqn{n = 736} and \eqn{k = 60}, from 2000
+samples in \code{inst/bench/tests.R}. The Gaussian copula is asymptotically
+independent, but not independent, so the rank test is right to reject it.
 
-These are rejection rates at the 5\% level with \eqn{n = 736}, \eqn{k = 60} and
-\code{margins = "pareto"}, from 2000 samples in \code{inst/bench/als.R}.\tabular{llll}{
-   Copula \tab True margins \tab Null hypothesis \tab Rejected \cr
-   independence \tab Pareto \tab true \tab 0.10 \cr
-   Gaussian 0.5 \tab Pareto \tab true \tab 0.63 \cr
-   independence \tab lognormal \tab true \tab 0.68 \cr
-   logistic 0.63 \tab Pareto \tab false \tab 0.88 \cr
-}
+SIZES
 }
 
 \examples{
-tail_independence_test(danish_fire[, 1:2])
+tail_independence_test(danish_fire[, 1:2], method = "rank")
 }
 \references{
 Lescourret, L. and Robert, C. Estimating the probability of two

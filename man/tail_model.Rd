@@ -12,7 +12,7 @@ rtail(n, model)
 \arguments{
 \item{family}{A string from the lists below.}
 
-\item{...}{Numbers: the family's parameters, by name or in order.}
+\item{...}{The family's parameters, by name or in order.}
 
 \item{margins}{One margin, or a list or vector of one per column. A margin
 is \code{"frechet"} (unit), \code{"pareto"} (unit), \code{"uniform"}, \code{"exponential"},
@@ -21,7 +21,7 @@ is \code{"frechet"} (unit), \code{"pareto"} (unit), \code{"uniform"}, \code{"exp
 function and its inverse. \code{NULL} gives the Gaussian, Student, Cauchy and
 Pareto II families their usual margins, and the rest unit Fréchet.}
 
-\item{dim}{A whole number of columns; above 2 for \code{"logistic"} only.}
+\item{dim}{A whole number of columns; see the families for many columns.}
 
 \item{n}{A whole number of rows to draw.}
 
@@ -71,8 +71,26 @@ Asymptotically independent copulas:
 \item \code{"clayton"}, with \code{theta} in [0.001, 50]; and \code{"frank"}, with \code{theta} in [-20, 20].
 \item \code{"fgm"} (Farlie-Gumbel-Morgenstern) and \code{"amh"} (Ali-Mikhail-Haq), with
 \code{theta} in [-1, 1].
+\item \code{"benth_kettler"}, with \code{theta} in [-1/8, 1/8]:
+\eqn{uv + \theta (1 - |2u - 1|)(1 - (2v - 1)^2)}. Di Bernardino et al. use 1/9,
+and -1/8, at which their \eqn{\theta = 1/\eta} is 3.
 \item \code{"inverted_logistic"} and \code{"inverted_asymmetric_logistic"}: those families
 seen from their lower corner.
+}
+}
+
+\section{Many columns}{
+
+\code{"logistic"}, \code{"inverted_logistic"}, \code{"independence"}, \code{"gaussian"} and
+\code{"student"} take any \code{dim}; the last two then need \code{rho} of at least 0. These
+set their own:
+\itemize{
+\item \code{"gaussian"} or \code{"student"} with \code{loadings} in place of \code{rho}: one for each
+column, between -1 and 1. Correlations are their products.
+\item \code{"nested_logistic"}, with \code{groups}, a whole number for each column; \code{within},
+each group's logistic parameter; and \code{theta} between groups, which is larger.
+\item \code{"blocks"}, with models in place of parameters: they are independent of one
+another, and keep their margins unless \code{margins} is given.
 }
 }
 
@@ -100,4 +118,5 @@ model <- tail_model("student", rho = 0.5, df = 4, margins = c("burr", "gamma"))
 x <- rtail(2000, model)
 tail_prob(model, at = c(30, 9))
 tail_prob(joint_tail(x), at = c(30, 9))
+tail_prob(tail_model("gaussian", loadings = c(0.9, 0.8, 0.6)), c(3, 3, 3), at_least = 2)
 }

@@ -4,13 +4,16 @@
 \alias{tail_pairs}
 \alias{as.data.frame.tail_pairs}
 \alias{plot.tail_pairs}
+\alias{tidy.tail_pairs}
 \title{Tail dependence between every pair of columns}
 \usage{
-tail_pairs(data, k = NULL, tail = "upper")
+tail_pairs(data, k = NULL, tail = "upper", ...)
 
 \method{as.data.frame}{tail_pairs}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{plot}{tail_pairs}(x, which = c("chi", "eta"), ...)
+
+\method{tidy}{tail_pairs}(x, ...)
 }
 \arguments{
 \item{data}{Two or more columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts.
@@ -18,22 +21,24 @@ Missing values are left out pair by pair.}
 
 \item{k}{A whole number of largest observations; \code{NULL} is \eqn{n^{2/3}}.}
 
-\item{tail}{\code{"upper"} or \code{"lower"}: one string, or one per column. With
-\code{"lower"}, levels and results stay on the data's own scale and "exceeds"
-reads "falls below".}
+\item{tail}{\code{"upper"} or \code{"lower"}: one string, one per column, or strings
+named by column. With \code{"lower"}, levels and results stay on the data's own
+scale and "exceeds" reads "falls below".}
+
+\item{...}{For \code{tail_pairs()}, further arguments of \code{\link[=tail_data]{tail_data()}}; the pairs are
+those within a row, whatever the \code{time}. For \code{plot()}, graphical parameters.}
 
 \item{x}{A result of \code{tail_pairs()}.}
 
 \item{row.names, optional}{Not used.}
-
-\item{...}{Arguments of \code{\link[=image]{image()}}.}
 
 \item{which}{A string: \code{"chi"} or \code{"eta"}.}
 }
 \value{
 An object with the matrices \code{chi}, \code{eta} and \code{joint} (the number of
 joint extremes), and \code{k}. \code{plot()} draws a heat map with similar columns
-together; \code{as.data.frame()} lists the pairs from the largest \code{chi} down.
+together; \code{as.data.frame()} and \code{tidy()} list the pairs
+from the largest \code{chi} down.
 }
 \description{
 Screens many variables at once. A value is extreme if it is among the top

@@ -29,8 +29,9 @@ tail_path(
 \item{at}{\code{NULL} for the coefficients, or levels as in \code{\link[=tail_prob]{tail_prob()}} for the
 probability.}
 
-\item{event}{A string: \code{"both"} (all columns exceed), \code{"either"} (at least
-one does), or \code{"conditional"} (the second does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
+\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
+two does, given that the first does).}
 
 \item{level}{With \code{at}, \code{NULL} or the confidence level of \code{lower} and \code{upper}.}
 
@@ -47,6 +48,8 @@ that need a bootstrap.}
 A long data frame of class \code{tail_path}, with \code{k}, the settings,
 \code{term}, \code{estimate}, \code{std.error} and \code{converged}. Paths of \code{\link[=fit_eta]{fit_eta()}} and
 \code{\link[=fit_als]{fit_als()}} add \code{on_bound}, and the former also Hill's estimate \code{hill}.
+Those of \code{\link[=fit_conditional]{fit_conditional()}} add \code{capped}, where a coefficient no longer
+depends on \code{k} because its rows have reached a quarter of the sample.
 }
 \description{
 Shows how much an answer depends on the choice of \code{k}. Each row equals the

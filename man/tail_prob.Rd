@@ -22,7 +22,9 @@ tail_prob(
   level = 0.95,
   per_year = NULL,
   marginal = NULL,
-  ...
+  ...,
+  given = NULL,
+  at_least = NULL
 )
 
 \method{tail_prob}{jointtail_fit}(
@@ -35,29 +37,38 @@ tail_prob(
   block = NULL,
   marginal = NULL,
   interval = c("full", "dependence"),
-  ...
+  ...,
+  given = NULL,
+  at_least = NULL,
+  newdata = NULL
 )
 }
 \arguments{
 \item{object}{A fit, or a \code{\link[=tail_model]{tail_model()}}, which gives exact values.}
 
 \item{at}{Levels: a numeric vector for one point, or a matrix or data frame
-with a row per point. Names are matched to the data's columns. \code{-Inf}
-leaves a column free in \code{"both"} (\code{Inf}, for a lower tail).}
+with a row per point. Names are matched to the data's columns, and may be
+some of them. \code{-Inf} leaves a column free in \code{"both"} (\code{Inf}, for a lower
+tail). Or a one-sided formula that states a condition.}
 
-\item{event}{A string: \code{"both"} (all columns exceed), \code{"either"} (at least
-one does), or \code{"conditional"} (the second does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
+\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
+two does, given that the first does).}
 
 \item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
 interval and its cost.}
 
 \item{per_year}{A positive number of observations a year, to get return
-periods.}
+periods. A fit with \code{time} knows its own.}
 
 \item{...}{Not used.}
 
 \item{marginal}{In place of \code{at} and in the same form, marginal exceedance
 probabilities that you know, so that no margin is fitted.}
+
+\item{given}{A condition: named levels that are all exceeded, or a formula.}
+
+\item{at_least}{A whole number: how many of the columns in \code{at} must exceed.}
 
 \item{replicates}{A whole number of resamples, from 20 to 1e5.}
 
@@ -66,40 +77,62 @@ together, for serially dependent data; \code{NULL} keeps the fit's own.}
 
 \item{interval}{A string. \code{"full"} includes the margins' uncertainty;
 \code{"dependence"} leaves it out, and for \code{\link[=fit_als]{fit_als()}} is the paper's interval.}
+
+\item{newdata}{A data frame of covariates, with a row for each condition to
+answer under. \code{NULL} averages over the observed covariates.}
 }
 \value{
 A data frame with the levels, \code{estimate}, \code{lower} and \code{upper}. With
-\code{per_year} it also has \code{return_period}, \code{return_period_lower} and
-\code{return_period_upper}, in years. For \code{\link[=joint_tail]{joint_tail()}}, \code{reach} is the number
-of samples of this size in which the event is expected once: above 1, the
-answer lies beyond the data.
+\code{time} or \code{per_year} it also has \code{return_period}, \code{return_period_lower} and
+\code{return_period_upper}, in years, and with episodes their \code{duration}, in hours
+or else rows. For \code{\link[=joint_tail]{joint_tail()}}, \code{reach} is the number of samples of this
+size in which the event is expected once: above 1, the answer lies beyond
+the data.
 }
 \description{
-Gives the probability that the variables exceed the levels in \code{at}, within
-the data or beyond them.
+Gives the probability that the variables exceed the levels in \code{at}, or meet
+any condition that a formula states, within the data or beyond them.
 }
 \details{
-Each level is turned into a marginal probability, from a generalised Pareto
-tail above that margin's threshold and from the empirical distribution below
-it. The fit's dependence model then joins them. Where a level is too mild
-for that model, the observed frequencies supply the rest. Answers lie in
-[0, 1], \code{"both"} is at most each marginal probability, and for two columns
-\code{"both"} plus \code{"either"} is their sum. The joint distribution function is 1
-minus \code{"either"}.
+Each level is turned into a marginal probability, from the margin's tail or,
+below its thresholds, from the observed frequency. The fit's dependence joins
+them. Where levels are too mild for that model, the observed rows supply the
+rest. A probability never rises with a level and never falls when a column is
+freed. For two columns, \code{"both"} plus \code{"either"} is the sum of the marginal
+probabilities. The joint distribution function is 1 minus \code{"either"}.
 
-The interval takes percentiles over draws that pair a bootstrap of the
-dependence with a posterior draw of the margins, whose errors are correlated.
-The margins' likelihood is raised to the power 0.7, since their model is only
-a limit. The fit's other assumptions are taken as true; only \code{\link[=joint_tail]{joint_tail()}}
-also doubts the dependence regime. \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} need no
-random numbers.
-
-A tail with a negative shape has an end point. A level beyond it has an
-estimate of zero and raises a warning, and its upper bound is the one at the
-end point, which holds for every higher level too.
+For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, the interval comes from the posterior
+and a call always gives the same answer. For the papers' fits it pairs a
+bootstrap of the dependence with draws of the same margins, and takes the
+fit's other assumptions as true. A margin may appear to have an end point. A
+level beyond it has an estimate of zero and raises a warning, and its upper
+bound is the one at the end point.
 }
+\section{Formulas}{
+
+\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} take a condition such as \code{~ a + b > 10} or
+\code{~ a > 10 & b < 2}. It is plain R on the data's own scale, and must work row by
+row: use \code{pmax()}, not \code{max()}. Names are columns first, then variables of the
+formula's environment. The answer comes from weighted scenarios that are
+steered toward the condition. Its numerical error is a few percent, with a
+warning if it cannot be kept small beside the interval. Only the tails named in
+\code{tail} are extrapolated, and an answer that rests on another one warns.
+}
+
+\section{Return periods}{
+
+\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
+come in episodes, and \code{return_period} is the mean time between the episodes of
+this event. \code{duration} is the mean time that an episode spends in the event.
+It is measured at milder levels in the same direction, and extrapolated as a
+power of \eqn{-\log p}; the period's interval includes that uncertainty.
+Without \code{time}, a calm of \code{block} rows ends an episode.
+}
+
 \examples{
 fit <- joint_tail(loss_alae)
 tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
-tail_prob(fit, cbind(c(1e6, 3e6), 2e5), event = "either", per_year = 300)
+tail_prob(fit, cbind(c(1e6, 3e6), 2e5), event = "any", per_year = 300)
+tail_prob(fit, c(ALAE = 5e5), given = c(Loss = 2e6))
+tail_prob(fit, ~ Loss + ALAE > 3e6)
 }

@@ -31,8 +31,8 @@ A data frame with the points and \code{estimate}, and with a \code{level} also
 At marginal exceedance probabilities \eqn{t x_1, \dots, t x_d} with small
 \eqn{t}, the probability that at least one variable exceeds is about
 \eqn{t L(x)}, and that all do about \eqn{t R(x)}. For two variables,
-\eqn{R(x, y) = x + y - L(x, y)}; for more, \eqn{R} follows by inclusion and
-exclusion, for at most 12. Under asymptotic independence \eqn{R} is zero.
+\eqn{R(x, y) = x + y - L(x, y)}; for more, it is estimated directly, from the
+rows that are extreme in every column. Under asymptotic independence \eqn{R} is zero.
 }
 \examples{
 tail_stdf(fit_stdf(danish_fire), at = c(1, 1, 1), level = 0.95)

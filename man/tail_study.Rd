@@ -38,10 +38,11 @@ whose \code{\link[=tail_prob]{tail_prob()}} is scored; or numbers; or a data fra
 \item{replicates}{A whole number of samples of each model and size.}
 
 \item{p}{The targets' marginal exceedance probabilities: a numeric vector for
-one, or a matrix with a row for each.}
+one, or a matrix with a row for each. By default each is 0.001.}
 
-\item{event}{A string: \code{"both"} (all columns exceed), \code{"either"} (at least
-one does), or \code{"conditional"} (the second does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
+\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
+two does, given that the first does).}
 
 \item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
 interval and its cost.}
@@ -72,8 +73,9 @@ goes on.
 }
 \section{Workers and clusters}{
 
-With the future package installed, \code{\link[future:plan]{future::plan()}} alone decides where the
-replicates run. Each has a seed of its own, so results do not depend on the
+With the future.apply package installed, \code{\link[future:plan]{future::plan()}} or the variable
+\code{R_FUTURE_PLAN} decides where the replicates run, with the package's options.
+Each has a seed of its own, so results do not depend on the
 plan. Workers need jointtail installed.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4)

@@ -123,6 +123,50 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_replicate_values
+Rcpp::NumericMatrix cpp_replicate_values(SEXP handle, const Rcpp::List& coordinates, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_replicate_values(SEXP handleSEXP, SEXP coordinatesSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type coordinates(coordinatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_replicate_values(handle, coordinates, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_quantiles
+Rcpp::NumericMatrix cpp_column_quantiles(const Rcpp::NumericMatrix& draws, const std::vector<double>& probs);
+RcppExport SEXP _jointtail_cpp_column_quantiles(SEXP drawsSEXP, SEXP probsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type probs(probsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_quantiles(draws, probs));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_midmean
+double cpp_midmean(const std::vector<double>& x);
+RcppExport SEXP _jointtail_cpp_midmean(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_midmean(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lattice_normals
+Rcpp::NumericMatrix cpp_lattice_normals(int size, const std::vector<int>& axes);
+RcppExport SEXP _jointtail_cpp_lattice_normals(SEXP sizeSEXP, SEXP axesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type axes(axesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lattice_normals(size, axes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_gpd
 Rcpp::List cpp_gpd(const std::vector<double>& excesses, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_gpd(SEXP excessesSEXP, SEXP planSEXP) {
@@ -199,18 +243,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_eta_both
-Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha, double rho, const Rcpp::List& p, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_eta_both(SEXP dataSEXP, SEXP kSEXP, SEXP alphaSEXP, SEXP rhoSEXP, SEXP pSEXP, SEXP planSEXP) {
+// cpp_eta_models
+SEXP cpp_eta_models(const Rcpp::List& data, const Rcpp::List& rows, int k, double alpha, double weight, double rho, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_eta_models(SEXP dataSEXP, SEXP rowsSEXP, SEXP kSEXP, SEXP alphaSEXP, SEXP weightSEXP, SEXP rhoSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< int >::type k(kSEXP);
     Rcpp::traits::input_parameter< double >::type alpha(alphaSEXP);
+    Rcpp::traits::input_parameter< double >::type weight(weightSEXP);
     Rcpp::traits::input_parameter< double >::type rho(rhoSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type p(pSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_eta_both(data, k, alpha, rho, p, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_eta_models(data, rows, k, alpha, weight, rho, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -252,17 +297,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_copula_indices
-Rcpp::NumericMatrix cpp_copula_indices(const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta);
-RcppExport SEXP _jointtail_cpp_copula_indices(SEXP familySEXP, SEXP thetaSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type family(familySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type theta(thetaSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_copula_indices(family, theta));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_copula_stdf
 std::vector<double> cpp_copula_stdf(const std::string& family, const std::vector<double>& theta, const Rcpp::NumericMatrix& points);
 RcppExport SEXP _jointtail_cpp_copula_stdf(SEXP familySEXP, SEXP thetaSEXP, SEXP pointsSEXP) {
@@ -289,16 +323,188 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_copula_draw_within
-Rcpp::NumericMatrix cpp_copula_draw_within(const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta, const Rcpp::NumericMatrix& limits, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_copula_draw_within(SEXP familySEXP, SEXP thetaSEXP, SEXP limitsSEXP, SEXP planSEXP) {
+// cpp_constants
+Rcpp::NumericVector cpp_constants();
+RcppExport SEXP _jointtail_cpp_constants() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<std::string>& >::type family(familySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type theta(thetaSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type limits(limitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_constants());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_default_depth
+int cpp_default_depth(int size, double inflation);
+RcppExport SEXP _jointtail_cpp_default_depth(SEXP sizeSEXP, SEXP inflationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_default_depth(size, inflation));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_inflation
+double cpp_inflation(const Rcpp::List& data, int column, int depth, int block);
+RcppExport SEXP _jointtail_cpp_inflation(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP blockSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< int >::type block(blockSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_inflation(data, column, depth, block));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_joint_orders
+Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth, int block, int count);
+RcppExport SEXP _jointtail_cpp_joint_orders(SEXP dataSEXP, SEXP depthSEXP, SEXP blockSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< int >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joint_orders(data, depth, block, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_margin
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation);
+RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_margin
+Rcpp::NumericMatrix cpp_margin(const Rcpp::List& data, const Rcpp::List& margin, const std::vector<double>& x, bool inverse, bool central, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_margin(SEXP dataSEXP, SEXP marginSEXP, SEXP xSEXP, SEXP inverseSEXP, SEXP centralSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margin(marginSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type inverse(inverseSEXP);
+    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_copula_draw_within(family, theta, limits, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_margin(data, margin, x, inverse, central, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_margin_end
+double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin);
+RcppExport SEXP _jointtail_cpp_margin_end(SEXP dataSEXP, SEXP marginSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type margin(marginSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_margin_end(data, margin));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_effect
+Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, double pile, int form, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP pileSEXP, SEXP formSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< double >::type pile(pileSEXP);
+    Rcpp::traits::input_parameter< int >::type form(formSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, pile, form, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_pair
+Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation);
+RcppExport SEXP _jointtail_cpp_fit_pair(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_pair(data, depth, inflation));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_tree
+Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_tree(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_tree(data, depth, inflation, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_posterior
+SEXP cpp_posterior(const Rcpp::List& model);
+RcppExport SEXP _jointtail_cpp_posterior(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_posterior(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_boxes
+Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known, double confidence, bool vary_margins, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_boxes(SEXP handleSEXP, SEXP boxesSEXP, SEXP knownSEXP, SEXP confidenceSEXP, SEXP vary_marginsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    Rcpp::traits::input_parameter< bool >::type known(knownSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< bool >::type vary_margins(vary_marginsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_boxes(handle, boxes, known, confidence, vary_margins, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_limits
+Rcpp::NumericMatrix cpp_limits(SEXP handle, const Rcpp::NumericMatrix& points, bool all, const std::vector<int>& draws, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_limits(SEXP handleSEXP, SEXP pointsSEXP, SEXP allSEXP, SEXP drawsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type all(allSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limits(handle, points, all, draws, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_etas
+std::vector<double> cpp_etas(SEXP handle, const std::vector<int>& draws);
+RcppExport SEXP _jointtail_cpp_etas(SEXP handleSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_etas(handle, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_central_draws
+std::vector<int> cpp_central_draws(SEXP handle);
+RcppExport SEXP _jointtail_cpp_central_draws(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_central_draws(handle));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -329,27 +535,184 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pot_published
-Rcpp::NumericMatrix cpp_pot_published(const Rcpp::List& data, const std::vector<double>& k, bool ledford_tawn, const Rcpp::List& p, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_pot_published(SEXP dataSEXP, SEXP kSEXP, SEXP ledford_tawnSEXP, SEXP pSEXP, SEXP planSEXP) {
+Rcpp::NumericMatrix cpp_pot_published(const Rcpp::List& data, const std::vector<double>& k, double k_n, bool ledford_tawn, const Rcpp::List& p, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_pot_published(SEXP dataSEXP, SEXP kSEXP, SEXP k_nSEXP, SEXP ledford_tawnSEXP, SEXP pSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type k(kSEXP);
+    Rcpp::traits::input_parameter< double >::type k_n(k_nSEXP);
     Rcpp::traits::input_parameter< bool >::type ledford_tawn(ledford_tawnSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type p(pSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pot_published(data, k, ledford_tawn, p, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_pot_published(data, k, k_n, ledford_tawn, p, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_episode_ladder
+Rcpp::NumericMatrix cpp_episode_ladder(const Rcpp::NumericVector& times, const Rcpp::NumericVector& scores, int rows, double gap);
+RcppExport SEXP _jointtail_cpp_episode_ladder(SEXP timesSEXP, SEXP scoresSEXP, SEXP rowsSEXP, SEXP gapSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< double >::type gap(gapSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_episode_ladder(times, scores, rows, gap));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_choose_gap
+double cpp_choose_gap(const std::vector<double>& times, double step);
+RcppExport SEXP _jointtail_cpp_choose_gap(SEXP timesSEXP, SEXP stepSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< double >::type step(stepSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_choose_gap(times, step));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_observed_shares
+std::vector<double> cpp_observed_shares(const Rcpp::List& data, int column, std::vector<double> levels);
+RcppExport SEXP _jointtail_cpp_observed_shares(SEXP dataSEXP, SEXP columnSEXP, SEXP levelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type levels(levelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_observed_shares(data, column, levels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_screen
+SEXP cpp_screen(const Rcpp::List& data, int column, int depth);
+RcppExport SEXP _jointtail_cpp_screen(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_screen(data, column, depth));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_is_sorted
+bool cpp_is_sorted(const Rcpp::List& data);
+RcppExport SEXP _jointtail_cpp_is_sorted(SEXP dataSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_sorted(data));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_proposal
+SEXP cpp_proposal(SEXP posterior, const std::vector<int>& relevant);
+RcppExport SEXP _jointtail_cpp_proposal(SEXP posteriorSEXP, SEXP relevantSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type relevant(relevantSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_proposal(posterior, relevant));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_adapt
+void cpp_adapt(SEXP proposal, const Rcpp::NumericMatrix& z, const Rcpp::NumericVector& importance);
+RcppExport SEXP _jointtail_cpp_adapt(SEXP proposalSEXP, SEXP zSEXP, SEXP importanceSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type proposal(proposalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type importance(importanceSEXP);
+    cpp_adapt(proposal, z, importance);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_propose
+Rcpp::List cpp_propose(SEXP posterior, SEXP proposal, int sets, int size, double stretch, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_propose(SEXP posteriorSEXP, SEXP proposalSEXP, SEXP setsSEXP, SEXP sizeSEXP, SEXP stretchSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type proposal(proposalSEXP);
+    Rcpp::traits::input_parameter< int >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type stretch(stretchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_propose(posterior, proposal, sets, size, stretch, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_realise
+Rcpp::List cpp_realise(SEXP posterior, const Rcpp::NumericMatrix& z, const Rcpp::IntegerVector& draw, const Rcpp::IntegerVector& condition, bool central, const std::vector<int>& columns, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_realise(SEXP posteriorSEXP, SEXP zSEXP, SEXP drawSEXP, SEXP conditionSEXP, SEXP centralSEXP, SEXP columnsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type draw(drawSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type condition(conditionSEXP);
+    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_realise(posterior, z, draw, condition, central, columns, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_body
+Rcpp::List cpp_body(SEXP posterior, int thresholds, const std::vector<int>& condition_of_row, const std::vector<int>& columns);
+RcppExport SEXP _jointtail_cpp_body(SEXP posteriorSEXP, SEXP thresholdsSEXP, SEXP condition_of_rowSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
+    Rcpp::traits::input_parameter< int >::type thresholds(thresholdsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type condition_of_row(condition_of_rowSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_body(posterior, thresholds, condition_of_row, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_weighted_levels
+std::vector<double> cpp_weighted_levels(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& weights, const Rcpp::NumericVector& body_values, const Rcpp::NumericMatrix& body_weights, const std::vector<int>& threshold, const std::vector<double>& mass, const std::vector<double>& wanted);
+RcppExport SEXP _jointtail_cpp_weighted_levels(SEXP valuesSEXP, SEXP weightsSEXP, SEXP body_valuesSEXP, SEXP body_weightsSEXP, SEXP thresholdSEXP, SEXP massSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type body_values(body_valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type body_weights(body_weightsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type threshold(thresholdSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type mass(massSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weighted_levels(values, weights, body_values, body_weights, threshold, mass, wanted));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_stdf_rho
-std::vector<double> cpp_stdf_rho(const Rcpp::List& data, int k_rho);
-RcppExport SEXP _jointtail_cpp_stdf_rho(SEXP dataSEXP, SEXP k_rhoSEXP) {
+Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho);
+RcppExport SEXP _jointtail_cpp_stdf_rho(SEXP dataSEXP, SEXP pointsSEXP, SEXP rSEXP, SEXP k_rhoSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< double >::type r(rSEXP);
     Rcpp::traits::input_parameter< int >::type k_rho(k_rhoSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_stdf_rho(data, k_rho));
+    rcpp_result_gen = Rcpp::wrap(cpp_stdf_rho(data, points, r, k_rho));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spectral_models
+SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec, bool all, double depth, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_spectral_models(SEXP dataSEXP, SEXP specSEXP, SEXP allSEXP, SEXP depthSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spec(specSEXP);
+    Rcpp::traits::input_parameter< bool >::type all(allSEXP);
+    Rcpp::traits::input_parameter< double >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spectral_models(data, spec, all, depth, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -403,24 +766,53 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_head", (DL_FUNC) &_jointtail_cpp_head, 3},
     {"_jointtail_cpp_count_path", (DL_FUNC) &_jointtail_cpp_count_path, 6},
     {"_jointtail_cpp_count_above", (DL_FUNC) &_jointtail_cpp_count_above, 3},
+    {"_jointtail_cpp_replicate_values", (DL_FUNC) &_jointtail_cpp_replicate_values, 3},
+    {"_jointtail_cpp_column_quantiles", (DL_FUNC) &_jointtail_cpp_column_quantiles, 2},
+    {"_jointtail_cpp_midmean", (DL_FUNC) &_jointtail_cpp_midmean, 1},
+    {"_jointtail_cpp_lattice_normals", (DL_FUNC) &_jointtail_cpp_lattice_normals, 2},
     {"_jointtail_cpp_gpd", (DL_FUNC) &_jointtail_cpp_gpd, 2},
     {"_jointtail_cpp_gpd_scales", (DL_FUNC) &_jointtail_cpp_gpd_scales, 3},
     {"_jointtail_cpp_kernel", (DL_FUNC) &_jointtail_cpp_kernel, 1},
     {"_jointtail_cpp_pairs", (DL_FUNC) &_jointtail_cpp_pairs, 4},
     {"_jointtail_cpp_eta_path", (DL_FUNC) &_jointtail_cpp_eta_path, 6},
     {"_jointtail_cpp_eta_resample", (DL_FUNC) &_jointtail_cpp_eta_resample, 6},
-    {"_jointtail_cpp_eta_both", (DL_FUNC) &_jointtail_cpp_eta_both, 6},
+    {"_jointtail_cpp_eta_models", (DL_FUNC) &_jointtail_cpp_eta_models, 7},
     {"_jointtail_cpp_divergence", (DL_FUNC) &_jointtail_cpp_divergence, 5},
     {"_jointtail_cpp_families", (DL_FUNC) &_jointtail_cpp_families, 0},
     {"_jointtail_cpp_copula", (DL_FUNC) &_jointtail_cpp_copula, 6},
-    {"_jointtail_cpp_copula_indices", (DL_FUNC) &_jointtail_cpp_copula_indices, 2},
     {"_jointtail_cpp_copula_stdf", (DL_FUNC) &_jointtail_cpp_copula_stdf, 3},
     {"_jointtail_cpp_copula_draw", (DL_FUNC) &_jointtail_cpp_copula_draw, 5},
-    {"_jointtail_cpp_copula_draw_within", (DL_FUNC) &_jointtail_cpp_copula_draw_within, 4},
+    {"_jointtail_cpp_constants", (DL_FUNC) &_jointtail_cpp_constants, 0},
+    {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
+    {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
+    {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 4},
+    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 4},
+    {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
+    {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
+    {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 6},
+    {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
+    {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
+    {"_jointtail_cpp_posterior", (DL_FUNC) &_jointtail_cpp_posterior, 1},
+    {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 6},
+    {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
+    {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},
+    {"_jointtail_cpp_central_draws", (DL_FUNC) &_jointtail_cpp_central_draws, 1},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},
-    {"_jointtail_cpp_pot_published", (DL_FUNC) &_jointtail_cpp_pot_published, 5},
-    {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 2},
+    {"_jointtail_cpp_pot_published", (DL_FUNC) &_jointtail_cpp_pot_published, 6},
+    {"_jointtail_cpp_episode_ladder", (DL_FUNC) &_jointtail_cpp_episode_ladder, 4},
+    {"_jointtail_cpp_choose_gap", (DL_FUNC) &_jointtail_cpp_choose_gap, 2},
+    {"_jointtail_cpp_observed_shares", (DL_FUNC) &_jointtail_cpp_observed_shares, 3},
+    {"_jointtail_cpp_screen", (DL_FUNC) &_jointtail_cpp_screen, 3},
+    {"_jointtail_cpp_is_sorted", (DL_FUNC) &_jointtail_cpp_is_sorted, 1},
+    {"_jointtail_cpp_proposal", (DL_FUNC) &_jointtail_cpp_proposal, 2},
+    {"_jointtail_cpp_adapt", (DL_FUNC) &_jointtail_cpp_adapt, 3},
+    {"_jointtail_cpp_propose", (DL_FUNC) &_jointtail_cpp_propose, 6},
+    {"_jointtail_cpp_realise", (DL_FUNC) &_jointtail_cpp_realise, 7},
+    {"_jointtail_cpp_body", (DL_FUNC) &_jointtail_cpp_body, 4},
+    {"_jointtail_cpp_weighted_levels", (DL_FUNC) &_jointtail_cpp_weighted_levels, 7},
+    {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 4},
+    {"_jointtail_cpp_spectral_models", (DL_FUNC) &_jointtail_cpp_spectral_models, 5},
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},
     {"_jointtail_cpp_stdf", (DL_FUNC) &_jointtail_cpp_stdf, 4},
     {"_jointtail_cpp_stdf_path", (DL_FUNC) &_jointtail_cpp_stdf_path, 4},

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/parallel.h"
+#include "core/numerics/parallel.h"
 
 namespace jointtail {
 
@@ -15,8 +15,13 @@ Sample as_sample(const Rcpp::List& data) {
       Rf_xlength(order) != Rf_xlength(values)) {
     Rcpp::stop("This tail_data object was modified. Call tail_data() again.");
   }
-  return {Rcpp::as<int>(data["n"]), Rf_nrows(values), Rf_ncols(values),
-          REAL_RO(values),          REAL(depths),     INTEGER(order)};
+  Sample sample{Rcpp::as<int>(data["n"]), Rf_nrows(values), Rf_ncols(values),
+                REAL_RO(values), REAL(depths), INTEGER(order)};
+  if (data.containsElementNamed("censored")) {
+    SEXP censored = data["censored"];
+    if (Rf_xlength(censored) == Rf_xlength(values)) sample.censored = LOGICAL(censored);
+  }
+  return sample;
 }
 
 Runtime as_runtime(const Rcpp::List& plan) {
@@ -26,7 +31,11 @@ Runtime as_runtime(const Rcpp::List& plan) {
   return {Rcpp::as<int>(plan["threads"]), [=](double share) {
             const std::chrono::duration<double> spent = Clock::now() - start;
             if (spent.count() < 0.05) return;
-            Rcpp::checkUserInterrupt();
+            // Unlike Rcpp's own check, this lets a time limit stay an error.
+            Rcpp::unwindProtect([] {
+              R_CheckUserInterrupt();
+              return R_NilValue;
+            });
             const Rcpp::Function report(progress);
             report(share, spent.count());
           }};
@@ -42,16 +51,18 @@ Kernel as_kernel(const Rcpp::List& plan) {
   return Rcpp::as<bool>(plan["simd"]) ? best_kernel() : Kernel::kBaseline;
 }
 
-// R's distribution functions keep no state, so threads may call them.
 Copula as_copula(const std::string& family, const Vector& theta) {
-  Copula copula{&find_family(family),
-                {},
-                {[](double p) { return R::qnorm(p, 0, 1, 0, 0); },
-                 [](double p, double df) { return R::qt(p, df, 0, 0); },
-                 [](double x, double df) { return R::pt(x, df, 0, 0); }}};
+  Copula copula{&find_family(family), {}};
   std::copy_n(theta.begin(), std::min<Index>(length(theta), kMaxParameters),
               copula.theta.begin());
   return copula;
+}
+
+std::vector<Copula> as_copulas(const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta) {
+  const std::vector<Vector> rows = as_rows(theta);
+  std::vector<Copula> copulas;
+  for (Index i = 0; i < length(family); ++i) copulas.push_back(as_copula(family[i], rows[i]));
+  return copulas;
 }
 
 std::vector<Vector> as_rows(const Rcpp::NumericMatrix& matrix) {

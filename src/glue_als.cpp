@@ -1,5 +1,5 @@
 // Asymptotic least squares.
-#include "core/als.h"
+#include "core/papers/als.h"
 #include "glue.h"
 
 using namespace jointtail;

@@ -1,5 +1,5 @@
 // Conditional excesses.
-#include "core/conditional.h"
+#include "core/papers/conditional.h"
 #include "glue.h"
 
 using namespace jointtail;

@@ -1,9 +1,10 @@
 // Ranks, counts and margins.
-#include "core/count.h"
-#include "core/gpd.h"
-#include "core/pages.h"
-#include "core/pairs.h"
-#include "core/rank.h"
+#include "core/sample/count.h"
+#include "core/papers/gpd.h"
+#include "core/numerics/pages.h"
+#include "core/sample/pairs.h"
+#include "core/sample/rank.h"
+#include "core/numerics/summaries.h"
 #include "glue.h"
 
 using namespace jointtail;
@@ -56,6 +57,52 @@ std::vector<double> cpp_count_above(const Rcpp::List& data, int column,
   for (double& level : levels)
     level = static_cast<double>(sample.count_above(level, column - 1));
   return levels;
+}
+
+// `coordinates` holds a matrix for each column, with a row per replicate and a
+// column per point. The result has that shape too.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_replicate_values(SEXP handle, const Rcpp::List& coordinates, const Rcpp::List& plan) {
+  const Replicates& replicates = *Rcpp::XPtr<Replicates>(handle);
+  std::vector<std::vector<Vector>> columns;
+  for (Index j = 0; j < coordinates.size(); ++j) columns.push_back(as_rows(coordinates[j]));
+  std::vector<Vector> rows = columns[0];
+  parallel_for(length(rows), as_runtime(plan), [&](Index b) {
+    Vector point(columns.size());
+    for (Index i = 0; i < length(rows[b]); ++i) {
+      for (Index j = 0; j < length(point); ++j) point[j] = columns[j][b][i];
+      rows[b][i] = replicates[b % length(replicates)](point);
+    }
+  });
+  return from_rows(rows);
+}
+
+// A row for each probability. Missing values are left out.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_column_quantiles(const Rcpp::NumericMatrix& draws, const std::vector<double>& probs) {
+  Rcpp::NumericMatrix result(static_cast<int>(probs.size()), draws.ncol());
+  for (int j = 0; j < draws.ncol(); ++j) {
+    Vector column(draws.column(j).begin(), draws.column(j).end());
+    for (int i = 0; i < result.nrow(); ++i) {
+      const double value = quantile(column, probs[i]);
+      result(i, j) = std::isnan(value) ? NA_REAL : value;
+    }
+  }
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_midmean(const std::vector<double>& x) { return midmean(x); }
+
+// Evenly spread normal scores, with a column for each of `axes`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_lattice_normals(int size, const std::vector<int>& axes) {
+  Rcpp::NumericMatrix result(size, static_cast<int>(axes.size()));
+  for (int j = 0; j < result.ncol(); ++j) {
+    const Vector scores = lattice_normals(size, axes[j] - 1);
+    std::copy(scores.begin(), scores.end(), result.column(j).begin());
+  }
+  return result;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -1,8 +1,9 @@
 // The robust coefficient of tail dependence.
 #include <algorithm>
 
-#include "core/mdpd.h"
-#include "core/structure.h"
+#include "core/papers/mdpd.h"
+#include "core/papers/rays.h"
+#include "core/papers/structure.h"
 #include "glue.h"
 
 using namespace jointtail;
@@ -52,15 +53,14 @@ Rcpp::NumericMatrix cpp_eta_resample(const Rcpp::List& data, int k,
       }));
 }
 
+// P(both) by replicate. `rows` are those of `data` that are resampled.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_eta_both(const Rcpp::List& data, int k, double alpha,
-                                 double rho, const Rcpp::List& p,
-                                 const Rcpp::List& plan) {
+SEXP cpp_eta_models(const Rcpp::List& data, const Rcpp::List& rows, int k, double alpha, double weight, double rho,
+                    const Rcpp::List& plan) {
   const MdpdSettings settings{alpha, rho, as_kernel(plan)};
-  return resample_both(data, p, plan, [&](const Sample& sample, Index) {
-    return [&](double p1, double p2) {
-      return mdpd_both(sample, k, settings, p1, p2);
-    };
+  const Milestones observed = structure_milestones(as_sample(data), weight, k);
+  return make_replicates(rows, plan, [&](const Sample& sample, Index) {
+    return [model = RayModel(sample, k, weight, settings, observed)](const Vector& p) { return model(p[0], p[1]); };
   });
 }
 

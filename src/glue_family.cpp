@@ -5,20 +5,6 @@
 
 using namespace jointtail;
 
-namespace {
-
-// Member i takes its family and its parameters from element and row i.
-std::vector<Copula> as_copulas(const std::vector<std::string>& family,
-                               const Rcpp::NumericMatrix& theta) {
-  const std::vector<Vector> rows = as_rows(theta);
-  std::vector<Copula> copulas;
-  for (Index i = 0; i < length(family); ++i)
-    copulas.push_back(as_copula(family[i], rows[i]));
-  return copulas;
-}
-
-}  // namespace
-
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_families() {
   Rcpp::List table;
@@ -32,8 +18,7 @@ Rcpp::List cpp_families() {
     table[family.name] = Rcpp::List::create(
         Rcpp::Named("parameters") = family.parameters,
         Rcpp::Named("constraints") = from_rows(constraints),
-        Rcpp::Named("least_squares") = family.from_chi != nullptr,
-        Rcpp::Named("any_dimension") = family.any_dimension != nullptr);
+        Rcpp::Named("least_squares") = family.from_chi != nullptr);
   }
   return table;
 }
@@ -57,17 +42,6 @@ Rcpp::NumericMatrix cpp_copula(const std::vector<std::string>& family,
                    });
   });
   return from_rows(first);
-}
-
-// A row of chi and eta for each member.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_copula_indices(const std::vector<std::string>& family,
-                                       const Rcpp::NumericMatrix& theta) {
-  std::vector<Vector> rows;
-  for (const Copula& copula : as_copulas(family, theta)) {
-    rows.push_back({copula.tail(1, 1), coefficient_eta(copula)});
-  }
-  return from_rows(rows);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -96,21 +70,4 @@ Rcpp::NumericMatrix cpp_copula_draw(const std::string& family,
     copula.draw(random, dim, out + i * dim);
   });
   return draws;
-}
-
-// One draw from each member, given that it falls below that row of `limits`.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_copula_draw_within(
-    const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta,
-    const Rcpp::NumericMatrix& limits, const Rcpp::List& plan) {
-  const std::vector<Copula> copulas = as_copulas(family, theta);
-  const Plan settings = as_plan(plan);
-  std::vector<Vector> rows = as_rows(limits);
-  parallel_for(length(rows), settings.runtime, [&](Index i) {
-    Random random(settings.seed, i);
-    const std::array<double, 2> pair =
-        copulas[i].draw_within(random, rows[i][0], rows[i][1]);
-    rows[i] = {pair[0], pair[1]};
-  });
-  return from_rows(rows);
 }

@@ -1,5 +1,5 @@
 // Bivariate peaks over threshold.
-#include "core/pot.h"
+#include "core/papers/pot.h"
 #include "glue.h"
 
 using namespace jointtail;
@@ -30,13 +30,13 @@ Rcpp::NumericMatrix cpp_pot_extended(const Rcpp::List& data,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_pot_published(const Rcpp::List& data,
                                       const std::vector<double>& k,
-                                      bool ledford_tawn, const Rcpp::List& p,
+ double k_n, bool ledford_tawn, const Rcpp::List& p,
                                       const Rcpp::List& plan) {
   return resample_both(data, p, plan, [&](const Sample& sample, Index) {
     return [&](double p1, double p2) {
       const double cdf = ledford_tawn
-                             ? ledford_tawn_cdf(sample, k[0], p1, p2)
-                             : published_cdf(sample, {k[0], k[1]}, p1, p2);
+                             ? ledford_tawn_cdf(sample, k_n, p1, p2)
+                             : published_cdf(sample, {k[0], k[1]}, k_n, p1, p2);
       return p1 + p2 - (1 - cdf);
     };
   });

@@ -1,5 +1,6 @@
 // The stable tail dependence function.
-#include "core/stdf.h"
+#include "core/papers/spectral.h"
+#include "core/papers/stdf.h"
 #include "glue.h"
 
 using namespace jointtail;
@@ -9,23 +10,48 @@ namespace {
 // A rho of NaN is estimated from each sample in turn.
 StdfSettings as_settings(const Rcpp::List& spec) {
   return {static_cast<StdfMethod>(Rcpp::as<int>(spec["method"])), spec["a"],
-          spec["rho"], Rcpp::as<int>(spec["k_rho"])};
+          spec["rho"], Rcpp::as<int>(spec["k_rho"]), spec["r"]};
 }
 
 StdfSettings with_rho(const Sample& sample, StdfSettings settings) {
-  if (std::isnan(settings.rho)) {
-    settings.rho = stabilise_rho(stdf_rho(sample, kRhoScale, settings.k_rho));
+  if (std::isnan(settings.rho) && settings.method != StdfMethod::kPublished) {
+    settings.rho = stabilise_rho(stdf_rho(sample, Vector(sample.dim, 1.0), settings.r, settings.k_rho));
   }
   return settings;
 }
 
 }  // namespace
 
-// Equation (22) and the value to use.
+// A row of equation (22) and of the value to use, for each point.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_stdf_rho(const Rcpp::List& data, int k_rho) {
-  const double estimate = stdf_rho(as_sample(data), kRhoScale, k_rho);
-  return {estimate, stabilise_rho(estimate)};
+Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho) {
+  std::vector<Vector> rows = as_rows(points);
+  for (Vector& row : rows) {
+    const double estimate = stdf_rho(as_sample(data), row, r, k_rho);
+    row = {estimate, stabilise_rho(estimate)};
+  }
+  return from_rows(rows);
+}
+
+// By replicate, R (with `all`) or L from a spectral measure on the top `depth`.
+// The corrected count of joint extremes may be 0, and keeps at least a quarter
+// of the raw one, or of half a row.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec, bool all, double depth, const Rcpp::List& plan) {
+  StdfSettings given = as_settings(spec);
+  given.event = all ? Event::kBoth : Event::kEither;
+  const std::vector<int> k = spec["k"];
+  const Kernel kernel = as_kernel(plan);
+  return make_replicates(data, plan, [&](const Sample& sample, Index) {
+    const auto d = real(sample.dim);
+    const Vector centre(sample.dim, all ? 1 : 1 / d);
+    double diagonal = stdf_median(sample, with_rho(sample, given), centre, k) / centre[0];
+    if (all) {
+      const double raw = count_within(sample, Vector(sample.dim, depth), Event::kBoth, Rule::kFloor);
+      diagonal = std::max(diagonal, std::max(raw, 0.5) / (4 * depth));
+    }
+    return SpectralMeasure(sample, depth, given.event, diagonal, kernel);
+  });
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -1,11 +1,11 @@
 # Line coverage of the R and C++ code by the tests.
 source("tools/setup.R")
 install_missing(c(declared(c("Imports", "LinkingTo", "Suggests")), "covr"))
-unlink(Sys.glob("src/core/*.o"))
+unlink(Sys.glob("src/core/*/*.o"))
 Sys.setenv(NOT_CRAN = "true", MAKEFLAGS = "-j2")
 
 lines <- covr::tally_coverage(covr::package_coverage(), by = "line")
-unlink(Sys.glob(c("src/core/*.o", "src/core/*.gc*")))
+unlink(Sys.glob(c("src/core/*/*.o", "src/core/*/*.gc*")))
 covered <- tapply(lines$value > 0, dirname(lines$filename), mean)
 print(round(100 * covered, 1))
 quit(status = as.integer(any(covered < 0.9)))

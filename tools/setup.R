@@ -44,7 +44,7 @@ declared <- function(fields) {
 install_jointtail <- function() {
   install_missing(declared(c("Imports", "LinkingTo")))
   if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = "-j2")
-  unlink(Sys.glob("src/core/*.o"))
+  unlink(Sys.glob("src/core/*/*.o"))
   library <- paste0("--library=", shQuote(.libPaths()[1]))
   status <- system2(file.path(R.home("bin"), "R"), c("CMD", "INSTALL", "--preclean", library, "."))
   if (status != 0) stop("jointtail did not install; see the messages above.")

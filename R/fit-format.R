@@ -1,0 +1,43 @@
+# Fits saved by earlier versions. Every verb passes its fit through here.
+
+check_format <- function(object) {
+  if (identical(object$format, 1L)) object <- from_format_1(object)
+  if (!identical(object$format, 2L)) {
+    abort("This fit has format ", found(object$format), ", which this version of jointtail ",
+          "cannot read. Update the package, or fit again.")
+  }
+  object
+}
+
+# Format 1 had classical margins throughout. The fit keeps them, and its data and
+# coefficients; update() fits the same data by today's method.
+from_format_1 <- function(object) {
+  object$format <- 2L
+  data <- object$data
+  if (inherits(object, "jointtail_joint")) return(joint_from_format_1(object))
+  if (inherits(object, "jointtail_pot")) {
+    object[c("tails", "k_n")] <- list(object$margins, object$counts)
+  }
+  if (inherits(object, "jointtail_als")) object$settings$extrapolate <- "published"
+  if (inherits(object, "jointtail_stdf")) object$settings$r <- 0.4
+  if (is.null(object[["margins"]])) {
+    object$margins <- try_margins(lapply(seq_along(data$names), function(j) margin_tail(data, j)))
+  }
+  object
+}
+
+# Its draws become a posterior with a single threshold.
+joint_from_format_1 <- function(object) {
+  members <- object$members
+  object$dependence <- c(members, list(
+    thresholds = t(object$tail_share), threshold_weights = 1, misfit = object$misfit,
+    threshold_of_draw = integer(length(members$family))
+  ))
+  if (is.list(object$margins)) {
+    object$margins <- lapply(object$drawn, function(margin) {
+      new_averaged(object$data, margin$column, as_core_draws(margin), margin$threshold)
+    })
+  }
+  object$inflation <- 1
+  object[setdiff(names(object), c("members", "drawn", "tail_share"))] |> structure(class = class(object))
+}

@@ -1,0 +1,255 @@
+# What joint_tail() says about itself.
+
+weight_text <- function(weight) {
+  ifelse(weight < 0.005, "<1%", ifelse(weight > 0.995, ">99%", paste0(round(100 * weight), "%")))
+}
+
+# From an estimate and the two ends of its 95% interval.
+interval_text <- function(values) {
+  values <- number(unlist(values), 2)
+  paste0(values[1], " (95% interval ", values[2], " to ", values[3], ")")
+}
+
+#' @export
+describe.jointtail_joint <- function(object) {
+  model <- object$dependence
+  c(
+    "Joint tail, averaged over thresholds, tails and dependence regimes",
+    paste0(
+      describe_thresholds(object$data$n * rowMeans(model$thresholds), model$threshold_weights),
+      if (!object$chosen) paste0(" (k = ", object$k, ")")
+    )
+  )
+}
+
+# For each row of `pairs` and its `share`, the chance that the second column is
+# in its top `share` given that the first is.
+fitted_chi <- function(object, pairs, share, level = 0.95) {
+  count <- max(nrow(pairs), length(share))
+  share <- rep_len(share, count)
+  both <- matrix(NA_real_, count, length(object$data$names))
+  for (i in 1:2) both[cbind(seq_len(count), pairs[, i])] <- share
+  answer <- prob_engine(object, new_question(object$data, "both", level, known = TRUE))(both)
+  lapply(answer[c("estimate", "lower", "upper")], `/`, share)
+}
+
+observed_chi <- function(object, pair, share) {
+  data <- working_data(object)
+  vapply(share, function(one) {
+    levels <- vapply(pair, function(j) levels_at_depths(data, j, round(one * column_size(data, j))), 0)
+    count <- observed_count(data, in_columns(t(levels), pair, data), NA, NULL)
+    own <- mapply(cpp_observed_shares, list(data), pair, levels)
+    count[1] / count[2] / sqrt(prod(own))
+  }, 0)
+}
+
+chi_matrix <- function(object, share) {
+  names <- object$data$names
+  pairs <- t(utils::combn(length(names), 2))
+  chi <- diag(length(names))
+  chi[pairs] <- chi[pairs[, 2:1, drop = FALSE]] <- fitted_chi(object, pairs, share, NULL)$estimate
+  structure(chi, dimnames = list(names, names))
+}
+
+# The shares at which dependence is reported: those that the data reach.
+reported_shares <- function(object) {
+  shares <- c(0.1, 0.01, 0.001)
+  shares[shares * object$data$n >= 10 | shares == 0.1]
+}
+
+# For each factor of the tree, from the lowest up, the columns below it.
+tree_groups <- function(object) {
+  parents <- object$dependence$parents + 1
+  groups <- as.list(seq_along(object$data$names))
+  for (node in seq_along(parents)[-seq_along(groups)]) groups[[node]] <- unlist(groups[which(parents == node)])
+  groups[-seq_along(object$data$names)]
+}
+
+# The columns in an order that keeps each group together.
+group_order <- function(object) {
+  if (is.null(object$dependence$parents)) seq_along(object$data$names) else rev(tree_groups(object))[[1]]
+}
+
+# A row for each factor: its columns, chi between two of its followers, and the
+# weight of asymptotic dependence between them.
+group_table <- function(object, share) {
+  model <- object$dependence
+  names <- object$data$names
+  groups <- tree_groups(object)
+  members <- c(as.list(seq_along(names)), groups)
+  rows <- lapply(seq_along(groups), function(i) {
+    followers <- members[which(model$parents + 1 == length(names) + i)]
+    ends <- vapply(followers, `[`, 0, 1)
+    pairs <- utils::head(cbind(ends[-length(ends)], ends[-1]), 20)
+    chi <- fitted_chi(object, pairs, share, NULL)$estimate
+    pair <- pairs[order(chi)[ceiling(length(chi) / 2)], , drop = FALSE]
+    c(
+      fitted_chi(object, pair, share), observed = observed_chi(object, pair, share),
+      lasting = mean(path_is_dependent(model, pair))
+    )
+  })
+  labels <- vapply(groups, function(group) listed(names[group], most = 4), "")
+  labels[length(labels)] <- if (length(labels) == 1) "all the columns" else "across the groups"
+  c(list(label = labels), stack_columns(rows))
+}
+
+# For each draw, whether every link between two columns is asymptotically dependent.
+path_is_dependent <- function(model, pair) {
+  above <- function(node) if (model$parents[node] < 0) NULL else c(node, above(model$parents[node] + 1))
+  links <- setdiff(c(above(pair[1]), above(pair[2])), intersect(above(pair[1]), above(pair[2])))
+  family <- model$family[, links, drop = FALSE] + 1
+  lasting <- model$families[family] == "same" | model$dependent[family] & model$step[, links, drop = FALSE] > 0
+  rowSums(!lasting) == 0
+}
+
+chi_rows <- function(chi, labels) {
+  fixed <- function(x) sprintf("%.2f", x)
+  structure(
+    cbind(fixed(chi$observed), fixed(chi$estimate), paste(fixed(chi$lower), "to", fixed(chi$upper))),
+    dimnames = list(paste0("  ", labels), c("observed", "fitted", "95% interval"))
+  )
+}
+
+print_pair <- function(object) {
+  shares <- reported_shares(object)
+  chi <- c(fitted_chi(object, cbind(1, 2), shares), list(observed = observed_chi(object, 1:2, shares)))
+  say("The chance that one column is extreme, given that the other is (chi):")
+  print(noquote(chi_rows(chi, paste("top", percent(shares)))), right = TRUE)
+  lasting <- object$draws[object$draws[, 1] > 0, 1]
+  weight <- object$regimes[["dependent"]]
+  say(paste0(
+    "In the limit, chi fades to 0 with weight ", weight_text(1 - weight), " (asymptotic independence)",
+    if (length(lasting) > 0) {
+      paste0(", and stays near ", number(median(lasting), 2), " with weight ", weight_text(weight), " (asymptotic dependence)")
+    }, "."
+  ))
+}
+
+print_groups <- function(object) {
+  share <- utils::tail(reported_shares(object), 2)[1 + (object$data$n < 1e4 && object$data$n >= 1e3)]
+  table <- group_table(object, share)
+  shown <- sort(unique(c(utils::head(order(-table$estimate), 11), length(table$label))))
+  say(paste0(
+    "Groups that are extreme together. For a typical pair in each, the chance that one is in its top ",
+    percent(share), " given that the other is (chi), and the weight on chi lasting in the limit:"
+  ))
+  rows <- cbind(chi_rows(table, strtrim(table$label, 36)), lasting = weight_text(table$lasting))
+  print(noquote(rows[shown, , drop = FALSE]), right = TRUE)
+  if (length(shown) < nrow(rows)) say(paste("And", nrow(rows) - length(shown), "weaker groups; see plot()."))
+}
+
+#' @export
+print_findings.jointtail_joint <- function(object, table = NULL) {
+  names <- object$data$names
+  if (length(names) == 2) print_pair(object) else print_groups(object)
+  if (is.character(object$margins)) return(invisible())
+  shapes <- 2 + 2 * seq_along(names)
+  cat("\n")
+  if (length(names) > 8) {
+    heaviest <- utils::head(order(-coef(object)[shapes]), 5)
+    say(paste0(
+      "The tails' shapes run from ", listed(number(range(coef(object)[shapes]), 2), "to"),
+      ", and coef() has them all. The heaviest are those of ", listed(names[heaviest]), "."
+    ))
+    if (!is.null(table)) print(noquote(table[shapes[heaviest], ]), right = TRUE)
+  } else if (is.null(table)) {
+    margins <- matrix(number(coef(object)[-(1:2)], 3), ncol = 2, byrow = TRUE, dimnames = list(paste0("  ", names), c("scale", "shape")))
+    say("The tails:")
+    print(noquote(margins), right = TRUE)
+  } else {
+    print(noquote(table[-(1:2), ]), right = TRUE)
+  }
+}
+
+#' @export
+explain.jointtail_joint <- function(object) {
+  leading <- utils::head(object$weights[object$weights >= 0.01], 3)
+  few <- length(object$data$names) <= 8
+  c(
+    paste0(regime_text(object), " Leading families: ", listed(paste(names(leading), weight_text(leading))), "."),
+    if (few && is.list(object$margins)) {
+      paste(vapply(object$margins, explain_margin, "", data = object$data), collapse = " ")
+    },
+    utils::head(explain_effects(object), 8)
+  )
+}
+
+regime_text <- function(object) {
+  dependent <- object$regimes[["dependent"]]
+  if (length(object$data$names) > 2) {
+    return(paste0("The weight on all the columns being extreme together, however far out, is ", weight_text(dependent), "."))
+  }
+  share <- utils::tail(reported_shares(object), 1)
+  chi <- fitted_chi(object, cbind(1, 2), c(0.1, share))
+  if (all(chi$lower < 1.15 * c(0.1, share) & chi$upper > 0.85 * c(0.1, share))) {
+    paste(
+      "As far as the data reach, the extremes occur together no more often than those of independent",
+      "columns would. Intervals allow for a weak dependence that the data could miss."
+    )
+  } else if (dependent > 0.95) {
+    "The largest values tend to occur together, however far out."
+  } else if (dependent < 0.05) {
+    "Far enough out, the largest values no longer occur together."
+  } else {
+    paste0(
+      "The data ", if (abs(dependent - 0.5) < 0.3) "do not settle whether" else "suggest that",
+      " the largest values ", if (dependent <= 0.2) "stop" else "go on",
+      " occurring together far beyond the record; answers allow for both cases."
+    )
+  }
+}
+
+#' @export
+summary.jointtail_joint <- function(object, ...) {
+  result <- NextMethod()
+  object <- result$fit
+  complete <- is.null(object$data$sizes)
+  if (length(object$data$names) == 2) {
+    result$notes <- c(result$notes, scarcity_note(object), if (complete) outlier_note(working_data(object)))
+  } else {
+    result$notes <- c(result$notes, pair_misfit_note(object))
+  }
+  result
+}
+
+scarcity_note <- function(object) {
+  data <- working_data(object)
+  joint <- count_both(data, object$dependence$thresholds[1, ] * column_size(data, 1:2))
+  if (joint < 20) {
+    paste0("There are few joint extremes: only ", counted(joint, "row"), " in the top ", object$k,
+           " of both columns. Answers lean on the prior.")
+  }
+}
+
+# A tree cannot hold every pattern of dependence, so the pairs that it misses are named.
+pair_misfit_note <- function(object) {
+  data <- working_data(object)
+  depth <- ceiling(data$n^(2 / 3))
+  observed <- cpp_pairs(as.matrix(data), data$signs, depth / data$n, sample_plan())$chi
+  fitted <- chi_matrix(object, depth / data$n)
+  z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / object$inflation)
+  off <- which(upper.tri(z) & abs(z) > qnorm(1 - 0.01 / length(z)) & abs(log(observed / fitted)) > 0.25, arr.ind = TRUE)
+  if (nrow(off) == 0) return(NULL)
+  off <- off[order(-abs(z[off])), , drop = FALSE]
+  paste0(
+    "The groups misjudge ", counted(nrow(off), "pair"), ": ", listed(paste0(
+      data$names[off[, 1]], " with ", data$names[off[, 2]], " (chi ", number(fitted[off], 2), ", observed ",
+      number(observed[off], 2), ")"
+    ), most = 4), ". For questions about such a pair, fit it alone with `columns`."
+  )
+}
+
+# Outliers pull the likelihood estimate of eta up, and leave the robust one.
+outlier_note <- function(data) {
+  k <- min(data$n %/% 4, ceiling(2 * data$n^(2 / 3)))
+  path <- eta_path(data, k, list(alpha = c(0, 1), omega = 0.5, rho = -1))
+  variance <- vapply(c(0, 1), function(alpha) eta_covariance(min(path$eta), alpha, -1)[1], 0) / k
+  if (isTRUE(path$eta[1] - path$eta[2] > 2.5 * sqrt(diff(variance)))) {
+    paste0(
+      "The likelihood estimate of eta (", number(path$eta[1], 2),
+      ") is well above the robust one (",
+      number(path$eta[2], 2), "), so a few joint outliers may drive the fit. summary(fit_eta()) ",
+      "names the rows."
+    )
+  }
+}

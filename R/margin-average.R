@@ -1,0 +1,104 @@
+# The margin that is averaged over thresholds and kinds of tail.
+#
+# It holds a matrix of `draws` in the core's form, the `weights` of its
+# thresholds, its `end` point, and for reporting the `threshold` and `k` in the
+# middle of those weights. With `drawn`, it answers from its draws instead of
+# from its central curve.
+
+constant <- function(name) cpp_constants()[[name]]
+
+draw_columns <- c("weibull", "scale", "shape", "base", "threshold", "rate", "noise")
+
+is_averaged <- function(margin) margin$model == "averaged"
+
+# `share` is that of the column's values beyond its lowest threshold.
+average_margin <- function(data, j, block = 1, share = NULL) {
+  size <- column_size(data, j)
+  if (size < 20) {
+    abort("The sample is too small: ", ticked(data$names[j]), " has ", counted(size, "value"),
+          ", and at least 20 are needed to fit its tail.")
+  }
+  inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
+  depth <- if (is.null(share)) cpp_default_depth(size, inflation) else max(round(share * size), 5)
+  fit <- cpp_fit_margin(data, j, depth, inflation)
+  if (nrow(fit$draws) == 0) {
+    abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
+          "values take fewer than three distinct values.")
+  }
+  colnames(fit$draws) <- draw_columns
+  colnames(fit$weights) <- c("k", "pareto", "weibull")
+  threshold <- sort(fit$draws[, "threshold"])[nrow(fit$draws) / 2]
+  new_averaged(data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation)
+}
+
+new_averaged <- function(data, j, draws, threshold, ...) {
+  margin <- list(
+    column = j, model = "averaged", draws = draws, threshold = threshold,
+    k = as.integer(cpp_count_above(data, j, threshold)), converged = TRUE, ...
+  )
+  margin$rate <- cpp_observed_shares(data, j, threshold)
+  margin$end <- cpp_margin_end(data, margin)
+  margin
+}
+
+# Every column's margin, with draws that are light or heavy together.
+average_margins <- function(data, block, share = NULL, columns = seq_along(data$names)) {
+  margins <- lapply(columns, average_margin, data = data, block = block, share = share)
+  if (length(columns) == 1) return(margins)
+  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws"))
+  lapply(margins, function(margin) {
+    margin$draws <- margin$draws[orders[, margin$column], ]
+    margin
+  })
+}
+
+averaged_values <- function(data, margin, x, inverse) {
+  cpp_margin(data, margin, x, inverse, is.null(margin$drawn), sample_plan())
+}
+
+# The generalised Pareto scale and shape that each draw has near the margin's
+# threshold. A Weibull-type tail has its shape where a typical excess lies.
+averaged_coefficients <- function(margin) {
+  draws <- margin$draws
+  further <- log(draws[, "rate"] / margin$rate)
+  hazard <- pmax(draws[, "base"] + further, 0.1)
+  weibull <- draws[, "weibull"] == 1
+  growth <- ifelse(weibull, (draws[, "shape"] - 1) * log(hazard / draws[, "base"]), draws[, "shape"] * further)
+  cbind(
+    scale = draws[, "scale"] * exp(growth),
+    shape = ifelse(weibull, (draws[, "shape"] - 1) / (hazard + 1), draws[, "shape"])
+  )
+}
+
+# A classical margin, with one value or with draws, in the core's form.
+as_core_draws <- function(margin) {
+  weibull <- margin$model == "weibull"
+  draws <- cbind(
+    weibull, margin$scale * if (weibull) margin$threshold / margin$ratio else 1,
+    if (weibull) 1 / margin$ratio else margin$ratio * margin$scale, if (weibull) 1 / margin$scale else 1,
+    margin$threshold, margin$rate, margin$noise
+  )
+  structure(draws, dimnames = list(NULL, draw_columns))
+}
+
+# What can be said of a tail without claiming more than its interval does.
+explain_margin <- function(data, margin) {
+  ends <- column_quantiles(averaged_coefficients(margin), c(0.5, 0.025, 0.975))[, 2]
+  kind <- if (ends[2] > 0) "is heavier than exponential" else if (ends[3] < 0) "is lighter than exponential" else
+    "may be lighter or heavier than exponential"
+  paste0(
+    "The tail of ", data$names[margin$column], " ", kind, ", with shape ", interval_text(ends), ".",
+    if (is.finite(margin$end)) {
+      paste0(" It appears to end near ", number(data$signs[margin$column] * margin$end, 4), ".")
+    }
+  )
+}
+
+describe_thresholds <- function(depths, weights) {
+  depths <- round(depths)
+  if (length(depths) == 1) return(paste("One threshold, at the top", depths))
+  paste0(
+    "Thresholds from the top ", max(depths), " to the top ", min(depths), ", with most weight (",
+    weight_text(max(weights)), ") at ", depths[which.max(weights)]
+  )
+}

@@ -1,0 +1,90 @@
+#include "margin.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "../numerics/summaries.h"
+#include "constants.h"
+
+namespace jointtail {
+namespace {
+
+// The table's nodes are evenly spaced in log(1 + hazard), up to a hazard of 150.
+constexpr double kTableStep = 0.05;
+constexpr Index kTableSize = 101;
+
+}  // namespace
+
+double perturb_share(double share, double size, double noise) {
+  if (noise == 0 || share >= 1) return share;
+  const double angle = std::asin(std::sqrt(share)) + noise / (2 * std::sqrt(size));
+  return square(std::sin(std::clamp(angle, 0.0, kPi / 2)));
+}
+
+Margin::Margin(Column column, std::vector<MarginDraw> draws, std::vector<MarginDraw> centre)
+    : column_(std::move(column)), draws_(std::move(draws)), centre_(std::move(centre)) {
+  Vector ends;
+  for (MarginDraw& draw : centre_) {
+    ends.push_back(draw.threshold + draw.tail.excess(kInf));
+    // Without their noise, the central curve meets the observed shares exactly.
+    draw.rate = column_.share(column_.count_above(draw.threshold));
+    draw.noise = 0;
+  }
+  if (quantile(ends, kBoundedShare) < kInf) end_point_ = quantile(ends, 0.5);
+}
+
+double Margin::survival(const MarginDraw& draw, double x) const {
+  if (x >= draw.threshold) return draw.rate * std::exp(-draw.tail.hazard(x - draw.threshold));
+  return perturb_share(column_.share(column_.count_above(x)), real(column_.size()), draw.noise);
+}
+
+double Margin::level(const MarginDraw& draw, double p) const {
+  if (p <= draw.rate) return draw.threshold + draw.tail.excess(std::log(draw.rate / p));
+  const double share = perturb_share(p, real(column_.size()), -draw.noise);
+  return std::min(column_.top(column_.position_of(share)), draw.threshold);
+}
+
+double Margin::central_survival(double x) const {
+  Vector values;
+  for (const MarginDraw& draw : centre_) values.push_back(survival(draw, x));
+  const double median = quantile(values, 0.5);
+  return end_point_ < kInf ? median : std::max(median, kOpenFloor * quantile(values, kOpenQuantile));
+}
+
+double Margin::central_level(double p) const {
+  const auto level_among = [&](double share, double rank) {
+    Vector values;
+    for (const MarginDraw& draw : centre_) values.push_back(level(draw, share));
+    return quantile(values, rank);
+  };
+  const double median = level_among(p, 0.5);
+  if (end_point_ < kInf || p >= kOpenFloor) return median;
+  return std::max(median, level_among(p / kOpenFloor, kOpenQuantile));
+}
+
+void Margin::tabulate() const {
+  // The table starts where half of the draws have left the observed values.
+  Vector rates;
+  for (const MarginDraw& draw : centre_) rates.push_back(draw.rate);
+  first_share_ = quantile(rates, 0.5);
+  origin_ = central_level(first_share_);
+  unit_ = std::max(central_level(first_share_ / 10) - origin_, 1e-300);
+  for (Index i = 0; i < kTableSize; ++i) {
+    const double p = first_share_ * std::exp(-std::expm1(kTableStep * real(i)));
+    table_.push_back(std::asinh((central_level(p) - origin_) / unit_));
+  }
+}
+
+double Margin::quick_central_level(double p) const {
+  if (table_.empty()) tabulate();
+  if (p >= first_share_) return column_.top(column_.position_of(p));
+  const double hazard = std::log(first_share_ / p);
+  const double place = std::min(std::log1p(hazard) / kTableStep, kTableSize - 1.0);
+  const Index i = std::min(static_cast<Index>(place), kTableSize - 2);
+  const double part = place - real(i);
+  // Linear in the hazard, which a power law's logarithm is.
+  const double weight = part * (1 - (1 - part) * kTableStep / 2);
+  return origin_ + unit_ * std::sinh(table_[i] + weight * (table_[i + 1] - table_[i]));
+}
+
+}  // namespace jointtail

@@ -1,0 +1,49 @@
+// The posterior of one column, as the verbs query it.
+#pragma once
+
+#include "../sample/column.h"
+#include "tail.h"
+
+namespace jointtail {
+
+// A share estimated from `size` trials, moved by `noise` standard errors on the
+// arcsine scale. Certainty stays as it is.
+double perturb_share(double share, double size, double noise);
+
+class Margin {
+ public:
+  // The central curve is the median of `centre`: the draws themselves, or the
+  // single estimate of a classical fit.
+  Margin(Column column, std::vector<MarginDraw> draws, std::vector<MarginDraw> centre);
+
+  const Column& column() const { return column_; }
+  Index draws() const { return length(draws_); }
+
+  // P(X > x), and the level exceeded with probability p, in one draw.
+  double survival(Index draw, double x) const { return survival(draws_[draw], x); }
+  double level(Index draw, double p) const { return level(draws_[draw], p); }
+
+  // The same on the central curve, and its end point, which may be infinite.
+  double central_survival(double x) const;
+  double central_level(double p) const;
+  double end_point() const { return end_point_; }
+  // central_level() from a table, for many values of p.
+  double quick_central_level(double p) const;
+
+ private:
+  double survival(const MarginDraw& draw, double x) const;
+  double level(const MarginDraw& draw, double p) const;
+  void tabulate() const;
+
+  Column column_;
+  std::vector<MarginDraw> draws_;
+  std::vector<MarginDraw> centre_;
+  double end_point_ = kInf;
+  // Made when first needed: asinh((level - origin) / unit) by tabulated_at().
+  mutable Vector table_;
+  mutable double first_share_ = 0;
+  mutable double origin_ = 0;
+  mutable double unit_ = 1;
+};
+
+}  // namespace jointtail

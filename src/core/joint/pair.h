@@ -1,0 +1,45 @@
+// The dependence of two columns: an average over families of copulas.
+#pragma once
+
+#include <utility>
+
+#include "../families/family.h"
+#include "../sample/sample.h"
+#include "dependence.h"
+
+namespace jointtail {
+
+struct PairFamily {
+  const char* name;
+  bool dependent;  // asymptotically
+  double prior;
+  // The unit square is cut into this many tiles, a candidate for each.
+  std::array<Index, 2> steps;
+  // From the unit square, evenly in the strength of dependence.
+  Parameters (*parameters)(double s, double t);
+};
+
+const std::vector<PairFamily>& pair_families();
+
+struct PairFit : DependenceFit {
+  std::vector<Copula> copulas;  // from the weakest far tail to the strongest
+};
+
+PairFit fit_pair(const Sample& sample, const DependenceSettings& settings);
+
+class PairDependence : public Dependence {
+ public:
+  explicit PairDependence(std::vector<Copula> copulas) : copulas_(std::move(copulas)) {
+    for (Copula& copula : copulas_) copula.precision = Precision::kQuick;
+  }
+  double probability(Index draw, const Box& box) const override;
+  double limit(Index draw, const Box& box) const override;
+  double eta(Index draw) const override { return coefficient_eta(copulas_[draw]); }
+  Index inputs() const override { return 2; }
+  void transform(Index draw, const double* z, double* u) const override;
+
+ private:
+  std::vector<Copula> copulas_;
+};
+
+}  // namespace jointtail

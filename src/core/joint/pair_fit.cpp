@@ -1,0 +1,291 @@
+// Weights every candidate copula, at every threshold, by a table of counts.
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "../numerics/special.h"
+#include "../numerics/summaries.h"
+#include "cells.h"
+#include "constants.h"
+#include "pair.h"
+
+namespace jointtail {
+namespace {
+
+Parameters logistic(double s, double) { return {0.01 + 0.99 * s}; }
+Parameters clayton(double s, double) { return {std::max(1.9 * s / (1 - 0.95 * s), 0.001)}; }
+// A third of the steps are negative correlations.
+Parameters gaussian(double s, double) {
+  return {std::sin(0.495 * kPi * std::min(3 * s - 1, (3 * s - 1) / 2))};
+}
+// With 2, 4 or 8 degrees of freedom.
+Parameters student(double s, double t) {
+  return {std::sin(kPi * (0.75 * s - 0.26)), std::exp2(std::ceil(3 * t))};
+}
+// One column follows the shared shock in full, and the other in part.
+Parameters lopsided(double s, double t) {
+  const double weight = 0.1 + 0.75 * std::abs(2 * t - 1);
+  return {t < 0.5 ? weight : 1, t < 0.5 ? 1 : weight, 1 / (0.1 + 0.85 * s)};
+}
+
+struct Candidate {
+  Index family;
+  Index tile;
+  double log_prior;
+
+  // The copula at two fractions of the way across the tile.
+  Copula at(double s, double t) const {
+    const PairFamily& row = pair_families()[family];
+    const Index steps = row.steps[0];
+    const Index across = tile / steps;
+    return {&find_family(row.name),
+            row.parameters((real(tile % steps) + s) / real(steps), (real(across) + t) / real(row.steps[1])),
+            Precision::kQuick};
+  }
+};
+
+std::vector<Candidate> all_candidates() {
+  std::vector<Candidate> candidates;
+  for (Index f = 0; f < length(pair_families()); ++f) {
+    const PairFamily& family = pair_families()[f];
+    const Index tiles = family.steps[0] * family.steps[1];
+    for (Index tile = 0; tile < tiles; ++tile) {
+      candidates.push_back({f, tile, std::log(family.prior / real(tiles))});
+    }
+  }
+  return candidates;
+}
+
+// `count` rows, known to lie in a rectangle of cells.
+struct Observed {
+  Span first;
+  Span second;
+  double count;
+};
+
+// A copula at the corners of the cells, and linear between them.
+class Corners {
+ public:
+  template <typename Joint>
+  Corners(const Cells& first, const Cells& second, bool symmetric, const Joint& joint)
+      : size_(first.count() + 1), values_(size_ * size_) {
+    for (Index i = 0; i < size_; ++i) {
+      for (Index j = 0; j < size_; ++j) {
+        values_[i * size_ + j] = symmetric && j < i ? values_[j * size_ + i] : joint(first.edges()[i], second.edges()[j]);
+      }
+    }
+  }
+  double mass(Span a, Span b) const {
+    return at(a.to, b.to) - at(a.from, b.to) - at(a.to, b.from) + at(a.from, b.from);
+  }
+
+ private:
+  double at(double x, double y) const {
+    const auto i = static_cast<Index>(x);
+    const auto j = static_cast<Index>(y);
+    const auto along = [&](Index row) {
+      const double* value = &values_[row * size_ + j];
+      return y > real(j) ? value[0] + (y - real(j)) * (value[1] - value[0]) : value[0];
+    };
+    return x > real(i) ? along(i) + (x - real(i)) * (along(i + 1) - along(i)) : along(i);
+  }
+  Index size_;
+  Vector values_;
+};
+
+// The counts, and how well a copula explains them. Threshold t leaves the t
+// outermost cuts unused.
+class Table {
+ public:
+  Table(const Sample& sample, const DependenceSettings& settings)
+      : cuts_(cut_count(settings.depth)),
+        first_(sample, 0, real(settings.depth) / real(sample.n), cuts_),
+        second_(sample, 1, real(settings.depth) / real(sample.n), cuts_),
+        independent_(first_, second_, false, [](double u, double v) { return u * v; }) {
+    const Index states = first_.states();
+    std::vector<Index> counts(states * states, 0);
+    for (Index row = 0; row < sample.rows; ++row) ++counts[first_.state(row) * states + second_.state(row)];
+    const double fewest = kFewestExcesses * std::sqrt(settings.inflation);
+    for (Index t = 0; t == 0 || (t < cuts_ && std::ldexp(real(settings.depth), -static_cast<int>(t)) >= fewest); ++t) {
+      std::map<std::array<double, 4>, double> merged;
+      for (Index a = 0; a < first_.missing(); ++a) {
+        for (Index b = 0; b < second_.missing(); ++b) {
+          if (counts[a * states + b] == 0) continue;
+          const Span x = first_.span(a, cuts_ - t);
+          const Span y = second_.span(b, cuts_ - t);
+          merged[{x.from, x.to, y.from, y.to}] += real(counts[a * states + b]);
+        }
+      }
+      observed_.emplace_back();
+      for (const auto& [key, count] : merged) {
+        const Observed cell{{key[0], key[1]}, {key[2], key[3]}, count};
+        if (independent_.mass(cell.first, cell.second) > 0) observed_.back().push_back(cell);
+      }
+    }
+  }
+
+  Index thresholds() const { return length(observed_); }
+  Vector shares(Index t) const { return {first_.edges()[cuts_ - t], second_.edges()[cuts_ - t]}; }
+
+  Corners corners(const Copula& copula) const {
+    const bool symmetric = copula.family->region.dim < 3 && first_.edges() == second_.edges();
+    return {first_, second_, symmetric, [&](double u, double v) { return copula.joint(u, v); }};
+  }
+
+  double log_likelihood(const Corners& model, Index t) const {
+    double total = 0;
+    for (const Observed& cell : observed_[t]) total += cell.count * std::log(mass(model, cell.first, cell.second));
+    return total;
+  }
+
+  // The deviance, and its mean under Poisson counts, which allows for sparse
+  // cells. A censored row is shared among its cells as the model would have it.
+  std::array<double, 2> deviance(const Corners& model, Index t) const {
+    double rows = 0;
+    for (const Observed& cell : observed_[t]) rows += cell.count;
+    double total = 0;
+    double mean = 0;
+    const Index cells = cuts_ - t + 1;
+    for (Index i = 0; i < cells * cells; ++i) {
+      const Span a = first_.span(i / cells, cells - 1);
+      const Span b = second_.span(i % cells, cells - 1);
+      if (!(independent_.mass(a, b) > 1e-300)) continue;
+      double count = 0;
+      for (const Observed& cell : observed_[t]) {
+        const Span x{std::max(a.from, cell.first.from), std::min(a.to, cell.first.to)};
+        const Span y{std::max(b.from, cell.second.from), std::min(b.to, cell.second.to)};
+        if (x.from < x.to && y.from < y.to) count += cell.count * mass(model, x, y) / mass(model, cell.first, cell.second);
+      }
+      total += cell_deviance(count, rows * mass(model, a, b));
+      mean += mean_deviance(rows * mass(model, a, b));
+    }
+    // The fixed margins and the fit take up degrees of freedom.
+    return {total, std::max(mean - 2 * real(cells), 2.0)};
+  }
+
+ private:
+  double mass(const Corners& model, Span a, Span b) const {
+    return std::max(model.mass(a, b), kCellFloor * independent_.mass(a, b));
+  }
+  static double cell_deviance(double count, double mean) {
+    return 2 * ((count > 0 ? count * std::log(count / mean) : 0) - count + mean);
+  }
+  static double mean_deviance(double mean) {
+    if (mean > 20) return 1;
+    double chance = std::exp(-mean);
+    double total = 0;
+    for (int count = 0; count < 3 * mean + 8; ++count) {
+      total += chance * cell_deviance(count, mean);
+      chance *= mean / (count + 1);
+    }
+    return total;
+  }
+
+  Index cuts_;
+  Cells first_;
+  Cells second_;
+  Corners independent_;
+  std::vector<std::vector<Observed>> observed_;
+};
+
+// The posterior of the threshold. What lies between two thresholds is a layer
+// of the table, and dependence may change from one layer to the next. Each run
+// of layers has a copula of its own, and the top run is the one that is kept.
+Vector threshold_weights(const std::vector<Candidate>& candidates, const std::vector<Vector>& loglik, double power) {
+  const Index count = length(loglik);
+  const auto evidence = [&](Index from, Index to) {
+    Vector terms;
+    for (Index c = 0; c < length(candidates); ++c) {
+      terms.push_back(candidates[c].log_prior + power * (loglik[from][c] - (to < count ? loglik[to][c] : 0)));
+    }
+    return log_sum_exp(terms);
+  };
+  Vector below(count, 0.0);
+  Vector weights(count);
+  for (Index t = 0; t < count; ++t) {
+    Vector ways;
+    for (Index from = 0; from < t; ++from) ways.push_back(below[from] + evidence(from, t));
+    if (t > 0) below[t] = log_sum_exp(ways) + std::log(kChangeOdds);
+    weights[t] = below[t] + evidence(t, count);
+  }
+  const double total = log_sum_exp(weights);
+  for (double& weight : weights) weight = std::exp(weight - total);
+  return weights;
+}
+
+// By the cube-root approximation of Wilson and Hilferty.
+double chi_squared_survival(double x, double df) {
+  const double variance = 2 / (9 * df);
+  return normal_survival((std::cbrt(x / df) - 1 + variance) / std::sqrt(variance));
+}
+
+}  // namespace
+
+// Half the prior is asymptotically dependent. The three families that data most
+// often resemble get the larger shares.
+const std::vector<PairFamily>& pair_families() {
+  static const std::vector<PairFamily> table{
+      {"logistic", true, tune("JT_P1", 0.15), {40, 1}, logistic},
+      {"asymmetric_logistic", true, tune("JT_P2", 0.1), {8, 10}, lopsided},
+      {"student", true, tune("JT_P3", 0.15), {24, 3}, student},
+      {"survival_clayton", true, tune("JT_P4", 0.1), {40, 1}, clayton},
+      {"gaussian", false, tune("JT_P5", 0.2), {60, 1}, gaussian},
+      {"inverted_logistic", false, tune("JT_P6", 0.1), {40, 1}, logistic},
+      {"inverted_asymmetric_logistic", false, tune("JT_P7", 0.05), {8, 10}, lopsided},
+      {"clayton", false, tune("JT_P8", 0.15), {40, 1}, clayton}};
+  return table;
+}
+
+PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
+  const Table table(sample, settings);
+  const std::vector<Candidate> candidates = all_candidates();
+  const Index thresholds = table.thresholds();
+  std::vector<Vector> loglik(thresholds);
+  Vector far_tail;
+  for (const Candidate& candidate : candidates) {
+    const Copula copula = candidate.at(0.5, 0.5);
+    const Corners model = table.corners(copula);
+    for (Index t = 0; t < thresholds; ++t) loglik[t].push_back(table.log_likelihood(model, t));
+    far_tail.push_back(copula.joint(1 / real(sample.n), 1 / real(sample.n)));
+  }
+
+  PairFit fit;
+  fit.threshold_weights = threshold_weights(candidates, loglik, kDependencePower / settings.inflation);
+  fit.family_weights.assign(pair_families().size(), 0.0);
+  const std::vector<Index> order = ascending(far_tail);
+  Vector weights(order.size() * thresholds);
+  for (Index t = 0; t < thresholds; ++t) {
+    fit.thresholds.push_back(table.shares(t));
+    const double extremes = std::ldexp(real(settings.depth), -static_cast<int>(t)) / settings.inflation;
+    const double evidence = std::min(1.0, kMostEvidence / (kDependencePower * extremes)) / settings.inflation;
+    const Index best = std::max_element(loglik[t].begin(), loglik[t].end()) - loglik[t].begin();
+    const auto [deviance, df] = table.deviance(table.corners(candidates[best].at(0.5, 0.5)), t);
+    // Counting fewer extremes' worth of evidence scales down the excess alone.
+    const double excess = evidence * std::max(deviance - df, 0.0);
+    if (chi_squared_survival(df + excess, df) < kPoorFitLevel) {
+      fit.misfit += fit.threshold_weights[t] * std::min(std::log1p(excess / df), 1.5);
+    }
+    Vector logs;
+    for (const Index c : order) {
+      logs.push_back(candidates[c].log_prior + kDependencePower * evidence * loglik[t][c] / (1 + excess / df));
+    }
+    const double total = log_sum_exp(logs);
+    for (Index i = 0; i < length(order); ++i) {
+      const double weight = fit.threshold_weights[t] * std::exp(logs[i] - total);
+      weights[i * thresholds + t] = weight;
+      fit.family_weights[candidates[order[i]].family] += weight;
+    }
+  }
+
+  // Draws fill their tiles, or a large sample's interval would shrink to a point.
+  static const Vector across = lattice_fractions(kDraws, 2);
+  static const Vector down = lattice_fractions(kDraws, 3);
+  const std::vector<Index> chosen = spread_over(weights, kDraws);
+  for (Index b = 0; b < kDraws; ++b) {
+    fit.copulas.push_back(candidates[order[chosen[b] / thresholds]].at(across[b], down[b]));
+    fit.threshold_of_draw.push_back(static_cast<int>(chosen[b] % thresholds));
+  }
+  return fit;
+}
+
+}  // namespace jointtail

@@ -1,0 +1,47 @@
+// One model of a tail, by its cumulative hazard above a threshold.
+#pragma once
+
+#include <cmath>
+
+#include "../numerics/types.h"
+
+namespace jointtail {
+
+enum class TailKind { kPareto, kWeibull };
+
+// At the scaled excess z = y / scale, the cumulative hazard is
+//   generalised Pareto:   log(1 + shape z) / shape
+//   generalised Weibull:  base ((1 + shape z / base)^(1 / shape) - 1)
+// where `base` is the hazard already spent at the threshold. The second follows
+// normal, gamma and Weibull tails without inventing an end point.
+struct Tail {
+  TailKind kind;
+  double scale;
+  double shape;
+  double base;
+
+  double hazard(double excess) const {
+    const double z = excess / scale;
+    if (kind == TailKind::kWeibull) return base * std::expm1(std::log1p(shape * z / base) / shape);
+    if (shape == 0) return z;
+    return shape * z <= -1 ? kInf : std::log1p(shape * z) / shape;
+  }
+  // The inverse of hazard().
+  double excess(double hazard) const {
+    if (kind == TailKind::kWeibull) {
+      return scale * base * std::expm1(shape * std::log1p(hazard / base)) / shape;
+    }
+    return scale * (shape == 0 ? hazard : std::expm1(shape * hazard) / shape);
+  }
+};
+
+// One draw of a margin. Below `threshold` it is the observed distribution,
+// moved by `noise` standard errors; `rate` is the share that this leaves above.
+struct MarginDraw {
+  Tail tail;
+  double threshold;
+  double rate;
+  double noise;
+};
+
+}  // namespace jointtail

@@ -1,0 +1,48 @@
+#include "column.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "../numerics/summaries.h"
+
+namespace jointtail {
+
+Column::Column(const Sample& sample, Index j)
+    : sample_(sample), j_(j), size_(sample.n - sample.rows + sample.count_above(-kInf, j)) {
+  if (sample.censored == nullptr) return;
+  const int* flags = sample.censored + j * sample.rows;
+  if (std::all_of(flags, flags + sample.rows, [](int flag) { return flag == 0; })) return;
+  shares_.assign(size_ + 1, 1.0);
+  for (Index end = size_, above = size_; end > 0; end = above) {
+    Index exact = 0;
+    for (; above > 0 && top(above - 1) == top(end - 1); --above) {
+      exact += static_cast<Index>(!censored_at(above - 1));
+    }
+    // Within a run of ties, the censored values come first.
+    for (Index count = above; count < end; ++count) {
+      shares_[count] = shares_[end] * real(std::max(count, end - exact)) / real(end);
+    }
+  }
+}
+
+Column::Run Column::run_of_row(Index row) const {
+  const Index above = count_above(sample_.value(row, j_));
+  return {above, std::lround(2 * sample_.depth(row, j_)) - above - 1};
+}
+
+Index Column::position_of(double p) const {
+  const Index position = shares_.empty()
+          ? static_cast<Index>(p * real(size_) + 1e-9)
+          : std::upper_bound(shares_.begin(), shares_.end(), p + 1e-15) - shares_.begin() - 1;
+  return std::clamp<Index>(position, 0, size_ - 1);
+}
+
+double Column::share_of_row(Index row) const {
+  if (sample_.value(row, j_) == -kInf) return kNaN;
+  if (shares_.empty()) return (sample_.depth(row, j_) - 0.5) / real(size_);
+  const Run run = run_of_row(row);
+  if (!sample_.is_censored(row, j_)) return (share(run.above) + share(run.end)) / 2;
+  return share(run.above) * std::fmod(real(row + 1) * lattice_step(j_), 1.0);
+}
+
+}  // namespace jointtail

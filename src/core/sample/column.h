@@ -1,0 +1,47 @@
+// The observed distribution of one column.
+#pragma once
+
+#include "sample.h"
+
+namespace jointtail {
+
+// Missing values are left out, and censored ones pass their weight to the
+// values above them (the Kaplan-Meier estimate).
+class Column {
+ public:
+  Column(const Sample& sample, Index j);
+
+  // The number of values that are not missing.
+  Index size() const { return size_; }
+  double top(Index position) const { return sample_.top(position, j_); }
+  Index count_above(double level) const { return sample_.count_above(level, j_); }
+  bool censored_at(Index position) const {
+    return sample_.is_censored(sample_.row_at(position, j_), j_);
+  }
+
+  // The positions from `above` up to `end` hold one value.
+  struct Run {
+    Index above;
+    Index end;
+  };
+  Run run_of_row(Index row) const;
+  Run run_at(Index position) const { return run_of_row(sample_.row_at(position, j_)); }
+
+  // The probability of exceeding a level that `count` values exceed.
+  double share(Index count) const {
+    return shares_.empty() ? real(count) / real(size_) : shares_[count];
+  }
+  // The position of the value that is exceeded with probability p.
+  Index position_of(double p) const;
+  // A row's probability of being exceeded, and NaN if it is missing. Censored
+  // rows are spread evenly over what lies above them.
+  double share_of_row(Index row) const;
+
+ private:
+  Sample sample_;
+  Index j_;
+  Index size_;
+  Vector shares_;  // empty unless a value is censored
+};
+
+}  // namespace jointtail

@@ -1,0 +1,36 @@
+// Signs that a column is not what an estimator takes it for. Each is set to
+// raise a false alarm in about one clean column in a thousand.
+#pragma once
+
+#include "column.h"
+
+namespace jointtail {
+
+// Values that are far beyond what the others allow, at either end.
+struct Stray {
+  Index count = 0;
+  double nearest = kNaN;  // of those values
+  double next = kNaN;     // the most extreme of the others
+};
+enum class End { kTop, kBottom };
+Stray find_stray(const Column& column, End end);
+
+// The runs of ties in the top `depth` that hold a large part of the values that
+// reach them, as at a policy limit, and that are not flagged as censored.
+std::vector<Column::Run> find_piles(const Column& column, Index depth);
+
+// How the top twentieth of a column lies along the rows.
+struct Succession {
+  // The rate over the last third of the rows over that of the first, if the
+  // trend is beyond doubt, and otherwise 1.
+  double drift = 1;
+  // How often one extreme row follows another, over what chance gives, if that
+  // is beyond doubt, and otherwise 1.
+  double clustering = 1;
+};
+Succession find_succession(const Sample& sample, Index j);
+
+// Rows that are sorted by a column are not in the order of time.
+bool is_sorted(const Sample& sample);
+
+}  // namespace jointtail

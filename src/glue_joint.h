@@ -1,0 +1,19 @@
+// Conversions for the recommended fit.
+#pragma once
+
+#include "core/joint/posterior.h"
+#include "glue.h"
+
+namespace jointtail {
+
+// A margin's draws cross as a matrix with a row for each.
+Rcpp::NumericMatrix from_margin_draws(const std::vector<MarginDraw>& draws);
+Margin as_margin(const Sample& sample, const Rcpp::List& margin);
+
+// From the handle that cpp_posterior() returns.
+const Posterior& as_posterior(SEXP handle);
+
+// R counts from 1, and the core from 0.
+std::vector<Index> as_positions(const std::vector<int>& numbers);
+
+}  // namespace jointtail
