@@ -37,6 +37,10 @@ cpp_count_above <- function(data, column, levels) {
     .Call(`_jointtail_cpp_count_above`, data, column, levels)
 }
 
+cpp_rows_beyond <- function(data, levels, at_least) {
+    .Call(`_jointtail_cpp_rows_beyond`, data, levels, at_least)
+}
+
 cpp_replicate_values <- function(handle, coordinates, plan) {
     .Call(`_jointtail_cpp_replicate_values`, handle, coordinates, plan)
 }

@@ -142,10 +142,12 @@ cluster_note <- function(signs) {
 
 # The depth at which the first atom of any column begins: a run of ties that
 # is large beside the sample, and beside the number of values above it.
-atom_depth <- function(data, depth) {
+# With `alone`, it must also dwarf the run before it, which rounding does not.
+atom_depth <- function(data, depth, alone = FALSE) {
   starts <- lapply(seq_along(data$names), function(j) {
     runs <- long_runs(data, j, depth, max(0.05 * data$n, 5))
-    runs$above[runs$size >= runs$above / 4]
+    before <- if (alone) tie_runs(data, j, pmax(runs$above, 1))$size * (runs$above > 0) else 0
+    runs$above[runs$size >= pmax(runs$above / 4, 4 * before)]
   })
   min(unlist(starts), Inf)
 }

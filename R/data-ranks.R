@@ -55,11 +55,7 @@ flip <- function(data, points) points * rep(data$signs, each = nrow(points))
 # The rows that pass at least `at_least` of the oriented `levels`, in their order.
 # A column whose level is NA takes no part.
 rows_beyond <- function(data, levels, at_least = sum(!is.na(levels))) {
-  rows <- unlist(lapply(which(!is.na(levels)), function(j) {
-    data$order[seq_len(cpp_count_above(data, j, levels[j])), j]
-  }))
-  runs <- rle(sort.int(rows, method = "radix"))
-  runs$values[runs$lengths >= at_least]
+  cpp_rows_beyond(data, levels, at_least)
 }
 
 # Levels of column j that about `depths` values pass, midway between two

@@ -165,10 +165,10 @@ rate_to_probability <- function(rate, duration) {
 }
 
 # The extremal index of column j: episodes over rows among its largest values.
-extremal_index <- function(object, j, depth = NULL) {
+extremal_index <- function(object, j) {
   data <- with_all_ranks(object)$data
   clock <- episode_clock(object)
-  depth <- depth %||% ceiling(column_size(data, j) / 50)
+  depth <- ceiling(column_size(data, j) / 50)
   rows <- rows_beyond(data, in_columns(cbind(levels_at_depths(data, j, depth)), j, data))
   episodes <- sum(episode_starts(clock$at[rows], clock$reach))
   # Episodes that start within the calm after another are hidden by it.
@@ -176,11 +176,15 @@ extremal_index <- function(object, j, depth = NULL) {
   min(episodes / length(rows) / max(free, 0.5), 1)
 }
 
-explain_episodes <- function(object) {
+extremal_indices <- function(object) {
+  names <- object$data$names
+  if (has_episodes(object)) setNames(vapply(seq_along(names), extremal_index, 0, object = object), names)
+}
+
+explain_episodes <- function(object, indices) {
   data <- object$data
   clock <- data$time
   if (is.null(clock) && !has_episodes(object)) return(NULL)
-  indices <- if (has_episodes(object)) vapply(seq_along(data$names), extremal_index, 0, object = object)
   paste(c(
     if (!is.null(clock)) paste0(
       "The record has ", number(clock$years), " years observed, with ", number(clock$storms / clock$years),

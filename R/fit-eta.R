@@ -22,7 +22,7 @@
 #' standard errors of those at smaller `k`.
 #'
 #' A ray far from the diagonal soon reaches rows that are extreme in one column
-#' only. The default `k` stops short of those, and a larger one warns.
+#' only. The default `k` stops short of those, and the fit warns.
 #'
 #' [tail_prob()] extrapolates the fitted distribution, with \eqn{\eta} capped at
 #' 1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.
@@ -92,10 +92,10 @@ ray_capacity <- function(data, settings) {
 
 tilt_note <- function(data, k, settings) {
   most <- ray_capacity(data, settings)
-  if (k <= most) return(NULL)
+  if (k < most) return(NULL)
   paste0(
     "`omega` = ", settings$omega, " tilts the ray so far that only ", counted(most, "row"), " on it are ",
-    "extreme in both columns, and k = ", k, " pulls eta toward 1. Use a smaller `k`, or an `omega` nearer 0.5."
+    "extreme in both columns. Eta is ", if (k > most) "pulled toward 1" else "uncertain", "; use an `omega` nearer 0.5."
   )
 }
 

@@ -198,10 +198,11 @@ print_findings.default <- function(object, table = NULL) {
 #' @export
 summary.jointtail_fit <- function(object, level = 0.95, ...) {
   object <- check_format(object)
+  indices <- extremal_indices(object)
   structure(
     list(
       fit = object, level = level, coefficients = coef_table(object, level, ...),
-      details = c(explain(object), explain_episodes(object)),
+      details = c(explain(object), explain_episodes(object, indices)), extremal_index = indices,
       # joint_tail() and fit_margin() check themselves when they are fitted.
       notes = c(object$notes, if (!has_posterior(object)) check_note(object))
     ),

@@ -120,7 +120,7 @@ check_rho <- function(rho) check_numbers(rho, "rho", "a negative number", functi
 # The values of k, and how deep into the data the default ones reach.
 stdf_range <- function(data, settings) {
   n <- data$n
-  atom <- atom_depth(data, n)
+  atom <- atom_depth(data, n, alone = TRUE)
   if (atom < 10) atom <- Inf
   k_rho <- settings$k_rho %||% as.integer(min(floor(0.99 * n), atom))
   if (!is.null(settings$k)) return(list(k = settings$k, k_rho = k_rho, depth = max(settings$k)))

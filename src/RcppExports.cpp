@@ -123,6 +123,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rows_beyond
+std::vector<int> cpp_rows_beyond(const Rcpp::List& data, const std::vector<double>& levels, int at_least);
+RcppExport SEXP _jointtail_cpp_rows_beyond(SEXP dataSEXP, SEXP levelsSEXP, SEXP at_leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< int >::type at_least(at_leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rows_beyond(data, levels, at_least));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_replicate_values
 Rcpp::NumericMatrix cpp_replicate_values(SEXP handle, const Rcpp::List& coordinates, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_replicate_values(SEXP handleSEXP, SEXP coordinatesSEXP, SEXP planSEXP) {
@@ -766,6 +778,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_head", (DL_FUNC) &_jointtail_cpp_head, 3},
     {"_jointtail_cpp_count_path", (DL_FUNC) &_jointtail_cpp_count_path, 6},
     {"_jointtail_cpp_count_above", (DL_FUNC) &_jointtail_cpp_count_above, 3},
+    {"_jointtail_cpp_rows_beyond", (DL_FUNC) &_jointtail_cpp_rows_beyond, 3},
     {"_jointtail_cpp_replicate_values", (DL_FUNC) &_jointtail_cpp_replicate_values, 3},
     {"_jointtail_cpp_column_quantiles", (DL_FUNC) &_jointtail_cpp_column_quantiles, 2},
     {"_jointtail_cpp_midmean", (DL_FUNC) &_jointtail_cpp_midmean, 1},

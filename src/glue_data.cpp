@@ -59,6 +59,13 @@ std::vector<double> cpp_count_above(const Rcpp::List& data, int column,
   return levels;
 }
 
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_rows_beyond(const Rcpp::List& data, const std::vector<double>& levels, int at_least) {
+  std::vector<int> rows;
+  for (const Index row : rows_beyond(as_sample(data), levels, at_least)) rows.push_back(static_cast<int>(row) + 1);
+  return rows;
+}
+
 // `coordinates` holds a matrix for each column, with a row per replicate and a
 // column per point. The result has that shape too.
 // [[Rcpp::export(rng = false)]]

@@ -39,13 +39,3 @@ show("P(both) for the logistic 0.63, n = 736, k = 60", summary(study(
   ),
   736, replicates, p = c(3e-4, 3e-4)
 ))[c("estimator", "within_3", "coverage", "width")])
-
-show("tail_independence_test() at the 5% level, k = 60", rejection_rates(
-  list(
-    "independent, Pareto" = tail_model("independence", margins = "pareto"),
-    "Gaussian 0.5, Pareto" = tail_model("gaussian", 0.5, margins = "pareto"),
-    "independent, lognormal" = tail_model("independence", margins = "lognormal"),
-    "logistic 0.63, Pareto" = tail_model("logistic", 0.63, margins = "pareto")
-  ),
-  list(default = function(x) tail_independence_test(x, 60)), 736, 4 * replicates
-))

@@ -16,6 +16,43 @@ need_peers <- function(packages) {
 
 if (setting("workers", 1) > 1) future::plan("multicore", workers = setting("workers", 1))
 
+bench_file <- function(name) system.file("bench", name, package = "jointtail")
+
+# Stacks the data frames of `one()` over replicates, each with a seed of its own.
+replicated <- function(replicates, one) {
+  rows <- parallel::mclapply(seq_len(replicates), function(i) {
+    set.seed(1e4 * setting("seed", 1) + i)
+    suppressMessages(suppressWarnings(one()))
+  }, mc.cores = setting("workers", 1))
+  failed <- Filter(function(x) inherits(x, "try-error"), rows)
+  if (length(failed) > 0) stop(failed[[1]])
+  do.call(rbind, rows)
+}
+
+# How each row of an answer stands to the `truth`.
+scored <- function(answer, truth) {
+  ratio <- answer$estimate / truth
+  data.frame(
+    score = !is.na(ratio) & ratio >= 1 / 3 & ratio <= 3,
+    coverage = (answer$lower <= truth & truth <= answer$upper) %in% TRUE,
+    ratio = ratio, width = answer$upper / answer$lower
+  )
+}
+
+# Means of the logical columns and medians of the others, by `groups`, with a last
+# row for all of the first group together.
+tabulated <- function(rows, groups) {
+  rows <- rbind(rows, replace(rows, groups[1], "ALL"))
+  means_by(rows, setdiff(names(rows), groups), groups, function(x) {
+    if (all(x %in% c(0, 1, NA))) mean(x, na.rm = TRUE) else median(x, na.rm = TRUE)
+  })
+}
+
+# The rows of `one(case)` for each of the named `cases`, after a column of names.
+over <- function(cases, one) {
+  do.call(rbind, Map(function(case, name) cbind(case = name, one(case)), cases, names(cases)))
+}
+
 show <- function(title, table, digits = 3) {
   cat("\n", title, "\n", sep = "")
   print(table, digits = digits, row.names = FALSE)
@@ -53,8 +90,8 @@ evd_both <- function(x, at) {
   tail_prob(tail_model("logistic", theta[["dep"]]), marginal = matrix(p, ncol = 2))$estimate
 }
 
-# It conditions on the column whose level is rarer, which suits it best.
-texmex_both <- function(x, at) {
+# It conditions on the column whose level is rarest, which suits it best.
+texmex_all <- function(x, at) {
   margins <- texmex::migpd(as.data.frame(x), mqu = 0.9, penalty = "none")
   theta <- stats::coef(margins)
   apply(at, 1, function(levels) {
@@ -62,7 +99,7 @@ texmex_both <- function(x, at) {
     j <- which.min(p)
     if (p[j] < 1e-12) return(0)
     fit <- texmex::mexDependence(margins, which = j, dqu = 0.9)
-    other <- stats::predict(fit, pqu = 1 - p[j], nsim = 5000)$data$simulated[, 2]
-    p[j] * mean(other > levels[3 - j])
+    others <- stats::predict(fit, pqu = 1 - p[j], nsim = 5000)$data$simulated[, -1, drop = FALSE]
+    p[j] * mean(colSums(t(others) > levels[-j]) == ncol(others))
   })
 }

@@ -1,5 +1,5 @@
-# The study of section 4 in Dutang, Goegebeur and Guillou (2014), and the size
-# and power of tail_dependence_test(). Arguments: replicates, workers, seed.
+# The study of section 4 in Dutang, Goegebeur and Guillou (2014).
+# Arguments: replicates, workers, seed.
 source(system.file("bench", "common.R", package = "jointtail"))
 
 replicates <- setting("replicates", 1024)
@@ -30,13 +30,3 @@ show(
     table, idvar = c("model", "contamination"), timevar = "alpha", direction = "wide", sep = " "
   )
 )
-
-show("tail_dependence_test() at the 5% level (the first four have eta = 1)", rejection_rates(
-  list(
-    "logistic 0.5" = tail_model("logistic", 0.5), "logistic 0.8" = tail_model("logistic", 0.8),
-    "Student 4" = tail_model("student", 0.5, 4),
-    "survival Clayton 1" = tail_model("survival_clayton", 1),
-    independence = tail_model("independence"), "Gaussian 0.5" = tail_model("gaussian", 0.5)
-  ),
-  list(default = tail_dependence_test), c(500, 2000), replicates
-))

@@ -36,3 +36,23 @@ table <- do.call(rbind, lapply(names(models), function(name) {
 }))
 show("L1 error at n = 1000, and coverage of 95% intervals", table)
 cat("Mean relative error:", round(mean(table$relative), 3), "\n")
+
+# P(all) where every marginal probability is 0.001, and the effect of rounding.
+cases <- expand.grid(theta = c(0.5, 0.8), d = c(5, 10))
+show("The logistic in more columns, n = 2000", do.call(rbind, Map(function(theta, d) {
+  model <- tail_model("logistic", theta, dim = d, margins = "gumbel")
+  exact <- tail_prob(model, marginal = rep(1e-3, d))
+  rows <- replicated(setting("replicates", 200), function() {
+    x <- rtail(2000, model)
+    fit <- fit_stdf(x)
+    known <- scored(tail_prob(fit, marginal = rep(1e-3, d), replicates = 200), exact$estimate)
+    fitted <- scored(tail_prob(fit, exact[seq_len(d)], replicates = 200), exact$estimate)
+    coefficient <- function(fit) coef(fit)[["extremal_coefficient"]]
+    data.frame(
+      within_2 = abs(log(known$ratio)) < log(2), coverage = known$coverage,
+      margins_fitted_within_2 = abs(log(fitted$ratio)) < log(2), its_coverage = fitted$coverage,
+      rounding = abs(coefficient(fit_stdf(round(4 * x) / 4)) / coefficient(fit) - 1)
+    )
+  })
+  data.frame(theta, d, t(colMeans(rows)))
+}, cases$theta, cases$d)))

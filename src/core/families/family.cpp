@@ -248,11 +248,11 @@ double product_eta(const Parameters& theta) {
 }  // namespace
 
 const std::vector<Family>& families() {
-  const Region unit = box({0}, {1});
-  const Region logistic_range = box({0.01}, {1});
-  const Region clayton_range = box({0.001}, {50});
-  const Region asymmetric_range = box({0, 0, 1}, {1, 1, 50});
-  const Region polytope{
+  static const Region unit = box({0}, {1});
+  static const Region logistic_range = box({0.01}, {1});
+  static const Region clayton_range = box({0.001}, {50});
+  static const Region asymmetric_range = box({0, 0, 1}, {1, 1, 50});
+  static const Region polytope{
       2, {{{-1, 0}, 0}, {{1, 1}, 1}, {{1, 2}, 1}, {{-1, -3}, 0}}};
   // clang-format off
   static const std::vector<Family> table{

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 
-#include "../numerics/root.h"
 #include "../numerics/special.h"
 
 namespace jointtail {
@@ -53,36 +52,48 @@ double noise_at(Noise noise, double z) {
 
 // Close to the logarithm of the positive stable frailty of the logistic copula,
 // at the normal score z. Kanter's angle and exponential are made to move
-// together, with an offset that gives the upper tail its right weight.
-double log_stable(double theta, double z) {
-  const double p = normal_survival(z);
-  const double angle = kPi * normal_survival(-z);
-  const double offset = std::pow(std::tgamma(theta), -1 / (1 - theta));
-  const double exponential = offset + exponential_at(z) - p;
+// together, with an `offset` that gives the upper tail its right weight.
+double log_stable(double theta, double offset, double z) {
+  const double outer = normal_survival(std::abs(z));
+  const double p = z > 0 ? outer : 1 - outer;
+  const double angle = kPi * (z > 0 ? 1 - outer : outer);
+  const double exponential = offset - (z > 0 ? std::log1p(-outer) : std::log(outer)) - p;
   return (theta * std::log(std::sin(theta * angle)) +
           (1 - theta) * std::log(std::sin((1 - theta) * angle) / exponential) -
-          std::log(std::sin(kPi * normal_survival(std::abs(z))))) / theta;
+          std::log(std::sin(kPi * outer))) / theta;
 }
 
-// The shift at the normal score z, in units of the noise.
-double shift_at(const LinkFamily& family, double strength, double z) {
+// Each class's shift, in units of the noise.
+Vector shifts_of(const Ladder& ladder, Index family, double strength) {
+  const LinkFamily& row = link_families()[family];
   const double theta = std::min(1 - 2 / kPi * std::asin(strength * strength), 1 - 1e-6);
-  const double noise_sd = family.noise == Noise::kNormal ? 1 : family.noise == Noise::kLogistic ? kLogisticSd : kGumbelSd;
+  const double offset = std::pow(std::tgamma(theta), -1 / (1 - theta));
+  const double noise_sd = row.noise == Noise::kNormal ? 1 : row.noise == Noise::kLogistic ? kLogisticSd : kGumbelSd;
   const double gain = noise_sd * strength / std::sqrt(1 - strength * strength);
-  switch (family.shift) {
-    case Shift::kNormal:
-      return gain * z;
-    case Shift::kUniform:
-      return gain * std::sqrt(12.0) * normal_survival(-z);
-    case Shift::kGumbel:
-      return gain * noise_at(Noise::kGumbel, z) / kGumbelSd;
-    case Shift::kStable:
-      return log_stable(theta, z) * (1 + (noise_sd / kGumbelSd - 1) * (1 - theta));
-    case Shift::kReversedStable:
-      return -log_stable(theta, -z);
-    default:
-      return 0;
+  Vector shifts = row.shift == Shift::kStudent ? ladder.student_scores[family] : ladder.scores;
+  for (double& z : shifts) {
+    switch (row.shift) {
+      case Shift::kNormal:
+      case Shift::kStudent:
+        z *= gain;
+        break;
+      case Shift::kUniform:
+        z = gain * std::sqrt(12.0) * normal_survival(-z);
+        break;
+      case Shift::kGumbel:
+        z = gain * noise_at(Noise::kGumbel, z) / kGumbelSd;
+        break;
+      case Shift::kStable:
+        z = log_stable(theta, offset, z);
+        break;
+      case Shift::kReversedStable:
+        z = -log_stable(theta, offset, -z);
+        break;
+      default:
+        z = 0;
+    }
   }
+  return shifts;
 }
 
 }  // namespace
@@ -104,6 +115,13 @@ Ladder::Ladder(double top, double bottom) : edges{0} {
     weights.push_back(std::abs(first - second));
     scores.push_back(side * normal_quantile((first + second) / 2));
   }
+  for (const LinkFamily& family : link_families()) {
+    student_scores.emplace_back();
+    if (family.shift != Shift::kStudent) continue;
+    for (const double z : scores) {
+      student_scores.back().push_back(std::copysign(student_quantile(normal_survival(std::abs(z)), family.df), z));
+    }
+  }
 }
 
 // Independence aside, half the prior is asymptotically dependent.
@@ -114,17 +132,31 @@ const std::vector<LinkFamily>& link_families() {
       {"gaussian", false, 0.25, Shift::kNormal, Noise::kNormal},
       {"inverted_logistic", false, 0.12, Shift::kReversedStable, Noise::kReversedGumbel},
       {"frank", false, 0.08, Shift::kUniform, Noise::kLogistic},
-      {"logistic", true, 0.17, Shift::kStable, Noise::kGumbel},
-      {"student", true, 0.12, Shift::kStable, Noise::kLogistic},
-      {"husler_reiss", true, 0.1, Shift::kGumbel, Noise::kNormal},
-      {"survival_clayton", true, 0.06, Shift::kGumbel, Noise::kReversedGumbel}};
+      {"logistic", true, 0.14, Shift::kStable, Noise::kGumbel},
+      {"student_4", true, 0.11, Shift::kStudent, Noise::kLogistic, 4},
+      {"student_8", true, 0.08, Shift::kStudent, Noise::kLogistic, 8},
+      {"husler_reiss", true, 0.08, Shift::kGumbel, Noise::kNormal},
+      {"survival_clayton", true, 0.04, Shift::kGumbel, Noise::kReversedGumbel}};
   return table;
 }
 
 Link::Link(const Ladder& ladder, Index family, double strength) : ladder_(ladder) {
-  const LinkFamily& row = link_families()[strength < 0 ? kGaussianLink : family];
+  const bool student = link_families()[family].shift == Shift::kStudent;
+  if (strength < 0 && !student) family = kGaussianLink;
+  const LinkFamily& row = link_families()[family];
   noise_ = row.noise;
-  for (const double z : ladder.scores) shifts_.push_back(shift_at(row, strength, z));
+  shifts_ = shifts_of(ladder, family, strength);
+  sharpness_.assign(ladder.size(), 1.0);
+  for (Index g = 0; student && g < ladder.size(); ++g) {
+    sharpness_[g] = std::sqrt((row.df - 1) / (row.df + square(ladder.student_scores[family][g])));
+  }
+  independent_ = !student && shifts_.front() == shifts_.back();
+}
+
+Tangent Link::passing(double level, Index factor_class) const {
+  const double sharpness = sharpness_[factor_class];
+  const Tangent tail = noise_tail(noise_, (level - shifts_[factor_class]) * sharpness);
+  return {tail.value, tail.slope * sharpness};
 }
 
 // The level is about the larger of what the shift and the noise reach alone.
@@ -140,46 +172,73 @@ double Link::guess(double u) const {
   return z > 0 ? std::max(by_one, by_other) : std::min(by_one, by_other);
 }
 
-double Link::level(double u, double start) const {
+// The level that is passed with probability u, and each class's chance of that.
+double Link::level(double u, double start, double* chances) const {
+  const Index size = ladder_.size();
+  if (u <= 1e-290 || u >= 1 - 1e-12) {
+    std::fill_n(chances, size, u);
+    return kNaN;
+  }
+  const double noise = noise_at(noise_, quick_normal_quantile(u));
+  if (independent_) {
+    std::fill_n(chances, size, u);
+    return shifts_[0] + noise;
+  }
+  double low = kInf;
+  double high = -kInf;
+  for (Index g = 0; g < size; ++g) {
+    low = std::min(low, shifts_[g] + noise / sharpness_[g] - 1e-3);
+    high = std::max(high, shifts_[g] + noise / sharpness_[g] + 1e-3);
+  }
+  Vector slopes(size);
+  double last = 0;
   const auto gap = [&](double y) {
     Tangent total{0, 0};
-    for (Index g = 0; g < ladder_.size(); ++g) {
-      const Tangent tail = noise_tail(noise_, y - shifts_[g]);
+    for (Index g = 0; g < size; ++g) {
+      const Tangent tail = passing(y, g);
+      chances[g] = tail.value;
+      slopes[g] = tail.slope;
       total.value += ladder_.weights[g] * tail.value;
       total.slope += ladder_.weights[g] * tail.slope;
     }
+    last = y;
     return Tangent{std::log(u / total.value), total.slope / total.value};
   };
-  const double noise = noise_at(noise_, quick_normal_quantile(u));
-  const double low = noise + std::min(shifts_.front(), shifts_.back()) - 1e-3;
-  const double high = noise + std::max(shifts_.front(), shifts_.back()) + 1e-3;
-  return solve_rising(gap, low, high, std::clamp(start, low, high), {1e-4, 0});
+  const double y = solve_rising(gap, low, high, std::clamp(start, low, high), {2e-3, 1e-7});
+  // The last step is short enough to take along the tangents.
+  for (Index g = 0; g < size; ++g) chances[g] = std::clamp(chances[g] - slopes[g] * (y - last), 0.0, 1.0);
+  return y;
 }
 
-void Link::conditional(double u, double* out) const {
-  if (u <= 1e-290 || u >= 1 - 1e-12 || shifts_.front() == shifts_.back()) {
-    std::fill_n(out, ladder_.size(), u);
-    return;
+// Each search starts where the levels before it point.
+Vector Link::levels(const Vector& edges, double* chances) const {
+  Vector found;
+  Vector scores;
+  for (Index i = 0; i < length(edges); ++i) {
+    scores.push_back(quick_normal_quantile(edges[i]));
+    double start = kNaN;
+    if (i >= 2) start = found[i - 1] + (found[i - 1] - found[i - 2]) * (scores[i] - scores[i - 1]) / (scores[i - 1] - scores[i - 2]);
+    const bool inner = std::isfinite(scores[i]);
+    found.push_back(level(edges[i], std::isfinite(start) || !inner ? start : guess(edges[i]), chances + i * ladder_.size()));
   }
-  const double y = level(u, guess(u));
-  for (Index g = 0; g < ladder_.size(); ++g) out[g] = noise_tail(noise_, y - shifts_[g]).value;
+  return found;
 }
+
+void Link::conditional(double u, double* out) const { level(u, u > 0 && u < 1 ? guess(u) : 0, out); }
 
 Vector Link::conditionals(const Vector& edges) const {
   Vector table(edges.size() * ladder_.size());
-  for (Index i = 0; i < length(edges); ++i) conditional(edges[i], &table[i * ladder_.size()]);
+  levels(edges, table.data());
   return table;
 }
 
 double Link::follow(Index factor_class, double z) const {
   const Vector& bounds = ladder_.bounds;
   if (levels_.empty()) {
-    for (Index i = 0; i < length(bounds); ++i) {
-      const double u = ladder_.edges[i + 1];
-      levels_.push_back(level(u, i < 2 ? guess(u) : 2 * levels_[i - 1] - levels_[i - 2]));
-    }
+    Vector table(bounds.size() * ladder_.size());
+    levels_ = levels(Vector(ladder_.edges.begin() + 1, ladder_.edges.end() - 1), table.data());
   }
-  const double y = shifts_[factor_class] + noise_at(noise_, z);
+  const double y = shifts_[factor_class] + noise_at(noise_, z) / sharpness_[factor_class];
   const Index i = std::lower_bound(levels_.begin() + 1, levels_.end() - 1, y, std::greater<>()) - levels_.begin();
   const double part = (y - levels_[i]) / std::max(levels_[i - 1] - levels_[i], 1e-12);
   return bounds[i] + part * (bounds[i - 1] - bounds[i]);

@@ -6,7 +6,7 @@
 // over the classes are exact however strong the link and however rare the event.
 #pragma once
 
-#include "../numerics/types.h"
+#include "../numerics/root.h"
 
 namespace jointtail {
 
@@ -20,12 +20,13 @@ struct Ladder {
   Vector bounds;   // the normal scores of the inner edges
   Vector weights;  // the classes' probabilities
   Vector scores;   // the normal scores of their middles
+  std::vector<Vector> student_scores;  // the same for each family with a df
 };
 
 // The shapes of the shift and of the noise. A shift with the heavier upper tail
 // gives asymptotic dependence; the noise's lower tail sets how often one of
-// many columns stays behind.
-enum class Shift { kNone, kSame, kNormal, kUniform, kGumbel, kStable, kReversedStable };
+// many columns stays behind. Student's noise also grows with the shift's size.
+enum class Shift { kNone, kSame, kNormal, kUniform, kGumbel, kStable, kReversedStable, kStudent };
 enum class Noise { kNormal, kLogistic, kGumbel, kReversedGumbel };
 
 struct LinkFamily {
@@ -34,6 +35,7 @@ struct LinkFamily {
   double prior;
   Shift shift;
   Noise noise;
+  double df = 0;  // of a Student shift
 };
 
 // The first three rows have these fixed meanings.
@@ -43,7 +45,7 @@ const std::vector<LinkFamily>& link_families();
 class Link {
  public:
   // Two followers of `strength` s have normal scores with a correlation near
-  // s^2. A negative strength is a Gaussian link in every family.
+  // s^2. A negative strength is a Gaussian link in every family but Student's.
   Link(const Ladder& ladder, Index family, double strength);
 
   // Writes P(U < u | class) for each class.
@@ -54,12 +56,16 @@ class Link {
   double follow(Index factor_class, double z) const;
 
  private:
-  double level(double u, double start) const;
+  Tangent passing(double level, Index factor_class) const;
+  double level(double u, double start, double* chances) const;
+  Vector levels(const Vector& edges, double* chances) const;
   double guess(double u) const;
 
   const Ladder& ladder_;
   Noise noise_;
   Vector shifts_;
+  Vector sharpness_;  // one over the scale of the noise
+  bool independent_;
   mutable Vector levels_;  // of the ladder's inner edges, made when first needed
 };
 

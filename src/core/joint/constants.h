@@ -3,12 +3,10 @@
 #pragma once
 
 #include <array>
-#include <cstdlib>
 
 #include "../numerics/types.h"
 
 namespace jointtail {
-inline double tune(const char* name, double value) { const char* s = std::getenv(name); return s ? std::atof(s) : value; }
 
 // ---- Draws
 
@@ -22,27 +20,27 @@ constexpr Index kCentralStride = 8;
 
 // The lowest threshold leaves 3 n^(2/3) values, a generous multiple of the rate
 // at which bias and variance balance, since averaging can move up from it.
-inline const double kDepthMultiple = tune("JT_MULT", 3);
+constexpr double kDepthMultiple = 3;
 constexpr double kLargestShare = 0.25;
 // Thresholds halve the depth while this many independent values remain. Fewer
 // cannot tell one shape from another.
-inline const double kFewestExcesses = tune("JT_FEW", 25);
+constexpr double kFewestExcesses = 25;
 
 // ---- Margins
 
 // No tail model is exactly right, so its likelihood is raised to this power.
-inline const double kMarginPower = tune("JT_MPOW", 0.8);
+constexpr double kMarginPower = 0.75;
 // The log-likelihood that a threshold pays for each bin that it leaves to the
 // data. Akaike's price of one parameter; 2 or 3 trust low thresholds too much.
-inline const double kBinPrice = tune("JT_PRICE", 1);
+constexpr double kBinPrice = 1;
 // The prior share of generalised Pareto tails; the rest is generalised Weibull.
-inline const double kParetoShare = tune("JT_PSHARE", 0.5);
-// Shapes from a bounded -0.5 to a Cauchy 1 lie within two standard deviations.
-inline const double kParetoShapeMean = tune("JT_XM", 0.25);
-inline const double kParetoShapeSd = tune("JT_XS", 0.4);
+constexpr double kParetoShare = 0.5;
+// Shapes from a bounded -0.5 to a Cauchy 1 lie within 2.3 standard deviations.
+constexpr double kParetoShapeMean = 0.25;
+constexpr double kParetoShapeSd = 0.33;
 // The Weibull exponent's logarithm is centred on the exponential tail, and the
 // normal tail is one standard deviation away.
-inline const double kWeibullLogShapeSd = tune("JT_TS", 0.7);
+constexpr double kWeibullLogShapeSd = 0.7;
 // A margin has an end point only if this share of its draws have one. Otherwise
 // its estimate is at least kOpenFloor times the quantile kOpenQuantile of the
 // draws, so that a light tail never gets a probability of exactly 0.
@@ -53,12 +51,12 @@ constexpr double kOpenFloor = 1e-3;
 // ---- Dependence
 
 // The families are rougher approximations than the margins' tails are.
-inline const double kDependencePower = tune("JT_DPOW", 0.7);
+constexpr double kDependencePower = 0.7;
 // However large the sample, no more extremes than this count as evidence for a
 // family's parameters: beyond it, the family's own error is the larger.
-inline const double kMostEvidence = tune("JT_EVID", 1000);
+constexpr double kMostEvidence = 1000;
 // The prior odds that dependence changes at any one threshold.
-inline const double kChangeOdds = tune("JT_CHANGE", 0.1);
+constexpr double kChangeOdds = 0.05;
 // No cell is less likely than this share of what independence gives it, so that
 // one stray row cannot veto a strong dependence.
 constexpr double kCellFloor = 1e-4;
@@ -67,12 +65,14 @@ constexpr double kCellFloor = 1e-4;
 // rarest part. The standard deviation is kWidening for each factor e by which
 // the levels pass the threshold, and more after a poor fit. It fades once the
 // sample holds kSteadyingEvents such events.
-inline const double kWidening = tune("JT_WIDEN", 0.08);
+constexpr double kWidening = 0.08;
 constexpr double kMisfitWidening = 0.25;
 constexpr double kSteadyingEvents = 10;
 // With more than two columns, errors in the shape of the dependence compound.
 // This much is added for each factor e between the event and its rarest part.
-inline const double kCompoundWidening = tune("JT_COMPOUND", 0.1);
+constexpr double kCompoundWidening = 0.1;
+// The most that an upper end is raised for draws that fall below the estimate.
+constexpr double kLargestLift = 10;
 // A deviance this unlikely is a poor fit.
 constexpr double kPoorFitLevel = 0.001;
 
@@ -82,13 +82,16 @@ constexpr Index kMostColumns = 100;
 // Thresholds are a factor 4 apart, because each needs a fit of its own.
 constexpr Index kTreeThresholdStep = 2;
 constexpr Index kTreeThresholds = 3;
+// The odds of a change there. They are higher than kChangeOdds because the model
+// that has to be beaten has already seen the cells that it is judged on.
+constexpr double kTreeChangeOdds = 1;
 // The prior chance that a group follows the family of the whole tree. Groups
 // that chose alone would almost never all be asymptotically dependent.
-inline const double kSharedFamily = tune("JT_SHARED", 0.8);
+constexpr double kSharedFamily = 0.8;
 // Strengths, on Fisher's scale, scatter about a common mean that is itself vague.
 constexpr double kStrengthMean = 0.7;
 constexpr double kCommonStrengthSd = 0.7;
-inline const double kOwnStrengthSd = tune("JT_OWN", 0.35);
+constexpr double kOwnStrengthSd = 0.35;
 // A cluster of columns gets its own factor at this many standard errors.
 constexpr double kGroupEvidence = 3;
 

@@ -213,8 +213,10 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
   }
   add_edge(first_run);
   const double largest = column.top(0);
-  const double closing = largest + (largest - column.top(first_run)) / 2;
-  bins.push_back({closing, 0, 0, 0});
+  // The size of a lone largest value is too noisy to be worth using, but tied
+  // ones show that nothing rounds to the next step.
+  const bool closed = first_run > 1 && !column.censored_at(0);
+  bins.push_back({closed ? largest + (largest - column.top(first_run)) / 2 : kInf, 0, 0, 0});
   for (Index i = 0; i + 1 < length(bins); ++i) {
     Bin& bin = bins[i];
     bin.passed = real(bins[i + 1].above);

@@ -225,14 +225,14 @@ double chi_squared_survival(double x, double df) {
 // often resemble get the larger shares.
 const std::vector<PairFamily>& pair_families() {
   static const std::vector<PairFamily> table{
-      {"logistic", true, tune("JT_P1", 0.15), {40, 1}, logistic},
-      {"asymmetric_logistic", true, tune("JT_P2", 0.1), {8, 10}, lopsided},
-      {"student", true, tune("JT_P3", 0.15), {24, 3}, student},
-      {"survival_clayton", true, tune("JT_P4", 0.1), {40, 1}, clayton},
-      {"gaussian", false, tune("JT_P5", 0.2), {60, 1}, gaussian},
-      {"inverted_logistic", false, tune("JT_P6", 0.1), {40, 1}, logistic},
-      {"inverted_asymmetric_logistic", false, tune("JT_P7", 0.05), {8, 10}, lopsided},
-      {"clayton", false, tune("JT_P8", 0.15), {40, 1}, clayton}};
+      {"logistic", true, 0.15, {40, 1}, logistic},
+      {"asymmetric_logistic", true, 0.1, {8, 10}, lopsided},
+      {"student", true, 0.15, {24, 3}, student},
+      {"survival_clayton", true, 0.1, {40, 1}, clayton},
+      {"gaussian", false, 0.2, {60, 1}, gaussian},
+      {"inverted_logistic", false, 0.1, {40, 1}, logistic},
+      {"inverted_asymmetric_logistic", false, 0.05, {8, 10}, lopsided},
+      {"clayton", false, 0.15, {40, 1}, clayton}};
   return table;
 }
 

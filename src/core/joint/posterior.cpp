@@ -229,9 +229,7 @@ Answer Posterior::answer(const Levels& event, const std::optional<Levels>& given
   // many columns the draws fall below the estimate, which the same noise has
   // already lowered once. The upper end makes up the difference.
   const double middle = quantile(values, 0.5);
-  if (middle > 0 && middle < centre && dim() > 2) {
-    upper *= std::pow(std::min(centre / middle, 10.0), tune("JT_LIFT", 1));
-  }
+  if (middle > 0 && middle < centre && dim() > 2) upper *= std::min(centre / middle, kLargestLift);
   return {centre, std::fmin(lower, centre), std::min(std::fmax(upper, centre), 1.0), joint};
 }
 

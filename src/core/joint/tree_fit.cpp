@@ -202,7 +202,7 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings, const
     // the leading model of the lower ones does.
     double offset = 0;
     if (t > 0) {
-      offset = logs[leader] + std::log(kChangeOdds * kTreeThresholdStep);
+      offset = logs[leader] + std::log(kTreeChangeOdds);
       climb(models[leader].parents, columns, ladder, head.counts, power,
             [&](Index number, const Factor& factor) -> const FactorFit& {
               offset -= factor.log_likelihood(models[leader].best(number));

@@ -37,13 +37,36 @@ double beta_fraction(double x, double a, double b) {
   return value;
 }
 
-// 1 / B(df / 2, 1 / 2).
+// 1 / B(df / 2, 1 / 2), from a table for the small whole numbers of inner loops.
 double student_constant(double df) {
-  return std::tgamma((df + 1) / 2) / (std::tgamma(df / 2) * std::sqrt(kPi));
+  const auto exact = [](double nu) { return std::tgamma((nu + 1) / 2) / (std::tgamma(nu / 2) * std::sqrt(kPi)); };
+  static const Vector table = [&] {
+    Vector values;
+    for (int nu = 1; nu <= 10; ++nu) values.push_back(exact(nu));
+    return values;
+  }();
+  return df <= 10 && df == std::floor(df) ? table[static_cast<Index>(df) - 1] : exact(df);
 }
 
 // P(T > x) for x >= 0, and x times the density there.
 Tangent student_tail(double x, double df, double constant) {
+  // An odd df has a finite sum, which cancels only far out.
+  if ((df == 3 || df == 5 || df == 9) && x * x < 2 * df) {
+    const double near = df / (df + x * x);
+    const double sine_cosine = x * near / std::sqrt(df);
+    double term = 1;
+    double series = 0;
+    double power = 1;
+    for (int i = 1; 2 * i < df; ++i) {
+      series += term * power;
+      term *= 2.0 * i / (2 * i + 1);
+      power *= near;
+    }
+    return {(std::atan2(std::sqrt(df), x) - sine_cosine * series) / kPi, constant * sine_cosine * power};
+  }
+  if (df == 8 && x < 1e30) {
+    return {student_survival(x, df), constant * square(square(df / (df + x * x))) * x / std::sqrt(df + x * x)};
+  }
   const double log_near = x < 1e100 ? -std::log1p(x * x / df) : std::log(df) - 2 * std::log(x);
   const double far = x < 1e100 ? x * x / (df + x * x) : 1;
   const double mass = constant * std::exp(df / 2 * log_near) * std::sqrt(far);
@@ -82,10 +105,11 @@ double normal_quantile(double p) {
 
 double student_survival(double x, double df) {
   if (x < 0) return 1 - student_survival(-x, df);
-  if (df == 2 || df == 4) {
+  if (df == 2 || df == 4 || df == 8) {
     // One minus the sine of the angle whose tangent is x / sqrt(df).
     const double radius = std::sqrt(df + x * x);
     const double rest = df / (radius * (radius + x));
+    if (df == 8) return square(rest * rest) * polynomial<4>({-5, 35, -84, 70}, rest) / 32;
     return df == 2 ? rest / 2 : rest * rest * (3 - rest) / 4;
   }
   return student_tail(x, df, student_constant(df)).value;
