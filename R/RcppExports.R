@@ -181,8 +181,8 @@ cpp_episode_ladder <- function(times, scores, rows, gap) {
     .Call(`_jointtail_cpp_episode_ladder`, times, scores, rows, gap)
 }
 
-cpp_choose_gap <- function(times, step) {
-    .Call(`_jointtail_cpp_choose_gap`, times, step)
+cpp_choose_gap <- function(times, step, rows) {
+    .Call(`_jointtail_cpp_choose_gap`, times, step, rows)
 }
 
 cpp_observed_shares <- function(data, column, levels) {

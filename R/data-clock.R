@@ -108,7 +108,7 @@ storm_levels <- function(data, share = min(0.05, 0.15 / length(data$names))) {
 with_episodes <- function(clock, data) {
   at <- clock$at[rows_beyond(data, storm_levels(data), 1)]
   if (clock$gap_chosen) {
-    clock$gap <- if (length(at) > 10) cpp_choose_gap(at, clock$step) else 0
+    clock$gap <- if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
     if (clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1

@@ -9,7 +9,7 @@
 #' estimate with the value that it has, at this `k`, in the logistic or the Student
 #' copula (4 degrees of freedom) with as many joint extremes as the data, whichever
 #' is lower. No test can exclude a dependence that is as weak as one likes, so the
-#' null hypothesis has a limiting chi of at least 0.06. With `alpha` above 0 the
+#' null hypothesis has a limiting chi of at least 0.07. With `alpha` above 0 the
 #' robust estimate of [fit_eta()] replaces Hill's. The `"asymptotic"` test compares
 #' that estimate with 1, and rejects weak dependence far too often.
 #'
@@ -60,10 +60,11 @@ tail_dependence_test <- function(data, k = NULL, alpha = 0, block = NULL,
   at <- if (method == "asymptotic") 1 else min(centre, 1)
   variance <- (if (by_hill) at^2 else eta_covariance(at, alpha, -1)[1]) *
     (1 - share) * (1 - 2 * share * prod(slopes)) / fit$k
-  if (fit$settings$block > 1) {
-    variance <- variance * max(1, vcov(fit)[1, 1] / vcov(replace(fit, "settings", list(replace(fit$settings, "block", 1L))))[1, 1])
-  }
   z <- ((if (by_hill) fit$hill else coef(fit)[["eta"]]) - centre) / sqrt(variance)
+  if (fit$settings$block > 1 && z < 0) {
+    unblocked <- replace(fit, "settings", list(replace(fit$settings, "block", 1L)))
+    z <- z / sqrt(max(1, vcov(fit)[1, 1] / vcov(unblocked)[1, 1]))
+  }
   new_test(
     data, "Test of asymptotic dependence", c(z = z), pnorm(z),
     parameter = c(k = fit$k), estimate = coef(fit)["eta"], null.value = c(eta = 1),
@@ -73,7 +74,7 @@ tail_dependence_test <- function(data, k = NULL, alpha = 0, block = NULL,
 
 # The asymptotically dependent copulas that have the probability `joint` of both
 # columns in their top `share`, or else the weakest of the null hypothesis.
-slow_copulas <- function(share, joint, weakest = 0.06) {
+slow_copulas <- function(share, joint, weakest = 0.07) {
   grid <- list(logistic = cbind(seq(0.99, 0.01, by = -0.01)), student = cbind(seq(-0.5, 0.99, by = 0.01), 4))
   Map(function(family, theta) {
     members <- list(family = rep(family, nrow(theta)), theta = theta)

@@ -16,6 +16,7 @@ episode_clock <- function(object, data = object$data) {
 # Durations fall as a power of minus the log probability. The power is near 0
 # for storms of a fixed length, and near 1 for a smooth Gaussian process.
 duration_prior <- c(mean = 0.5, sd = 0.6)
+steepest_duration <- 2
 # A duration is read off the record where it rests on this many episodes.
 trusted_episodes <- 80
 # The power may itself change beyond the record, by about this much.
@@ -45,7 +46,7 @@ duration_model <- function(object, score) {
   run <- x[steps + 1] - x[steps]
   precision <- 1 / duration_prior[["sd"]]^2 + sum(run^2 / variance)
   pull <- duration_prior[["mean"]] / duration_prior[["sd"]]^2 + sum(run * (y[steps] - y[steps + 1]) / variance)
-  power <- max(pull / precision, 0)
+  power <- clamp(pull / precision, 0, steepest_duration)
   error <- sqrt(unevenness / episodes)
   known <- seq_len(anchor)
   function(p) {

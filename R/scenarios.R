@@ -144,7 +144,7 @@ refined <- function(sampler, statistic, draws, size, central, enough) {
 scenario_answer <- function(sampler, statistic, level, unbounded = NULL) {
   steer(sampler, statistic)
   count <- length(sampler$central)
-  error_of <- function(noise) 1.2 * noise / sqrt(count)
+  error_of <- function(noise) 1.5 * noise / sqrt(count)
   centre <- refined(sampler, statistic, sampler$central, scenario_counts[["estimate"]], TRUE, function(values, noise) {
     error_of(noise) <= 0.02 * abs(middle_of(values))
   })

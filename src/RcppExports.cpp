@@ -575,13 +575,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_choose_gap
-double cpp_choose_gap(const std::vector<double>& times, double step);
-RcppExport SEXP _jointtail_cpp_choose_gap(SEXP timesSEXP, SEXP stepSEXP) {
+double cpp_choose_gap(const std::vector<double>& times, double step, int rows);
+RcppExport SEXP _jointtail_cpp_choose_gap(SEXP timesSEXP, SEXP stepSEXP, SEXP rowsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::vector<double>& >::type times(timesSEXP);
     Rcpp::traits::input_parameter< double >::type step(stepSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_choose_gap(times, step));
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_choose_gap(times, step, rows));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -814,7 +815,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},
     {"_jointtail_cpp_pot_published", (DL_FUNC) &_jointtail_cpp_pot_published, 6},
     {"_jointtail_cpp_episode_ladder", (DL_FUNC) &_jointtail_cpp_episode_ladder, 4},
-    {"_jointtail_cpp_choose_gap", (DL_FUNC) &_jointtail_cpp_choose_gap, 2},
+    {"_jointtail_cpp_choose_gap", (DL_FUNC) &_jointtail_cpp_choose_gap, 3},
     {"_jointtail_cpp_observed_shares", (DL_FUNC) &_jointtail_cpp_observed_shares, 3},
     {"_jointtail_cpp_screen", (DL_FUNC) &_jointtail_cpp_screen, 3},
     {"_jointtail_cpp_is_sorted", (DL_FUNC) &_jointtail_cpp_is_sorted, 1},

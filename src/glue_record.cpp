@@ -17,7 +17,7 @@ Rcpp::NumericMatrix cpp_episode_ladder(const Rcpp::NumericVector& times, const R
 }
 
 // [[Rcpp::export(rng = false)]]
-double cpp_choose_gap(const std::vector<double>& times, double step) { return choose_gap(times, step); }
+double cpp_choose_gap(const std::vector<double>& times, double step, int rows) { return choose_gap(times, step, rows); }
 
 // The observed probability of exceeding each level, allowing for censoring.
 // [[Rcpp::export(rng = false)]]

@@ -33,9 +33,9 @@ processes <- list(
 episodes_of <- function(rows, gap) sum(diff(c(-Inf, rows)) > gap)
 
 # The equal levels whose joint episodes come every 20 and every 100 years, from
-# 30,000 years. `same_storm` is the rate of storms in which each column passes,
+# 20,000 years. `same_storm` is the rate of storms in which each column passes,
 # at any time, over that.
-with_truth <- function(process, span = 30000) {
+with_truth <- function(process, span = 20000) {
   set.seed(1)
   chunks <- parallel::mclapply(seq_len(span / 100), function(i) {
     set.seed(i)

@@ -36,8 +36,8 @@ class Candidates {
   std::vector<Node> nodes() const {
     constexpr Index kNodes = 16;
     constexpr double kNegligible = 8;
-    double low = kind_ == TailKind::kPareto ? (-1.2 - kParetoShapeMean) / kParetoShapeSd : -3.5;
-    double high = kind_ == TailKind::kPareto ? 8 : 3.5;
+    double low = kind_ == TailKind::kPareto ? (-1.2 - kParetoShapeMean) / kParetoShapeSd : -kWeibullReach;
+    double high = kind_ == TailKind::kPareto ? 8 : kWeibullReach;
     std::vector<Node> nodes(kNodes);
     for (int pass = 0; pass < 12; ++pass) {
       const double width = (high - low) / kNodes;
@@ -45,7 +45,7 @@ class Candidates {
       for (Index i = 0; i < kNodes; ++i) {
         const double score = low + width * (real(i) + 0.5);
         nodes[i] = node(score);
-        nodes[i].log_weight += std::log(width) - score * score / 2;
+        nodes[i].log_weight += std::log(width * (std::exp(-score * score / 2) + (kind_ == TailKind::kPareto ? kParetoShapeFloor : 0)));
         best = std::max(best, nodes[i].log_weight);
       }
       Index first = 0;
@@ -213,10 +213,11 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
   }
   add_edge(first_run);
   const double largest = column.top(0);
-  // The size of a lone largest value is too noisy to be worth using, but tied
-  // ones show that nothing rounds to the next step.
-  const bool closed = first_run > 1 && !column.censored_at(0);
-  bins.push_back({closed ? largest + (largest - column.top(first_run)) / 2 : kInf, 0, 0, 0});
+  // The size of a lone largest value is noisy, so its bin is wide. Tied ones
+  // show that nothing rounds to the next step.
+  const double room = first_run > 1 ? (largest - column.top(first_run)) / 2
+                                    : kLargestRoom * (largest - column.top(std::min<Index>(7, column.size() - 1)));
+  bins.push_back({column.censored_at(0) ? kInf : largest + room, 0, 0, 0});
   for (Index i = 0; i + 1 < length(bins); ++i) {
     Bin& bin = bins[i];
     bin.passed = real(bins[i + 1].above);

@@ -13,7 +13,7 @@ double log_sum_exp(const Vector& logs);
 // R's default quantile, without the NaNs; NaN if nothing is left. It reorders x.
 double quantile(Vector& x, double p);
 
-// The mean of the middle half. Like the median it resists a few wild values and
+// The mean of the middle quarter. Like the median it resists a few wild values and
 // rises with each one, but it moves less with the noise in any of them.
 double midmean(Vector x);
 

@@ -13,6 +13,8 @@ class Column {
 
   // The number of values that are not missing.
   Index size() const { return size_; }
+  // The same without those tied at the bottom, where that is known.
+  Index varying() const { return sample_.rows < sample_.n ? size_ : count_above(top(size_ - 1)); }
   double top(Index position) const { return sample_.top(position, j_); }
   Index count_above(double level) const { return sample_.count_above(level, j_); }
   bool censored_at(Index position) const {

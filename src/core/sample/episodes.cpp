@@ -30,7 +30,7 @@ std::vector<Rung> episode_ladder(const double* times, const double* scores, Inde
   return ladder;
 }
 
-double choose_gap(const Vector& times, double step) {
+double choose_gap(const Vector& times, double step, Index rows) {
   // Round numbers of hours and of days.
   constexpr std::array<double, 18> kSteps{1, 2, 3, 6, 12, 24, 36, 48, 72, 96, 144, 240, 360, 480, 720, 1440, 2880, 5760};
   Vector calms;
@@ -48,12 +48,11 @@ double choose_gap(const Vector& times, double step) {
     }
     return total;
   };
-  const double span = (times.back() - times.front()) / step;
   double gap = 1;
   for (Index i = 0; i + 1 < length(kSteps); ++i) {
-    // Seasons also make extremes return quickly, but only after calms that are
-    // long beside the usual wait between episodes.
-    if (4 * kSteps[i + 1] * (1 + ending(kSteps[i + 1], kInf)[0]) > span) break;
+    // Seasons also make extremes return quickly, but only after calms so long
+    // that the episodes would swallow much of the record.
+    if (ending(0, kSteps[i + 1])[1] > 0.3 * real(rows)) break;
     const std::array<double, 2> soon = ending(kSteps[i], kSteps[i + 1]);
     const std::array<double, 2> later = ending(kSteps[i + 1], 6 * kSteps[i + 1]);
     const double expected = soon[1] * (later[0] + 1) / later[1];

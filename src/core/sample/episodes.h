@@ -20,7 +20,7 @@ struct Rung {
 std::vector<Rung> episode_ladder(const double* times, const double* scores, Index n, Index rows, double gap);
 
 // The calm after which extreme rows at `times` return no faster than they do
-// after a longer one. `step` is the time between rows.
-double choose_gap(const Vector& times, double step);
+// after a longer one. `step` is the time between the record's `rows`.
+double choose_gap(const Vector& times, double step, Index rows);
 
 }  // namespace jointtail

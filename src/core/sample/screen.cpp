@@ -47,11 +47,13 @@ std::vector<Column::Run> find_piles(const Column& column, Index depth) {
   };
   std::vector<Column::Run> piles;
   depth = std::min(depth, column.size() / 4);
+  // A pile low among the values that are not zeros is a gauge's resolution.
+  const Index varying = column.varying();
   // No pile can lie between two probes.
   for (Index position = 0; position < depth; position += std::max(kLeast, position / 8)) {
     const Column::Run run = column.run_at(position);
     const Index size = run.end - run.above;
-    if (size < kLeast || 5 * size < run.end || 2 * run.end > column.size()) continue;
+    if (size < kLeast || 5 * size < run.end || 2 * run.end > varying) continue;
     const Index neighbours = std::max(size_at(run.end), run.above > 0 ? size_at(run.above - 1) : 1);
     Index flagged = 0;
     for (Index i = run.above; i < run.end; ++i) flagged += static_cast<Index>(column.censored_at(i));
