@@ -69,11 +69,9 @@ conditional_both <- function(object, margins, plan) {
   }
   at_point <- function(point, given) {
     x <- point[columns[1]]
-    modelled <- slices(given, point[columns[2]], max(findInterval(x, cuts), 1):length(middles))
-    if (x >= cuts[1]) return(modelled)
-    counts <- rows_short_of_threshold(object, point)
-    between <- max(counts[["given"]] - counts[["beyond"]], 1)
-    modelled + pmax(given - passing[, 1], 0) * drop(perturb_share(counts[["both"]] / between, between, noise))
+    if (x >= cuts[1]) return(slices(given, point[columns[2]], findInterval(x, cuts):length(middles)))
+    observed <- rows_short_of_threshold(object, point)[["both"]] / data$n
+    slices(1, point[columns[2]]) + drop(perturb_share(observed, data$n, noise * (observed > 0)))
   }
   # The model's Y may fall faster than Y's own margin does. The probability of Y
   # without X must not then rise with its level, so it is at least its later values.

@@ -64,8 +64,9 @@ find_pace <- function(at, stamps) {
       "counts once, so the denser part weighs more. Thin the record to one step to avoid that."
     )
   }
-  excess <- ifelse(lasting, steps, pmin(steps, 1)) - 1
-  list(step = step, regular = TRUE, observed = step * (n + sum(excess)))
+  # Months and years are uneven, so the step is the mean of all the usual spacings.
+  if (length(odd) < n - 1) step <- (at[n] - at[1] - sum(spacing[odd])) / (n - 1 - length(odd))
+  list(step = step, regular = TRUE, observed = step * (n + sum(ifelse(lasting, steps, pmin(steps, 1)) - 1)))
 }
 
 # Which odd spacings belong to a long run of equal ones, and so are not gaps.

@@ -39,7 +39,7 @@ duration_model <- function(object, score) {
           "the record. Use a shorter `gap` or `block`, and write conditions as comparisons.")
   }
   anchor <- max(which(apart & episodes >= min(trusted_episodes, max(episodes[apart]))))
-  unevenness <- pmax(ladder[, 3] * episodes / rows^2 - 1, 0.25)
+  unevenness <- pmax(ladder[, 3] * episodes / rows^2 - 1, 0.05)
   # Each step up the ladder has an error of its own, from the episodes that it loses.
   steps <- which(apart & seq_along(rows) >= anchor - 2 & c(episodes[-1], 0) >= 4)
   variance <- unevenness[anchor] * pmax(1 / episodes[steps + 1] - 1 / episodes[steps], 0.3 / episodes[steps])

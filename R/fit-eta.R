@@ -92,7 +92,7 @@ ray_capacity <- function(data, settings) {
 
 tilt_note <- function(data, k, settings) {
   most <- ray_capacity(data, settings)
-  if (k < most) return(NULL)
+  if (k < most && most >= 100) return(NULL)
   paste0(
     "`omega` = ", settings$omega, " tilts the ray so far that only ", counted(most, "row"), " on it are ",
     "extreme in both columns. Eta is ", if (k > most) "pulled toward 1" else "uncertain", "; use an `omega` nearer 0.5."

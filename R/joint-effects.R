@@ -162,7 +162,16 @@ effect_profile <- function(object, j, name, values, rarity = 100) {
 effect_axes <- function(data, j) {
   model <- data$covariates$models[[j]]
   frame <- data$covariates$frame[intersect(all.vars(model$formula), names(data$covariates$frame))]
-  lapply(Filter(Negate(is.matrix), frame), function(x) {
+  terms <- lapply(attr(model$terms, "term.labels"), str2lang)
+  cyclic <- vapply(terms, function(term) "yearly_cycle" %in% all.names(term), NA)
+  trending <- unlist(lapply(terms[!cyclic], all.vars))
+  frame <- Filter(Negate(is.matrix), frame)
+  Map(x = frame, name = names(frame), f = function(x, name) {
+    # One year shows all of a yearly cycle.
+    if (!name %in% trending) {
+      years <- as_years(as_stamps(x, name))
+      x <- x[years > max(years) - 1]
+    }
     distinct <- sort(unique(x))
     if (length(distinct) <= 100 || length(model$levels) > 0 && !is.double(x)) return(distinct)
     distinct[round(seq(1, length(distinct), length.out = min(length(distinct), 401)))]

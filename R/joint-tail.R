@@ -18,7 +18,7 @@
 #' @param data Two to 100 columns, in any form that [tail_data()] accepts. There
 #'   must be 40 rows, and 10 for each column.
 #' @param k A whole number, at least 10, of largest observations beyond the
-#'   lowest threshold. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
+#'   lowest threshold of the dependence. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
 #' @param ... For `joint_tail()`, arguments of [tail_data()], such as `columns`,
 #'   `tail`, `time`, `censored` and `covariates`. For `plot()`, graphical
 #'   parameters for each panel.
@@ -61,7 +61,7 @@ joint_tail <- function(data, k = NULL, block = NULL, ...) {
   if (!is.null(k)) k <- check_k(k, data, 10)
   fit <- remove_effects(data, block)
   adjusted <- fit$adjusted %||% data
-  fit$margins <- try_margins(average_margins(adjusted, block, if (!is.null(k)) k / data$n))
+  fit$margins <- try_margins(average_margins(adjusted, block))
   fit$inflation <- mean(vapply(seq_along(data$names), function(j) {
     cpp_inflation(adjusted, j, cpp_default_depth(column_size(data, j), 1), block)
   }, 0))

@@ -11,15 +11,14 @@ draw_columns <- c("weibull", "scale", "shape", "base", "threshold", "rate", "noi
 
 is_averaged <- function(margin) margin$model == "averaged"
 
-# `share` is that of the column's values beyond its lowest threshold.
-average_margin <- function(data, j, block = 1, share = NULL) {
+average_margin <- function(data, j, block) {
   size <- column_size(data, j)
   if (size < 20) {
     abort("The sample is too small: ", ticked(data$names[j]), " has ", counted(size, "value"),
           ", and at least 20 are needed to fit its tail.")
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
-  depth <- if (is.null(share)) cpp_default_depth(size, inflation) else max(round(share * size), 5)
+  depth <- cpp_default_depth(size, inflation)
   fit <- cpp_fit_margin(data, j, depth, inflation)
   if (nrow(fit$draws) == 0) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
@@ -42,9 +41,8 @@ new_averaged <- function(data, j, draws, threshold, ...) {
 }
 
 # Every column's margin, with draws that are light or heavy together.
-average_margins <- function(data, block, share = NULL, columns = seq_along(data$names)) {
-  margins <- lapply(columns, average_margin, data = data, block = block, share = share)
-  if (length(columns) == 1) return(margins)
+average_margins <- function(data, block) {
+  margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
   orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws"))
   lapply(margins, function(margin) {
     margin$draws <- margin$draws[orders[, margin$column], ]

@@ -8,9 +8,11 @@ draw_panels <- function(panels, ..., stacked = FALSE) {
   before <- par(c("mfrow", "cex", "mex", "mar", "mgp"))
   if (count > 1) {
     on.exit(par(before))
-    # Side by side only where the page is wide enough for that.
-    size <- par("din")
-    columns <- if (stacked) 1 else if (count * size[2] < 1.6 * size[1]) count else ceiling(sqrt(count))
+    # The layout whose panels are nearest to a little wider than tall.
+    across <- seq_len(count)
+    shapes <- par("din")[1] / par("din")[2] * ceiling(count / across) / across
+    waste <- ceiling(count / across) * across / count
+    columns <- if (stacked) 1 else which.min(abs(log(shapes / 1.1)) + log(waste))
     par(mfrow = c(ceiling(count / columns), columns), mar = c(3.6, 3.6, 3.4, 1), mgp = c(2.3, 0.8, 0))
   }
   for (panel in panels) draw_panel(panel, ...)
@@ -38,7 +40,7 @@ draw_panel <- function(panel, ...) {
   if (length(keyed) > 0) draw_key(keyed)
   # A long title shrinks until it fits.
   width <- graphics::strwidth(settings$main, "inches", cex = par("cex.main"), font = 2)
-  size <- par("cex.main") * min(1, 0.98 * (par("pin")[1] + 2 * par("mai")[4]) / width)
+  size <- par("cex.main") * min(1, 0.92 * (par("pin")[1] + 2 * par("mai")[4]) / width)
   graphics::title(settings$main, line = if (length(keyed) > 0) min(1.9, par("mar")[3] - 1.1) else NA, cex.main = size)
 }
 

@@ -56,13 +56,16 @@ as_ggplot <- function(panel, ...) {
   check_no_dots(...)
   keyed <- Filter(function(layer) !is.null(layer$label), panel$layers)
   labels <- vapply(keyed, `[[`, "", "label")
+  kinds <- vapply(keyed, `[[`, "", "kind")
   part <- function(name, absent) vapply(keyed, function(layer) as.double(layer[[name]] %||% absent), 0)
   ggplot2::ggplot() +
     lapply(panel$layers, as_geom, panel = panel) +
     (if (length(keyed) > 0) {
       ggplot2::scale_colour_manual(
         NULL, values = setNames(vapply(keyed, function(layer) layer$colour[1], ""), labels), limits = labels,
-        guide = ggplot2::guide_legend(override.aes = list(linetype = part("type", 0), shape = part("shape", NA)))
+        guide = ggplot2::guide_legend(override.aes = if (length(unique(kinds)) > 1) {
+          list(linetype = part("type", 0), shape = part("shape", NA))
+        })
       )
     }) +
     axis_scale(panel, "x", ggplot2::scale_x_continuous) + axis_scale(panel, "y", ggplot2::scale_y_continuous) +
@@ -84,6 +87,8 @@ as_geom <- function(layer, panel) {
     edges <- if (logged) ends * (ends[2] / ends[1] + 1)^c(-3, 3) else ends + c(-3, 3) * (diff(ends) + 1e-9)
     clamp(as.double(values), edges[1], edges[2])
   }
+  # A layer that is only in the key is drawn outside the panel.
+  if (layer$kind == "point" && all(is.na(layer$x))) layer[c("x", "y")] <- -Inf
   data <- data.frame(x = near(layer$x, "x"), y = near(layer$y, "y"))
   if (!is.null(layer$x_end)) data[c("x_end", "y_end")] <- list(near(layer$x_end, "x"), near(layer$y_end, "y"))
   data$text <- layer$text

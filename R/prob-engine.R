@@ -39,8 +39,14 @@ margin_engine <- function(object, question, combiner) {
     }
     estimate <- values(central, margins, levels, 1)[1, ]
     if (is.null(question$level)) return(with_interval(estimate, NULL, NULL))
-    with_interval(estimate, values(resampled, drawn, reachable, plan$replicates), question$level) |>
-      open_below((reachable < levels)[events, , drop = FALSE], question$event)
+    draws <- values(resampled, drawn, reachable, plan$replicates)
+    result <- with_interval(estimate, draws, question$level)
+    if (ncol(levels) > 2) {
+      # As in joint_tail(), the lightest of many drawn margins pulls the draws down.
+      lift <- clamp(estimate / column_quantiles(draws, 0.5)[1, ], 1, constant("lift"))
+      result$upper <- pmin(result$upper * ifelse(is.na(lift), 1, lift), 1)
+    }
+    open_below(result, (reachable < levels)[events, , drop = FALSE], question$event)
   }
 }
 

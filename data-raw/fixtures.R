@@ -5,7 +5,12 @@ set.seed(1)
 x <- rtail(300, tail_model("logistic", 0.5, margins = "gumbel"))
 fits <- list(
   joint_tail(x), fit_pot(x), fit_stdf(x), fit_eta(x), fit_als(x), fit_conditional(x),
-  fit_margin(x[, 1])
+  fit_margin(x[, 1]), fit_margin(x[, 1], k = 60),
+  joint_tail(
+    data.frame(x, Z = replace(rowSums(x) + rnorm(300), 1:30, NA), year = 2000 + 1:300 / 12),
+    time = "year", censored = list(X = 1:5), covariates = list(Y = as.formula("~ year", baseenv())),
+    na = "keep"
+  )
 )
 cases <- lapply(fits, function(fit) {
   at <- rep(5, length(fit$data$names))

@@ -62,7 +62,7 @@ are the remedies. The default \code{k} is the largest, up to
 standard errors of those at smaller \code{k}.
 
 A ray far from the diagonal soon reaches rows that are extreme in one column
-only. The default \code{k} stops short of those, and a larger one warns.
+only. The default \code{k} stops short of those, and the fit warns.
 
 \code{\link[=tail_prob]{tail_prob()}} extrapolates the fitted distribution, with \eqn{\eta} capped at
 1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.

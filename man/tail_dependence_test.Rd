@@ -43,7 +43,7 @@ Weak asymptotic dependence sets in slowly, so at any \code{k} its estimates of
 estimate with the value that it has, at this \code{k}, in the logistic or the Student
 copula (4 degrees of freedom) with as many joint extremes as the data, whichever
 is lower. No test can exclude a dependence that is as weak as one likes, so the
-null hypothesis has a limiting chi of at least 0.06. With \code{alpha} above 0 the
+null hypothesis has a limiting chi of at least 0.07. With \code{alpha} above 0 the
 robust estimate of \code{\link[=fit_eta]{fit_eta()}} replaces Hill's. The \code{"asymptotic"} test compares
 that estimate with 1, and rejects weak dependence far too often.
 

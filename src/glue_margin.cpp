@@ -43,7 +43,8 @@ Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin) {
 Rcpp::NumericVector cpp_constants() {
   return Rcpp::NumericVector::create(
       Rcpp::Named("draws") = kDraws, Rcpp::Named("columns") = kMostColumns,
-      Rcpp::Named("margin_power") = kMarginPower, Rcpp::Named("effect_price") = kEffectPrice);
+      Rcpp::Named("margin_power") = kMarginPower, Rcpp::Named("effect_price") = kEffectPrice,
+      Rcpp::Named("lift") = kLargestLift);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -23,13 +23,13 @@ rectangle_ratios <- function(model, p = c(1e-3, 1e-5, 1e-8)) {
   data.frame(p, within_10 = abs(ratio - 1) < 0.1, error = abs(ratio - 1))
 }
 
-# Each column is weighted by the inverse of its 99% level. The truth is from 1e7 rows.
+# Each column is weighted by the inverse of its 99% level. The truth is from 4e6 rows.
 sum_case <- function(model) {
   set.seed(1)
   d <- length(model$names)
   weights <- 1 / unlist(tail_prob(model, marginal = rep(0.01, d))[model$names])
-  size <- 1e7
-  top <- sort(unlist(lapply(1:10, function(i) sort(rtail(size / 10, model) %*% weights, TRUE)[1:3000])), TRUE)
+  size <- 4e6
+  top <- sort(unlist(lapply(1:4, function(i) sort(rtail(size / 4, model) %*% weights, TRUE)[1:3000])), TRUE)
   p <- c(1e-3, 2e-4)
   levels <- top[size * p]
   list(

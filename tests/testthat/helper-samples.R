@@ -48,3 +48,12 @@ text_drawn <- function(expr) {
   lines <- grep("Tj$", readLines(file, encoding = "latin1"), value = TRUE)
   gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", enc2utf8(lines)))
 }
+
+covers <- function(answer, truth) all(answer$lower <= truth & truth <= answer$upper)
+
+# In how many of `seeds` the interval of `answer()` covers the truth.
+times_covered <- function(seeds, truth, answer) {
+  sum(vapply(seeds, function(seed) withr::with_seed(seed, covers(quietly(answer()), truth)), NA))
+}
+
+hours <- function(n, from = 0) .POSIXct(3600 * (from + seq_len(n) - 1), "UTC")

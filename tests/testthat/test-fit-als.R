@@ -47,8 +47,8 @@ test_that("the normalisations, both steps and the statistic are their formulas",
 
   plain <- fit(weights = "identity")
   expect_equal(plain$empirical, empirical)
-  expect_equal(als_normalised(plain, 1, 1:2000), first)
-  expect_equal(als_normalised(plain, 2, 1:2000), second)
+  expect_equal(als_normalised(plain, 1), first)
+  expect_equal(als_normalised(plain, 2), second)
   expect_near(coef(plain), best(diag(4))$minimum, 1e-5)
   weighted <- best(solve(plain$omega))
   expect_near(coef(fit()), weighted$minimum, 1e-5)

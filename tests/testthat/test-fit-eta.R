@@ -1,5 +1,5 @@
 test_that("the workers' compensation table is reproduced", {
-  path <- tail_path(fit_eta(workers_comp(), 100), c(50, 100, 200), alpha = c(0, 0.2, 0.5))
+  path <- tail_path(quietly(fit_eta(workers_comp(), 100)), c(50, 100, 200), alpha = c(0, 0.2, 0.5))
   expect_near(path$estimate, c(
     0.45614, -0.00102, 0.40429, -0.22356, 0.49932, -0.34168,
     0.53778, 0.13640, 0.40063, -0.22447, 0.52156, -0.33902,
@@ -88,7 +88,17 @@ test_that("outliers move the robust fit less, and the summary names them", {
   })
   expect_lt(mean(abs(errors[2, ])), mean(abs(errors[1, ])) / 2)
   x <- rbind(draw(500, "fgm", -1), 1e9)
-  expect_match(summary(fit_eta(x, 200))$details, "row's\\): 501 ")
+  expect_match(summary(quietly(fit_eta(x, 200)))$details, "row's\\): 501 ")
+})
+
+test_that("a ray too tilted for the sample warns, and its default k stays usable", {
+  x <- draw(2000, "independence")
+  for (omega in c(0.05, 0.95)) {
+    fit <- expect_noted(fit_eta(x, omega = omega), "`omega`")
+    expect_near(fit$hill, 0.5, 0.15)
+    expect_noted(fit_eta(x, k = 300, omega = omega), "pulled toward 1")
+  }
+  expect_silent(fit_eta(x, omega = 0.3))
 })
 
 test_that("probabilities follow the ray, under asymptotic independence", {
@@ -111,6 +121,8 @@ test_that("the test of asymptotic dependence holds its size and has power", {
     )
   }
   expect_lte(rate("logistic", 0.5), 0.1)
+  expect_lte(rate("logistic", 0.9), 0.1)
+  expect_lte(rate("student", 0, 4), 0.1)
   expect_gte(rate("independence"), 0.9)
   set.seed(1)
   expect_gte(

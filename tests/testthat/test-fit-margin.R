@@ -1,6 +1,6 @@
 test_that("generalised Pareto fits match the check values", {
-  expect_near(coef(fit_margin(wave_surge$wave, threshold = 6.08)), c(1.3249, -0.1830), 2e-4)
-  expect_near(coef(fit_margin(wave_surge$surge, threshold = 0.322)), c(0.09280, -0.0394), 1e-4)
+  expect_near(coef(quietly(fit_margin(wave_surge$wave, threshold = 6.08))), c(1.3249, -0.1830), 2e-4)
+  expect_near(coef(quietly(fit_margin(wave_surge$surge, threshold = 0.322))), c(0.09280, -0.0394), 1e-4)
   fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
   expect_identical(fit$k, 131L)
   expect_near(coef(fit) / c(128215, 0.24650), 1, 5e-5)
@@ -34,7 +34,7 @@ test_that("the fit is smooth through shape zero", {
 test_that("standard errors and profile intervals agree with evd", {
   skip_if_not_installed("evd")
   peer <- evd::fpot(wave_surge$wave, 6.08)
-  fit <- fit_margin(wave_surge$wave, threshold = 6.08)
+  fit <- quietly(fit_margin(wave_surge$wave, threshold = 6.08))
   expect_equal(sqrt(diag(vcov(fit))), peer$std.err, tolerance = 0.1)
   capture.output(ends <- confint(profile(peer, mesh = c(0.005, 0.002))))
   expect_near(confint(fit), ends, 0.005)
@@ -84,7 +84,7 @@ test_that("Hill's and the Weibull-tail estimators are their formulas", {
 
 test_that("quantiles invert probabilities, and mild levels are empirical", {
   for (model in c("gpd", "pareto", "weibull")) {
-    fit <- fit_margin(loss_alae$ALAE, model)
+    fit <- quietly(fit_margin(loss_alae$ALAE, model))
     q <- tail_quantile(fit, c(1e-2, 1e-5))
     expect_equal(estimate_of(fit, q$estimate), c(1e-2, 1e-5))
     expect_true(all(q$lower < q$estimate & q$estimate < q$upper))
@@ -121,7 +121,7 @@ test_that("a bounded tail says so, and bounds what lies beyond its end", {
 
 test_that("ranking only the head of a long vector changes no answer", {
   x <- round(draw(2e4, "independence", margins = "lognormal")[, 1], 2)
-  for (settings in list(list(), list(k = 500), list(threshold = 4))) {
+  for (settings in list(list(model = "gpd"), list(k = 500), list(threshold = 4))) {
     quick <- do.call(fit_margin, c(list(x), settings))
     whole <- do.call(fit_margin, c(list(tail_data(x)), settings))
     expect_lt(nrow(quick$data$values), 1e4)
@@ -143,5 +143,5 @@ test_that("bad thresholds are refused", {
   expect_refused(fit_margin(loss_alae$Loss, threshold = 2e6), "leaves 1 value")
   expect_refused(fit_margin(loss_alae$Loss, k = 50, threshold = 1), "not both")
   expect_refused(fit_margin(loss_alae), "takes 1 column")
-  expect_refused(fit_margin(1:20), "too small to choose")
+  expect_refused(fit_margin(1:19), "at least 20")
 })

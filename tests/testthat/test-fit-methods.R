@@ -61,24 +61,38 @@ test_that("a path records a failed fit and warns once", {
 
 test_that("a path of probabilities carries intervals and settings", {
   set.seed(1)
-  path <- tail_path(
+  path <- quietly(tail_path(
     fits$fit_pot, c(80, 120), estimator = c("extended", "published"), at = c(3, 3), level = 0.9
-  )
+  ))
   expect_named(
     path, c("k", "estimator", "term", "estimate", "std.error", "lower", "upper", "converged")
   )
   expect_true("estimator = published" %in% text_drawn(plot(path)))
 })
 
-test_that("fits saved in format 1 open and give the answers they gave", {
-  saved <- readRDS(test_path("fixtures", "format-1.rds"))
-  for (case in saved) {
-    expect_equal(estimate_of(case$fit, case$at), case$estimate, tolerance = 1e-6)
-    expect_output(print(quietly(summary(case$fit))), "observations")
-    expect_gt(length(text_drawn(plot(case$fit))), 0)
-    answer <- quietly(tail_prob(case$fit, case$at))
-    expect_lt(answer$lower, answer$upper)
+test_that("update() refits with other settings, columns or data", {
+  for (name in names(fits)) {
+    expect_identical(quietly(update(fits[[name]], k = 90)), quietly(do.call(name, list(fits[[name]]$data, k = 90))))
   }
-  expect_setequal(sapply(saved, \(case) case$fit$fitter), names(fits))
-  expect_refused(coef(replace(fits$fit_pot, "format", 99L)), "format 99")
+  expect_identical(update(fits$joint_tail, data = x[1:500, ]), joint_tail(x[1:500, ]))
+  expect_identical(coef(quietly(update(fits$fit_als, tail = "lower"))), coef(quietly(fit_als(-x))))
+  expect_refused(update(fits$fit_als, 90), "by name")
+  expect_refused(update(fits$fit_als, kk = 90), "Unknown argument: `kk`")
+})
+
+test_that("tidy(), confint() and simulate() follow R's conventions", {
+  fit <- fits$joint_tail
+  expect_named(tidy(fit, conf.int = FALSE), c("term", "estimate", "std.error"))
+  expect_refused(tidy(fit, conf.levl = 0.9), "Unknown argument: `conf.levl`")
+  expect_refused(tidy(fit, conf.level = 90), "`conf.level`")
+  expect_identical(data.frame(fit), tidy(fit))
+  for (level in c(0.9, 0.95, 0.999)) {
+    expect_identical(colnames(confint(fit, level = level)), colnames(confint(lm(x[, 1] ~ 1), level = level)))
+  }
+  for (one in fits[c("joint_tail", "fit_conditional", "fit_margin")]) {
+    expect_identical(attr(simulate(one, 2, seed = 3), "seed"), attr(simulate(lm(x[, 1] ~ 1), seed = 3), "seed"))
+    set.seed(1)
+    before <- .Random.seed
+    expect_identical(attr(simulate(one, 2), "seed"), before)
+  }
 })

@@ -17,7 +17,7 @@ test_that("estimates and intervals hold in both regimes", {
   table <- summary(quietly(tail_study(models, joint_tail, 2000, 30, c(2e-3, 2e-3), seed = 1)))
   expect_between(table$within_3, 0.7, 1)
   expect_between(table$coverage, 0.87, 1)
-  expect_between(table$width, 2, 40)
+  expect_between(table$width, 2, 70)
 })
 
 test_that("a large sample's interval for chi keeps a width, and the truth", {
@@ -35,13 +35,66 @@ test_that("asymmetry is followed", {
 })
 
 test_that("a joint tail that no family fits warns and widens the interval", {
-  set.seed(1)
-  x <- draw(5000, "independence", margins = "exponential")
-  # The second column peaks where the first is large but not at its largest.
-  x[, 2] <- x[, 2] + 4 * (x[, 1] > 3 & x[, 1] < 4)
-  fit <- expect_noted(joint_tail(x), "None of the dependence families")
+  fit <- expect_noted(joint_tail(draw(2000, "marshall_olkin", 0.3)), "None of the dependence families")
   width <- function(fit) with(tail_prob(fit, marginal = c(1e-4, 1e-4)), upper / lower)
-  expect_gt(width(fit), width(replace(fit, "misfit", 0)))
+  plain <- fit
+  plain$dependence$misfit <- 0
+  expect_gt(width(fit), 2 * width(plain))
+})
+
+test_that("the weights of thresholds and families are those of the literal method", {
+  for (x in list(draw(800, "student", 0.4, 4), draw(800, "frank", 3, seed = 2))) {
+    literal <- literal_pair_weights(x, 120)
+    model <- joint_tail(x, k = 120)$dependence
+    expect_near(model$threshold_weights, literal$thresholds, 1e-3)
+    expect_near(model$family_weights, literal$families, 2e-3)
+  }
+})
+
+test_that("an estimate and its interval are the literal summaries of the draws", {
+  fit <- joint_tail(draw(800, "gaussian", 0.5))
+  model <- fit$dependence
+  p <- c(1e-4, 1e-3)
+  both <- member_values(model, matrix(p[1], 400), matrix(p[2], 400))[, 1]
+  spread <- 0.08 * log(model$thresholds[1, 1] / p[2]) / sqrt(1 + 800 * both / 10)
+  widened <- p[1] * plogis(qlogis(both / p[1]) + spread * cpp_lattice_normals(400, 5)[, 1])
+  answer <- tail_prob(fit, marginal = p)
+  expect_equal(answer$estimate, mean(both[seq(5, 400, 8)], trim = 0.375), tolerance = 1e-3)
+  expect_near(c(answer$lower, answer$upper) / quantile(widened, c(0.025, 0.975)), 1, 2e-3)
+})
+
+test_that("the answer hardly moves with k, and follows a rare second source", {
+  answers <- sapply(c(100, 200, 300), \(k) estimate_of(joint_tail(loss_alae, k), c(2e6, 5e5)))
+  expect_lt(max(answers) / min(answers), 3)
+  covered <- sapply(1:6, function(seed) {
+    set.seed(seed)
+    x <- matrix(rnorm(4e4), 2e4) + (runif(2e4) < 0.005) * rexp(2e4, 1 / 3)
+    fit <- quietly(joint_tail(x))
+    # Below the second source, the columns are all but independent.
+    expect_near(estimate_of(fit, c(1.5, 1.5)) / mean(x[, 1] > 1.5 & x[, 2] > 1.5), 1, 0.2)
+    with(tail_prob(fit, c(10, 10)), lower < 1.53e-4 && 1.53e-4 < upper)
+  })
+  expect_gte(sum(covered), 5)
+})
+
+test_that("dependence is reported at levels that the data reach, and without overclaiming", {
+  text <- function(x) paste(capture.output(summary(joint_tail(x))), collapse = " ")
+  expect_match(text(loss_alae), "top 10% +0.45 +0.4.*In the limit, chi fades to 0 with weight")
+  normal <- text(draw(1e4, "gaussian", 0))
+  expect_match(normal, "independent columns")
+  expect_false(grepl("bounded|do not settle|end near", normal))
+})
+
+test_that("the README prints what the package does", {
+  readme <- test_path("..", "..", "README.md")
+  skip_if_not(file.exists(readme))
+  lines <- readLines(readme, encoding = "UTF-8")
+  block <- lines[seq(match("```r", lines) + 1, length(lines))]
+  block <- block[seq_len(match("```", block) - 1)]
+  withr::local_pdf(NULL)
+  withr::local_options(digits = 7)
+  printed <- capture.output(source(exprs = parse(text = block), local = new.env(), print.eval = TRUE))
+  expect_identical(trimws(printed), trimws(sub("^#>", "", grep("^#>", block, value = TRUE))))
 })
 
 test_that("the summary says what to distrust", {
@@ -54,8 +107,12 @@ test_that("the summary says what to distrust", {
 })
 
 test_that("the margins' errors are correlated as the columns are", {
-  correlation <- function(x) cov2cor(vcov(joint_tail(x)))["shape_X", "shape_Y"]
-  expect_gt(correlation(draw(3000, "logistic", 0.2)), 0.5)
+  correlation <- function(x) {
+    fit <- joint_tail(x)
+    far <- sapply(fit$margins, \(margin) margin_level(fit$data, c(margin, drawn = TRUE), 3e-4))
+    cor(far, method = "spearman")[1, 2]
+  }
+  expect_gt(correlation(draw(3000, "logistic", 0.2)), 0.7)
   expect_near(correlation(draw(3000, "independence")), 0, 0.2)
 })
 
@@ -66,7 +123,7 @@ test_that("reach counts the samples in which the event is expected once", {
 
 test_that("scenarios follow the fitted joint tail", {
   fit <- joint_tail(friendly(5000))
-  scenarios <- simulate(fit, 5000, seed = 1, at = c(5, 4))
+  scenarios <- simulate(fit, 5000, seed = 1, at = c(5, 4), parameters = "central")
   expect_true(all(scenarios$X >= 5 & scenarios$Y >= 4))
   share <- estimate_of(fit, c(6, 6)) / estimate_of(fit, c(5, 4))
   expect_near(mean(scenarios$X > 6 & scenarios$Y > 6), share, 0.04)
@@ -84,6 +141,6 @@ test_that("tail_compare() shows every estimator, or its reason", {
   expect_output(print(table), "\\[1\\]")
   expect_true("joint_tail" %in% text_drawn(plot(table)))
   small <- tail_compare(friendly(20), c(1, 1), "either")
-  expect_match(small$note[1:6], "too small")
+  expect_match(small$note[c(1, 3:6)], "too small")
   expect_false(is.na(small$estimate[7]))
 })

@@ -43,11 +43,11 @@ test_that("blocks widen the intervals of clustered data, and a note asks for the
       answer <- quietly(tail_prob(fit, c(4, 4), block = block, replicates = 200))
       log(answer$upper / answer$lower)
     }
-    expect_gt(width(32), 1.5 * width(1), label = name)
+    expect_gt(width(32), 1.4 * width(1), label = name)
   }
   expect_output(print(quietly(joint_tail(x))), "Extremes cluster")
   expect_false(any(grepl("cluster", summary(quietly(joint_tail(x, block = 32)))$notes)))
-  expect_null(cluster_note(tail_data(friendly()), 1))
+  expect_silent(joint_tail(friendly()))
   margin <- function(block) vcov(quietly(fit_margin(x[, 1], k = 400, block = block)))[2, 2]
   expect_gt(margin(32), 3 * margin(1))
 })

@@ -23,7 +23,7 @@ test_that("unusable columns are refused by name", {
   expect_refused(tail_data(data.frame(a = 1:9, b = 2)), "`b` is constant at 2")
   expect_refused(tail_data(data.frame(a = c(1:8, -Inf), b = 1:9)), "`a` has infinite")
   expect_refused(tail_data(data.frame(a = 1:9, b = TRUE)), "`b` is of class logical")
-  expect_refused(tail_data(data.frame(a = 1:9, b = NA)), "`b` holds only missing")
+  expect_refused(tail_data(data.frame(a = 1:9, b = NA), columns = 1:2), "`b` holds only missing")
   expect_refused(tail_data(cbind(a = 1:3, b = 3:1)), "too small.*3 complete rows")
   expect_refused(tail_data(cbind(a = 1:9, b = "x")), "`a` is text")
   expect_refused(tail_data(list(1, 2)), "must be a vector, matrix")

@@ -22,7 +22,7 @@ test_that("unusable columns are named", {
   x <- friendly(200)
   expect_refused(tail_pairs(cbind(x, z = 1)), "`z` is constant")
   expect_refused(tail_pairs(cbind(x, z = c(Inf, 2:200))), "`z` has infinite")
-  expect_refused(tail_pairs(cbind(x, z = NA)), "`z` has fewer than 6")
+  expect_refused(tail_pairs(cbind(x, z = c(1:3, rep(NA, 197)))), "`z` has fewer than 6")
   expect_refused(tail_pairs(x[, 1]), "at least 2 columns")
   expect_noted(tail_pairs(cbind(x, z = pmin(x[, 1], 1))), "`z` are tied")
 })

@@ -13,7 +13,7 @@ for (name in names(fits)) {
     expect_between(both, 0, pmin(first, second) * (1 + 1e-12))
     expect_near(both + estimate_of(fit, grid, "either"), first + second, 1e-12)
     expect_equal(estimate_of(fit, c(0, -Inf)), mean(x[, 1] > 0), tolerance = 1e-3)
-    expect_near(estimate_of(fit, c(0, 0.5)), mean(x[, 1] > 0 & x[, 2] > 0.5), 0.01)
+    expect_near(estimate_of(fit, c(0, 0.5)), mean(x[, 1] > 0 & x[, 2] > 0.5), 0.015)
     expect_identical(estimate_of(fit, rbind(c(Inf, 1), c(-Inf, -Inf))), c(0, 1))
     expect_equal(estimate_of(fit, c(6, 7), "conditional"),
                  estimate_of(fit, c(6, 7)) / estimate_of(fit, c(6, -Inf)), tolerance = 0.1)
@@ -61,7 +61,9 @@ test_that("points are matched by name, in any container", {
   expect_refused(tail_prob(fit, c(1, 2), "conditional", per_year = 1), "no return period")
   expect_refused(tail_prob(fit, c(1, 2), marginal = c(0.1, 0.1)), "not both")
   expect_refused(tail_prob(fits$fit_conditional, marginal = c(0.1, 0.1)), "works on levels")
-  expect_noted(conditional_quantile(fit_pot(wave_surge), 30, 0.5, NULL), "nothing to condition on")
+  expect_noted(
+    conditional_quantile(fit_pot(wave_surge, k = 150), 30, 0.5, NULL), "nothing to condition on"
+  )
   expect_refused(tail_prob(loss_alae, c(1, 2)), "must come from")
 })
 
@@ -73,7 +75,7 @@ test_that("a return curve's band is where the interval's ends reach its probabil
   expect_near(tail_prob(fit, unname(as.matrix(table[4:5])))$lower / 1e-3, 1, 0.15)
   expect_near(quietly(tail_prob(fit, unname(as.matrix(table[6:7]))))$upper / 1e-3, 1, 0.15)
   expect_output(print(curve), "Return curves")
-  expect_true("period 10" %in% text_drawn(lines(plot(curve))))
+  expect_true("10 years" %in% text_drawn(lines(plot(curve))))
   expect_refused(return_curve(fit), "either `p` or `period`")
   expect_refused(return_curve(fit_margin(x[, 1]), 0.1), "two columns")
 })

@@ -37,3 +37,50 @@ test_that("two real workers give the results of one process", {
   ids <- as.data.frame(tail_study(models, \(x) Sys.getpid(), 10, 2, truth = \(m) 0))$estimate
   expect_length(setdiff(ids, Sys.getpid()), 2)
 })
+
+test_that("workers keep each estimator's own variables, and the package's options", {
+  skip_on_cran()
+  skip_if_not_installed("future.apply")
+  with_k <- function(k) {
+    force(k)
+    function(x) c(k, getOption("jointtail.threads", 0))
+  }
+  assign("k", 200, globalenv())
+  withr::defer(rm("k", envir = globalenv()))
+  withr::local_options(jointtail.threads = 2)
+  estimators <- list(small = with_k(20), large = eval(quote(function(x) c(k, Sys.getpid())), globalenv()))
+  future::plan("multisession", workers = 2)
+  withr::defer(future::plan("sequential"))
+  study <- tail_study(tail_model("logistic", 0.5), estimators, 50, 2, truth = \(model) c(0, 0), seed = 1)
+  estimates <- matrix(as.data.frame(study)$estimate, 4)
+  expect_identical(estimates[1:3, 1], c(20, 2, 200))
+  expect_false(Sys.getpid() %in% estimates[4, ])
+})
+
+in_new_r <- function(code, env = character()) {
+  system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(paste("library(jointtail);", code))),
+          stdout = TRUE, env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))), timeout = 60)
+}
+
+test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("future.apply")
+  skip_if(nzchar(Sys.getenv("LD_PRELOAD")), "sanitizers do not survive a fork with threads")
+  code <- "s <- tail_study(tail_model('fgm', 0), function(x) Sys.getpid(), 9, 2, truth = function(m) 0);
+    cat(Sys.getpid() %in% as.data.frame(s)$estimate)"
+  expect_identical(in_new_r(code, c("R_FUTURE_PLAN=multisession", "R_PARALLELLY_AVAILABLECORES_MIN=2")), "FALSE")
+  code <- "options(jointtail.threads = 2); f <- function(i) nobs(fit_stdf(loss_alae)); f();
+    cat(unlist(parallel::mclapply(1:2, f, mc.cores = 2)))"
+  expect_identical(in_new_r(code)[2], "1500 1500")
+})
+
+test_that("a time limit arrives as an error", {
+  skip_on_cran()
+  fit <- fit_eta(friendly(2e4))
+  withr::defer(setTimeLimit())
+  expect_error({
+    setTimeLimit(elapsed = 0.3, transient = TRUE)
+    confint(fit, method = "bootstrap", replicates = 1e5)
+  }, "time limit")
+})

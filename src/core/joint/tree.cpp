@@ -12,7 +12,7 @@ namespace jointtail {
 namespace {
 
 // Far enough out to stand for the limit, and well inside the ladder.
-constexpr double kLimitShare = 1e-12;
+constexpr double kLimitShare = 1e-8;
 
 // For each class of a node, the chance that the columns below it stay in the box
 // with 0, 1, ... of them counted. The last count means that many or more.

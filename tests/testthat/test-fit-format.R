@@ -1,0 +1,28 @@
+for (format in 1:2) {
+  test_that(paste("fits saved in format", format, "open whole"), {
+    saved <- readRDS(test_path("fixtures", paste0("format-", format, ".rds")))
+    expect_setequal(sapply(saved, \(case) case$fit$fitter), c(names(fitters), "fit_margin"))
+    set.seed(1)
+    for (case in saved) {
+      fit <- case$fit
+      expect_identical(coef(fit), fit$coefficients)
+      expect_identical(check_format(fit)$data, fit$data)
+      # These four had answers that were not coherent, and the rest keep theirs.
+      mended <- format == 1 && fit$fitter %in% c("joint_tail", "fit_stdf", "fit_eta", "fit_conditional")
+      expect_near(estimate_of(fit, case$at) / case$estimate, 1, if (mended) 0.25 else 1e-6)
+      expect_output(print(quietly(summary(fit))), "observations")
+      expect_gt(length(text_drawn(plot(fit))), 0)
+      answer <- quietly(tail_prob(fit, case$at))
+      expect_lt(answer$lower, answer$upper)
+      expect_gt(nrow(quietly(tail_check(fit))), 0)
+      expect_identical(quietly(update(fit))$format, 2L)
+    }
+  })
+}
+
+test_that("a format 1 fit answers the new verbs, and a later format is refused", {
+  fit <- readRDS(test_path("fixtures", "format-1.rds"))[[1]]$fit
+  expect_near(estimate_of(fit, ~ X > 5 & Y > 5) / estimate_of(fit, c(5, 5)), 1, 0.1)
+  expect_identical(nrow(simulate(fit, 3)), 3L)
+  expect_refused(coef(replace(fit, "format", 99L)), "format 99")
+})
