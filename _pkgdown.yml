@@ -3,10 +3,13 @@ template:
 
 reference:
   - title: Start here
-    contents: [jointtail-package, joint_tail, tail_prob, tail_data, jointtail_fit]
-  - title: Questions for any fit
+    contents: [jointtail-package, joint_tail, tail_check, jointtail_fit, jointtail_autoplot]
+  - title: Records
+    contents: [tail_data, tail_events, yearly_cycle]
+  - title: Questions
     contents:
-      [return_curve, conditional_quantile, simulate.jointtail_joint, tail_stdf, q_curve, tail_path]
+      [tail_prob, tail_quantile, tail_mean, return_curve, design_point, conditional_quantile,
+       simulate.jointtail_joint, tail_stdf, q_curve, tail_path]
   - title: Compare and screen
     contents: [tail_compare, tail_pairs, tail_dependence_test, tail_independence_test]
   - title: One margin, and bivariate peaks over threshold
@@ -27,7 +30,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [jointtail, accuracy-and-speed]
+    contents: [jointtail, weather-design, reinsurance, market-risk, method, accuracy-and-speed]
   - title: The five papers
     navbar: The five papers
     contents: [bivariate-pot, robust-eta, bias-corrected-stdf, least-squares, conditional-excesses]

@@ -145,8 +145,8 @@ cpp_fit_tree <- function(data, depth, inflation, plan) {
     .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
 }
 
-cpp_posterior <- function(model) {
-    .Call(`_jointtail_cpp_posterior`, model)
+cpp_posterior <- function(model, plan) {
+    .Call(`_jointtail_cpp_posterior`, model, plan)
 }
 
 cpp_boxes <- function(handle, boxes, known, confidence, vary_margins, plan) {

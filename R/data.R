@@ -18,7 +18,7 @@
 #' Wave and surge heights
 #'
 #' Heights in metres at one site off south-west England. Successive rows are
-#' dependent, because a storm lasts for several; see `block` in [tail_prob()].
+#' dependent, because a storm lasts for several; see `block` in [fit_margin()].
 #'
 #' @format A data frame with 2894 rows and the numeric columns `wave` and `surge`.
 #' @source `wavesurge` in the ismev package by Janet Heffernan and Alec

@@ -20,10 +20,17 @@
 #' block bootstrap does. Ties and clusters raise the warnings of [fit_eta()].
 #'
 #' @section Size and power:
-#' Rejection rates at the 5% level, from 400 samples in `inst/bench/tests.R`. An
-#' honest size costs power: the Gaussian copula is hard to tell from Student's.
+#' Rejection rates at the 5% level, from 400 samples in `inst/bench/tests.R`.
 #'
-#' SIZES
+#' | Copula | \eqn{\eta} | n = 500 | n = 2000 | n = 20000 | `"asymptotic"`, n = 20000 |
+#' |---|---|---|---|---|---|
+#' | logistic 0.5 | 1 | 0.03 | 0.01 | 0.00 | 0.05 |
+#' | logistic 0.9 | 1 | 0.06 | 0.07 | 0.09 | 0.38 |
+#' | Student, 4 df, correlation 0.5 | 1 | 0.09 | 0.09 | 0.06 | 0.28 |
+#' | Student, 4 df, correlation 0 | 1 | 0.06 | 0.02 | 0.00 | 0.70 |
+#' | Hüsler-Reiss 0.7 | 1 | 0.05 | 0.08 | 0.04 | 0.30 |
+#' | Gaussian 0.5 | 0.75 | 0.31 | 0.75 | 1.00 | 1.00 |
+#' | independence | 0.5 | 0.48 | 0.94 | 1.00 | 1.00 |
 #'
 #' @param k A whole number of largest joint values; `NULL` is \eqn{n^{2/3}}.
 #' @param method A string: `"calibrated"` or `"asymptotic"`.

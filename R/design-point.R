@@ -7,7 +7,7 @@
 #' The density along a curve is flat near its peak, so neighbouring points are
 #' nearly as likely. With `of` the point is a mode of simulated scenarios, found to
 #' within a few percent. Heavy tails can have several modes, one for each column
-#' that is large alone; the highest is given.
+#' that is large alone; the highest is given. On a curve, that puts the point on an arm.
 #'
 #' @param object A result of [joint_tail()].
 #' @param of `NULL`, or a response as in [tail_quantile()].

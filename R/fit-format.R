@@ -38,6 +38,6 @@ joint_from_format_1 <- function(object) {
       new_averaged(object$data, margin$column, as_core_draws(margin), margin$threshold)
     })
   }
-  object$inflation <- 1
+  object[c("inflation", "legacy")] <- list(1, TRUE)
   object[setdiff(names(object), c("members", "drawn", "tail_share"))] |> structure(class = class(object))
 }

@@ -21,7 +21,12 @@
 #' samples in `inst/bench/tests.R`. The Gaussian copula is asymptotically
 #' independent, but not independent, so the rank test is right to reject it.
 #'
-#' SIZES
+#' | Copula | True margins | `"published"` | `"rank"` |
+#' |---|---|---|---|
+#' | independence | Pareto | 0.10 | 0.05 |
+#' | independence | lognormal | 0.69 | 0.04 |
+#' | Gaussian 0.5 | Pareto | 0.63 | 1.00 |
+#' | logistic 0.63 | Pareto | 0.88 | 1.00 |
 #'
 #' @param method A string: `"published"` or `"rank"`.
 #' @param ... Arguments of [tail_data()].

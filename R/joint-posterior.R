@@ -10,7 +10,7 @@ posterior_of <- function(object, margins = TRUE) {
     margins = if (margins) lapply(fitted_margins(object), core_margin, object = object) else list(),
     effects = if (margins) effects_in_force(object) else list(), inflation = object$inflation %||% 1,
     condition_weights = (if (margins) object$conditions$weights) %||% 1
-  ))
+  ), sample_plan())
 }
 
 # A single column is in its own tail everywhere.

@@ -66,25 +66,38 @@ joint_tail <- function(data, k = NULL, block = NULL, ...) {
     cpp_inflation(adjusted, j, cpp_default_depth(column_size(data, j), 1), block)
   }, 0))
   size <- k %||% dependence_depth(data, fit$inflation)
+  parts <- dependence_parts(c(fit, list(data = data)), size)
+  notes <- c(
+    data_notes(data, size, block, adjusted, binned = is.list(fit$margins)),
+    if (is.character(fit$margins)) fit$margins, misfit_note(parts$dependence), twin_note(data)
+  )
+  heading <- list(
+    "joint", "joint_tail", data, size, list(k = k, block = block), chosen = is.null(k),
+    converged = is.list(fit$margins), notes = notes
+  )
+  with_own_check(do.call(new_fit, c(heading, fit, parts), quote = TRUE))
+}
+
+# Everything in a fit that depends on k.
+dependence_parts <- function(fit, k) {
+  data <- working_data(fit)
   fit$dependence <- if (length(data$names) == 2) {
-    cpp_fit_pair(adjusted, size, fit$inflation)
+    cpp_fit_pair(data, k, fit$inflation)
   } else {
-    cpp_fit_tree(adjusted, size, fit$inflation, sample_plan())
+    cpp_fit_tree(data, k, fit$inflation, sample_plan())
   }
-  fit$draws <- coefficient_draws(c(fit, list(data = data)))
-  fit <- do.call(new_fit, c(
-    list(
-      "joint", "joint_tail", data, size, list(k = k, block = block),
-      setNames(column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(data))),
-      chosen = is.null(k), converged = is.list(fit$margins), misfit = fit$dependence$misfit,
-      notes = c(
-        data_notes(data, size, block, adjusted, binned = is.list(fit$margins)),
-        if (is.character(fit$margins)) fit$margins, misfit_note(fit$dependence), twin_note(data)
-      )
-    ),
-    fit, family_weights(fit)
-  ), quote = TRUE)
-  with_own_check(fit)
+  fit$draws <- coefficient_draws(fit)
+  medians <- setNames(column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(data)))
+  c(fit[c("dependence", "draws")], list(coefficients = medians), family_weights(fit))
+}
+
+# Along a path over k alone, the margins and the notes on the data stay as they are.
+#' @export
+refit_on_path.jointtail_joint <- function(object, changes) {
+  if (length(changes) > 1 || !is.null(object$legacy)) return(NextMethod())
+  parts <- dependence_parts(object, check_k(changes$k, object$data, 10))
+  for (note in misfit_note(parts$dependence)) warn(note)
+  replace(object, c(names(parts), "k"), c(parts, changes))
 }
 
 check_rows <- function(data) {

@@ -1,12 +1,13 @@
 #' jointtail: probabilities of joint extremes beyond the data
 #'
-#' Start with [joint_tail()] and [tail_prob()]. The estimators of five papers
-#' are fits of their own and answer the same questions: [fit_pot()],
+#' Start with [joint_tail()], check it with [tail_check()], and ask it
+#' [tail_prob()], [tail_quantile()] or [tail_mean()]. The estimators of five papers
+#' are fits of their own and answer [tail_prob()] too: [fit_pot()],
 #' [fit_stdf()], [fit_eta()], [fit_als()] and [fit_conditional()].
 #'
 #' @section Options:
 #' * `jointtail.threads`: threads for resamples, paths, directions and pairs;
-#'   1 by default. Results do not depend on it.
+#'   1 by default. Results do not depend on it, and a forked process uses one.
 #' * `jointtail.progress`: whether work that takes over a second shows a
 #'   progress bar; by default, only at the console.
 #' * `jointtail.simd`: `FALSE` forces the portable `log` and `exp` loops on a
@@ -25,6 +26,10 @@
 #' | replicates of an interval or test | 1e5 |
 #' | points times replicates | 5e7 |
 #' | rows times points times replicates, where rows are counted | 1e12 |
+#' | columns in [joint_tail()] | 100 |
+#' | terms in `covariates` | 50 |
+#' | rows of `newdata` | 1e4 |
+#' | scenarios times columns in [simulate()] | 1e7 |
 #' | fits on a path | 1e6 |
 #' | columns in [tail_pairs()] | 1e4 |
 #' | fits in [tail_study()] | 1e7 |

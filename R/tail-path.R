@@ -104,13 +104,18 @@ path_probabilities <- function(object, k, changes, at, event, level) {
   })
 }
 
+refit_on_path <- function(object, changes) UseMethod("refit_on_path")
+
+#' @export
+refit_on_path.default <- function(object, changes) refit(object, changes)
+
 # `columns(fit)` gives the rows of one fit. A failed fit gets rows of NA.
 refit_each <- function(object, k, changes, columns) {
   started <- Sys.time()
   results <- lapply(seq_along(k), function(i) {
     on.exit(show_progress(i / length(k), difftime(Sys.time(), started, units = "secs")))
     attempt({
-      fit <- refit(object, c(list(k = k[i]), changes))
+      fit <- refit_on_path(object, c(list(k = k[i]), changes))
       c(columns(fit), fit[intersect(c("converged", "on_bound"), names(fit))])
     })
   })

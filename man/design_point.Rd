@@ -33,7 +33,7 @@ one with the highest density: on the \code{\link[=return_curve]{return_curve()}}
 The density along a curve is flat near its peak, so neighbouring points are
 nearly as likely. With \code{of} the point is a mode of simulated scenarios, found to
 within a few percent. Heavy tails can have several modes, one for each column
-that is large alone; the highest is given.
+that is large alone; the highest is given. On a curve, that puts the point on an arm.
 }
 \examples{
 fit <- joint_tail(wave_surge, block = 20)

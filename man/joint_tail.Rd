@@ -14,7 +14,7 @@ joint_tail(data, k = NULL, block = NULL, ...)
 must be 40 rows, and 10 for each column.}
 
 \item{k}{A whole number, at least 10, of largest observations beyond the
-lowest threshold. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn{n/4}.}
+lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn{n/4}.}
 
 \item{block}{A whole number of consecutive rows that spans a cluster of
 extremes in serially dependent data. It widens all intervals, and above 1

@@ -6,15 +6,16 @@
 \alias{jointtail-package}
 \title{jointtail: probabilities of joint extremes beyond the data}
 \description{
-Start with \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=tail_prob]{tail_prob()}}. The estimators of five papers
-are fits of their own and answer the same questions: \code{\link[=fit_pot]{fit_pot()}},
+Start with \code{\link[=joint_tail]{joint_tail()}}, check it with \code{\link[=tail_check]{tail_check()}}, and ask it
+\code{\link[=tail_prob]{tail_prob()}}, \code{\link[=tail_quantile]{tail_quantile()}} or \code{\link[=tail_mean]{tail_mean()}}. The estimators of five papers
+are fits of their own and answer \code{\link[=tail_prob]{tail_prob()}} too: \code{\link[=fit_pot]{fit_pot()}},
 \code{\link[=fit_stdf]{fit_stdf()}}, \code{\link[=fit_eta]{fit_eta()}}, \code{\link[=fit_als]{fit_als()}} and \code{\link[=fit_conditional]{fit_conditional()}}.
 }
 \section{Options}{
 
 \itemize{
 \item \code{jointtail.threads}: threads for resamples, paths, directions and pairs;
-1 by default. Results do not depend on it.
+1 by default. Results do not depend on it, and a forked process uses one.
 \item \code{jointtail.progress}: whether work that takes over a second shows a
 progress bar; by default, only at the console.
 \item \code{jointtail.simd}: \code{FALSE} forces the portable \code{log} and \code{exp} loops on a
@@ -36,6 +37,10 @@ A request beyond these limits is refused before any work starts.\tabular{ll}{
    replicates of an interval or test \tab 1e5 \cr
    points times replicates \tab 5e7 \cr
    rows times points times replicates, where rows are counted \tab 1e12 \cr
+   columns in \code{\link[=joint_tail]{joint_tail()}} \tab 100 \cr
+   terms in \code{covariates} \tab 50 \cr
+   rows of \code{newdata} \tab 1e4 \cr
+   scenarios times columns in \code{\link[=simulate]{simulate()}} \tab 1e7 \cr
    fits on a path \tab 1e6 \cr
    columns in \code{\link[=tail_pairs]{tail_pairs()}} \tab 1e4 \cr
    fits in \code{\link[=tail_study]{tail_study()}} \tab 1e7 \cr

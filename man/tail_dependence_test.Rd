@@ -55,10 +55,16 @@ block bootstrap does. Ties and clusters raise the warnings of \code{\link[=fit_e
 }
 \section{Size and power}{
 
-Rejection rates at the 5\% level, from 400 samples in \code{inst/bench/tests.R}. An
-honest size costs power: the Gaussian copula is hard to tell from Student's.
-
-SIZES
+Rejection rates at the 5\% level, from 400 samples in \code{inst/bench/tests.R}.\tabular{llllll}{
+   Copula \tab \eqn{\eta} \tab n = 500 \tab n = 2000 \tab n = 20000 \tab \code{"asymptotic"}, n = 20000 \cr
+   logistic 0.5 \tab 1 \tab 0.03 \tab 0.01 \tab 0.00 \tab 0.05 \cr
+   logistic 0.9 \tab 1 \tab 0.06 \tab 0.07 \tab 0.09 \tab 0.38 \cr
+   Student, 4 df, correlation 0.5 \tab 1 \tab 0.09 \tab 0.09 \tab 0.06 \tab 0.28 \cr
+   Student, 4 df, correlation 0 \tab 1 \tab 0.06 \tab 0.02 \tab 0.00 \tab 0.70 \cr
+   Hüsler-Reiss 0.7 \tab 1 \tab 0.05 \tab 0.08 \tab 0.04 \tab 0.30 \cr
+   Gaussian 0.5 \tab 0.75 \tab 0.31 \tab 0.75 \tab 1.00 \tab 1.00 \cr
+   independence \tab 0.5 \tab 0.48 \tab 0.94 \tab 1.00 \tab 1.00 \cr
+}
 }
 
 \examples{

@@ -51,9 +51,13 @@ It ignores joint exceedances that vanish only in the limit, and it relies on the
 assumed form of each margin. It warns when either visibly matters. These are
 rejection rates at the 5\% level with \eqn{n = 736} and \eqn{k = 60}, from 2000
 samples in \code{inst/bench/tests.R}. The Gaussian copula is asymptotically
-independent, but not independent, so the rank test is right to reject it.
-
-SIZES
+independent, but not independent, so the rank test is right to reject it.\tabular{llll}{
+   Copula \tab True margins \tab \code{"published"} \tab \code{"rank"} \cr
+   independence \tab Pareto \tab 0.10 \tab 0.05 \cr
+   independence \tab lognormal \tab 0.69 \tab 0.04 \cr
+   Gaussian 0.5 \tab Pareto \tab 0.63 \tab 1.00 \cr
+   logistic 0.63 \tab Pareto \tab 0.88 \tab 1.00 \cr
+}
 }
 
 \examples{

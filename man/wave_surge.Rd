@@ -17,7 +17,7 @@ wave_surge
 }
 \description{
 Heights in metres at one site off south-west England. Successive rows are
-dependent, because a storm lasts for several; see \code{block} in \code{\link[=tail_prob]{tail_prob()}}.
+dependent, because a storm lasts for several; see \code{block} in \code{\link[=fit_margin]{fit_margin()}}.
 }
 \examples{
 plot(wave_surge)

@@ -461,12 +461,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_posterior
-SEXP cpp_posterior(const Rcpp::List& model);
-RcppExport SEXP _jointtail_cpp_posterior(SEXP modelSEXP) {
+SEXP cpp_posterior(const Rcpp::List& model, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_posterior(SEXP modelSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_posterior(model));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_posterior(model, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -806,7 +807,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 6},
     {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
     {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
-    {"_jointtail_cpp_posterior", (DL_FUNC) &_jointtail_cpp_posterior, 1},
+    {"_jointtail_cpp_posterior", (DL_FUNC) &_jointtail_cpp_posterior, 2},
     {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 6},
     {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
     {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},

@@ -16,10 +16,11 @@ Sample as_sample(const Rcpp::List& data) {
     Rcpp::stop("This tail_data object was modified. Call tail_data() again.");
   }
   Sample sample{Rcpp::as<int>(data["n"]), Rf_nrows(values), Rf_ncols(values),
-                REAL_RO(values), REAL(depths), INTEGER(order)};
+                REAL_RO(values),          REAL(depths),     INTEGER(order)};
   if (data.containsElementNamed("censored")) {
     SEXP censored = data["censored"];
-    if (Rf_xlength(censored) == Rf_xlength(values)) sample.censored = LOGICAL(censored);
+    if (Rf_xlength(censored) == Rf_xlength(values))
+      sample.censored = LOGICAL(censored);
   }
   return sample;
 }
@@ -58,10 +59,12 @@ Copula as_copula(const std::string& family, const Vector& theta) {
   return copula;
 }
 
-std::vector<Copula> as_copulas(const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta) {
+std::vector<Copula> as_copulas(const std::vector<std::string>& family,
+                               const Rcpp::NumericMatrix& theta) {
   const std::vector<Vector> rows = as_rows(theta);
   std::vector<Copula> copulas;
-  for (Index i = 0; i < length(family); ++i) copulas.push_back(as_copula(family[i], rows[i]));
+  for (Index i = 0; i < length(family); ++i)
+    copulas.push_back(as_copula(family[i], rows[i]));
   return copulas;
 }
 

@@ -5,8 +5,8 @@
 #include <memory>
 
 #include "core/families/family.h"
-#include "core/sample/resample.h"
 #include "core/numerics/simd.h"
+#include "core/sample/resample.h"
 
 namespace jointtail {
 
@@ -20,7 +20,8 @@ Kernel as_kernel(const Rcpp::List& plan);
 
 Copula as_copula(const std::string& family, const Vector& theta = {});
 // Member i takes its family and its parameters from element and row i.
-std::vector<Copula> as_copulas(const std::vector<std::string>& family, const Rcpp::NumericMatrix& theta);
+std::vector<Copula> as_copulas(const std::vector<std::string>& family,
+                               const Rcpp::NumericMatrix& theta);
 
 // Unlike an Rcpp matrix, this may be read from any thread.
 std::vector<Vector> as_rows(const Rcpp::NumericMatrix& matrix);
@@ -43,14 +44,17 @@ Rcpp::NumericMatrix resample_both(const Rcpp::List& data, const Rcpp::List& p,
                             }));
 }
 
-// For each replicate, a function of a point that is costly to make. R holds them
-// by a handle, so that a search can evaluate the same replicates again and again.
+// For each replicate, a function of a point that is costly to make. R holds
+// them by a handle, so that a search can evaluate the same replicates again and
+// again.
 using Replicates = std::vector<std::function<double(const Vector&)>>;
 
 template <typename Make>
-SEXP make_replicates(const Rcpp::List& data, const Rcpp::List& plan, const Make& make) {
+SEXP make_replicates(const Rcpp::List& data, const Rcpp::List& plan,
+                     const Make& make) {
   const Plan settings = as_plan(plan);
-  auto made = std::make_unique<Replicates>(std::max<Index>(settings.replicates, 1));
+  auto made =
+      std::make_unique<Replicates>(std::max<Index>(settings.replicates, 1));
   resample(as_sample(data), settings, [&](const Sample& sample, Index b) {
     (*made)[b] = make(sample, b);
     return Vector{};

@@ -1,10 +1,10 @@
 // Ranks, counts and margins.
-#include "core/sample/count.h"
-#include "core/papers/gpd.h"
 #include "core/numerics/pages.h"
+#include "core/numerics/summaries.h"
+#include "core/papers/gpd.h"
+#include "core/sample/count.h"
 #include "core/sample/pairs.h"
 #include "core/sample/rank.h"
-#include "core/numerics/summaries.h"
 #include "glue.h"
 
 using namespace jointtail;
@@ -60,19 +60,25 @@ std::vector<double> cpp_count_above(const Rcpp::List& data, int column,
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<int> cpp_rows_beyond(const Rcpp::List& data, const std::vector<double>& levels, int at_least) {
+std::vector<int> cpp_rows_beyond(const Rcpp::List& data,
+                                 const std::vector<double>& levels,
+                                 int at_least) {
   std::vector<int> rows;
-  for (const Index row : rows_beyond(as_sample(data), levels, at_least)) rows.push_back(static_cast<int>(row) + 1);
+  for (const Index row : rows_beyond(as_sample(data), levels, at_least))
+    rows.push_back(static_cast<int>(row) + 1);
   return rows;
 }
 
 // `coordinates` holds a matrix for each column, with a row per replicate and a
 // column per point. The result has that shape too.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_replicate_values(SEXP handle, const Rcpp::List& coordinates, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_replicate_values(SEXP handle,
+                                         const Rcpp::List& coordinates,
+                                         const Rcpp::List& plan) {
   const Replicates& replicates = *Rcpp::XPtr<Replicates>(handle);
   std::vector<std::vector<Vector>> columns;
-  for (Index j = 0; j < coordinates.size(); ++j) columns.push_back(as_rows(coordinates[j]));
+  for (Index j = 0; j < coordinates.size(); ++j)
+    columns.push_back(as_rows(coordinates[j]));
   std::vector<Vector> rows = columns[0];
   parallel_for(length(rows), as_runtime(plan), [&](Index b) {
     Vector point(columns.size());
@@ -86,7 +92,8 @@ Rcpp::NumericMatrix cpp_replicate_values(SEXP handle, const Rcpp::List& coordina
 
 // A row for each probability. Missing values are left out.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_column_quantiles(const Rcpp::NumericMatrix& draws, const std::vector<double>& probs) {
+Rcpp::NumericMatrix cpp_column_quantiles(const Rcpp::NumericMatrix& draws,
+                                         const std::vector<double>& probs) {
   Rcpp::NumericMatrix result(static_cast<int>(probs.size()), draws.ncol());
   for (int j = 0; j < draws.ncol(); ++j) {
     Vector column(draws.column(j).begin(), draws.column(j).end());
@@ -103,7 +110,8 @@ double cpp_midmean(const std::vector<double>& x) { return midmean(x); }
 
 // Evenly spread normal scores, with a column for each of `axes`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_lattice_normals(int size, const std::vector<int>& axes) {
+Rcpp::NumericMatrix cpp_lattice_normals(int size,
+                                        const std::vector<int>& axes) {
   Rcpp::NumericMatrix result(size, static_cast<int>(axes.size()));
   for (int j = 0; j < result.ncol(); ++j) {
     const Vector scores = lattice_normals(size, axes[j] - 1);

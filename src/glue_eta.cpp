@@ -55,12 +55,14 @@ Rcpp::NumericMatrix cpp_eta_resample(const Rcpp::List& data, int k,
 
 // P(both) by replicate. `rows` are those of `data` that are resampled.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_eta_models(const Rcpp::List& data, const Rcpp::List& rows, int k, double alpha, double weight, double rho,
+SEXP cpp_eta_models(const Rcpp::List& data, const Rcpp::List& rows, int k,
+                    double alpha, double weight, double rho,
                     const Rcpp::List& plan) {
   const MdpdSettings settings{alpha, rho, as_kernel(plan)};
   const Milestones observed = structure_milestones(as_sample(data), weight, k);
   return make_replicates(rows, plan, [&](const Sample& sample, Index) {
-    return [model = RayModel(sample, k, weight, settings, observed)](const Vector& p) { return model(p[0], p[1]); };
+    return [model = RayModel(sample, k, weight, settings, observed)](
+               const Vector& p) { return model(p[0], p[1]); };
   });
 }
 

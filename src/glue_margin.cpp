@@ -14,41 +14,51 @@ std::vector<MarginDraw> as_margin_draws(const Rcpp::NumericMatrix& m) {
   draws.reserve(m.nrow());
   for (int b = 0; b < m.nrow(); ++b) {
     const TailKind kind = m(b, 0) == 0 ? TailKind::kPareto : TailKind::kWeibull;
-    draws.push_back({{kind, m(b, 1), m(b, 2), m(b, 3)}, m(b, 4), m(b, 5), m(b, 6)});
+    draws.push_back(
+        {{kind, m(b, 1), m(b, 2), m(b, 3)}, m(b, 4), m(b, 5), m(b, 6)});
   }
   return draws;
 }
 
 }  // namespace
 
-Rcpp::NumericMatrix jointtail::from_margin_draws(const std::vector<MarginDraw>& draws) {
+Rcpp::NumericMatrix jointtail::from_margin_draws(
+    const std::vector<MarginDraw>& draws) {
   std::vector<Vector> rows;
   rows.reserve(draws.size());
   for (const MarginDraw& draw : draws) {
     const Tail& tail = draw.tail;
-    rows.push_back({static_cast<double>(tail.kind == TailKind::kWeibull), tail.scale, tail.shape, tail.base,
-                    draw.threshold, draw.rate, draw.noise});
+    rows.push_back({static_cast<double>(tail.kind == TailKind::kWeibull),
+                    tail.scale, tail.shape, tail.base, draw.threshold,
+                    draw.rate, draw.noise});
   }
   return from_rows(rows);
 }
 
-Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin) {
-  const char* centre = margin.containsElementNamed("centre") ? "centre" : "draws";
-  return {Column(sample, Rcpp::as<int>(margin["column"]) - 1), as_margin_draws(margin["draws"]),
-          as_margin_draws(margin[centre])};
+Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin,
+                            Kernel kernel) {
+  const bool classical = margin.containsElementNamed("centre");
+  return {
+      Column(sample, Rcpp::as<int>(margin["column"]) - 1),
+      as_margin_draws(margin["draws"]),
+      classical ? as_margin_draws(margin["centre"]) : std::vector<MarginDraw>{},
+      kernel};
 }
 
 // The constants that R needs too.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_constants() {
-  return Rcpp::NumericVector::create(
-      Rcpp::Named("draws") = kDraws, Rcpp::Named("columns") = kMostColumns,
-      Rcpp::Named("margin_power") = kMarginPower, Rcpp::Named("effect_price") = kEffectPrice,
-      Rcpp::Named("lift") = kLargestLift);
+  return Rcpp::NumericVector::create(Rcpp::Named("draws") = kDraws,
+                                     Rcpp::Named("columns") = kMostColumns,
+                                     Rcpp::Named("margin_power") = kMarginPower,
+                                     Rcpp::Named("effect_price") = kEffectPrice,
+                                     Rcpp::Named("lift") = kLargestLift);
 }
 
 // [[Rcpp::export(rng = false)]]
-int cpp_default_depth(int size, double inflation) { return static_cast<int>(default_depth(size, inflation)); }
+int cpp_default_depth(int size, double inflation) {
+  return static_cast<int>(default_depth(size, inflation));
+}
 
 // [[Rcpp::export(rng = false)]]
 double cpp_inflation(const Rcpp::List& data, int column, int depth, int block) {
@@ -57,19 +67,23 @@ double cpp_inflation(const Rcpp::List& data, int column, int depth, int block) {
 
 // A column of draws' numbers for each column of the data.
 // [[Rcpp::export(rng = false)]]
-Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth, int block, int count) {
+Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
+                                     int block, int count) {
   const Sample sample = as_sample(data);
   Rcpp::IntegerMatrix result(count, static_cast<int>(sample.dim));
   int* out = result.begin();
-  for (const std::vector<Index>& order : joint_orders(sample, depth, block, count)) {
+  for (const std::vector<Index>& order :
+       joint_orders(sample, depth, block, count)) {
     for (const Index draw : order) *out++ = static_cast<int>(draw) + 1;
   }
   return result;
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation) {
-  const MarginFit fit = fit_margin(Column(as_sample(data), column - 1), depth, inflation);
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
+                          double inflation) {
+  const MarginFit fit =
+      fit_margin(Column(as_sample(data), column - 1), depth, inflation);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }
@@ -77,37 +91,47 @@ Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double 
 // P(X > x), or with `inverse` the level at each probability x. There is one row
 // for the central curve, or else a row for each draw.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_margin(const Rcpp::List& data, const Rcpp::List& margin, const std::vector<double>& x,
-                               bool inverse, bool central, const Rcpp::List& plan) {
-  const Margin model = as_margin(as_sample(data), margin);
+Rcpp::NumericMatrix cpp_margin(const Rcpp::List& data, const Rcpp::List& margin,
+                               const std::vector<double>& x, bool inverse,
+                               bool central, const Rcpp::List& plan) {
+  const Margin model = as_margin(as_sample(data), margin, as_kernel(plan));
   const Index rows = central ? 1 : model.draws();
-  Rcpp::NumericMatrix result(static_cast<int>(rows), static_cast<int>(x.size()));
+  Rcpp::NumericMatrix result(static_cast<int>(rows),
+                             static_cast<int>(x.size()));
   double* out = result.begin();
-  parallel_for(length(x), as_runtime(plan), [&](Index i) {
+  parallel_for(length(x), on_one_thread(plan), [&](Index i) {
     if (central) {
-      out[i] = inverse ? model.central_level(x[i]) : model.central_survival(x[i]);
+      out[i] =
+          inverse ? model.central_level(x[i]) : model.central_survival(x[i]);
       return;
     }
-    for (Index b = 0; b < rows; ++b) out[i * rows + b] = inverse ? model.level(b, x[i]) : model.survival(b, x[i]);
+    for (Index b = 0; b < rows; ++b)
+      out[i * rows + b] =
+          inverse ? model.level(b, x[i]) : model.survival(b, x[i]);
   });
   return result;
 }
 
 // [[Rcpp::export(rng = false)]]
 double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin) {
-  return as_margin(as_sample(data), margin).end_point();
+  return as_margin(as_sample(data), margin, Kernel::kBaseline).end_point();
 }
 
 // `form` is the position of an EffectForm, from 1.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, double pile,
+Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
+                          const Rcpp::NumericMatrix& design, double pile,
                           int form, const Rcpp::List& plan) {
-  const EffectFit fit = fit_effect(as_sample(data), column - 1,
-                                   Eigen::MatrixXd::Map(design.begin(), design.nrow(), design.ncol()), pile,
-                                   static_cast<EffectForm>(form - 1), as_runtime(plan));
+  const EffectFit fit = fit_effect(
+      as_sample(data), column - 1,
+      Eigen::MatrixXd::Map(design.begin(), design.nrow(), design.ncol()), pile,
+      static_cast<EffectForm>(form - 1), as_runtime(plan));
   const int size = 2 * design.ncol();
-  return Rcpp::List::create(
-      Rcpp::Named("origin") = fit.origin, Rcpp::Named("effects") = Vector(fit.effects.data(), fit.effects.data() + size),
-      Rcpp::Named("covariance") = Rcpp::NumericMatrix(size, size, fit.covariance.data()),
-      Rcpp::Named("misfit") = fit.misfit, Rcpp::Named("parameters") = real(fit.parameters));
+  return Rcpp::List::create(Rcpp::Named("origin") = fit.origin,
+                            Rcpp::Named("effects") = Vector(
+                                fit.effects.data(), fit.effects.data() + size),
+                            Rcpp::Named("covariance") = Rcpp::NumericMatrix(
+                                size, size, fit.covariance.data()),
+                            Rcpp::Named("misfit") = fit.misfit,
+                            Rcpp::Named("parameters") = real(fit.parameters));
 }

@@ -19,38 +19,44 @@ Rcpp::List from_fit(const DependenceFit& fit, const std::vector<Row>& table) {
     dependent.push_back(row.dependent);
   }
   return Rcpp::List::create(
-      Rcpp::Named("thresholds") = from_rows(fit.thresholds), Rcpp::Named("threshold_weights") = fit.threshold_weights,
-      Rcpp::Named("threshold_of_draw") = fit.threshold_of_draw, Rcpp::Named("misfit") = fit.misfit,
-      Rcpp::Named("families") = names, Rcpp::Named("dependent") = dependent,
+      Rcpp::Named("thresholds") = from_rows(fit.thresholds),
+      Rcpp::Named("threshold_weights") = fit.threshold_weights,
+      Rcpp::Named("threshold_of_draw") = fit.threshold_of_draw,
+      Rcpp::Named("misfit") = fit.misfit, Rcpp::Named("families") = names,
+      Rcpp::Named("dependent") = dependent,
       Rcpp::Named("family_weights") = fit.family_weights);
 }
 
 std::unique_ptr<Dependence> as_dependence(const Rcpp::List& model, Index dim) {
   if (dim == 1) return single_column();
-  if (dim == 2) return std::make_unique<PairDependence>(as_copulas(model["family"], model["theta"]));
+  if (dim == 2)
+    return std::make_unique<PairDependence>(
+        as_copulas(model["family"], model["theta"]));
   const Rcpp::NumericMatrix family = model["family"];
   const Rcpp::NumericMatrix step = model["step"];
   std::vector<TreeDraw> draws(family.nrow());
   for (int b = 0; b < family.nrow(); ++b) {
     for (int node = 0; node < family.ncol(); ++node) {
-      draws[b].push_back({static_cast<int>(family(b, node)), static_cast<int>(step(b, node))});
+      draws[b].push_back(
+          {static_cast<int>(family(b, node)), static_cast<int>(step(b, node))});
     }
   }
-  return std::make_unique<TreeDependence>(dim, Rcpp::as<Parents>(model["parents"]), std::move(draws));
+  return std::make_unique<TreeDependence>(
+      dim, Rcpp::as<Parents>(model["parents"]), std::move(draws));
 }
 
 Effect as_effect(SEXP effect) {
   if (Rf_isNull(effect) != 0) return {};
   const Rcpp::List parts(effect);
-  return {as_rows(parts["shift"]), as_rows(parts["stretch"]), parts["pile"], parts["pile_residual"]};
+  return {as_rows(parts["shift"]), as_rows(parts["stretch"]), parts["pile"],
+          parts["pile_residual"]};
 }
-
-// The posterior makes its tables as it goes, so its questions take one thread.
-Runtime on_one_thread(const Rcpp::List& plan) { return {1, as_runtime(plan).poll}; }
 
 }  // namespace
 
-const Posterior& jointtail::as_posterior(SEXP handle) { return *Rcpp::XPtr<Posterior>(handle); }
+const Posterior& jointtail::as_posterior(SEXP handle) {
+  return *Rcpp::XPtr<Posterior>(handle);
+}
 
 std::vector<Index> jointtail::as_positions(const std::vector<int>& numbers) {
   std::vector<Index> positions(numbers.begin(), numbers.end());
@@ -75,8 +81,10 @@ Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation) {
 
 // Nodes and families are numbered from 0.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, const Rcpp::List& plan) {
-  const TreeFit fit = fit_tree(as_sample(data), {depth, inflation}, as_runtime(plan));
+Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation,
+                        const Rcpp::List& plan) {
+  const TreeFit fit =
+      fit_tree(as_sample(data), {depth, inflation}, as_runtime(plan));
   std::vector<Vector> family(fit.draws.size());
   std::vector<Vector> step(fit.draws.size());
   for (Index b = 0; b < length(fit.draws); ++b) {
@@ -94,37 +102,51 @@ Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, con
 
 // A handle that lives for one question, and keeps `model` alive as long.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_posterior(const Rcpp::List& model) {
+SEXP cpp_posterior(const Rcpp::List& model, const Rcpp::List& plan) {
   const Sample sample = as_sample(model["data"]);
   const Rcpp::List dependence = model["dependence"];
   const Rcpp::List margins = model["margins"];
   const Rcpp::List effects = model["effects"];
-  Posterior::Parts parts{sample, {}, {}, model["condition_weights"], as_dependence(dependence, sample.dim), {}, model["inflation"]};
+  Posterior::Parts parts{sample,
+                         {},
+                         {},
+                         model["condition_weights"],
+                         as_dependence(dependence, sample.dim),
+                         {},
+                         model["inflation"]};
   parts.fit.thresholds = as_rows(dependence["thresholds"]);
-  parts.fit.threshold_of_draw = Rcpp::as<std::vector<int>>(dependence["threshold_of_draw"]);
+  parts.fit.threshold_of_draw =
+      Rcpp::as<std::vector<int>>(dependence["threshold_of_draw"]);
   parts.fit.misfit = dependence["misfit"];
   for (Index j = 0; j < margins.size(); ++j) {
-    parts.margins.push_back(as_margin(sample, margins[j]));
+    parts.margins.push_back(as_margin(sample, margins[j], as_kernel(plan)));
     parts.effects.push_back(as_effect(effects[j]));
   }
-  return Rcpp::XPtr<Posterior>(new Posterior(std::move(parts)), true, R_NilValue, model);
+  return Rcpp::XPtr<Posterior>(new Posterior(std::move(parts)), true,
+                               R_NilValue, model);
 }
 
 // A row of the estimate, its interval and the undivided estimate for each box.
 // `boxes` holds the matrices `required` and `counted`, the vector `at_least`,
 // and perhaps the matrix `given`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known, double confidence,
-                              bool vary_margins, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known,
+                              double confidence, bool vary_margins,
+                              const Rcpp::List& plan) {
   const Posterior& posterior = as_posterior(handle);
   const std::vector<Vector> required = as_rows(boxes["required"]);
   const std::vector<Vector> counted = as_rows(boxes["counted"]);
   const std::vector<int> at_least = boxes["at_least"];
-  const std::vector<Vector> given = boxes.containsElementNamed("given") ? as_rows(boxes["given"]) : std::vector<Vector>{};
+  const std::vector<Vector> given = boxes.containsElementNamed("given")
+                                        ? as_rows(boxes["given"])
+                                        : std::vector<Vector>{};
   std::vector<Vector> rows(required.size());
   parallel_for(length(rows), on_one_thread(plan), [&](Index i) {
-    const std::optional<Levels> condition = given.empty() ? std::nullopt : std::optional<Levels>({given[i], {}, 0});
-    const Answer answer = posterior.answer({required[i], counted[i], at_least[i]}, condition, {known, confidence, vary_margins});
+    const std::optional<Levels> condition =
+        given.empty() ? std::nullopt : std::optional<Levels>({given[i], {}, 0});
+    const Answer answer =
+        posterior.answer({required[i], counted[i], at_least[i]}, condition,
+                         {known, confidence, vary_margins});
     rows[i] = {answer.estimate, answer.lower, answer.upper, answer.joint};
   });
   return from_rows(rows);
@@ -133,8 +155,9 @@ Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known, 
 // For each of `draws`, the limit at each row of `points`: of all the columns
 // that are finite in it, or of any.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_limits(SEXP handle, const Rcpp::NumericMatrix& points, bool all,
-                               const std::vector<int>& draws, const Rcpp::List& plan) {
+Rcpp::NumericMatrix cpp_limits(SEXP handle, const Rcpp::NumericMatrix& points,
+                               bool all, const std::vector<int>& draws,
+                               const Rcpp::List& plan) {
   const Posterior& posterior = as_posterior(handle);
   const std::vector<Vector> at = as_rows(points);
   std::vector<Vector> rows(draws.size());
@@ -152,13 +175,15 @@ Rcpp::NumericMatrix cpp_limits(SEXP handle, const Rcpp::NumericMatrix& points, b
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_etas(SEXP handle, const std::vector<int>& draws) {
   Vector etas;
-  for (const Index draw : as_positions(draws)) etas.push_back(as_posterior(handle).dependence().eta(draw));
+  for (const Index draw : as_positions(draws))
+    etas.push_back(as_posterior(handle).dependence().eta(draw));
   return etas;
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_central_draws(SEXP handle) {
   std::vector<int> numbers;
-  for (const Index draw : as_posterior(handle).central_draws()) numbers.push_back(static_cast<int>(draw) + 1);
+  for (const Index draw : as_posterior(handle).central_draws())
+    numbers.push_back(static_cast<int>(draw) + 1);
   return numbers;
 }

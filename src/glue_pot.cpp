@@ -29,8 +29,8 @@ Rcpp::NumericMatrix cpp_pot_extended(const Rcpp::List& data,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_pot_published(const Rcpp::List& data,
-                                      const std::vector<double>& k,
- double k_n, bool ledford_tawn, const Rcpp::List& p,
+                                      const std::vector<double>& k, double k_n,
+                                      bool ledford_tawn, const Rcpp::List& p,
                                       const Rcpp::List& plan) {
   return resample_both(data, p, plan, [&](const Sample& sample, Index) {
     return [&](double p1, double p2) {

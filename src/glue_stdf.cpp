@@ -15,7 +15,8 @@ StdfSettings as_settings(const Rcpp::List& spec) {
 
 StdfSettings with_rho(const Sample& sample, StdfSettings settings) {
   if (std::isnan(settings.rho) && settings.method != StdfMethod::kPublished) {
-    settings.rho = stabilise_rho(stdf_rho(sample, Vector(sample.dim, 1.0), settings.r, settings.k_rho));
+    settings.rho = stabilise_rho(
+        stdf_rho(sample, Vector(sample.dim, 1.0), settings.r, settings.k_rho));
   }
   return settings;
 }
@@ -24,7 +25,9 @@ StdfSettings with_rho(const Sample& sample, StdfSettings settings) {
 
 // A row of equation (22) and of the value to use, for each point.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho) {
+Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data,
+                                 const Rcpp::NumericMatrix& points, double r,
+                                 int k_rho) {
   std::vector<Vector> rows = as_rows(points);
   for (Vector& row : rows) {
     const double estimate = stdf_rho(as_sample(data), row, r, k_rho);
@@ -37,7 +40,8 @@ Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatr
 // The corrected count of joint extremes may be 0, and keeps at least a quarter
 // of the raw one, or of half a row.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec, bool all, double depth, const Rcpp::List& plan) {
+SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec,
+                         bool all, double depth, const Rcpp::List& plan) {
   StdfSettings given = as_settings(spec);
   given.event = all ? Event::kBoth : Event::kEither;
   const std::vector<int> k = spec["k"];
@@ -45,9 +49,11 @@ SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec, bool al
   return make_replicates(data, plan, [&](const Sample& sample, Index) {
     const auto d = real(sample.dim);
     const Vector centre(sample.dim, all ? 1 : 1 / d);
-    double diagonal = stdf_median(sample, with_rho(sample, given), centre, k) / centre[0];
+    double diagonal =
+        stdf_median(sample, with_rho(sample, given), centre, k) / centre[0];
     if (all) {
-      const double raw = count_within(sample, Vector(sample.dim, depth), Event::kBoth, Rule::kFloor);
+      const double raw = count_within(sample, Vector(sample.dim, depth),
+                                      Event::kBoth, Rule::kFloor);
       diagonal = std::max(diagonal, std::max(raw, 0.5) / (4 * depth));
     }
     return SpectralMeasure(sample, depth, given.event, diagonal, kernel);

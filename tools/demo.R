@@ -1,4 +1,4 @@
-# Installs jointtail and runs the README's example.
+# Installs jointtail and runs a first example.
 source("tools/setup.R")
 install_jointtail()
 

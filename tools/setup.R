@@ -9,6 +9,8 @@ install_from_debian <- function(packages) {
   if (Sys.info()[["effective_user"]] != "root" || !nzchar(Sys.which("apt-get"))) return()
   if (!startsWith(normalizePath(R.home()), "/usr/lib/R")) return()
   system2("apt-get", c("update", "-qq"))
+  # mev itself is not in Debian, but its slowest dependencies are.
+  if ("mev" %in% packages) packages <- c(packages, "RcppArmadillo", "Rsolnp", "nleqslv", "numDeriv")
   wanted <- paste0("r-cran-", tolower(packages))
   offered <- intersect(wanted, system2("apt-cache", c("pkgnames", "r-cran-"), stdout = TRUE))
   system2(

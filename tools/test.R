@@ -1,6 +1,6 @@
 # Installs jointtail and what its tests use, and runs them.
 source("tools/setup.R")
-install_missing(setdiff(declared("Suggests"), c("knitr", "rmarkdown")))
+install_missing(setdiff(declared("Suggests"), c("knitr", "mev", "rmarkdown")))
 install_jointtail()
 
 Sys.setenv(NOT_CRAN = "true")

@@ -1,7 +1,7 @@
 # Each job beside its fastest peer, then growth with n, memory, threads and AVX2.
-# Arguments: parts (any of peers, scale, kernels), seed.
+# Arguments: parts (any of peers, verbs, many, scale, kernels), seed.
 source(system.file("bench", "common.R", package = "jointtail"))
-parts <- setting("parts", c("peers", "scale", "kernels"))
+parts <- setting("parts", c("peers", "verbs", "many", "scale", "kernels"))
 set.seed(setting("seed", 1))
 
 # Seconds for one call: the median of five batches that each take a tenth of a
@@ -73,19 +73,48 @@ race_eta <- function() {
        function() RTDE::fitRTDE(x, nbpoint = 20:200, alpha = alpha, omega = 0.5))
 }
 
-race_models <- function() {
+race_als <- function() {
   x <- rtail(2000, tail_model("logistic", 0.6, margins = "gumbel"))
   u <- apply(x, 2, stats::quantile, 0.9)
-  bootstrapped_mex <- function() {
+  race("fit_als, 2000 rows", "evd::fbvpot",
+       function() fit_als(x, k = 200), function() evd::fbvpot(x, u, model = "log"))
+}
+
+# The verbs at n = 2000, beside texmex's fit, bootstrap and prediction.
+verb_table <- function() {
+  x <- rtail(2000, tail_model("logistic", 0.6, margins = "gumbel"))
+  unit <- seconds(function() {
     fit <- texmex::mex(as.data.frame(x), which = 1, mqu = 0.9, dqu = 0.9)
     utils::capture.output(boot <- texmex::bootmex(fit, R = 100, trace = 1000))
     stats::predict(boot, pqu = 0.999, trace = 1000)
-  }
+  })
+  fit <- joint_tail(x)
+  points <- matrix(stats::runif(2000, 4, 10), 1000)
+  jobs <- alist(
+    tail_prob(joint_tail(x), c(7, 7)), return_curve(fit, c(1e-3, 1e-4)), tail_prob(fit, points),
+    tail_path(fit), return_curve(fit_eta(x), 1e-3), return_curve(fit_stdf(x), 1e-3),
+    tail_prob(fit, ~ X + Y > 14), tail_prob(fit, ~ X + Y > 37), simulate(fit, 1e5)
+  )
+  times <- vapply(jobs, function(job) seconds(function() eval(job)), 0)
+  data.frame(job = vapply(jobs, deparse1, ""), ms = 1e3 * times, times_faster = unit / times, texmex_s = unit)
+}
+
+many_table <- function() {
+  columns <- function(n, d) rtail(n, tail_model("student", df = 4, loadings = seq(0.6, 0.9, length.out = d)))
+  ours <- function(x) function() tail_prob(joint_tail(x), rep(6, ncol(x)))
+  x <- columns(2000, 6)
+  vine <- function() VineCopula::RVineStructureSelect(VineCopula::pobs(x), 1:6, method = "itau")
+  long <- sample_of(1e6)
+  stamps <- .POSIXct(3600 * seq_len(1e6), "UTC")
+  wide <- columns(1e4, 50)
+  file <- tempfile()
+  on.exit(unlink(file))
+  saveRDS(wide, file)
+  cat("Peak memory at 50 columns:", round(peak_bytes("tail_prob(joint_tail(x), rep(6, 50))", file) / 1e6), "MB\n")
   rbind(
-    race("fit_als, 2000 rows", "evd::fbvpot",
-         function() fit_als(x, k = 200), function() evd::fbvpot(x, u, model = "log")),
-    race("joint_tail and interval, 2000 rows", "texmex::bootmex",
-         function() tail_prob(joint_tail(x), c(7, 7)), bootstrapped_mex)
+    race("6 columns, 2000 rows", "RVineStructureSelect", ours(x), vine),
+    race("5 columns, 1e4 rows", "50 columns", ours(columns(1e4, 5)), ours(wide)),
+    race("1e6 rows", "with time", function() joint_tail(long), function() joint_tail(long, time = stamps))
   )
 }
 
@@ -158,9 +187,17 @@ cpu <- if (file.exists("/proc/cpuinfo")) {
 cat(R.version.string, "on", parallel::detectCores(), "cores of", sub(".*: ", "", cpu[1]), "\n")
 cat("BLAS:", basename(extSoftVersion()[["BLAS"]]), "\n")
 if ("peers" %in% parts) {
-  need_peers(c("evd", "insuranceData", "mev", "ReIns", "RTDE", "texmex"))
-  races <- list(race_margin, race_ranks, race_stdf, race_eta, race_models, race_pairs)
+  need_peers(c("evd", "insuranceData", "mev", "ReIns", "RTDE"))
+  races <- list(race_margin, race_ranks, race_stdf, race_eta, race_als, race_pairs)
   show("Beside peers, on one thread", do.call(rbind, lapply(races, function(race) race())))
+}
+if ("verbs" %in% parts) {
+  need_peers("texmex")
+  show("Beside texmex, on one thread", verb_table())
+}
+if ("many" %in% parts) {
+  need_peers("VineCopula")
+  show("More columns, and time stamps", many_table())
 }
 if ("scale" %in% parts) show("From 1e6 to 1e7 rows", scale_table())
 if ("kernels" %in% parts) show("Threads and AVX2", kernel_table())

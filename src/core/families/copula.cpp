@@ -14,9 +14,7 @@ template <typename Function>
 double invert(const Function& f, double target) {
   double low = -40;
   double high = 30;
-  const auto point = [](double logit) {
-    return 1 / (1 + std::exp(-logit));
-  };
+  const auto point = [](double logit) { return 1 / (1 + std::exp(-logit)); };
   for (int i = 0; i < 38; ++i) {
     const double middle = (low + high) / 2;
     (f(point(middle)) < target ? low : high) = middle;
@@ -58,7 +56,9 @@ void Copula::draw(Random& random, Index dim, double* out) const {
 double Copula::conditional_quantile(double u, double w) const {
   if (family->quantile != nullptr) return family->quantile(*this, u, w);
   const double h = 1e-5 * std::min(u, 1 - u);
-  const auto slice = [&](double v) { return joint(u + h, v) - joint(u - h, v); };
+  const auto slice = [&](double v) {
+    return joint(u + h, v) - joint(u - h, v);
+  };
   return invert(slice, w * slice(1));
 }
 

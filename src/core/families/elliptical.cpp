@@ -10,24 +10,30 @@ namespace jointtail {
 namespace {
 
 // A correlation s as the odds w = sqrt((1 + s) / (1 - s)).
-double as_odds(double correlation) { return std::sqrt((1 + correlation) / (1 - correlation)); }
+double as_odds(double correlation) {
+  return std::sqrt((1 + correlation) / (1 - correlation));
+}
 
 // Plackett's identity: the derivative of the orthant probability in
 // asin(correlation) is a function of the quadratic form alone. In the variable
 // r = w / (1 + w), that form is rational.
 template <typename Generator>
-double orthant_gain(double h, double k, double from_odds, double to_odds, Precision precision,
-                    const Generator& generator) {
+double orthant_gain(double h, double k, double from_odds, double to_odds,
+                    Precision precision, const Generator& generator) {
   const double apart = square(h - k) / 4;
   const double together = square(h + k) / 4;
   const auto slope = [&](double r) {
     const double near = r * r + 1e-300;
     const double far = square(1 - r);
-    return generator((near + far) * (apart * near + together * far) / (near * far)) / (near + far);
+    return generator((near + far) * (apart * near + together * far) /
+                     (near * far)) /
+           (near + far);
   };
   const double from = from_odds / (1 + from_odds);
   const double to = to_odds / (1 + to_odds);
-  return (precision == Precision::kQuick ? integrate_quickly(slope, from, to) : integrate(slope, from, to)) / kPi;
+  return (precision == Precision::kQuick ? integrate_quickly(slope, from, to)
+                                         : integrate(slope, from, to)) /
+         kPi;
 }
 
 std::array<double, 2> normal_pair(double rho, Random& random) {
@@ -38,21 +44,26 @@ std::array<double, 2> normal_pair(double rho, Random& random) {
 }  // namespace
 
 double gaussian_joint(const Copula& c, double u, double v) {
-  const auto score = c.precision == Precision::kQuick ? quick_normal_quantile : normal_quantile;
+  const auto score = c.precision == Precision::kQuick ? quick_normal_quantile
+                                                      : normal_quantile;
   const double h = score(u);
   const double k = score(v);
   const double odds = as_odds(c.theta[0]);
   const auto generator = [](double q) { return std::exp(-q / 2); };
-  if (odds >= 1) return u * v + orthant_gain(h, k, 1, odds, c.precision, generator);
+  if (odds >= 1)
+    return u * v + orthant_gain(h, k, 1, odds, c.precision, generator);
   // From a correlation of -1, so that nothing cancels. The integrand starts
   // where it has reached exp(-30) of its last value.
-  const double start = 1 / std::sqrt(1 / square(odds) + (240 + square(h - k)) / square(h + k));
-  return std::max(0.0, u + v - 1) + orthant_gain(h, k, start, odds, c.precision, generator);
+  const double start =
+      1 / std::sqrt(1 / square(odds) + (240 + square(h - k)) / square(h + k));
+  return std::max(0.0, u + v - 1) +
+         orthant_gain(h, k, start, odds, c.precision, generator);
 }
 
 double gaussian_conditional_quantile(const Copula& c, double u, double w) {
   const double rho = c.theta[0];
-  return normal_survival(rho * quick_normal_quantile(u) + std::sqrt(1 - rho * rho) * quick_normal_quantile(w));
+  return normal_survival(rho * quick_normal_quantile(u) +
+                         std::sqrt(1 - rho * rho) * quick_normal_quantile(w));
 }
 
 void gaussian_draw(const Copula& c, Random& random, Index dim, double* out) {
@@ -69,11 +80,13 @@ double student_joint(const Copula& c, double u, double v) {
   // The quadratic form would overflow, and the limit is exact long before.
   if (std::max(h, k) > 1e100) return student_tail(c, u, v);
   const auto gain = [&](const auto& generator) {
-    return std::max(0.0, u + v - 1) + orthant_gain(h, k, 0, as_odds(c.theta[0]), c.precision, generator);
+    return std::max(0.0, u + v - 1) +
+           orthant_gain(h, k, 0, as_odds(c.theta[0]), c.precision, generator);
   };
   if (df == 2) return gain([](double q) { return 2 / (2 + q); });
   if (df == 4) return gain([](double q) { return square(4 / (4 + q)); });
-  if (df == 8) return gain([](double q) { return square(square(8 / (8 + q))); });
+  if (df == 8)
+    return gain([](double q) { return square(square(8 / (8 + q))); });
   return gain([=](double q) { return std::pow(1 + q / df, -df / 2); });
 }
 
@@ -97,7 +110,8 @@ double student_conditional_quantile(const Copula& c, double u, double w) {
 void student_draw(const Copula& c, Random& random, Index dim, double* out) {
   const double df = c.theta[1];
   const std::array<double, 2> z = normal_pair(c.theta[0], random);
-  const double scale = std::sqrt(df / 2) * std::exp(-random.log_gamma(df / 2) / 2);
+  const double scale =
+      std::sqrt(df / 2) * std::exp(-random.log_gamma(df / 2) / 2);
   for (Index j = 0; j < dim; ++j) out[j] = student_survival(z[j] * scale, df);
 }
 

@@ -104,7 +104,8 @@ double logistic_partner(double a, double hazard, const Parameters& theta) {
     Tangent sum{growth + (gamma - 1) * y, growth + shared + gamma - 1};
     if (beta < 1) {
       const double lost = beta * std::expm1((1 - gamma) * y);
-      sum = {growth - std::log1p(lost), growth + shared + (gamma - 1) * (lost + beta) / (1 + lost)};
+      sum = {growth - std::log1p(lost),
+             growth + shared + (gamma - 1) * (lost + beta) / (1 + lost)};
     }
     if (alpha < 1) {
       const double own = (1 / alpha - 1) * partner(y);
@@ -115,7 +116,9 @@ double logistic_partner(double a, double hazard, const Parameters& theta) {
   const double most = std::log1p(hazard / shared);
   double start = std::min(most, hazard / (shared + beta * (gamma - 1)));
   if (alpha < 1) {
-    start = std::min(start, std::pow(hazard * alpha / ((1 - alpha) * shared), gamma) / gamma);
+    start = std::min(
+        start,
+        std::pow(hazard * alpha / ((1 - alpha) * shared), gamma) / gamma);
   }
   return partner(solve_rising(gap, 0, most, start, {0, 1e-6})) / alpha;
 }
@@ -124,15 +127,15 @@ Parameters as_asymmetric(const Copula& c) {
   return c.family->region.dim == 1 ? Parameters{1, 1, 1 / c.theta[0]} : c.theta;
 }
 double logistic_quantile(const Copula& c, double u, double w) {
-  return -std::expm1(-logistic_partner(-std::log1p(-u), -std::log1p(-w), as_asymmetric(c)));
+  return -std::expm1(
+      -logistic_partner(-std::log1p(-u), -std::log1p(-w), as_asymmetric(c)));
 }
 double inverted_logistic_quantile(const Copula& c, double u, double w) {
-  return std::exp(-logistic_partner(-std::log(u), -std::log(w), as_asymmetric(c)));
+  return std::exp(
+      -logistic_partner(-std::log(u), -std::log(w), as_asymmetric(c)));
 }
 
-Starts logistic_start(double chi) {
-  return {{std::log2(2 - chi)}};
-}
+Starts logistic_start(double chi) { return {{std::log2(2 - chi)}}; }
 Starts asymmetric_logistic_start(double chi) {
   const double low = std::clamp(1.2 * chi, 0.05, 0.95);
   const double gamma = std::clamp(1 / std::log2(2 - chi), 1.1, 10.0);
@@ -198,14 +201,16 @@ double survival_clayton_tail(const Copula& c, double a, double b) {
 }
 // The logarithm of the survival Clayton quantile, from those of u and w.
 double clayton_partner(double log_u, double log_w, double theta) {
-  const double z = std::log(std::expm1(-log_w * theta / (1 + theta))) - theta * log_u;
+  const double z =
+      std::log(std::expm1(-log_w * theta / (1 + theta))) - theta * log_u;
   return -softplus(z) / theta;
 }
 double survival_clayton_quantile(const Copula& c, double u, double w) {
   return std::exp(clayton_partner(std::log(u), std::log(w), c.theta[0]));
 }
 double clayton_quantile(const Copula& c, double u, double w) {
-  return -std::expm1(clayton_partner(std::log1p(-u), std::log1p(-w), c.theta[0]));
+  return -std::expm1(
+      clayton_partner(std::log1p(-u), std::log1p(-w), c.theta[0]));
 }
 void survival_clayton_draw(const Copula& c, Random& random, Index dim,
                            double* out) {

@@ -17,7 +17,8 @@ constexpr double kLogisticSd = 1.8137993642342178;
 Tangent noise_tail(Noise noise, double x) {
   switch (noise) {
     case Noise::kNormal:
-      return x < -8.5 ? Tangent{1, 0} : Tangent{normal_survival(x), normal_density(x)};
+      return x < -8.5 ? Tangent{1, 0}
+                      : Tangent{normal_survival(x), normal_density(x)};
     case Noise::kLogistic: {
       const double p = 1 / (1 + std::exp(x));
       return {p, p * (1 - p)};
@@ -25,7 +26,8 @@ Tangent noise_tail(Noise noise, double x) {
     case Noise::kGumbel: {
       if (x < -3.7) return {1, 0};
       const double e = std::exp(-x);
-      const double p = e < 1e-5 ? e * (1 - e / 2 * (1 - e / 3)) : -std::expm1(-e);
+      const double p =
+          e < 1e-5 ? e * (1 - e / 2 * (1 - e / 3)) : -std::expm1(-e);
       return {p, e * (1 - p)};
     }
     case Noise::kReversedGumbel:
@@ -39,7 +41,8 @@ Tangent noise_tail(Noise noise, double x) {
 
 // -log(1 - normal_survival(z)), without cancelling at either end.
 double exponential_at(double z) {
-  return z > 0 ? -std::log1p(-normal_survival(z)) : -std::log(normal_survival(-z));
+  return z > 0 ? -std::log1p(-normal_survival(z))
+               : -std::log(normal_survival(-z));
 }
 
 // The noise at the normal score z.
@@ -57,20 +60,26 @@ double log_stable(double theta, double offset, double z) {
   const double outer = normal_survival(std::abs(z));
   const double p = z > 0 ? outer : 1 - outer;
   const double angle = kPi * (z > 0 ? 1 - outer : outer);
-  const double exponential = offset - (z > 0 ? std::log1p(-outer) : std::log(outer)) - p;
+  const double exponential =
+      offset - (z > 0 ? std::log1p(-outer) : std::log(outer)) - p;
   return (theta * std::log(std::sin(theta * angle)) +
           (1 - theta) * std::log(std::sin((1 - theta) * angle) / exponential) -
-          std::log(std::sin(kPi * outer))) / theta;
+          std::log(std::sin(kPi * outer))) /
+         theta;
 }
 
 // Each class's shift, in units of the noise.
 Vector shifts_of(const Ladder& ladder, Index family, double strength) {
   const LinkFamily& row = link_families()[family];
-  const double theta = std::min(1 - 2 / kPi * std::asin(strength * strength), 1 - 1e-6);
+  const double theta =
+      std::min(1 - 2 / kPi * std::asin(strength * strength), 1 - 1e-6);
   const double offset = std::pow(std::tgamma(theta), -1 / (1 - theta));
-  const double noise_sd = row.noise == Noise::kNormal ? 1 : row.noise == Noise::kLogistic ? kLogisticSd : kGumbelSd;
+  const double noise_sd = row.noise == Noise::kNormal     ? 1
+                          : row.noise == Noise::kLogistic ? kLogisticSd
+                                                          : kGumbelSd;
   const double gain = noise_sd * strength / std::sqrt(1 - strength * strength);
-  Vector shifts = row.shift == Shift::kStudent ? ladder.student_scores[family] : ladder.scores;
+  Vector shifts = row.shift == Shift::kStudent ? ladder.student_scores[family]
+                                               : ladder.scores;
   for (double& z : shifts) {
     switch (row.shift) {
       case Shift::kNormal:
@@ -101,7 +110,8 @@ Vector shifts_of(const Ladder& ladder, Index family, double strength) {
 Ladder::Ladder(double top, double bottom) : edges{0} {
   // Fine where the extremes are, and twice as coarse below the median.
   constexpr double kStep = 0.2;
-  for (Index i = std::lround(top / kStep); real(i) * kStep >= -bottom; i -= i > 0 ? 1 : 2) {
+  for (Index i = std::lround(top / kStep); real(i) * kStep >= -bottom;
+       i -= i > 0 ? 1 : 2) {
     bounds.push_back(real(i) * kStep);
     edges.push_back(normal_survival(bounds.back()));
   }
@@ -119,7 +129,8 @@ Ladder::Ladder(double top, double bottom) : edges{0} {
     student_scores.emplace_back();
     if (family.shift != Shift::kStudent) continue;
     for (const double z : scores) {
-      student_scores.back().push_back(std::copysign(student_quantile(normal_survival(std::abs(z)), family.df), z));
+      student_scores.back().push_back(std::copysign(
+          student_quantile(normal_survival(std::abs(z)), family.df), z));
     }
   }
 }
@@ -130,7 +141,8 @@ const std::vector<LinkFamily>& link_families() {
       {"same", true, 0, Shift::kSame, Noise::kNormal},
       {"independence", false, 0.1, Shift::kNone, Noise::kNormal},
       {"gaussian", false, 0.25, Shift::kNormal, Noise::kNormal},
-      {"inverted_logistic", false, 0.12, Shift::kReversedStable, Noise::kReversedGumbel},
+      {"inverted_logistic", false, 0.12, Shift::kReversedStable,
+       Noise::kReversedGumbel},
       {"frank", false, 0.08, Shift::kUniform, Noise::kLogistic},
       {"logistic", true, 0.14, Shift::kStable, Noise::kGumbel},
       {"student_4", true, 0.11, Shift::kStudent, Noise::kLogistic, 4},
@@ -140,7 +152,8 @@ const std::vector<LinkFamily>& link_families() {
   return table;
 }
 
-Link::Link(const Ladder& ladder, Index family, double strength) : ladder_(ladder) {
+Link::Link(const Ladder& ladder, Index family, double strength)
+    : ladder_(ladder) {
   const bool student = link_families()[family].shift == Shift::kStudent;
   if (strength < 0 && !student) family = kGaussianLink;
   const LinkFamily& row = link_families()[family];
@@ -148,14 +161,16 @@ Link::Link(const Ladder& ladder, Index family, double strength) : ladder_(ladder
   shifts_ = shifts_of(ladder, family, strength);
   sharpness_.assign(ladder.size(), 1.0);
   for (Index g = 0; student && g < ladder.size(); ++g) {
-    sharpness_[g] = std::sqrt((row.df - 1) / (row.df + square(ladder.student_scores[family][g])));
+    sharpness_[g] = std::sqrt(
+        (row.df - 1) / (row.df + square(ladder.student_scores[family][g])));
   }
   independent_ = !student && shifts_.front() == shifts_.back();
 }
 
 Tangent Link::passing(double level, Index factor_class) const {
   const double sharpness = sharpness_[factor_class];
-  const Tangent tail = noise_tail(noise_, (level - shifts_[factor_class]) * sharpness);
+  const Tangent tail =
+      noise_tail(noise_, (level - shifts_[factor_class]) * sharpness);
   return {tail.value, tail.slope * sharpness};
 }
 
@@ -165,7 +180,9 @@ double Link::guess(double u) const {
   const auto shift_of = [&](double score) {
     const Vector& bounds = ladder_.bounds;
     if (shifts_.front() < shifts_.back()) score = -score;
-    return shifts_[std::lower_bound(bounds.begin(), bounds.end(), score, std::greater<>()) - bounds.begin()];
+    return shifts_[std::lower_bound(bounds.begin(), bounds.end(), score,
+                                    std::greater<>()) -
+                   bounds.begin()];
   };
   const double by_one = shift_of(z) + noise_at(noise_, 0);
   const double by_other = shift_of(0) + noise_at(noise_, z);
@@ -204,9 +221,11 @@ double Link::level(double u, double start, double* chances) const {
     last = y;
     return Tangent{std::log(u / total.value), total.slope / total.value};
   };
-  const double y = solve_rising(gap, low, high, std::clamp(start, low, high), {2e-3, 1e-7});
+  const double y =
+      solve_rising(gap, low, high, std::clamp(start, low, high), {2e-3, 1e-7});
   // The last step is short enough to take along the tangents.
-  for (Index g = 0; g < size; ++g) chances[g] = std::clamp(chances[g] - slopes[g] * (y - last), 0.0, 1.0);
+  for (Index g = 0; g < size; ++g)
+    chances[g] = std::clamp(chances[g] - slopes[g] * (y - last), 0.0, 1.0);
   return y;
 }
 
@@ -217,14 +236,21 @@ Vector Link::levels(const Vector& edges, double* chances) const {
   for (Index i = 0; i < length(edges); ++i) {
     scores.push_back(quick_normal_quantile(edges[i]));
     double start = kNaN;
-    if (i >= 2) start = found[i - 1] + (found[i - 1] - found[i - 2]) * (scores[i] - scores[i - 1]) / (scores[i - 1] - scores[i - 2]);
+    if (i >= 2)
+      start = found[i - 1] + (found[i - 1] - found[i - 2]) *
+                                 (scores[i] - scores[i - 1]) /
+                                 (scores[i - 1] - scores[i - 2]);
     const bool inner = std::isfinite(scores[i]);
-    found.push_back(level(edges[i], std::isfinite(start) || !inner ? start : guess(edges[i]), chances + i * ladder_.size()));
+    found.push_back(level(
+        edges[i], std::isfinite(start) || !inner ? start : guess(edges[i]),
+        chances + i * ladder_.size()));
   }
   return found;
 }
 
-void Link::conditional(double u, double* out) const { level(u, u > 0 && u < 1 ? guess(u) : 0, out); }
+void Link::conditional(double u, double* out) const {
+  level(u, u > 0 && u < 1 ? guess(u) : 0, out);
+}
 
 Vector Link::conditionals(const Vector& edges) const {
   Vector table(edges.size() * ladder_.size());
@@ -236,11 +262,16 @@ double Link::follow(Index factor_class, double z) const {
   const Vector& bounds = ladder_.bounds;
   if (levels_.empty()) {
     Vector table(bounds.size() * ladder_.size());
-    levels_ = levels(Vector(ladder_.edges.begin() + 1, ladder_.edges.end() - 1), table.data());
+    levels_ = levels(Vector(ladder_.edges.begin() + 1, ladder_.edges.end() - 1),
+                     table.data());
   }
-  const double y = shifts_[factor_class] + noise_at(noise_, z) / sharpness_[factor_class];
-  const Index i = std::lower_bound(levels_.begin() + 1, levels_.end() - 1, y, std::greater<>()) - levels_.begin();
-  const double part = (y - levels_[i]) / std::max(levels_[i - 1] - levels_[i], 1e-12);
+  const double y =
+      shifts_[factor_class] + noise_at(noise_, z) / sharpness_[factor_class];
+  const Index i = std::lower_bound(levels_.begin() + 1, levels_.end() - 1, y,
+                                   std::greater<>()) -
+                  levels_.begin();
+  const double part =
+      (y - levels_[i]) / std::max(levels_[i - 1] - levels_[i], 1e-12);
   return bounds[i] + part * (bounds[i - 1] - bounds[i]);
 }
 

@@ -3,7 +3,8 @@
 // The factor falls in one of a ladder of classes, and the follower is extreme
 // when that class's shift plus independent noise passes a level. The level is
 // solved so that the follower's margin is uniform on the ladder itself, so sums
-// over the classes are exact however strong the link and however rare the event.
+// over the classes are exact however strong the link and however rare the
+// event.
 #pragma once
 
 #include "../numerics/root.h"
@@ -16,17 +17,26 @@ struct Ladder {
   Ladder(double top, double bottom);
   Index size() const { return length(weights); }
 
-  Vector edges;    // from 0 to 1
-  Vector bounds;   // the normal scores of the inner edges
-  Vector weights;  // the classes' probabilities
-  Vector scores;   // the normal scores of their middles
+  Vector edges;                        // from 0 to 1
+  Vector bounds;                       // the normal scores of the inner edges
+  Vector weights;                      // the classes' probabilities
+  Vector scores;                       // the normal scores of their middles
   std::vector<Vector> student_scores;  // the same for each family with a df
 };
 
 // The shapes of the shift and of the noise. A shift with the heavier upper tail
 // gives asymptotic dependence; the noise's lower tail sets how often one of
 // many columns stays behind. Student's noise also grows with the shift's size.
-enum class Shift { kNone, kSame, kNormal, kUniform, kGumbel, kStable, kReversedStable, kStudent };
+enum class Shift {
+  kNone,
+  kSame,
+  kNormal,
+  kUniform,
+  kGumbel,
+  kStable,
+  kReversedStable,
+  kStudent
+};
 enum class Noise { kNormal, kLogistic, kGumbel, kReversedGumbel };
 
 struct LinkFamily {
@@ -66,7 +76,8 @@ class Link {
   Vector shifts_;
   Vector sharpness_;  // one over the scale of the noise
   bool independent_;
-  mutable Vector levels_;  // of the ladder's inner edges, made when first needed
+  mutable Vector
+      levels_;  // of the ladder's inner edges, made when first needed
 };
 
 }  // namespace jointtail

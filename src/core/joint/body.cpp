@@ -32,9 +32,12 @@ Body::Body(const Sample& sample, const std::vector<Vector>& thresholds)
     owed += 1 / weight;
     if (owed < 1) continue;
     owed -= 1;
-    for (const Column& column : columns) shares_.push_back(column.share_of_row(row));
+    for (const Column& column : columns)
+      shares_.push_back(column.share_of_row(row));
     Index first = 0;
-    while (first < length(thresholds) && !in_body(shares(size()), thresholds[first])) ++first;
+    while (first < length(thresholds) &&
+           !in_body(shares(size()), thresholds[first]))
+      ++first;
     for (Index t = first; t < length(thresholds); ++t) totals_[t] += weight;
     rows_.push_back(row);
     weights_.push_back(weight);
@@ -48,8 +51,10 @@ Vector Body::frequencies(const Box& box) const {
     const double* u = shares(i);
     Index j = 0;
     Index counted = 0;
-    for (; j < dim_ && u[j] < box.required[j]; ++j) counted += static_cast<Index>(u[j] < box.counted[j]);
-    if (j == dim_ && counted >= box.at_least) inside[first_threshold_[i]] += weights_[i];
+    for (; j < dim_ && u[j] < box.required[j]; ++j)
+      counted += static_cast<Index>(u[j] < box.counted[j]);
+    if (j == dim_ && counted >= box.at_least)
+      inside[first_threshold_[i]] += weights_[i];
   }
   double reached = 0;
   for (Index t = 0; t < length(totals_); ++t) {

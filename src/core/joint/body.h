@@ -1,4 +1,5 @@
-// The observed rows, which stand for the distribution where no column is extreme.
+// The observed rows, which stand for the distribution where no column is
+// extreme.
 #pragma once
 
 #include "../sample/column.h"

@@ -33,17 +33,17 @@ constexpr double kMarginPower = 0.75;
 // The log-likelihood that a threshold pays for each bin that it leaves to the
 // data. Akaike's price of one parameter; 2 or 3 trust low thresholds too much.
 constexpr double kBinPrice = 1;
-// The top bin ends above the largest value by this multiple of its lead over the
-// eighth largest. A tighter end adds noise to heavy tails, and none at all hides
-// an end point.
+// The top bin ends above the largest value by this multiple of its lead over
+// the eighth largest. A tighter end adds noise to heavy tails, and none at all
+// hides an end point.
 constexpr double kLargestRoom = 1.5;
 // The prior share of generalised Pareto tails; the rest is generalised Weibull.
 constexpr double kParetoShare = 0.5;
 // Shapes from a bounded -0.5 to a Cauchy 1 lie within 2.3 standard deviations.
 constexpr double kParetoShapeMean = 0.25;
 constexpr double kParetoShapeSd = 0.33;
-// The prior never falls below this share of its peak, from a shape of -1.2 to one
-// near 3, so that data can show a sharp end point or a very heavy tail.
+// The prior never falls below this share of its peak, from a shape of -1.2 to
+// one near 3, so that data can show a sharp end point or a very heavy tail.
 constexpr double kParetoShapeFloor = 0.08;
 // The Weibull exponent's logarithm is centred on the exponential tail, and the
 // normal tail is one standard deviation away.
@@ -91,13 +91,14 @@ constexpr Index kMostColumns = 100;
 // Thresholds are a factor 4 apart, because each needs a fit of its own.
 constexpr Index kTreeThresholdStep = 2;
 constexpr Index kTreeThresholds = 3;
-// The odds of a change there. They are higher than kChangeOdds because the model
-// that has to be beaten has already seen the cells that it is judged on.
+// The odds of a change there. They are higher than kChangeOdds because the
+// model that has to be beaten has already seen the cells that it is judged on.
 constexpr double kTreeChangeOdds = 1;
 // The prior chance that a group follows the family of the whole tree. Groups
 // that chose alone would almost never all be asymptotically dependent.
 constexpr double kSharedFamily = 0.8;
-// Strengths, on Fisher's scale, scatter about a common mean that is itself vague.
+// Strengths, on Fisher's scale, scatter about a common mean that is itself
+// vague.
 constexpr double kStrengthMean = 0.7;
 constexpr double kCommonStrengthSd = 0.7;
 constexpr double kOwnStrengthSd = 0.35;

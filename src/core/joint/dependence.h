@@ -12,7 +12,8 @@ namespace jointtail {
 // The event that floor[j] < U[j] < required[j] in every column, and that
 // U[j] < counted[j] in at least `at_least` of them.
 struct Box {
-  explicit Box(Index dim) : floor(dim, 0.0), required(dim, 1.0), counted(dim, 0.0) {}
+  explicit Box(Index dim)
+      : floor(dim, 0.0), required(dim, 1.0), counted(dim, 0.0) {}
   Vector floor;
   Vector required;
   Vector counted;

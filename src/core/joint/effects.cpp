@@ -16,7 +16,8 @@ constexpr double kBelowAll = -1e300;
 // The distribution of the residuals, from at most some 20,000 of them.
 class Residuals {
  public:
-  Residuals(const Eigen::VectorXd& residuals, const std::vector<int>& censored) {
+  Residuals(const Eigen::VectorXd& residuals,
+            const std::vector<int>& censored) {
     const Index stride = 1 + residuals.size() / 20000;
     for (Index i = 0; i < residuals.size(); i += stride) {
       values_.push_back(residuals[i]);
@@ -27,7 +28,9 @@ class Residuals {
     rank_column(values_.data(), length(values_), depths_.data(), order_.data());
   }
   Column column() const {
-    return {{length(values_), length(values_), 1, values_.data(), depths_.data(), order_.data(), censored_.data()}, 0};
+    return {{length(values_), length(values_), 1, values_.data(),
+             depths_.data(), order_.data(), censored_.data()},
+            0};
   }
 
  private:
@@ -64,15 +67,21 @@ struct Rows {
 struct Moments {
   Moments(const Rows& rows, double pile, const EffectFit& fit) {
     const Index p = rows.design.cols();
-    const Eigen::VectorXd shrink = (-(rows.design * fit.effects.tail(p))).array().exp();
-    const Eigen::VectorXd free = (rows.values - rows.design * fit.effects.head(p)).array() - fit.origin;
-    const Eigen::VectorXd z = (rows.values.array() > pile).select(free.cwiseProduct(shrink), kBelowAll);
+    const Eigen::VectorXd shrink =
+        (-(rows.design * fit.effects.tail(p))).array().exp();
+    const Eigen::VectorXd free =
+        (rows.values - rows.design * fit.effects.head(p)).array() - fit.origin;
+    const Eigen::VectorXd z = (rows.values.array() > pile)
+                                  .select(free.cwiseProduct(shrink), kBelowAll);
     const Residuals residuals(z, rows.censored);
     const Column column = residuals.column();
-    const auto quantile = [&](double share) { return column.top(column.position_of(share)); };
+    const auto quantile = [&](double share) {
+      return column.top(column.position_of(share));
+    };
     const double wet = column.share(column.count_above(kBelowAll));
     const double range = quantile(0.02 * wet) - quantile(0.95 * wet);
-    const Eigen::MatrixXd tilted = rows.centred.transpose().lazyProduct(shrink.asDiagonal() * rows.design);
+    const Eigen::MatrixXd tilted =
+        rows.centred.transpose().lazyProduct(shrink.asDiagonal() * rows.design);
     sums.resize(kLevels * p);
     slopes.resize(kLevels * p, 2 * p);
     covariance.resize(kLevels * p, kLevels * p);
@@ -82,17 +91,20 @@ struct Moments {
       Eigen::VectorXd beyond = (z.array() > level).cast<double>();
       for (Index i = 0; i < z.size(); ++i) {
         if (rows.censored[i] == 0 || z[i] > level) continue;
-        beyond[i] = std::min(share / column.share(column.count_above(z[i])), 1.0);
+        beyond[i] =
+            std::min(share / column.share(column.count_above(z[i])), 1.0);
       }
       sums.segment(l * p, p) = rows.centred.transpose() * beyond;
       // The density, over a window that is wide enough for rounded values.
       const double width = quantile(0.7 * share) - quantile(1.3 * share);
-      const double density = 0.6 * share / std::max({width, range / 50, 1e-300});
+      const double density =
+          0.6 * share / std::max({width, range / 50, 1e-300});
       slopes.block(l * p, 0, p, p) = density * tilted;
       slopes.block(l * p, p, p, p) = density * level * rows.spread;
       for (Index m = 0; m < kLevels; ++m) {
         const double other = wet * kEffectShares[m];
-        covariance.block(l * p, m * p, p, p) = (std::min(share, other) - share * other) * rows.spread;
+        covariance.block(l * p, m * p, p, p) =
+            (std::min(share, other) - share * other) * rows.spread;
       }
     }
   }
@@ -105,7 +117,8 @@ struct Moments {
 
 // Gauss-Newton steps on the method of moments. Counts move in jumps, so the
 // later steps are shortened until they settle.
-EffectFit fit_effect(const Sample& sample, Index j, const Eigen::MatrixXd& design, double pile,
+EffectFit fit_effect(const Sample& sample, Index j,
+                     const Eigen::MatrixXd& design, double pile,
                      EffectForm form, const Runtime& runtime) {
   constexpr int kSteps = 60;
   const Rows rows(sample, j, design);
@@ -113,7 +126,8 @@ EffectFit fit_effect(const Sample& sample, Index j, const Eigen::MatrixXd& desig
   const Index first = form == EffectForm::kMultiplicative ? p : 0;
   const Index count = form == EffectForm::kBoth ? 2 * p : p;
   const double median = sample.top(sample.count_above(pile, j) / 2, j);
-  EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median, Eigen::VectorXd::Zero(2 * p),
+  EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
+                Eigen::VectorXd::Zero(2 * p),
                 Eigen::MatrixXd::Zero(2 * p, 2 * p), kInf, count};
   for (int step = 0; step < kSteps; ++step) {
     runtime.poll(real(step) / kSteps);
@@ -121,7 +135,9 @@ EffectFit fit_effect(const Sample& sample, Index j, const Eigen::MatrixXd& desig
     const Eigen::LLT<Eigen::MatrixXd> weights(moments.covariance);
     const Eigen::MatrixXd slopes = moments.slopes.middleCols(first, count);
     const Eigen::MatrixXd weighted = weights.solve(slopes);
-    const Eigen::MatrixXd inverse = slopes.transpose().lazyProduct(weighted).eval().llt().solve(Eigen::MatrixXd::Identity(count, count));
+    const Eigen::MatrixXd inverse =
+        slopes.transpose().lazyProduct(weighted).eval().llt().solve(
+            Eigen::MatrixXd::Identity(count, count));
     const Eigen::VectorXd pull = weighted.transpose() * moments.sums;
     Eigen::VectorXd move = Eigen::VectorXd::Zero(2 * p);
     move.segment(first, count) = inverse * pull;
@@ -131,7 +147,8 @@ EffectFit fit_effect(const Sample& sample, Index j, const Eigen::MatrixXd& desig
     fit.misfit = moments.sums.dot(weights.solve(moments.sums));
     if (gain < 0.02) break;
     const double rescaling = (rows.design * move.tail(p)).cwiseAbs().maxCoeff();
-    fit.effects += move * std::min(1.0, 1 / rescaling) / (1 + std::max(step - 10, 0) / 5.0);
+    fit.effects += move * std::min(1.0, 1 / rescaling) /
+                   (1 + std::max(step - 10, 0) / 5.0);
   }
   runtime.poll(1);
   return fit;

@@ -26,7 +26,8 @@ struct EffectFit {
 
 // `design` has centred columns, and a row for each row of the sample. Values at
 // or below `pile` count as lying below every quantile.
-EffectFit fit_effect(const Sample& sample, Index j, const Eigen::MatrixXd& design, double pile,
+EffectFit fit_effect(const Sample& sample, Index j,
+                     const Eigen::MatrixXd& design, double pile,
                      EffectForm form, const Runtime& runtime);
 
 }  // namespace jointtail

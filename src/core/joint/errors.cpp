@@ -16,10 +16,12 @@ using Scores = std::vector<std::pair<Index, double>>;
 // The scores summed within blocks, in order of block.
 Scores block_scores(const Sample& sample, Index j, Index depth, Index block) {
   Scores rows;
-  const Index count = sample.count_above(sample.top(std::min(depth, sample.rows - 1), j), j);
+  const Index count =
+      sample.count_above(sample.top(std::min(depth, sample.rows - 1), j), j);
   for (Index position = 0; position < count; ++position) {
     const Index row = sample.row_at(position, j);
-    rows.emplace_back(row / block, std::log((real(count) + 0.5) / sample.depth(row, j)));
+    rows.emplace_back(row / block,
+                      std::log((real(count) + 0.5) / sample.depth(row, j)));
   }
   std::sort(rows.begin(), rows.end());
   Scores sums;
@@ -35,7 +37,8 @@ double covariance(const Scores& a, const Scores& b, double blocks) {
   auto other = b.begin();
   for (const auto& [where, score] : a) {
     while (other != b.end() && other->first < where) ++other;
-    if (other != b.end() && other->first == where) product += score * other->second;
+    if (other != b.end() && other->first == where)
+      product += score * other->second;
   }
   const auto total = [](const Scores& scores) {
     double value = 0;
@@ -47,28 +50,34 @@ double covariance(const Scores& a, const Scores& b, double blocks) {
 
 }  // namespace
 
-double cluster_inflation(const Sample& sample, Index j, Index depth, Index block) {
+double cluster_inflation(const Sample& sample, Index j, Index depth,
+                         Index block) {
   if (block == 1) return 1;
   const Scores single = block_scores(sample, j, depth, 1);
   const Scores summed = block_scores(sample, j, depth, block);
   const auto n = real(sample.n);
-  const double ratio = covariance(summed, summed, n / real(block)) / covariance(single, single, n);
+  const double ratio = covariance(summed, summed, n / real(block)) /
+                       covariance(single, single, n);
   return ratio > 1 ? ratio : 1;
 }
 
-std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth, Index block, Index count) {
+std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth,
+                                             Index block, Index count) {
   const Index d = sample.dim;
   std::vector<Scores> scores;
-  for (Index j = 0; j < d; ++j) scores.push_back(block_scores(sample, j, depth, block));
+  for (Index j = 0; j < d; ++j)
+    scores.push_back(block_scores(sample, j, depth, block));
   Eigen::MatrixXd spread(d, d);
   Eigen::MatrixXd normals(count, d);
   for (Index j = 0; j < d; ++j) {
     for (Index i = 0; i <= j; ++i) {
-      spread(j, i) = spread(i, j) = covariance(scores[i], scores[j], real(sample.n) / real(block));
+      spread(j, i) = spread(i, j) =
+          covariance(scores[i], scores[j], real(sample.n) / real(block));
     }
     // The ridge keeps the factor defined for duplicate and for flat columns.
     spread(j, j) = std::max(spread(j, j), 0.0) * (1 + 1e-6) + 1e-9;
-    normals.col(j) = Eigen::VectorXd::Map(lattice_normals(count, 8 + j).data(), count);
+    normals.col(j) =
+        Eigen::VectorXd::Map(lattice_normals(count, 8 + j).data(), count);
   }
   const Eigen::MatrixXd root = spread.llt().matrixL();
   std::vector<std::vector<Index>> orders(d, std::vector<Index>(count));

@@ -12,10 +12,12 @@ namespace {
 
 constexpr double kStrongest = kStrongestStep * kStrengthStep;
 
-std::vector<const std::vector<int>*> states_of(const std::vector<const Evidence*>& followers) {
+std::vector<const std::vector<int>*> states_of(
+    const std::vector<const Evidence*>& followers) {
   std::vector<const std::vector<int>*> states;
   states.reserve(followers.size());
-  for (const Evidence* follower : followers) states.push_back(&follower->states);
+  for (const Evidence* follower : followers)
+    states.push_back(&follower->states);
   return states;
 }
 
@@ -28,18 +30,22 @@ Vector state_scores(const Evidence& follower) {
   const Index classes = length(follower.edges) - 1;
   Vector scores(follower.likelihood.size() / classes, 0.0);
   for (Index c = 0; c < classes; ++c) {
-    const double moment = normal_density(quick_normal_quantile(follower.edges[c + 1])) -
-                          normal_density(quick_normal_quantile(follower.edges[c]));
-    for (Index s = 0; s < length(scores); ++s) scores[s] += follower.likelihood[s * classes + c] * moment;
+    const double moment =
+        normal_density(quick_normal_quantile(follower.edges[c + 1])) -
+        normal_density(quick_normal_quantile(follower.edges[c]));
+    for (Index s = 0; s < length(scores); ++s)
+      scores[s] += follower.likelihood[s * classes + c] * moment;
   }
   return scores;
 }
 
 }  // namespace
 
-double follower_strength(const Eigen::VectorXd& parameters, Index followers, Index i) {
+double follower_strength(const Eigen::VectorXd& parameters, Index followers,
+                         Index i) {
   if (followers > 2) return parameters[i];
-  const double shared = std::atanh(std::sqrt(std::abs(std::tanh(parameters[0]))));
+  const double shared =
+      std::atanh(std::sqrt(std::abs(std::tanh(parameters[0]))));
   return i == 1 && parameters[0] < 0 ? -shared : shared;
 }
 
@@ -51,14 +57,19 @@ struct Factor::Pass {
   Eigen::MatrixXd information;
 };
 
-Factor::Factor(const Ladder& ladder, std::vector<const Evidence*> followers, const Vector& counts, double power)
-    : ladder_(ladder), followers_(std::move(followers)),
-      patterns_(find_patterns(states_of(followers_), counts)), power_(power) {
+Factor::Factor(const Ladder& ladder, std::vector<const Evidence*> followers,
+               const Vector& counts, double power)
+    : ladder_(ladder),
+      followers_(std::move(followers)),
+      patterns_(find_patterns(states_of(followers_), counts)),
+      power_(power) {
   const Index size = followers_.size() == 2 ? 1 : length(followers_);
-  prior_mean_ = Eigen::VectorXd::Constant(size, size == 1 ? kStrengthMean / 2 : kStrengthMean);
+  prior_mean_ = Eigen::VectorXd::Constant(
+      size, size == 1 ? kStrengthMean / 2 : kStrengthMean);
   const double own = square(kOwnStrengthSd);
   const double common = square(kCommonStrengthSd);
-  prior_precision_ = Eigen::MatrixXd::Constant(size, size, -common / (own * (own + real(size) * common)));
+  prior_precision_ = Eigen::MatrixXd::Constant(
+      size, size, -common / (own * (own + real(size) * common)));
   prior_precision_.diagonal().array() += 1 / own;
 }
 
@@ -67,8 +78,10 @@ Vector Factor::table(Index follower, Index family, double strength) const {
   const Evidence& evidence = *followers_[follower];
   const Index own = length(evidence.edges) - 1;
   const Index classes = ladder_.size();
-  Vector cells = Link(ladder_, family, std::tanh(strength)).conditionals(evidence.edges);
-  for (Index i = 0; i < own * classes; ++i) cells[i] = std::max(cells[i + classes] - cells[i], 0.0) + 1e-100;
+  Vector cells =
+      Link(ladder_, family, std::tanh(strength)).conditionals(evidence.edges);
+  for (Index i = 0; i < own * classes; ++i)
+    cells[i] = std::max(cells[i + classes] - cells[i], 0.0) + 1e-100;
   const Index states = length(evidence.likelihood) / own;
   Vector result(states * classes, kCellFloor);
   for (Index s = 0; s < states; ++s) {
@@ -78,23 +91,29 @@ Vector Factor::table(Index follower, Index family, double strength) const {
       if (weight < 1e-6) continue;
       const double* cell = &cells[c * classes];
 #pragma omp simd
-      for (Index g = 0; g < classes; ++g) row[g] += (1 - kCellFloor) * weight * cell[g];
+      for (Index g = 0; g < classes; ++g)
+        row[g] += (1 - kCellFloor) * weight * cell[g];
     }
   }
   return result;
 }
 
-std::vector<Vector> Factor::tables(Index family, const Eigen::VectorXd& parameters) const {
+std::vector<Vector> Factor::tables(Index family,
+                                   const Eigen::VectorXd& parameters) const {
   std::vector<Vector> result;
   for (Index i = 0; i < length(followers_); ++i) {
-    const double strength = family == kIndependentLink ? 0 : follower_strength(parameters, length(followers_), i);
+    const double strength =
+        family == kIndependentLink
+            ? 0
+            : follower_strength(parameters, length(followers_), i);
     result.push_back(table(i, family, strength));
   }
   return result;
 }
 
 // Writes the posterior of the factor's class, and returns the log-likelihood.
-double Factor::posterior(const std::vector<Vector>& tables, Index pattern, double* classes) const {
+double Factor::posterior(const std::vector<Vector>& tables, Index pattern,
+                         double* classes) const {
   const Index size = ladder_.size();
   std::copy_n(ladder_.weights.begin(), size, classes);
   double log_total = 0;
@@ -116,16 +135,19 @@ double Factor::posterior(const std::vector<Vector>& tables, Index pattern, doubl
   return log_total;
 }
 
-Factor::Pass Factor::pass(Index family, const Eigen::VectorXd& parameters) const {
+Factor::Pass Factor::pass(Index family,
+                          const Eigen::VectorXd& parameters) const {
   constexpr double kNudge = 1e-3;
   const Index size = ladder_.size();
   const Index count = parameters.size();
   const std::vector<Vector> here = tables(family, parameters);
   std::vector<Vector> slopes = tables(family, parameters.array() + kNudge);
   for (Index i = 0; i < length(here); ++i) {
-    for (Index cell = 0; cell < length(here[i]); ++cell) slopes[i][cell] = (slopes[i][cell] / here[i][cell] - 1) / kNudge;
+    for (Index cell = 0; cell < length(here[i]); ++cell)
+      slopes[i][cell] = (slopes[i][cell] / here[i][cell] - 1) / kNudge;
   }
-  Pass result{0, Eigen::VectorXd::Zero(count), Eigen::MatrixXd::Zero(count, count)};
+  Pass result{0, Eigen::VectorXd::Zero(count),
+              Eigen::MatrixXd::Zero(count, count)};
   Vector classes(size);
   Vector score(count);
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
@@ -156,29 +178,39 @@ Eigen::VectorXd Factor::start() const {
   const Index count = length(followers_);
   std::vector<Vector> scores;
   scores.reserve(count);
-  for (const Evidence* follower : followers_) scores.push_back(state_scores(*follower));
+  for (const Evidence* follower : followers_)
+    scores.push_back(state_scores(*follower));
   Eigen::MatrixXd products = Eigen::MatrixXd::Zero(count, count);
   Eigen::VectorXd row(count);
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
-    for (Index i = 0; i < count; ++i) row[i] = scores[i][patterns_.at(pattern)[i]];
-    for (Index i = 0; i < count; ++i) products.col(i) += patterns_.counts[pattern] * row[i] * row;
+    for (Index i = 0; i < count; ++i)
+      row[i] = scores[i][patterns_.at(pattern)[i]];
+    for (Index i = 0; i < count; ++i)
+      products.col(i) += patterns_.counts[pattern] * row[i] * row;
   }
   const Eigen::VectorXd unit = (products.diagonal().array() + 1e-9).rsqrt();
   products = unit.asDiagonal() * products * unit.asDiagonal();
-  if (count == 2) return Eigen::VectorXd::Constant(1, std::atanh(0.99 * products(0, 1)) * 1.2);
+  if (count == 2)
+    return Eigen::VectorXd::Constant(1,
+                                     std::atanh(0.99 * products(0, 1)) * 1.2);
   products.diagonal().setZero();
   Eigen::VectorXd loadings = Eigen::VectorXd::LinSpaced(count, 0.5, 0.6);
   for (int step = 0; step < 30; ++step) {
-    const Eigen::VectorXd others = (loadings.squaredNorm() - loadings.array().square()).max(0.01);
-    loadings = ((loadings + (products * loadings).cwiseQuotient(others)) / 2).cwiseMax(-0.98).cwiseMin(0.98);
+    const Eigen::VectorXd others =
+        (loadings.squaredNorm() - loadings.array().square()).max(0.01);
+    loadings = ((loadings + (products * loadings).cwiseQuotient(others)) / 2)
+                   .cwiseMax(-0.98)
+                   .cwiseMin(0.98);
   }
   if (loadings.sum() < 0) loadings = -loadings;
-  return loadings.unaryExpr([](double loading) { return 1.15 * std::atanh(loading); });
+  return loadings.unaryExpr(
+      [](double loading) { return 1.15 * std::atanh(loading); });
 }
 
 // Climbs until little is left to gain, or until `rival`, the best evidence so
 // far, is out of reach.
-FactorFit Factor::fit(Index family, Eigen::VectorXd parameters, double rival) const {
+FactorFit Factor::fit(Index family, Eigen::VectorXd parameters,
+                      double rival) const {
   constexpr double kSettled = 0.25;
   constexpr double kHopeless = 12;
   const auto penalty = [&](const Eigen::VectorXd& x) {
@@ -200,11 +232,15 @@ FactorFit Factor::fit(Index family, Eigen::VectorXd parameters, double rival) co
     best.mode = parameters;
     best.precision = here.information + prior_precision_;
     best.log_likelihood = here.value;
-    best.log_evidence = height + (log_determinant(prior_precision_) - log_determinant(best.precision)) / 2;
-    const Eigen::VectorXd slope = here.gradient - prior_precision_ * (parameters - prior_mean_);
+    best.log_evidence = height + (log_determinant(prior_precision_) -
+                                  log_determinant(best.precision)) /
+                                     2;
+    const Eigen::VectorXd slope =
+        here.gradient - prior_precision_ * (parameters - prior_mean_);
     move = best.precision.llt().solve(slope);
     move *= std::min(1.0, 0.6 / move.cwiseAbs().maxCoeff());
-    move = (parameters + move).cwiseMax(-kStrongest).cwiseMin(kStrongest) - parameters;
+    move = (parameters + move).cwiseMax(-kStrongest).cwiseMin(kStrongest) -
+           parameters;
     const double gain = move.dot(slope - best.precision * move / 2);
     parameters += move;
     if (gain < kSettled) {
@@ -212,7 +248,9 @@ FactorFit Factor::fit(Index family, Eigen::VectorXd parameters, double rival) co
       best.log_likelihood += gain;
       best.log_evidence += gain;
     }
-    if (gain < kSettled || (step > 0 && best.log_evidence + 4 * gain + kHopeless < rival)) break;
+    if (gain < kSettled ||
+        (step > 0 && best.log_evidence + 4 * gain + kHopeless < rival))
+      break;
   }
   return best;
 }
@@ -220,7 +258,8 @@ FactorFit Factor::fit(Index family, Eigen::VectorXd parameters, double rival) co
 std::vector<FactorFit> Factor::fit_families(const Runtime& runtime) const {
   std::vector<FactorFit> fits(link_families().size());
   fits[kSameLink].log_evidence = -kInf;
-  fits[kGaussianLink] = fit(kGaussianLink, start().cwiseMax(-kStrongest).cwiseMin(kStrongest), -kInf);
+  fits[kGaussianLink] = fit(
+      kGaussianLink, start().cwiseMax(-kStrongest).cwiseMin(kStrongest), -kInf);
   double rival = std::max(fits[kGaussianLink].log_evidence, 0.0);
   for (Index family = length(fits) - 1; family > kGaussianLink; --family) {
     runtime.poll(1 - real(family) / real(length(fits)));
@@ -235,7 +274,8 @@ double Factor::log_likelihood(const FactorFit& fit) const {
   Vector classes(ladder_.size());
   double total = 0;
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
-    total += patterns_.counts[pattern] * posterior(here, pattern, classes.data());
+    total +=
+        patterns_.counts[pattern] * posterior(here, pattern, classes.data());
   }
   return power_ * total;
 }
@@ -243,7 +283,8 @@ double Factor::log_likelihood(const FactorFit& fit) const {
 Evidence Factor::evidence(const FactorFit& fit) const {
   const std::vector<Vector> here = tables(fit.family, fit.mode);
   const Index size = ladder_.size();
-  Evidence result{ladder_.edges, patterns_.of_row, Vector(patterns_.size() * size)};
+  Evidence result{ladder_.edges, patterns_.of_row,
+                  Vector(patterns_.size() * size)};
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
     double* classes = &result.likelihood[pattern * size];
     posterior(here, pattern, classes);

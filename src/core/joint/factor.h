@@ -28,7 +28,8 @@ struct FactorFit {
 
 class Factor {
  public:
-  Factor(const Ladder& ladder, std::vector<const Evidence*> followers, const Vector& counts, double power);
+  Factor(const Ladder& ladder, std::vector<const Evidence*> followers,
+         const Vector& counts, double power);
 
   // A fit for each of link_families(); "same" has no evidence.
   std::vector<FactorFit> fit_families(const Runtime& runtime) const;
@@ -39,8 +40,10 @@ class Factor {
  private:
   struct Pass;
   Vector table(Index follower, Index family, double strength) const;
-  std::vector<Vector> tables(Index family, const Eigen::VectorXd& parameters) const;
-  double posterior(const std::vector<Vector>& tables, Index pattern, double* classes) const;
+  std::vector<Vector> tables(Index family,
+                             const Eigen::VectorXd& parameters) const;
+  double posterior(const std::vector<Vector>& tables, Index pattern,
+                   double* classes) const;
   Pass pass(Index family, const Eigen::VectorXd& parameters) const;
   Eigen::VectorXd start() const;
   FactorFit fit(Index family, Eigen::VectorXd parameters, double rival) const;
@@ -54,6 +57,7 @@ class Factor {
 };
 
 // The strength of follower i, of `followers`, on Fisher's scale.
-double follower_strength(const Eigen::VectorXd& parameters, Index followers, Index i);
+double follower_strength(const Eigen::VectorXd& parameters, Index followers,
+                         Index i);
 
 }  // namespace jointtail

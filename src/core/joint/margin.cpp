@@ -9,7 +9,8 @@
 namespace jointtail {
 namespace {
 
-// The table's nodes are evenly spaced in log(1 + hazard), up to a hazard of 150.
+// The table's nodes are evenly spaced in log(1 + hazard), up to a hazard of
+// 150.
 constexpr double kTableStep = 0.05;
 constexpr Index kTableSize = 101;
 
@@ -17,12 +18,19 @@ constexpr Index kTableSize = 101;
 
 double perturb_share(double share, double size, double noise) {
   if (noise == 0 || share >= 1) return share;
-  const double angle = std::asin(std::sqrt(share)) + noise / (2 * std::sqrt(size));
+  const double angle =
+      std::asin(std::sqrt(share)) + noise / (2 * std::sqrt(size));
   return square(std::sin(std::clamp(angle, 0.0, kPi / 2)));
 }
 
-Margin::Margin(Column column, std::vector<MarginDraw> draws, std::vector<MarginDraw> centre)
-    : column_(std::move(column)), draws_(std::move(draws)), centre_(std::move(centre)) {
+Margin::Margin(Column column, std::vector<MarginDraw> draws,
+               std::vector<MarginDraw> centre, Kernel kernel)
+    : column_(std::move(column)),
+      draws_(std::move(draws)),
+      centre_(std::move(centre)),
+      averaged_(centre_.empty()),
+      kernel_(kernel) {
+  if (averaged_) centre_ = draws_;
   Vector ends;
   for (MarginDraw& draw : centre_) {
     ends.push_back(draw.threshold + draw.tail.excess(kInf));
@@ -33,22 +41,73 @@ Margin::Margin(Column column, std::vector<MarginDraw> draws, std::vector<MarginD
   if (quantile(ends, kBoundedShare) < kInf) end_point_ = quantile(ends, 0.5);
 }
 
-double Margin::survival(const MarginDraw& draw, double x) const {
-  if (x >= draw.threshold) return draw.rate * std::exp(-draw.tail.hazard(x - draw.threshold));
-  return perturb_share(column_.share(column_.count_above(x)), real(column_.size()), draw.noise);
+double Margin::survival(Index draw, double x) const {
+  const MarginDraw& own = draws_[draw];
+  if (x < own.threshold)
+    return perturb_share(column_.share(column_.count_above(x)),
+                         real(column_.size()), own.noise);
+  return own.rate * (averaged_ && x == decayed_at_
+                         ? decays_[draw]
+                         : std::exp(-own.tail.hazard(x - own.threshold)));
+}
+
+// Tail::hazard() for all the draws at once, on the vector kernels.
+void Margin::find_decays(double x) const {
+  constexpr double kGone = 690;
+  const Index count = length(centre_);
+  decays_.resize(count);
+  Vector powers(count);
+  const auto shape_of = [&](Index b) {
+    return centre_[b].tail.shape == 0 ? 1e-100 : centre_[b].tail.shape;
+  };
+  const auto is_weibull = [&](Index b) {
+    return centre_[b].tail.kind == TailKind::kWeibull;
+  };
+  const auto stretch = [&](Index b) {
+    const Tail& tail = centre_[b].tail;
+    return shape_of(b) * std::max(x - centre_[b].threshold, 0.0) /
+           (is_weibull(b) ? tail.scale * tail.base : tail.scale);
+  };
+  for (Index b = 0; b < count; ++b)
+    decays_[b] = std::clamp(stretch(b), -1 + 1e-16, 1e299);
+  log1p_all(kernel_, decays_.data(), count);
+  for (Index b = 0; b < count; ++b) {
+    decays_[b] /= shape_of(b);
+    powers[b] = std::min(decays_[b], kGone);
+  }
+  exp_all(kernel_, powers.data(), count);
+  for (Index b = 0; b < count; ++b) {
+    decays_[b] =
+        is_weibull(b) ? centre_[b].tail.base * (1 - powers[b]) : -decays_[b];
+    powers[b] = static_cast<double>(decays_[b] > -kGone && x < kInf &&
+                                    (shape_of(b) > 0 || stretch(b) > -1));
+  }
+  exp_all(kernel_, decays_.data(), count);
+  for (Index b = 0; b < count; ++b) decays_[b] *= powers[b];
+  decayed_at_ = x;
 }
 
 double Margin::level(const MarginDraw& draw, double p) const {
-  if (p <= draw.rate) return draw.threshold + draw.tail.excess(std::log(draw.rate / p));
+  if (p <= draw.rate)
+    return draw.threshold + draw.tail.excess(std::log(draw.rate / p));
   const double share = perturb_share(p, real(column_.size()), -draw.noise);
   return std::min(column_.top(column_.position_of(share)), draw.threshold);
 }
 
 double Margin::central_survival(double x) const {
-  Vector values;
-  for (const MarginDraw& draw : centre_) values.push_back(survival(draw, x));
+  const double observed = column_.share(column_.count_above(x));
+  find_decays(x);
+  Vector values(centre_.size());
+  for (Index b = 0; b < length(values); ++b)
+    values[b] =
+        x < centre_[b].threshold ? observed : centre_[b].rate * decays_[b];
   const double median = quantile(values, 0.5);
-  return end_point_ < kInf ? median : std::max(median, kOpenFloor * quantile(values, kOpenQuantile));
+  const bool floored =
+      end_point_ == kInf &&
+      median < kOpenFloor * *std::max_element(values.begin(), values.end());
+  return floored
+             ? std::max(median, kOpenFloor * quantile(values, kOpenQuantile))
+             : median;
 }
 
 double Margin::central_level(double p) const {
@@ -79,12 +138,14 @@ double Margin::quick_central_level(double p) const {
   if (table_.empty()) tabulate();
   if (p >= first_share_) return column_.top(column_.position_of(p));
   const double hazard = std::log(first_share_ / p);
-  const double place = std::min(std::log1p(hazard) / kTableStep, kTableSize - 1.0);
+  const double place =
+      std::min(std::log1p(hazard) / kTableStep, kTableSize - 1.0);
   const Index i = std::min(static_cast<Index>(place), kTableSize - 2);
   const double part = place - real(i);
   // Linear in the hazard, which a power law's logarithm is.
   const double weight = part * (1 - (1 - part) * kTableStep / 2);
-  return origin_ + unit_ * std::sinh(table_[i] + weight * (table_[i + 1] - table_[i]));
+  return origin_ +
+         unit_ * std::sinh(table_[i] + weight * (table_[i + 1] - table_[i]));
 }
 
 }  // namespace jointtail

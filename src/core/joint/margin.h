@@ -1,6 +1,7 @@
 // The posterior of one column, as the verbs query it.
 #pragma once
 
+#include "../numerics/simd.h"
 #include "../sample/column.h"
 #include "tail.h"
 
@@ -10,17 +11,19 @@ namespace jointtail {
 // arcsine scale. Certainty stays as it is.
 double perturb_share(double share, double size, double noise);
 
+// It keeps tables and its last result, so it must stay on one thread.
 class Margin {
  public:
-  // The central curve is the median of `centre`: the draws themselves, or the
-  // single estimate of a classical fit.
-  Margin(Column column, std::vector<MarginDraw> draws, std::vector<MarginDraw> centre);
+  // The central curve is the median of `centre`: the single estimate of a
+  // classical fit, or if that is empty the draws themselves.
+  Margin(Column column, std::vector<MarginDraw> draws,
+         std::vector<MarginDraw> centre, Kernel kernel);
 
   const Column& column() const { return column_; }
   Index draws() const { return length(draws_); }
 
   // P(X > x), and the level exceeded with probability p, in one draw.
-  double survival(Index draw, double x) const { return survival(draws_[draw], x); }
+  double survival(Index draw, double x) const;
   double level(Index draw, double p) const { return level(draws_[draw], p); }
 
   // The same on the central curve, and its end point, which may be infinite.
@@ -31,14 +34,20 @@ class Margin {
   double quick_central_level(double p) const;
 
  private:
-  double survival(const MarginDraw& draw, double x) const;
+  void find_decays(double x) const;
   double level(const MarginDraw& draw, double p) const;
   void tabulate() const;
 
   Column column_;
   std::vector<MarginDraw> draws_;
   std::vector<MarginDraw> centre_;
+  bool averaged_;
+  Kernel kernel_;
   double end_point_ = kInf;
+  // For each of `centre_`, the chance of passing `decayed_at_` from its
+  // threshold.
+  mutable Vector decays_;
+  mutable double decayed_at_ = kNaN;
   // Made when first needed: asinh((level - origin) / unit) by tabulated_at().
   mutable Vector table_;
   mutable double first_share_ = 0;

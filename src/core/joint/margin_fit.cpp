@@ -22,8 +22,12 @@ struct Node {
 // The candidates of one kind above one threshold.
 class Candidates {
  public:
-  Candidates(const Column& column, const std::vector<Bin>& bins, Index first_bin, TailKind kind, double power)
-      : bins_(bins), first_(first_bin), kind_(kind), power_(power),
+  Candidates(const Column& column, const std::vector<Bin>& bins,
+             Index first_bin, TailKind kind, double power)
+      : bins_(bins),
+        first_(first_bin),
+        kind_(kind),
+        power_(power),
         base_(-std::log(column.share(bins[first_bin].above))),
         largest_(column.top(0) - bins[first_bin].edge) {
     for (Index i = first_; i < length(bins); ++i) stopped_ += bins[i].stopped;
@@ -36,7 +40,9 @@ class Candidates {
   std::vector<Node> nodes() const {
     constexpr Index kNodes = 16;
     constexpr double kNegligible = 8;
-    double low = kind_ == TailKind::kPareto ? (-1.2 - kParetoShapeMean) / kParetoShapeSd : -kWeibullReach;
+    double low = kind_ == TailKind::kPareto
+                     ? (-1.2 - kParetoShapeMean) / kParetoShapeSd
+                     : -kWeibullReach;
     double high = kind_ == TailKind::kPareto ? 8 : kWeibullReach;
     std::vector<Node> nodes(kNodes);
     for (int pass = 0; pass < 12; ++pass) {
@@ -45,7 +51,9 @@ class Candidates {
       for (Index i = 0; i < kNodes; ++i) {
         const double score = low + width * (real(i) + 0.5);
         nodes[i] = node(score);
-        nodes[i].log_weight += std::log(width * (std::exp(-score * score / 2) + (kind_ == TailKind::kPareto ? kParetoShapeFloor : 0)));
+        nodes[i].log_weight += std::log(
+            width * (std::exp(-score * score / 2) +
+                     (kind_ == TailKind::kPareto ? kParetoShapeFloor : 0)));
         best = std::max(best, nodes[i].log_weight);
       }
       Index first = 0;
@@ -65,7 +73,8 @@ class Candidates {
     double reached = 0;
     for (Index i = first_; i + 1 < length(bins_); ++i) {
       const double next = tail.hazard(bins_[i + 1].edge - bins_[first_].edge);
-      if (bins_[i].stopped > 0) total += bins_[i].stopped * std::log(-std::expm1(reached - next));
+      if (bins_[i].stopped > 0)
+        total += bins_[i].stopped * std::log(1 - std::exp(reached - next));
       if (bins_[i].passed > 0) total -= bins_[i].passed * (next - reached);
       reached = next;
     }
@@ -75,15 +84,18 @@ class Candidates {
   // Integrates out the scale, whose logarithm has a flat prior, by Laplace's
   // method. `score` is the shape in prior standard deviations.
   Node node(double score) const {
-    const double shape = kind_ == TailKind::kPareto ? kParetoShapeMean + kParetoShapeSd * score
-                                                    : std::exp(kWeibullLogShapeSd * score);
+    const double shape = kind_ == TailKind::kPareto
+                             ? kParetoShapeMean + kParetoShapeSd * score
+                             : std::exp(kWeibullLogShapeSd * score);
     Tail tail{kind_, 1, shape, base_};
     const double least = std::max(-shape * largest_, 0.0);
-    const double start = anchor_excess_ / tail.excess(std::max(anchor_hazard_, 0.1));
+    const double start =
+        anchor_excess_ / tail.excess(std::max(anchor_hazard_, 0.1));
     const auto density = [&](double x) {
       const double free = std::exp(x);
       tail.scale = least + free;
-      return log_likelihood(tail) + (least > 0 ? std::log(free / tail.scale) : 0);
+      return log_likelihood(tail) +
+             (least > 0 ? std::log(free / tail.scale) : 0);
     };
     double x = std::log(std::max(start - least, start / 20));
     double spread = 1 / std::sqrt(1 + power_ * stopped_);
@@ -98,7 +110,8 @@ class Candidates {
         continue;
       }
       const double slope = (above - below) / (2 * step);
-      const double bend = std::max((2 * here - below - above) / (step * step), 0.25);
+      const double bend =
+          std::max((2 * here - below - above) / (step * step), 0.25);
       const double move = std::clamp(slope / bend, -1.5, 1.5);
       spread = 1 / std::sqrt(bend);
       peak = here + move * (slope - bend * move / 2);
@@ -135,18 +148,22 @@ std::vector<Index> threshold_bins(const std::vector<Bin>& bins, double fewest) {
   for (Index i = 0; i + 2 < length(bins); ++i) {
     const double depth = real(bins[i].above);
     const double exact = depth - bins[length(bins) - 2].passed;
-    if (chosen.empty() || (exact >= fewest && depth < 0.6 * real(bins[chosen.back()].above))) {
+    if (chosen.empty() ||
+        (exact >= fewest && depth < 0.6 * real(bins[chosen.back()].above))) {
       chosen.push_back(i);
     }
   }
   return chosen;
 }
 
-std::vector<MarginDraw> draw_from(const Column& column, const std::vector<Bin>& bins,
-                                  const std::vector<Node>& nodes, const Vector& weights, double power) {
+std::vector<MarginDraw> draw_from(const Column& column,
+                                  const std::vector<Bin>& bins,
+                                  const std::vector<Node>& nodes,
+                                  const Vector& weights, double power) {
   const auto size = real(column.size());
   const auto largest_expected = [&](const MarginDraw& draw) {
-    return draw.threshold + draw.tail.excess(std::max(std::log(draw.rate * size), 0.0));
+    return draw.threshold +
+           draw.tail.excess(std::max(std::log(draw.rate * size), 0.0));
   };
   const auto at_mode = [&](const Node& node) {
     const Bin& bin = bins[node.first_bin];
@@ -157,7 +174,8 @@ std::vector<MarginDraw> draw_from(const Column& column, const std::vector<Bin>& 
   Vector far;
   for (const Node& node : nodes) {
     const MarginDraw mode = at_mode(node);
-    far.push_back(mode.threshold + mode.tail.excess(std::log(10 * mode.rate * size)));
+    far.push_back(mode.threshold +
+                  mode.tail.excess(std::log(10 * mode.rate * size)));
   }
   const std::vector<Index> order = ascending(far);
   Vector ordered;
@@ -170,11 +188,13 @@ std::vector<MarginDraw> draw_from(const Column& column, const std::vector<Bin>& 
   for (Index b = 0; b < kDraws; ++b) {
     const Node& node = nodes[order[chosen[b]]];
     MarginDraw draw = at_mode(node);
-    draw.tail.scale = node.least + (node.tail.scale - node.least) * std::exp(node.spread * scale_noise[b]);
+    draw.tail.scale = node.least + (node.tail.scale - node.least) *
+                                       std::exp(node.spread * scale_noise[b]);
     // Censoring leaves fewer values behind the rate than it stands for.
     const double thinning = draw.rate * size / real(bins[node.first_bin].above);
     draw.noise = rate_noise[b] * std::sqrt(thinning / power);
-    draw.rate = std::max(perturb_share(draw.rate, size, draw.noise), 0.01 * draw.rate);
+    draw.rate =
+        std::max(perturb_share(draw.rate, size, draw.noise), 0.01 * draw.rate);
     draws.push_back(draw);
     heaviness.push_back(largest_expected(draw));
   }
@@ -187,8 +207,10 @@ std::vector<MarginDraw> draw_from(const Column& column, const std::vector<Bin>& 
 
 Index default_depth(Index size, double inflation) {
   const auto n = real(size);
-  const double most = std::max(kLargestShare * n, std::min(n / 2, kFewestExcesses));
-  return static_cast<Index>(std::min(kDepthMultiple * std::cbrt(n * n * inflation), most) + 1e-9);
+  const double most =
+      std::max(kLargestShare * n, std::min(n / 2, kFewestExcesses));
+  return static_cast<Index>(
+      std::min(kDepthMultiple * std::cbrt(n * n * inflation), most) + 1e-9);
 }
 
 std::vector<Bin> tail_bins(const Column& column, Index depth) {
@@ -198,32 +220,41 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
   const auto add_edge = [&](Index above) {
     if (above < 1 || (!bins.empty() && above >= bins.back().above)) return;
     const double upper = column.top(above - 1);
-    const double edge = column.censored_at(above - 1) ? upper : column.top(above) / 2 + upper / 2;
+    const double edge = column.censored_at(above - 1)
+                            ? upper
+                            : column.top(above) / 2 + upper / 2;
     bins.push_back({edge, above, 0, 0});
   };
   const Index first_run = column.run_at(0).end;
   if (first_run == column.size()) return bins;
   // A cap that fills the top is stepped over.
-  const double deepest = real(std::min(std::max(depth, 2 * first_run), column.size() - 1));
+  const double deepest =
+      real(std::min(std::max(depth, 2 * first_run), column.size() - 1));
   for (int step = 0; deepest * std::exp2(-0.5 * step) >= 1; ++step) {
     const Index wanted = std::lround(deepest * std::exp2(-0.5 * step));
     const Column::Run run = column.run_at(wanted);
-    if (run.above < wanted && run.end < column.size() && column.censored_at(run.end - 1)) add_edge(run.end);
+    if (run.above < wanted && run.end < column.size() &&
+        column.censored_at(run.end - 1))
+      add_edge(run.end);
     add_edge(run.above);
   }
   add_edge(first_run);
   const double largest = column.top(0);
   // The size of a lone largest value is noisy, so its bin is wide. Tied ones
   // show that nothing rounds to the next step.
-  const double room = first_run > 1 ? (largest - column.top(first_run)) / 2
-                                    : kLargestRoom * (largest - column.top(std::min<Index>(7, column.size() - 1)));
+  const double room =
+      first_run > 1
+          ? (largest - column.top(first_run)) / 2
+          : kLargestRoom *
+                (largest - column.top(std::min<Index>(7, column.size() - 1)));
   bins.push_back({column.censored_at(0) ? kInf : largest + room, 0, 0, 0});
   for (Index i = 0; i + 1 < length(bins); ++i) {
     Bin& bin = bins[i];
     bin.passed = real(bins[i + 1].above);
     for (Index position = bins[i + 1].above; position < bin.above; ++position) {
       if (column.censored_at(position)) {
-        bin.passed += (column.top(position) - bin.edge) / (bins[i + 1].edge - bin.edge);
+        bin.passed +=
+            (column.top(position) - bin.edge) / (bins[i + 1].edge - bin.edge);
       } else {
         ++bin.stopped;
       }
@@ -234,14 +265,17 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation) {
   const std::vector<Bin> bins = tail_bins(column, depth);
-  const std::vector<Index> thresholds = threshold_bins(bins, kFewestExcesses * std::sqrt(inflation));
+  const std::vector<Index> thresholds =
+      threshold_bins(bins, kFewestExcesses * std::sqrt(inflation));
   const double power = kMarginPower / inflation;
   std::vector<Node> nodes;
   for (const Index first : thresholds) {
     double left_to_data = 0;
-    for (Index i = 0; i < first; ++i) left_to_data += power * saturated(bins[i]) - kBinPrice;
+    for (Index i = 0; i < first; ++i)
+      left_to_data += power * saturated(bins[i]) - kBinPrice;
     for (const TailKind kind : {TailKind::kPareto, TailKind::kWeibull}) {
-      const double prior = kind == TailKind::kPareto ? kParetoShare : 1 - kParetoShare;
+      const double prior =
+          kind == TailKind::kPareto ? kParetoShare : 1 - kParetoShare;
       for (Node node : Candidates(column, bins, first, kind, power).nodes()) {
         node.log_weight += left_to_data + std::log(prior);
         if (std::isfinite(node.log_weight)) nodes.push_back(node);
@@ -258,7 +292,8 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation) {
   for (const Index first : thresholds) {
     Vector row{real(bins[first].above), 0, 0};
     for (Index i = 0; i < length(nodes); ++i) {
-      if (nodes[i].first_bin == first) row[nodes[i].tail.kind == TailKind::kPareto ? 1 : 2] += weights[i];
+      if (nodes[i].first_bin == first)
+        row[nodes[i].tail.kind == TailKind::kPareto ? 1 : 2] += weights[i];
     }
     fit.weights.push_back(row);
   }

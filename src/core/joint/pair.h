@@ -29,12 +29,15 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings);
 
 class PairDependence : public Dependence {
  public:
-  explicit PairDependence(std::vector<Copula> copulas) : copulas_(std::move(copulas)) {
+  explicit PairDependence(std::vector<Copula> copulas)
+      : copulas_(std::move(copulas)) {
     for (Copula& copula : copulas_) copula.precision = Precision::kQuick;
   }
   double probability(Index draw, const Box& box) const override;
   double limit(Index draw, const Box& box) const override;
-  double eta(Index draw) const override { return coefficient_eta(copulas_[draw]); }
+  double eta(Index draw) const override {
+    return coefficient_eta(copulas_[draw]);
+  }
   Index inputs() const override { return 2; }
   void transform(Index draw, const double* z, double* u) const override;
 

@@ -13,7 +13,9 @@ namespace jointtail {
 namespace {
 
 Parameters logistic(double s, double) { return {0.01 + 0.99 * s}; }
-Parameters clayton(double s, double) { return {std::max(1.9 * s / (1 - 0.95 * s), 0.001)}; }
+Parameters clayton(double s, double) {
+  return {std::max(1.9 * s / (1 - 0.95 * s), 0.001)};
+}
 // A third of the steps are negative correlations.
 Parameters gaussian(double s, double) {
   return {std::sin(0.495 * kPi * std::min(3 * s - 1, (3 * s - 1) / 2))};
@@ -39,7 +41,8 @@ struct Candidate {
     const Index steps = row.steps[0];
     const Index across = tile / steps;
     return {&find_family(row.name),
-            row.parameters((real(tile % steps) + s) / real(steps), (real(across) + t) / real(row.steps[1])),
+            row.parameters((real(tile % steps) + s) / real(steps),
+                           (real(across) + t) / real(row.steps[1])),
             Precision::kQuick};
   }
 };
@@ -67,16 +70,20 @@ struct Observed {
 class Corners {
  public:
   template <typename Joint>
-  Corners(const Cells& first, const Cells& second, bool symmetric, const Joint& joint)
+  Corners(const Cells& first, const Cells& second, bool symmetric,
+          const Joint& joint)
       : size_(first.count() + 1), values_(size_ * size_) {
     for (Index i = 0; i < size_; ++i) {
       for (Index j = 0; j < size_; ++j) {
-        values_[i * size_ + j] = symmetric && j < i ? values_[j * size_ + i] : joint(first.edges()[i], second.edges()[j]);
+        values_[i * size_ + j] =
+            symmetric && j < i ? values_[j * size_ + i]
+                               : joint(first.edges()[i], second.edges()[j]);
       }
     }
   }
   double mass(Span a, Span b) const {
-    return at(a.to, b.to) - at(a.from, b.to) - at(a.to, b.from) + at(a.from, b.from);
+    return at(a.to, b.to) - at(a.from, b.to) - at(a.to, b.from) +
+           at(a.from, b.from);
   }
 
  private:
@@ -85,9 +92,11 @@ class Corners {
     const auto j = static_cast<Index>(y);
     const auto along = [&](Index row) {
       const double* value = &values_[row * size_ + j];
-      return y > real(j) ? value[0] + (y - real(j)) * (value[1] - value[0]) : value[0];
+      return y > real(j) ? value[0] + (y - real(j)) * (value[1] - value[0])
+                         : value[0];
     };
-    return x > real(i) ? along(i) + (x - real(i)) * (along(i + 1) - along(i)) : along(i);
+    return x > real(i) ? along(i) + (x - real(i)) * (along(i + 1) - along(i))
+                       : along(i);
   }
   Index size_;
   Vector values_;
@@ -101,12 +110,17 @@ class Table {
       : cuts_(cut_count(settings.depth)),
         first_(sample, 0, real(settings.depth) / real(sample.n), cuts_),
         second_(sample, 1, real(settings.depth) / real(sample.n), cuts_),
-        independent_(first_, second_, false, [](double u, double v) { return u * v; }) {
+        independent_(first_, second_, false,
+                     [](double u, double v) { return u * v; }) {
     const Index states = first_.states();
     std::vector<Index> counts(states * states, 0);
-    for (Index row = 0; row < sample.rows; ++row) ++counts[first_.state(row) * states + second_.state(row)];
+    for (Index row = 0; row < sample.rows; ++row)
+      ++counts[first_.state(row) * states + second_.state(row)];
     const double fewest = kFewestExcesses * std::sqrt(settings.inflation);
-    for (Index t = 0; t == 0 || (t < cuts_ && std::ldexp(real(settings.depth), -static_cast<int>(t)) >= fewest); ++t) {
+    for (Index t = 0;
+         t == 0 || (t < cuts_ && std::ldexp(real(settings.depth),
+                                            -static_cast<int>(t)) >= fewest);
+         ++t) {
       std::map<std::array<double, 4>, double> merged;
       for (Index a = 0; a < first_.missing(); ++a) {
         for (Index b = 0; b < second_.missing(); ++b) {
@@ -119,22 +133,28 @@ class Table {
       observed_.emplace_back();
       for (const auto& [key, count] : merged) {
         const Observed cell{{key[0], key[1]}, {key[2], key[3]}, count};
-        if (independent_.mass(cell.first, cell.second) > 0) observed_.back().push_back(cell);
+        if (independent_.mass(cell.first, cell.second) > 0)
+          observed_.back().push_back(cell);
       }
     }
   }
 
   Index thresholds() const { return length(observed_); }
-  Vector shares(Index t) const { return {first_.edges()[cuts_ - t], second_.edges()[cuts_ - t]}; }
+  Vector shares(Index t) const {
+    return {first_.edges()[cuts_ - t], second_.edges()[cuts_ - t]};
+  }
 
   Corners corners(const Copula& copula) const {
-    const bool symmetric = copula.family->region.dim < 3 && first_.edges() == second_.edges();
-    return {first_, second_, symmetric, [&](double u, double v) { return copula.joint(u, v); }};
+    const bool symmetric =
+        copula.family->region.dim < 3 && first_.edges() == second_.edges();
+    return {first_, second_, symmetric,
+            [&](double u, double v) { return copula.joint(u, v); }};
   }
 
   double log_likelihood(const Corners& model, Index t) const {
     double total = 0;
-    for (const Observed& cell : observed_[t]) total += cell.count * std::log(mass(model, cell.first, cell.second));
+    for (const Observed& cell : observed_[t])
+      total += cell.count * std::log(mass(model, cell.first, cell.second));
     return total;
   }
 
@@ -152,9 +172,13 @@ class Table {
       if (!(independent_.mass(a, b) > 1e-300)) continue;
       double count = 0;
       for (const Observed& cell : observed_[t]) {
-        const Span x{std::max(a.from, cell.first.from), std::min(a.to, cell.first.to)};
-        const Span y{std::max(b.from, cell.second.from), std::min(b.to, cell.second.to)};
-        if (x.from < x.to && y.from < y.to) count += cell.count * mass(model, x, y) / mass(model, cell.first, cell.second);
+        const Span x{std::max(a.from, cell.first.from),
+                     std::min(a.to, cell.first.to)};
+        const Span y{std::max(b.from, cell.second.from),
+                     std::min(b.to, cell.second.to)};
+        if (x.from < x.to && y.from < y.to)
+          count += cell.count * mass(model, x, y) /
+                   mass(model, cell.first, cell.second);
       }
       total += cell_deviance(count, rows * mass(model, a, b));
       mean += mean_deviance(rows * mass(model, a, b));
@@ -168,7 +192,8 @@ class Table {
     return std::max(model.mass(a, b), kCellFloor * independent_.mass(a, b));
   }
   static double cell_deviance(double count, double mean) {
-    return 2 * ((count > 0 ? count * std::log(count / mean) : 0) - count + mean);
+    return 2 *
+           ((count > 0 ? count * std::log(count / mean) : 0) - count + mean);
   }
   static double mean_deviance(double mean) {
     if (mean > 20) return 1;
@@ -191,12 +216,15 @@ class Table {
 // The posterior of the threshold. What lies between two thresholds is a layer
 // of the table, and dependence may change from one layer to the next. Each run
 // of layers has a copula of its own, and the top run is the one that is kept.
-Vector threshold_weights(const std::vector<Candidate>& candidates, const std::vector<Vector>& loglik, double power) {
+Vector threshold_weights(const std::vector<Candidate>& candidates,
+                         const std::vector<Vector>& loglik, double power) {
   const Index count = length(loglik);
   const auto evidence = [&](Index from, Index to) {
     Vector terms;
     for (Index c = 0; c < length(candidates); ++c) {
-      terms.push_back(candidates[c].log_prior + power * (loglik[from][c] - (to < count ? loglik[to][c] : 0)));
+      terms.push_back(candidates[c].log_prior +
+                      power *
+                          (loglik[from][c] - (to < count ? loglik[to][c] : 0)));
     }
     return log_sum_exp(terms);
   };
@@ -204,7 +232,8 @@ Vector threshold_weights(const std::vector<Candidate>& candidates, const std::ve
   Vector weights(count);
   for (Index t = 0; t < count; ++t) {
     Vector ways;
-    for (Index from = 0; from < t; ++from) ways.push_back(below[from] + evidence(from, t));
+    for (Index from = 0; from < t; ++from)
+      ways.push_back(below[from] + evidence(from, t));
     if (t > 0) below[t] = log_sum_exp(ways) + std::log(kChangeOdds);
     weights[t] = below[t] + evidence(t, count);
   }
@@ -216,7 +245,8 @@ Vector threshold_weights(const std::vector<Candidate>& candidates, const std::ve
 // By the cube-root approximation of Wilson and Hilferty.
 double chi_squared_survival(double x, double df) {
   const double variance = 2 / (9 * df);
-  return normal_survival((std::cbrt(x / df) - 1 + variance) / std::sqrt(variance));
+  return normal_survival((std::cbrt(x / df) - 1 + variance) /
+                         std::sqrt(variance));
 }
 
 }  // namespace
@@ -245,44 +275,58 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
   for (const Candidate& candidate : candidates) {
     const Copula copula = candidate.at(0.5, 0.5);
     const Corners model = table.corners(copula);
-    for (Index t = 0; t < thresholds; ++t) loglik[t].push_back(table.log_likelihood(model, t));
+    for (Index t = 0; t < thresholds; ++t)
+      loglik[t].push_back(table.log_likelihood(model, t));
     far_tail.push_back(copula.joint(1 / real(sample.n), 1 / real(sample.n)));
   }
 
   PairFit fit;
-  fit.threshold_weights = threshold_weights(candidates, loglik, kDependencePower / settings.inflation);
+  fit.threshold_weights = threshold_weights(
+      candidates, loglik, kDependencePower / settings.inflation);
   fit.family_weights.assign(pair_families().size(), 0.0);
   const std::vector<Index> order = ascending(far_tail);
   Vector weights(order.size() * thresholds);
   for (Index t = 0; t < thresholds; ++t) {
     fit.thresholds.push_back(table.shares(t));
-    const double extremes = std::ldexp(real(settings.depth), -static_cast<int>(t)) / settings.inflation;
-    const double evidence = std::min(1.0, kMostEvidence / (kDependencePower * extremes)) / settings.inflation;
-    const Index best = std::max_element(loglik[t].begin(), loglik[t].end()) - loglik[t].begin();
-    const auto [deviance, df] = table.deviance(table.corners(candidates[best].at(0.5, 0.5)), t);
+    const double extremes =
+        std::ldexp(real(settings.depth), -static_cast<int>(t)) /
+        settings.inflation;
+    const double evidence =
+        std::min(1.0, kMostEvidence / (kDependencePower * extremes)) /
+        settings.inflation;
+    const Index best = std::max_element(loglik[t].begin(), loglik[t].end()) -
+                       loglik[t].begin();
+    const auto [deviance, df] =
+        table.deviance(table.corners(candidates[best].at(0.5, 0.5)), t);
     // Counting fewer extremes' worth of evidence scales down the excess alone.
     const double excess = evidence * std::max(deviance - df, 0.0);
     if (chi_squared_survival(df + excess, df) < kPoorFitLevel) {
-      fit.misfit += fit.threshold_weights[t] * std::min(std::log1p(excess / df), 1.5);
+      fit.misfit +=
+          fit.threshold_weights[t] * std::min(std::log1p(excess / df), 1.5);
     }
     Vector logs;
     for (const Index c : order) {
-      logs.push_back(candidates[c].log_prior + kDependencePower * evidence * loglik[t][c] / (1 + excess / df));
+      logs.push_back(candidates[c].log_prior + kDependencePower * evidence *
+                                                   loglik[t][c] /
+                                                   (1 + excess / df));
     }
     const double total = log_sum_exp(logs);
     for (Index i = 0; i < length(order); ++i) {
-      const double weight = fit.threshold_weights[t] * std::exp(logs[i] - total);
+      const double weight =
+          fit.threshold_weights[t] * std::exp(logs[i] - total);
       weights[i * thresholds + t] = weight;
       fit.family_weights[candidates[order[i]].family] += weight;
     }
   }
 
-  // Draws fill their tiles, or a large sample's interval would shrink to a point.
+  // Draws fill their tiles, or a large sample's interval would shrink to a
+  // point.
   static const Vector across = lattice_fractions(kDraws, 2);
   static const Vector down = lattice_fractions(kDraws, 3);
   const std::vector<Index> chosen = spread_over(weights, kDraws);
   for (Index b = 0; b < kDraws; ++b) {
-    fit.copulas.push_back(candidates[order[chosen[b] / thresholds]].at(across[b], down[b]));
+    fit.copulas.push_back(
+        candidates[order[chosen[b] / thresholds]].at(across[b], down[b]));
     fit.threshold_of_draw.push_back(static_cast<int>(chosen[b] % thresholds));
   }
   return fit;

@@ -18,8 +18,10 @@ struct Patterns {
 };
 
 // `columns` holds each column's state in every row, and `counts` each row's
-// multiplicity. The patterns come in an order that does not depend on the rows'.
-Patterns find_patterns(const std::vector<const std::vector<int>*>& columns, const Vector& counts);
+// multiplicity. The patterns come in an order that does not depend on the
+// rows'.
+Patterns find_patterns(const std::vector<const std::vector<int>*>& columns,
+                       const Vector& counts);
 
 // The rows that are not wholly in the body, and one that stands for the rest.
 struct Head {
@@ -30,6 +32,7 @@ struct Head {
 
 // Clusters the columns by their correlation in the tail, and gives a factor to
 // each cluster that one common factor cannot explain.
-Parents find_groups(const Head& head, const std::vector<Cells>& cells, double inflation);
+Parents find_groups(const Head& head, const std::vector<Cells>& cells,
+                    double inflation);
 
 }  // namespace jointtail

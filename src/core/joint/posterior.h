@@ -1,4 +1,5 @@
-// Margins and dependence together: the one object that every question is put to.
+// Margins and dependence together: the one object that every question is put
+// to.
 #pragma once
 
 #include <memory>
@@ -68,7 +69,9 @@ class Posterior {
   const std::vector<Index>& central_draws() const { return central_draws_; }
   const Dependence& dependence() const { return *parts_.dependence; }
   const Vector& condition_weights() const { return parts_.condition_weights; }
-  const Vector& threshold(Index draw) const { return parts_.fit.thresholds[parts_.fit.threshold_of_draw[draw]]; }
+  const Vector& threshold(Index draw) const {
+    return parts_.fit.thresholds[parts_.fit.threshold_of_draw[draw]];
+  }
   const Body& body() const;
   // The probability that a draw leaves to the observed rows.
   double body_mass(Index draw) const;
@@ -79,16 +82,20 @@ class Posterior {
   // The probability of `event`, which includes `given` if there is one, given
   // that. The estimate joins the central margins by the middle of the
   // dependence draws, so it is as coherent as each of those is.
-  Answer answer(const Levels& event, const std::optional<Levels>& given, const Question& question) const;
+  Answer answer(const Levels& event, const std::optional<Levels>& given,
+                const Question& question) const;
 
  private:
   struct Place;
-  Box box_of(const Levels& levels, Index draw, Index condition, bool known) const;
+  void fill_box(const Levels& levels, Index draw, Index condition, bool known,
+                Box& box) const;
   std::vector<Place> places(const Levels& levels, bool known) const;
-  double measure(Index draw, const Box& box, const Place& place, double noise) const;
+  double measure(Index draw, const Box& box, const Place& place,
+                 double noise) const;
   double widen(Index draw, const Box& box, double value) const;
   double estimate(const std::vector<Place>& places) const;
-  Vector drawn(const Levels& levels, const std::vector<Place>& places, const Question& question) const;
+  Vector drawn(const Levels& levels, const std::vector<Place>& places,
+               const Question& question) const;
 
   Parts parts_;
   std::vector<Index> central_draws_;
@@ -96,6 +103,7 @@ class Posterior {
   Vector body_noise_;
   mutable std::optional<Body> body_;
   mutable Vector body_mass_;
+  mutable Vector scratch_;
 };
 
 // The dependence of a single column, which has none and needs no body.

@@ -21,7 +21,8 @@ Component toward(const Vector& target, double spread, double weight) {
   for (const double value : target) component.distance += value * value;
   component.distance = std::sqrt(component.distance);
   for (Index i = 0; i < length(target); ++i) {
-    if (target[i] != 0) component.direction.emplace_back(i, target[i] / component.distance);
+    if (target[i] != 0)
+      component.direction.emplace_back(i, target[i] / component.distance);
   }
   if (component.direction.empty()) component.spread = 1;
   return component;
@@ -29,24 +30,32 @@ Component toward(const Vector& target, double spread, double weight) {
 
 double along(const Component& component, const double* z, Index stride) {
   double total = 0;
-  for (const auto& [input, part] : component.direction) total += part * z[input * stride];
+  for (const auto& [input, part] : component.direction)
+    total += part * z[input * stride];
   return total;
 }
 
 // The inputs that stand out in a point, and roughly by how much. Points that
 // agree in these reached the region in the same way.
-std::array<Index, 3> route(const double* z, Index stride, const std::vector<Index>& relevant) {
+std::array<Index, 3> route(const double* z, Index stride,
+                           const std::vector<Index>& relevant) {
   Index first = -1;
   Index second = -1;
-  const auto size = [&](Index input) { return input < 0 ? 0 : std::abs(z[input * stride]); };
+  const auto size = [&](Index input) {
+    return input < 0 ? 0 : std::abs(z[input * stride]);
+  };
   for (const Index input : relevant) {
     if (size(input) > size(second)) second = input;
     if (size(second) > size(first)) std::swap(first, second);
   }
-  const auto code = [&](Index input) { return input < 0 ? -1 : 2 * input + static_cast<Index>(z[input * stride] < 0); };
+  const auto code = [&](Index input) {
+    return input < 0 ? -1
+                     : 2 * input + static_cast<Index>(z[input * stride] < 0);
+  };
   const double chance = relevant.size() <= 6 ? 1.2 : 3;
   if (size(second) < chance) return {code(first), -1, 0};
-  return {code(first), code(second), static_cast<Index>(size(second) > 0.6 * size(first))};
+  return {code(first), code(second),
+          static_cast<Index>(size(second) > 0.6 * size(first))};
 }
 
 // Flattens the importance until a few dozen points share it.
@@ -66,7 +75,8 @@ Vector flattened(const double* importance, Index count) {
 
 }  // namespace
 
-Proposal::Proposal(Index inputs, const std::vector<Index>& relevant) : inputs_(inputs), relevant_(relevant) {
+Proposal::Proposal(Index inputs, const std::vector<Index>& relevant)
+    : inputs_(inputs), relevant_(relevant) {
   const auto add = [&](const Vector& target, double distance, double weight) {
     components_.push_back(toward(target, 2.2, weight));
     components_.back().distance = distance;
@@ -85,13 +95,17 @@ Proposal::Proposal(Index inputs, const std::vector<Index>& relevant) : inputs_(i
   constexpr Index kSlanted = 16;
   for (Index k = 1; k <= kSlanted; ++k) {
     Vector slant(inputs, 0.0);
-    for (const Index input : relevant) slant[input] = 0.4 + quick_normal_quantile(std::fmod(real(k) * lattice_step(input), 1.0));
+    for (const Index input : relevant)
+      slant[input] = 0.4 + quick_normal_quantile(
+                               std::fmod(real(k) * lattice_step(input), 1.0));
     add(slant, 5, 0.2 / kSlanted);
   }
 }
 
 void Proposal::adapt(const double* z, const double* importance, Index count) {
-  if (std::none_of(importance, importance + count, [](double value) { return value > 0; })) return;
+  if (std::none_of(importance, importance + count,
+                   [](double value) { return value > 0; }))
+    return;
   const Vector weights = flattened(importance, count);
   const double total = sum(weights);
   std::map<std::array<Index, 3>, std::vector<Index>> routes;
@@ -114,24 +128,36 @@ void Proposal::adapt(const double* z, const double* importance, Index count) {
     for (const Index i : points) mass += weights[i];
     if (mass < 0.01 * total / real(length(relevant_))) continue;
     // Among many inputs, a mean within its noise would only spoil the weights.
-    const double noise = relevant_.size() <= 6 ? 0 : 2 * std::sqrt(mean_of([&](Index i) { return weights[i]; }) / mass);
+    const double noise =
+        relevant_.size() <= 6
+            ? 0
+            : 2 * std::sqrt(mean_of([&](Index i) { return weights[i]; }) /
+                            mass);
     Vector target(inputs_, 0.0);
     for (const Index input : relevant_) {
-      const double mean = mean_of([&](Index i) { return z[input * count + i]; });
+      const double mean =
+          mean_of([&](Index i) { return z[input * count + i]; });
       target[input] = std::abs(mean) > noise ? mean : 0;
     }
     Component component = toward(target, 1, mass);
-    const double variance = mean_of([&](Index i) { return square(along(component, z + i, count) - component.distance); });
+    const double variance = mean_of([&](Index i) {
+      return square(along(component, z + i, count) - component.distance);
+    });
     component.spread = std::sqrt(std::max(variance, 1.0));
     found.push_back(std::move(component));
   }
-  std::stable_sort(found.begin(), found.end(), [](const Component& a, const Component& b) { return a.weight > b.weight; });
+  std::stable_sort(found.begin(), found.end(),
+                   [](const Component& a, const Component& b) {
+                     return a.weight > b.weight;
+                   });
   found.resize(std::min(found.size(), 2 * relevant_.size() + 4));
   double kept = 0;
   for (const Component& component : found) kept += component.weight;
 
   components_ = {{{}, 0, 1, kPlainShare}};
-  for (const Index input : relevant_) components_.push_back({{{input, 1}}, 3.5, 2.2, kSearchShare / real(length(relevant_))});
+  for (const Index input : relevant_)
+    components_.push_back(
+        {{{input, 1}}, 3.5, 2.2, kSearchShare / real(length(relevant_))});
   for (Component& component : found) {
     component.weight *= (1 - kPlainShare - kSearchShare) / kept;
     components_.push_back(std::move(component));
@@ -139,11 +165,14 @@ void Proposal::adapt(const double* z, const double* importance, Index count) {
 }
 
 void Proposal::stretch(double share) {
-  for (Component& component : components_) component.spread = std::hypot(component.spread, share * component.distance);
+  for (Component& component : components_)
+    component.spread = std::hypot(component.spread, share * component.distance);
 }
 
-// A Kronecker sequence with a random shift, dealt out to the components in runs.
-void Proposal::draw(Random& random, Index count, Index stride, double* z, double* weights) const {
+// A Kronecker sequence with a random shift, dealt out to the components in
+// runs.
+void Proposal::draw(Random& random, Index count, Index stride, double* z,
+                    double* weights) const {
   for (Index input = 0; input < inputs_; ++input) {
     const double step = lattice_step(input);
     double fraction = random.uniform();
@@ -157,17 +186,22 @@ void Proposal::draw(Random& random, Index count, Index stride, double* z, double
   Index chosen = 0;
   double reached = components_[0].weight;
   for (Index i = 0; i < count; ++i) {
-    while (reached < (real(i) + offset) / real(count) && chosen + 1 < length(components_)) {
+    while (reached < (real(i) + offset) / real(count) &&
+           chosen + 1 < length(components_)) {
       reached += components_[++chosen].weight;
     }
     const Component& own = components_[chosen];
-    const double move = own.distance + (own.spread - 1) * along(own, z + i, stride);
-    for (const auto& [input, part] : own.direction) z[input * stride + i] += move * part;
+    const double move =
+        own.distance + (own.spread - 1) * along(own, z + i, stride);
+    for (const auto& [input, part] : own.direction)
+      z[input * stride + i] += move * part;
     double density = 0;
     for (const Component& component : components_) {
       const double s = along(component, z + i, stride);
-      const double exponent = (s * s - square((s - component.distance) / component.spread)) / 2;
-      if (exponent > -12) density += component.weight / component.spread * std::exp(exponent);
+      const double exponent =
+          (s * s - square((s - component.distance) / component.spread)) / 2;
+      if (exponent > -12)
+        density += component.weight / component.spread * std::exp(exponent);
     }
     weights[i] = 1 / density;
   }

@@ -30,7 +30,8 @@ class Proposal {
 
   // Writes `count` evenly spread points, each input `stride` after the one
   // before, and their normal density over that of the mixture.
-  void draw(Random& random, Index count, Index stride, double* z, double* weights) const;
+  void draw(Random& random, Index count, Index stride, double* z,
+            double* weights) const;
 
  private:
   Index inputs_;

@@ -13,8 +13,9 @@ struct Scenario {
 
 // Turns the normal inputs `z` into the values of `columns`. It returns false if
 // the scenario falls in the body, for which the observed rows stand.
-bool realise(const Posterior& posterior, const Scenario& scenario, const double* z,
-             const std::vector<Index>& columns, double* values);
+bool realise(const Posterior& posterior, const Scenario& scenario,
+             const double* z, const std::vector<Index>& columns,
+             double* values);
 
 // Values in falling order, with the weight at or above each.
 struct Ranking {
@@ -26,6 +27,7 @@ struct Ranking {
 
 // The level that the scenarios of `tail`, with `mass` times the rows of `body`,
 // exceed with weight `wanted`.
-double weighted_level(const Ranking& tail, const Ranking& body, double mass, double wanted);
+double weighted_level(const Ranking& tail, const Ranking& body, double mass,
+                      double wanted);
 
 }  // namespace jointtail

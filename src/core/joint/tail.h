@@ -1,6 +1,7 @@
 // One model of a tail, by its cumulative hazard above a threshold.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "../numerics/types.h"
@@ -22,14 +23,19 @@ struct Tail {
 
   double hazard(double excess) const {
     const double z = excess / scale;
-    if (kind == TailKind::kWeibull) return base * std::expm1(std::log1p(shape * z / base) / shape);
-    if (shape == 0) return z;
-    return shape * z <= -1 ? kInf : std::log1p(shape * z) / shape;
+    // A hazard needs only absolute accuracy, and log() and exp() are much the
+    // faster of their kind.
+    if (kind == TailKind::kWeibull)
+      return base * (std::exp(std::log(1 + shape * z / base) / shape) - 1);
+    if (std::abs(shape) < 1e-3)
+      return shape == 0 ? z : std::log1p(std::max(shape * z, -1.0)) / shape;
+    return shape * z <= -1 ? kInf : std::log(1 + shape * z) / shape;
   }
   // The inverse of hazard().
   double excess(double hazard) const {
     if (kind == TailKind::kWeibull) {
-      return scale * base * std::expm1(shape * std::log1p(hazard / base)) / shape;
+      return scale * base * std::expm1(shape * std::log1p(hazard / base)) /
+             shape;
     }
     return scale * (shape == 0 ? hazard : std::expm1(shape * hazard) / shape);
   }

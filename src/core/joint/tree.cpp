@@ -14,14 +14,15 @@ namespace {
 // Far enough out to stand for the limit, and well inside the ladder.
 constexpr double kLimitShare = 1e-8;
 
-// For each class of a node, the chance that the columns below it stay in the box
-// with 0, 1, ... of them counted. The last count means that many or more.
+// For each class of a node, the chance that the columns below it stay in the
+// box with 0, 1, ... of them counted. The last count means that many or more.
 // Nothing is subtracted, so a tiny probability keeps its relative accuracy.
 using Message = std::vector<Vector>;
 
 Message combine(const Message& a, const Message& b, Index cap) {
   const Index classes = length(a[0]);
-  Message both(std::min(length(a) + length(b) - 2, cap) + 1, Vector(classes, 0.0));
+  Message both(std::min(length(a) + length(b) - 2, cap) + 1,
+               Vector(classes, 0.0));
   for (Index i = 0; i < length(a); ++i) {
     for (Index j = 0; j < length(b); ++j) {
       double* target = both[std::min(i + j, cap)].data();
@@ -32,14 +33,16 @@ Message combine(const Message& a, const Message& b, Index cap) {
   return both;
 }
 
-Message column_message(const Link& link, Index classes, const Box& box, Index j) {
+Message column_message(const Link& link, Index classes, const Box& box,
+                       Index j) {
   const auto below = [&](double u) {
     Vector chance(classes);
     link.conditional(u, chance.data());
     return chance;
   };
   const auto take = [](Vector& from, const Vector& part) {
-    for (Index g = 0; g < length(from); ++g) from[g] = std::max(from[g] - part[g], 0.0);
+    for (Index g = 0; g < length(from); ++g)
+      from[g] = std::max(from[g] - part[g], 0.0);
   };
   Message message{below(box.required[j])};
   const double counted = std::min(box.counted[j], box.required[j]);
@@ -65,8 +68,12 @@ Vector to_parent(const Vector& own, const Vector& transition) {
 }  // namespace
 
 // The ladder reaches exceedance probabilities of 1e-28.
-TreeDependence::TreeDependence(Index dim, Parents parents, std::vector<TreeDraw> draws)
-    : dim_(dim), parents_(std::move(parents)), draws_(std::move(draws)), ladder_(11, 6.5),
+TreeDependence::TreeDependence(Index dim, Parents parents,
+                               std::vector<TreeDraw> draws)
+    : dim_(dim),
+      parents_(std::move(parents)),
+      draws_(std::move(draws)),
+      ladder_(11, 6.5),
       by_node_(draws_.size() * parents_.size(), nullptr) {}
 
 TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {
@@ -76,7 +83,8 @@ TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {
   const std::pair<int, int> key{choice.family, choice.step};
   auto found = links_.find(key);
   if (found == links_.end()) {
-    const Link link(ladder_, choice.family, std::tanh(choice.step * kStrengthStep));
+    const Link link(ladder_, choice.family,
+                    std::tanh(choice.step * kStrengthStep));
     found = links_.emplace(key, Made{link, {}}).first;
   }
   known = &found->second;
@@ -105,36 +113,44 @@ double TreeDependence::probability(Index draw, const Box& box) const {
     if (node < dim_) {
       const bool counted = box.at_least > 0 && box.counted[node] > 0;
       if (!counted && box.floor[node] == 0 && box.required[node] >= 1) continue;
-      message = column_message(made(draw, node).link, ladder_.size(), box, node);
+      message =
+          column_message(made(draw, node).link, ladder_.size(), box, node);
     } else if (message.empty()) {
       continue;
     } else if (draws_[draw][node].family != kSameLink) {
-      for (Vector& part : message) part = to_parent(part, transition(draw, node));
+      for (Vector& part : message)
+        part = to_parent(part, transition(draw, node));
     }
     Message& parent = messages[parents_[node]];
-    parent = parent.empty() ? std::move(message) : combine(parent, message, box.at_least);
+    parent = parent.empty() ? std::move(message)
+                            : combine(parent, message, box.at_least);
   }
   const Message& root = messages.back();
   if (root.empty()) return box.at_least == 0 ? 1 : 0;
   if (length(root) <= box.at_least) return 0;
   double total = 0;
-  for (Index g = 0; g < ladder_.size(); ++g) total += ladder_.weights[g] * root[box.at_least][g];
+  for (Index g = 0; g < ladder_.size(); ++g)
+    total += ladder_.weights[g] * root[box.at_least][g];
   return total;
 }
 
 double TreeDependence::limit(Index draw, const Box& box) const {
   Box small = box;
-  for (double& u : box.at_least > 0 ? small.counted : small.required) u = std::min(u * kLimitShare, 1.0);
+  for (double& u : box.at_least > 0 ? small.counted : small.required)
+    u = std::min(u * kLimitShare, 1.0);
   const double value = probability(draw, small) / kLimitShare;
   const auto is_open = [](double u) { return u >= 1; };
-  const bool all_columns = std::none_of(small.required.begin(), small.required.end(), is_open);
+  const bool all_columns =
+      std::none_of(small.required.begin(), small.required.end(), is_open);
   return all_columns && !is_dependent(draw) ? 0 : value;
 }
 
 bool TreeDependence::is_dependent(Index draw) const {
-  return std::all_of(draws_[draw].begin(), draws_[draw].end(), [](const LinkChoice& choice) {
-    return choice.family == kSameLink || (link_families()[choice.family].dependent && choice.step > 0);
-  });
+  return std::all_of(
+      draws_[draw].begin(), draws_[draw].end(), [](const LinkChoice& choice) {
+        return choice.family == kSameLink ||
+               (link_families()[choice.family].dependent && choice.step > 0);
+      });
 }
 
 // The slope of the joint probability over two far-out decades.
@@ -146,15 +162,19 @@ double TreeDependence::eta(Index draw) const {
     return probability(draw, box);
   };
   const double ratio = joint(1e-6) / joint(1e-8);
-  return std::isfinite(ratio) ? std::min(std::log(100) / std::log(ratio), 1.0) : 1 / real(dim_);
+  return std::isfinite(ratio) ? std::min(std::log(100) / std::log(ratio), 1.0)
+                              : 1 / real(dim_);
 }
 
 void TreeDependence::transform(Index draw, const double* z, double* u) const {
   const auto class_of = [&](double score) {
     const Vector& bounds = ladder_.bounds;
-    return std::lower_bound(bounds.begin(), bounds.end(), score, std::greater<>()) - bounds.begin();
+    return std::lower_bound(bounds.begin(), bounds.end(), score,
+                            std::greater<>()) -
+           bounds.begin();
   };
-  std::array<Index, 2 * kMostColumns> classes;  // NOLINT: each is written before it is read
+  std::array<Index, 2 * kMostColumns>
+      classes;  // NOLINT: each is written before it is read
   const Index root = length(parents_) - 1;
   classes[root] = class_of(z[root]);
   for (Index node = root - 1; node >= 0; --node) {
@@ -163,7 +183,9 @@ void TreeDependence::transform(Index draw, const double* z, double* u) const {
       classes[node] = parent_class;
       continue;
     }
-    const double score = made(draw, node).link.follow(parent_class, std::clamp(z[node], -25.0, 25.0));
+    const double score =
+        made(draw, node)
+            .link.follow(parent_class, std::clamp(z[node], -25.0, 25.0));
     if (node < dim_) {
       u[node] = std::clamp(normal_survival(score), 1e-150, 1 - 1e-15);
     } else {

@@ -1,7 +1,8 @@
 // The dependence of three or more columns: a tree of latent factors.
 //
-// Nodes 0 to dim - 1 are the columns and the rest are factors. Each node follows
-// its parent through a link, and is independent of its siblings given the parent.
+// Nodes 0 to dim - 1 are the columns and the rest are factors. Each node
+// follows its parent through a link, and is independent of its siblings given
+// the parent.
 #pragma once
 
 #include <map>
@@ -17,8 +18,8 @@ namespace jointtail {
 // A node comes before its parent, so the root is last; its parent is -1.
 using Parents = std::vector<int>;
 
-// A link's strength is tanh(step * kStrengthStep). Draws then share links, whose
-// tables are costly.
+// A link's strength is tanh(step * kStrengthStep). Draws then share links,
+// whose tables are costly.
 constexpr double kStrengthStep = 0.025;
 constexpr int kStrongestStep = 140;
 
@@ -35,7 +36,8 @@ struct TreeFit : DependenceFit {
   std::vector<TreeDraw> draws;
 };
 
-TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings, const Runtime& runtime);
+TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
+                 const Runtime& runtime);
 
 // It keeps the links that it has made, so it must stay on one thread.
 class TreeDependence : public Dependence {

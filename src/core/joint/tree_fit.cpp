@@ -12,7 +12,9 @@ namespace jointtail {
 namespace {
 
 // Each column's evidence, with the cells from `merged` on taken as one.
-std::vector<Evidence> column_evidence(const Head& head, const std::vector<Cells>& cells, Index merged) {
+std::vector<Evidence> column_evidence(const Head& head,
+                                      const std::vector<Cells>& cells,
+                                      Index merged) {
   std::vector<Evidence> columns;
   for (Index j = 0; j < length(cells); ++j) {
     const Vector& edges = cells[j].edges();
@@ -32,12 +34,14 @@ std::vector<Evidence> column_evidence(const Head& head, const std::vector<Cells>
       double* row = &column.likelihood[renumbered[state] * (merged + 1)];
       double mass = 1e-300;
       for (Index c = 0; c < cells[j].count(); ++c) {
-        const double part = std::max(std::min(span.to, real(c + 1)) - std::max(span.from, real(c)), 0.0);
+        const double part = std::max(
+            std::min(span.to, real(c + 1)) - std::max(span.from, real(c)), 0.0);
         row[std::min(c, merged)] += part * (edges[c + 1] - edges[c]);
         mass += part * (edges[c + 1] - edges[c]);
       }
       for (Index c = 0; c <= merged; ++c) {
-        if (row[c] > 0) row[c] /= mass * (column.edges[c + 1] - column.edges[c]);
+        if (row[c] > 0)
+          row[c] /= mass * (column.edges[c + 1] - column.edges[c]);
       }
     }
     columns.push_back(std::move(column));
@@ -63,7 +67,9 @@ struct Model {
 
   const FactorFit& best(Index factor) const {
     return *std::max_element(factors[factor].begin(), factors[factor].end(),
-                             [](const FactorFit& a, const FactorFit& b) { return a.log_evidence < b.log_evidence; });
+                             [](const FactorFit& a, const FactorFit& b) {
+                               return a.log_evidence < b.log_evidence;
+                             });
   }
   // The log weights of a factor's families, given the shared one. Independence
   // between groups says nothing of the dependence within them.
@@ -74,7 +80,9 @@ struct Model {
       const double rest = 1 - link_families()[kIndependentLink].prior;
       const double shared = f == house ? kSharedFamily * rest : 0;
       logs.push_back(factors[factor][f].log_evidence +
-                     std::log(f == kIndependentLink ? prior : shared + (1 - kSharedFamily) * prior));
+                     std::log(f == kIndependentLink
+                                  ? prior
+                                  : shared + (1 - kSharedFamily) * prior));
     }
     return logs;
   }
@@ -83,13 +91,15 @@ struct Model {
 // Calls visit(number, factor) on each factor from the bottom up. It returns the
 // fit through which the factor's parent sees it.
 template <typename Visit>
-void climb(const Parents& parents, std::vector<Evidence> known, const Ladder& ladder, const Vector& counts,
-           double power, const Visit& visit) {
+void climb(const Parents& parents, std::vector<Evidence> known,
+           const Ladder& ladder, const Vector& counts, double power,
+           const Visit& visit) {
   const Index dim = length(known);
   known.reserve(parents.size());
   for (Index node = dim; node < length(parents); ++node) {
     std::vector<const Evidence*> followers;
-    for (const Index i : followers_of(parents, node)) followers.push_back(&known[i]);
+    for (const Index i : followers_of(parents, node))
+      followers.push_back(&known[i]);
     const Factor factor(ladder, followers, counts, power);
     const FactorFit& fit = visit(node - dim, factor);
     if (parents[node] >= 0) known.push_back(factor.evidence(fit));
@@ -121,59 +131,81 @@ Index pick(const Vector& logs, double fraction) {
 // A draw on the nodes of the whole tree, where the flat structure has every
 // factor the same as the root. `fractions(axis)` are its random numbers.
 template <typename Fractions>
-TreeDraw draw_links(const Model& model, Index nodes, const Fractions& fractions) {
+TreeDraw draw_links(const Model& model, Index nodes,
+                    const Fractions& fractions) {
   TreeDraw draw(nodes - 1, {static_cast<int>(kSameLink), 0});
   const Index dim = length(model.parents) - length(model.factors);
   const Index house = pick(model.by_house, fractions(0));
   for (Index factor = 0; factor < length(model.factors); ++factor) {
-    const FactorFit& fit = model.factors[factor][pick(model.family_logs(factor, house), fractions(1 + nodes + factor))];
-    const std::vector<Index> followers = followers_of(model.parents, dim + factor);
+    const FactorFit& fit = model.factors[factor][pick(
+        model.family_logs(factor, house), fractions(1 + nodes + factor))];
+    const std::vector<Index> followers =
+        followers_of(model.parents, dim + factor);
     Eigen::VectorXd parameters = fit.mode;
     if (fit.family != kIndependentLink) {
-      for (Index i = 0; i < parameters.size(); ++i) parameters[i] = quick_normal_quantile(fractions(1 + followers[i]));
+      for (Index i = 0; i < parameters.size(); ++i)
+        parameters[i] = quick_normal_quantile(fractions(1 + followers[i]));
       parameters = fit.mode + fit.precision.llt().matrixU().solve(parameters);
     }
     for (Index i = 0; i < length(followers); ++i) {
-      const double strength = fit.family == kIndependentLink ? 0 : follower_strength(parameters, length(followers), i);
-      const double step = std::clamp<double>(std::round(strength / kStrengthStep), -kStrongestStep, kStrongestStep);
-      draw[followers[i]] = {static_cast<int>(fit.family), static_cast<int>(step)};
+      const double strength =
+          fit.family == kIndependentLink
+              ? 0
+              : follower_strength(parameters, length(followers), i);
+      const double step =
+          std::clamp<double>(std::round(strength / kStrengthStep),
+                             -kStrongestStep, kStrongestStep);
+      draw[followers[i]] = {static_cast<int>(fit.family),
+                            static_cast<int>(step)};
     }
   }
   return draw;
 }
 
-void draw_trees(const std::vector<Model>& models, const Vector& weights, TreeFit& fit) {
+void draw_trees(const std::vector<Model>& models, const Vector& weights,
+                TreeFit& fit) {
   const Index nodes = length(fit.parents);
   const Index dim = length(fit.thresholds[0]);
   std::vector<Vector> fractions;
-  for (Index axis = 0; axis <= 2 * nodes - dim; ++axis) fractions.push_back(lattice_fractions(kDraws, 120 + axis));
+  for (Index axis = 0; axis <= 2 * nodes - dim; ++axis)
+    fractions.push_back(lattice_fractions(kDraws, 120 + axis));
   std::vector<TreeDraw> draws;
   const std::vector<Index> chosen = spread_over(weights, kDraws);
   // Draws go from the weakest far tail to the strongest, roughly.
   Vector strength(kDraws, 0.0);
   fit.family_weights.assign(link_families().size(), 0.0);
   for (Index b = 0; b < kDraws; ++b) {
-    draws.push_back(draw_links(models[chosen[b]], nodes, [&](Index axis) { return fractions[axis][b]; }));
+    draws.push_back(draw_links(models[chosen[b]], nodes,
+                               [&](Index axis) { return fractions[axis][b]; }));
     for (const LinkChoice& link : draws.back()) {
-      if (link.family != kSameLink) strength[b] += link.step + (link_families()[link.family].dependent ? kStrongestStep : 0);
+      if (link.family != kSameLink)
+        strength[b] +=
+            link.step +
+            (link_families()[link.family].dependent ? kStrongestStep : 0);
     }
     strength[b] /= real(length(models[chosen[b]].parents));
-    for (Index j = 0; j < dim; ++j) fit.family_weights[draws.back()[j].family] += 1 / real(kDraws * dim);
+    for (Index j = 0; j < dim; ++j)
+      fit.family_weights[draws.back()[j].family] += 1 / real(kDraws * dim);
   }
   for (const Index b : ascending(strength)) {
     fit.draws.push_back(draws[b]);
-    fit.threshold_of_draw.push_back(static_cast<int>(models[chosen[b]].threshold));
+    fit.threshold_of_draw.push_back(
+        static_cast<int>(models[chosen[b]].threshold));
   }
 }
 
 }  // namespace
 
-TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings, const Runtime& runtime) {
+TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
+                 const Runtime& runtime) {
   // Rows beyond the most evidence that counts would only cost time.
-  const auto depth = std::min(settings.depth, static_cast<Index>(settings.inflation * kMostEvidence / kDependencePower));
+  const auto depth = std::min(
+      settings.depth, static_cast<Index>(settings.inflation * kMostEvidence /
+                                         kDependencePower));
   const Index cuts = cut_count(depth);
   std::vector<Cells> cells;
-  for (Index j = 0; j < sample.dim; ++j) cells.emplace_back(sample, j, real(depth) / real(sample.n), cuts);
+  for (Index j = 0; j < sample.dim; ++j)
+    cells.emplace_back(sample, j, real(depth) / real(sample.n), cuts);
   const Head head(sample, cells);
   const Ladder ladder(quick_normal_quantile(0.5 / real(sample.n)), 2.5);
   const double power = kDependencePower / settings.inflation;
@@ -191,13 +223,16 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings, const
   Index leader = 0;  // the model to beat at the next threshold
   for (Index t = 0; t < kTreeThresholds; ++t) {
     const Index halvings = t * kTreeThresholdStep;
-    if (t > 0 && (halvings >= cuts || std::ldexp(real(depth), -static_cast<int>(halvings)) <
-                                          kFewestExcesses * std::sqrt(settings.inflation))) {
+    if (t > 0 && (halvings >= cuts ||
+                  std::ldexp(real(depth), -static_cast<int>(halvings)) <
+                      kFewestExcesses * std::sqrt(settings.inflation))) {
       break;
     }
-    const std::vector<Evidence> columns = column_evidence(head, cells, cuts - halvings);
+    const std::vector<Evidence> columns =
+        column_evidence(head, cells, cuts - halvings);
     fit.thresholds.emplace_back();
-    for (const Cells& column : cells) fit.thresholds.back().push_back(column.edges()[cuts - halvings]);
+    for (const Cells& column : cells)
+      fit.thresholds.back().push_back(column.edges()[cuts - halvings]);
     // A higher threshold earns weight by explaining its own cells better than
     // the leading model of the lower ones does.
     double offset = 0;
@@ -211,12 +246,17 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings, const
     }
     for (const Parents& parents : structures) {
       Model model{parents, {}, {}, 0, t};
-      climb(parents, columns, ladder, head.counts, power, [&](Index number, const Factor& factor) -> const FactorFit& {
-        const double done = real(length(models)) + real(number) / real(length(parents) - sample.dim);
-        const double share = done / real(kTreeThresholds * length(structures));
-        model.factors.push_back(factor.fit_families({1, [&](double) { runtime.poll(share); }}));
-        return model.best(number);
-      });
+      climb(parents, columns, ladder, head.counts, power,
+            [&](Index number, const Factor& factor) -> const FactorFit& {
+              const double done =
+                  real(length(models)) +
+                  real(number) / real(length(parents) - sample.dim);
+              const double share =
+                  done / real(kTreeThresholds * length(structures));
+              model.factors.push_back(factor.fit_families(
+                  {1, [&](double) { runtime.poll(share); }}));
+              return model.best(number);
+            });
       weigh_families(model);
       logs.push_back(offset + model.log_evidence);
       models.push_back(std::move(model));

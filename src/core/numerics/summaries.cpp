@@ -29,7 +29,8 @@ double log_sum_exp(const Vector& logs) {
 }
 
 double quantile(Vector& x, double p) {
-  const auto end = std::partition(x.begin(), x.end(), [](double value) { return !std::isnan(value); });
+  const auto end = std::partition(
+      x.begin(), x.end(), [](double value) { return !std::isnan(value); });
   if (end == x.begin()) return kNaN;
   const double place = p * real(end - x.begin() - 1);
   const auto below = x.begin() + static_cast<Index>(place);
@@ -45,13 +46,15 @@ double midmean(Vector x) {
   const Index trimmed = 3 * length(x) / 8;
   const double first = x[trimmed];
   if (first == x[length(x) - 1 - trimmed]) return first;
-  return std::accumulate(x.begin() + trimmed, x.end() - trimmed, 0.0) / real(length(x) - 2 * trimmed);
+  return std::accumulate(x.begin() + trimmed, x.end() - trimmed, 0.0) /
+         real(length(x) - 2 * trimmed);
 }
 
 std::vector<Index> ascending(const Vector& x) {
   std::vector<Index> order(x.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return x[a] < x[b]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Index a, Index b) { return x[a] < x[b]; });
   return order;
 }
 
@@ -62,7 +65,8 @@ std::vector<Index> spread_over(const Vector& weights, Index count) {
   double reached = weights[0];
   for (Index i = 0; i < count; ++i) {
     const double wanted = total * (real(i) + 0.5) / real(count);
-    while (reached < wanted && position + 1 < length(weights)) reached += weights[++position];
+    while (reached < wanted && position + 1 < length(weights))
+      reached += weights[++position];
     chosen[i] = position;
   }
   return chosen;
@@ -75,7 +79,8 @@ double lattice_step(Index axis) {
     for (int number = 2; length(roots) < kAxes; ++number) {
       int divisor = 2;
       while (divisor * divisor <= number && number % divisor != 0) ++divisor;
-      if (divisor * divisor > number) roots.push_back(std::fmod(std::sqrt(number), 1.0));
+      if (divisor * divisor > number)
+        roots.push_back(std::fmod(std::sqrt(number), 1.0));
     }
     return roots;
   }();
@@ -90,7 +95,8 @@ Vector lattice_fractions(Index count, Index axis) {
     fractions[i] = multiple - std::floor(multiple);
   }
   Index rank = 0;
-  for (const Index i : ascending(fractions)) fractions[i] = (real(rank++) + 0.5) / real(count);
+  for (const Index i : ascending(fractions))
+    fractions[i] = (real(rank++) + 0.5) / real(count);
   return fractions;
 }
 

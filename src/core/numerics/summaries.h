@@ -10,11 +10,12 @@ double sum(const Vector& x);
 // The logarithm of the sum of the exponentials.
 double log_sum_exp(const Vector& logs);
 
-// R's default quantile, without the NaNs; NaN if nothing is left. It reorders x.
+// R's default quantile, without the NaNs; NaN if nothing is left. It reorders
+// x.
 double quantile(Vector& x, double p);
 
-// The mean of the middle quarter. Like the median it resists a few wild values and
-// rises with each one, but it moves less with the noise in any of them.
+// The mean of the middle quarter. Like the median it resists a few wild values
+// and rises with each one, but it moves less with the noise in any of them.
 double midmean(Vector x);
 
 // The positions of x from its least value up, with ties in their given order.

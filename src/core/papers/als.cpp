@@ -66,8 +66,7 @@ class Problem {
   }
 
   MatrixXd omega(const Parameters& theta) const {
-    const Vector flat =
-        als_omega({copula_.family, theta}, settings_);
+    const Vector flat = als_omega({copula_.family, theta}, settings_);
     return MatrixXd::Map(flat.data(), empirical_.size(), empirical_.size());
   }
 

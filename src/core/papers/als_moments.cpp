@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "als.h"
-#include "../sample/count.h"
 #include "../numerics/quadrature.h"
+#include "../sample/count.h"
+#include "als.h"
 
 namespace jointtail {
 namespace {

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../numerics/summaries.h"
-
 #include "../numerics/newton.h"
+#include "../numerics/summaries.h"
 
 namespace jointtail {
 namespace {

@@ -5,8 +5,8 @@
 // ratio is left to search for (Grimshaw, 1993).
 #pragma once
 
-#include "../sample/sample.h"
 #include "../numerics/simd.h"
+#include "../sample/sample.h"
 
 namespace jointtail {
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "../numerics/newton.h"
-#include "../sample/sample.h"
 #include "../numerics/simd.h"
+#include "../sample/sample.h"
 
 namespace jointtail {
 

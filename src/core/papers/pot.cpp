@@ -25,7 +25,8 @@ double ledford_tawn_cdf(const Sample& sample, double k, double p1, double p2) {
                   k);
 }
 
-double published_cdf(const Sample& sample, const std::array<double, 2>& k, double k_n, double p1, double p2) {
+double published_cdf(const Sample& sample, const std::array<double, 2>& k,
+                     double k_n, double p1, double p2) {
   const auto n = static_cast<double>(sample.n);
   const auto joint = [&](double first, double second, Rule rule) {
     return count_within(sample, {first, second}, Event::kBoth, rule);

@@ -14,8 +14,8 @@ double pot_theta(const Sample& sample, const std::array<double, 2>& k);
 
 // The joint distribution function by (4), and by (31).
 double ledford_tawn_cdf(const Sample& sample, double k, double p1, double p2);
-double published_cdf(const Sample& sample, const std::array<double, 2>& k, double k_n,
-                     double p1, double p2);
+double published_cdf(const Sample& sample, const std::array<double, 2>& k,
+                     double k_n, double p1, double p2);
 
 class ExtendedPot {
  public:

@@ -1,9 +1,10 @@
 // Joint probabilities from one extended Pareto fit.
 //
 // With T = max(U, V / weight), a row is T times a direction (a, b). Both
-// variables pass p1 and p2 when T < min(p1 / a, p2 / b), so the fitted law of T,
-// averaged over the directions of the fitted rows, gives every joint probability.
-// It falls with each level, which separate fits along each ray would not.
+// variables pass p1 and p2 when T < min(p1 / a, p2 / b), so the fitted law of
+// T, averaged over the directions of the fitted rows, gives every joint
+// probability. It falls with each level, which separate fits along each ray
+// would not.
 #pragma once
 
 #include <array>
@@ -19,7 +20,8 @@ Milestones structure_milestones(const Sample& sample, double weight, Index k);
 
 class RayModel {
  public:
-  RayModel(const Sample& sample, Index k, double weight, const MdpdSettings& settings, const Milestones& observed);
+  RayModel(const Sample& sample, Index k, double weight,
+           const MdpdSettings& settings, const Milestones& observed);
   double operator()(double p1, double p2) const;
 
  private:

@@ -16,7 +16,8 @@ class SpectralMeasure {
  public:
   // The rows within the top `depth` of some column give the directions.
   // `diagonal` is L(1, ..., 1) for kEither, and R(1, ..., 1) for kBoth.
-  SpectralMeasure(const Sample& sample, double depth, Event event, double diagonal, Kernel kernel);
+  SpectralMeasure(const Sample& sample, double depth, Event event,
+                  double diagonal, Kernel kernel);
 
   // L(x) or R(x). An infinite x[j] leaves that column out of R.
   double operator()(const Vector& x) const;

@@ -27,7 +27,8 @@ struct Term {
 std::vector<Term> terms(const Sample& sample, const StdfSettings& settings,
                         const Vector& x) {
   const double a = settings.a;
-  if (settings.method == StdfMethod::kCorrected || settings.method == StdfMethod::kPublished) {
+  if (settings.method == StdfMethod::kCorrected ||
+      settings.method == StdfMethod::kPublished) {
     double rho = settings.rho;
     if (std::isnan(rho)) {
       rho = stdf_rho(sample, x, settings.r, settings.k_rho);
@@ -38,9 +39,10 @@ std::vector<Term> terms(const Sample& sample, const StdfSettings& settings,
     return {{a, 1 / a}, {b, -1 / b}, {1, 1}};
   }
   if (settings.method == StdfMethod::kRatio) {
-    const double outer = stdf_difference(sample, x, a, settings.k_rho, settings.event);
-    const double inner =
-        stdf_difference(sample, scaled(x, a), a, settings.k_rho, settings.event);
+    const double outer =
+        stdf_difference(sample, x, a, settings.k_rho, settings.event);
+    const double inner = stdf_difference(sample, scaled(x, a), a,
+                                         settings.k_rho, settings.event);
     const double denominator = inner - a * outer;
     // With no bias to detect the ratio is 0 / 0, and nothing is corrected.
     if (std::abs(denominator) > 1e-12) {
@@ -52,7 +54,8 @@ std::vector<Term> terms(const Sample& sample, const StdfSettings& settings,
 
 }  // namespace
 
-double stdf_difference(const Sample& sample, const Vector& x, double a, Index k, Event event) {
+double stdf_difference(const Sample& sample, const Vector& x, double a, Index k,
+                       Event event) {
   const auto size = static_cast<double>(k);
   const auto count = [&](double multiple) {
     return count_within(sample, scaled(x, multiple * size), event,
@@ -84,7 +87,8 @@ Vector stdf_path(const Sample& sample, const StdfSettings& settings,
   }
   const bool all = settings.event == Event::kBoth;
   const double least = all ? 0 : *std::max_element(x.begin(), x.end());
-  const double most = all ? *std::min_element(x.begin(), x.end()) : std::accumulate(x.begin(), x.end(), 0.0);
+  const double most = all ? *std::min_element(x.begin(), x.end())
+                          : std::accumulate(x.begin(), x.end(), 0.0);
   for (Index i = 0; i < length(k); ++i) {
     path[i] = std::clamp(path[i] / k[i], least, most);
   }

@@ -27,7 +27,8 @@ double stdf_median(const Sample& sample, const StdfSettings& settings,
                    const Vector& x, const std::vector<int>& k);
 
 // L(a x) / a - L(x) by the empirical estimator, which estimates the bias.
-double stdf_difference(const Sample& sample, const Vector& x, double a, Index k, Event event = Event::kEither);
+double stdf_difference(const Sample& sample, const Vector& x, double a, Index k,
+                       Event event = Event::kEither);
 
 // Equation (22) at x; NaN if a difference vanishes. The authors take a = 0.4
 // there, whatever the estimator's own a is.

@@ -8,10 +8,14 @@
 namespace jointtail {
 
 Column::Column(const Sample& sample, Index j)
-    : sample_(sample), j_(j), size_(sample.n - sample.rows + sample.count_above(-kInf, j)) {
+    : sample_(sample),
+      j_(j),
+      size_(sample.n - sample.rows + sample.count_above(-kInf, j)) {
   if (sample.censored == nullptr) return;
   const int* flags = sample.censored + j * sample.rows;
-  if (std::all_of(flags, flags + sample.rows, [](int flag) { return flag == 0; })) return;
+  if (std::all_of(flags, flags + sample.rows,
+                  [](int flag) { return flag == 0; }))
+    return;
   shares_.assign(size_ + 1, 1.0);
   for (Index end = size_, above = size_; end > 0; end = above) {
     Index exact = 0;
@@ -20,7 +24,8 @@ Column::Column(const Sample& sample, Index j)
     }
     // Within a run of ties, the censored values come first.
     for (Index count = above; count < end; ++count) {
-      shares_[count] = shares_[end] * real(std::max(count, end - exact)) / real(end);
+      shares_[count] =
+          shares_[end] * real(std::max(count, end - exact)) / real(end);
     }
   }
 }
@@ -31,9 +36,11 @@ Column::Run Column::run_of_row(Index row) const {
 }
 
 Index Column::position_of(double p) const {
-  const Index position = shares_.empty()
+  const Index position =
+      shares_.empty()
           ? static_cast<Index>(p * real(size_) + 1e-9)
-          : std::upper_bound(shares_.begin(), shares_.end(), p + 1e-15) - shares_.begin() - 1;
+          : std::upper_bound(shares_.begin(), shares_.end(), p + 1e-15) -
+                shares_.begin() - 1;
   return std::clamp<Index>(position, 0, size_ - 1);
 }
 
@@ -41,7 +48,8 @@ double Column::share_of_row(Index row) const {
   if (sample_.value(row, j_) == -kInf) return kNaN;
   if (shares_.empty()) return (sample_.depth(row, j_) - 0.5) / real(size_);
   const Run run = run_of_row(row);
-  if (!sample_.is_censored(row, j_)) return (share(run.above) + share(run.end)) / 2;
+  if (!sample_.is_censored(row, j_))
+    return (share(run.above) + share(run.end)) / 2;
   return share(run.above) * std::fmod(real(row + 1) * lattice_step(j_), 1.0);
 }
 

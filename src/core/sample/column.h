@@ -14,9 +14,13 @@ class Column {
   // The number of values that are not missing.
   Index size() const { return size_; }
   // The same without those tied at the bottom, where that is known.
-  Index varying() const { return sample_.rows < sample_.n ? size_ : count_above(top(size_ - 1)); }
+  Index varying() const {
+    return sample_.rows < sample_.n ? size_ : count_above(top(size_ - 1));
+  }
   double top(Index position) const { return sample_.top(position, j_); }
-  Index count_above(double level) const { return sample_.count_above(level, j_); }
+  Index count_above(double level) const {
+    return sample_.count_above(level, j_);
+  }
   bool censored_at(Index position) const {
     return sample_.is_censored(sample_.row_at(position, j_), j_);
   }
@@ -27,7 +31,9 @@ class Column {
     Index end;
   };
   Run run_of_row(Index row) const;
-  Run run_at(Index position) const { return run_of_row(sample_.row_at(position, j_)); }
+  Run run_at(Index position) const {
+    return run_of_row(sample_.row_at(position, j_));
+  }
 
   // The probability of exceeding a level that `count` values exceed.
   double share(Index count) const {

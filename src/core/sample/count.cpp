@@ -62,20 +62,28 @@ std::vector<int> count_path(const Sample& sample, const Vector& x, Index k_max,
   return counts;
 }
 
-std::vector<Index> rows_beyond(const Sample& sample, const Vector& levels, Index at_least) {
+std::vector<Index> rows_beyond(const Sample& sample, const Vector& levels,
+                               Index at_least) {
   std::vector<Index> columns;
   for (Index j = 0; j < sample.dim; ++j) {
     if (!std::isnan(levels[j])) columns.push_back(j);
   }
   // Each row is taken from the first column that it passes.
   std::vector<Index> rows;
-  for (Index first = 0; first + at_least <= length(columns) && first < length(columns); ++first) {
-    const Index count = sample.count_above(levels[columns[first]], columns[first]);
+  for (Index first = 0;
+       first + at_least <= length(columns) && first < length(columns);
+       ++first) {
+    const Index count =
+        sample.count_above(levels[columns[first]], columns[first]);
     for (Index position = 0; position < count; ++position) {
       const Index row = sample.row_at(position, columns[first]);
-      const auto passes = [&](Index j) { return sample.value(row, j) > levels[j]; };
+      const auto passes = [&](Index j) {
+        return sample.value(row, j) > levels[j];
+      };
       const auto own = columns.begin() + first;
-      if (std::none_of(columns.begin(), own, passes) && std::count_if(own, columns.end(), passes) >= at_least) rows.push_back(row);
+      if (std::none_of(columns.begin(), own, passes) &&
+          std::count_if(own, columns.end(), passes) >= at_least)
+        rows.push_back(row);
     }
   }
   std::sort(rows.begin(), rows.end());

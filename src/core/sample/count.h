@@ -24,8 +24,9 @@ inline double count_within(const Sample& sample, const Vector& limits,
   return count_path(sample, limits, 1, event, rule)[1];
 }
 
-// The rows, in their order, that pass at least `at_least` of the levels. A column
-// whose level is NaN takes no part.
-std::vector<Index> rows_beyond(const Sample& sample, const Vector& levels, Index at_least);
+// The rows, in their order, that pass at least `at_least` of the levels. A
+// column whose level is NaN takes no part.
+std::vector<Index> rows_beyond(const Sample& sample, const Vector& levels,
+                               Index at_least);
 
 }  // namespace jointtail

@@ -7,7 +7,8 @@
 
 namespace jointtail {
 
-std::vector<Rung> episode_ladder(const double* times, const double* scores, Index n, Index rows, double gap) {
+std::vector<Rung> episode_ladder(const double* times, const double* scores,
+                                 Index n, Index rows, double gap) {
   std::vector<Index> kept;
   for (Index i = 0; i < n; ++i) {
     if (!std::isnan(scores[i])) kept.push_back(i);
@@ -15,24 +16,33 @@ std::vector<Rung> episode_ladder(const double* times, const double* scores, Inde
   std::vector<Rung> ladder;
   for (rows = std::min(rows, length(kept)); rows > 0; rows /= 2) {
     Vector values(kept.size());
-    std::transform(kept.begin(), kept.end(), values.begin(), [=](Index i) { return scores[i]; });
-    std::nth_element(values.begin(), values.begin() + rows - 1, values.end(), std::greater<>());
+    std::transform(kept.begin(), kept.end(), values.begin(),
+                   [=](Index i) { return scores[i]; });
+    std::nth_element(values.begin(), values.begin() + rows - 1, values.end(),
+                     std::greater<>());
     const double level = values[rows - 1];
-    kept.erase(std::remove_if(kept.begin(), kept.end(), [=](Index i) { return scores[i] < level; }), kept.end());
+    kept.erase(std::remove_if(kept.begin(), kept.end(),
+                              [=](Index i) { return scores[i] < level; }),
+               kept.end());
     Rung rung{real(length(kept)), 0, 0};
     for (Index begin = 0, end = 1; begin < length(kept); begin = end++) {
-      while (end < length(kept) && times[kept[end]] - times[kept[end - 1]] <= gap) ++end;
+      while (end < length(kept) &&
+             times[kept[end]] - times[kept[end - 1]] <= gap)
+        ++end;
       ++rung.episodes;
       rung.squares += square(real(end - begin));
     }
-    if (ladder.empty() || rung.rows < ladder.back().rows) ladder.push_back(rung);
+    if (ladder.empty() || rung.rows < ladder.back().rows)
+      ladder.push_back(rung);
   }
   return ladder;
 }
 
 double choose_gap(const Vector& times, double step, Index rows) {
   // Round numbers of hours and of days.
-  constexpr std::array<double, 18> kSteps{1, 2, 3, 6, 12, 24, 36, 48, 72, 96, 144, 240, 360, 480, 720, 1440, 2880, 5760};
+  constexpr std::array<double, 18> kSteps{1,   2,   3,   6,    12,   24,
+                                          36,  48,  72,  96,   144,  240,
+                                          360, 480, 720, 1440, 2880, 5760};
   Vector calms;
   for (Index i = 1; i < length(times); ++i) {
     const double calm = (times[i] - times[i - 1]) / step;
@@ -54,9 +64,12 @@ double choose_gap(const Vector& times, double step, Index rows) {
     // that the episodes would swallow much of the record.
     if (ending(0, kSteps[i + 1])[1] > 0.3 * real(rows)) break;
     const std::array<double, 2> soon = ending(kSteps[i], kSteps[i + 1]);
-    const std::array<double, 2> later = ending(kSteps[i + 1], 6 * kSteps[i + 1]);
+    const std::array<double, 2> later =
+        ending(kSteps[i + 1], 6 * kSteps[i + 1]);
     const double expected = soon[1] * (later[0] + 1) / later[1];
-    if (soon[0] > 1.4 * expected && soon[0] > expected + 3 * std::sqrt(expected)) gap = kSteps[i + 1];
+    if (soon[0] > 1.4 * expected &&
+        soon[0] > expected + 3 * std::sqrt(expected))
+      gap = kSteps[i + 1];
   }
   return gap * step;
 }

@@ -17,7 +17,8 @@ struct Rung {
 
 // Rungs at which the number of rows halves, from `rows` down to one episode.
 // Tied scores stay together, and NaN is never extreme.
-std::vector<Rung> episode_ladder(const double* times, const double* scores, Index n, Index rows, double gap);
+std::vector<Rung> episode_ladder(const double* times, const double* scores,
+                                 Index n, Index rows, double gap);
 
 // The calm after which extreme rows at `times` return no faster than they do
 // after a longer one. `step` is the time between the record's `rows`.
