@@ -9,7 +9,7 @@
 #' A fit with identity weights is first refitted with optimal ones. If
 #' \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
 #' approximate on a bound, and it assumes independent rows. The normal limit fails
-#' for `"marshall_olkin"`, whose p-value comes from 399 samples of the fitted model,
+#' for `"marshall_olkin"`, whose p-value comes from 199 samples of the fitted model,
 #' always the same ones.
 #'
 #' @param fit A result of [fit_als()].
@@ -35,7 +35,9 @@ overid_test <- function(fit) {
     )
   }
   if (fit$on_bound) warn("The estimate is on a bound of the family, so the p-value is approximate.")
-  if (fit$settings$block > 1) warn("The test assumes independent rows, so it rejects too often on clusters.")
+  if (fit$settings$block > 1) {
+    warn("The test assumes independent rows, so it rejects too often on clusters.")
+  }
   p_value <- if (fit$settings$model == "marshall_olkin") simulated_p_value(fit) else
     pchisq(fit$statistic, df, lower.tail = FALSE)
   new_test(
@@ -45,11 +47,12 @@ overid_test <- function(fit) {
   )
 }
 
-# The share of samples from the fitted model whose statistic is larger. Rows
-# beyond fifty times k would change little but the time.
-simulated_p_value <- function(fit, samples = 399) {
+# The share of samples from the fitted model whose statistic is larger. A large fit
+# is scaled down, which changes little but the time.
+simulated_p_value <- function(fit, samples = 199) {
   spec <- fit$spec
-  size <- min(fit$data$n, 50 * spec$k)
+  spec$k <- min(spec$k, 100L)
+  size <- round(spec$k * min(fit$data$n / fit$k, 50))
   margins <- ifelse(als_margins[spec$margins + 1] == "weibull", "exponential", "pareto")
   model <- tail_model(fit$settings$model, coef(fit)[[1]], margins = margins)
   null <- with_seed(1, "Mersenne-Twister", expr = vapply(seq_len(samples), function(b) {

@@ -42,7 +42,10 @@ rows_short_of_threshold <- function(object, point) {
   j <- object$settings$given
   counts <- vapply(1:2, function(i) cpp_count_above(data, i, point[i]), 0)
   beyond <- min(cpp_count_above(data, j, top_values(data, j, object$k + 1)), counts[j])
-  c(given = counts[j], beyond = beyond, both = count_both(data, counts) - count_both(data, replace(counts, j, beyond)))
+  c(
+    given = counts[j], beyond = beyond,
+    both = count_both(data, counts) - count_both(data, replace(counts, j, beyond))
+  )
 }
 
 # A function(p, levels) for P(both). Beyond the threshold, X is cut into fixed
@@ -64,25 +67,39 @@ conditional_both <- function(object, margins, plan) {
   noise <- lattice_normals(nrow(estimates))[, 1] * (plan$replicates > 0)
   slices <- function(given, y, kept = seq_along(middles)) {
     edges <- pmin(passing[, c(kept, max(kept) + 1), drop = FALSE], given)
-    z <- (y - origin[2] - estimates[, "rho"] * reached[, kept, drop = FALSE]) / scale[, kept, drop = FALSE]
-    rowSums((edges[, -ncol(edges), drop = FALSE] - edges[, -1, drop = FALSE]) * law_survival(object$law, z))
+    z <- (y - origin[2] - estimates[, "rho"] * reached[, kept, drop = FALSE]) /
+      scale[, kept, drop = FALSE]
+    rowSums(
+      (edges[, -ncol(edges), drop = FALSE] - edges[, -1, drop = FALSE]) *
+        law_survival(object$law, z)
+    )
   }
   at_point <- function(point, given) {
     x <- point[columns[1]]
-    if (x >= cuts[1]) return(slices(given, point[columns[2]], findInterval(x, cuts):length(middles)))
+    if (x >= cuts[1]) {
+      return(slices(given, point[columns[2]], findInterval(x, cuts):length(middles)))
+    }
     observed <- rows_short_of_threshold(object, point)[["both"]] / data$n
     slices(1, point[columns[2]]) + drop(perturb_share(observed, data$n, noise * (observed > 0)))
   }
   # The model's Y may fall faster than Y's own margin does. The probability of Y
   # without X must not then rise with its level, so it is at least its later values.
-  later <- if (plan$replicates == 0) margin_level(data, margins[[columns[2]]], exp(-expm1(seq(0.5, 3.6, by = 0.1))))
+  later <- if (plan$replicates == 0) {
+    margin_level(data, margins[[columns[2]]], exp(-expm1(seq(0.5, 3.6, by = 0.1))))
+  }
   own <- if (plan$replicates == 0) margin_survival(data, margins[[columns[2]]], later)[1, ]
   function(p, levels) {
-    both <- matrix(vapply(seq_len(nrow(levels)), function(i) at_point(levels[i, ], p[[columns[1]]][, i]), noise), length(noise))
+    both <- matrix(
+      vapply(seq_len(nrow(levels)), function(i) at_point(levels[i, ], p[[columns[1]]][, i]), noise),
+      length(noise)
+    )
     for (i in seq_len(nrow(levels) * !is.null(later))) {
       further <- which(later > levels[i, columns[2]] & own > 1e-3 * p[[columns[2]]][i])
       if (length(further) == 0 || both[i] < p[[columns[2]]][i] - own[further[1]]) next
-      alone <- own[further] - vapply(later[further], function(y) at_point(replace(levels[i, ], columns[2], y), p[[columns[1]]][i]), 0)
+      alone <- own[further] - vapply(
+        later[further],
+        function(y) at_point(replace(levels[i, ], columns[2], y), p[[columns[1]]][i]), 0
+      )
       both[i] <- min(both[i], p[[columns[2]]][i] - max(alone))
     }
     both

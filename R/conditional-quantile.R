@@ -35,7 +35,8 @@ conditional_quantile <- function(object, x, p, level = 0.95, replicates = 500, b
       fitted_quantile(object, given$columns, grid[, 1], grid[, 2], check_level(level), replicates)
     }
     if (anyNA(result$estimate)) {
-      warn("`x` = ", number(grid[is.na(result$estimate), 1][1]), " lies beyond the end point of its ",
+      warn("`x` = ", number(grid[is.na(result$estimate), 1][1]),
+           " lies beyond the end point of its ",
            "margin, so there is nothing to condition on. fit_conditional() has no end point.")
     }
     answer_table(grid, c("x", "p"), result)
@@ -62,7 +63,8 @@ read_given <- function(object, x, columns, of) {
           "give both in `columns`. The columns are ", listed(ticked(names)), ".")
   }
   if (inherits(object, "jointtail_conditional") && first != object$settings$given) {
-    abort("This fit is given ", ticked(names[object$settings$given]), ", not ", ticked(names[first]),
+    abort("This fit is given ", ticked(names[object$settings$given]), ", not ",
+          ticked(names[first]),
           ". Fit again with `given = ", quoted(names[first]), "`.")
   }
   list(x = as_levels(x, source, first, "x"), columns = columns)
@@ -101,7 +103,11 @@ quantile_axis <- function(object, j, x) {
 
 model_quantile <- function(model, columns, x, p, level) {
   # Y is searched on the normal scale of its own margin, or of a radial model's unit.
-  axis <- if (is.null(model$margins)) sinh else function(s) model$margins[[columns[2]]]$level(pnorm(-s))
+  axis <- if (is.null(model$margins)) {
+    sinh
+  } else {
+    function(s) model$margins[[columns[2]]]$level(pnorm(-s))
+  }
   chance <- function(x, y) model_prob(model, in_columns(cbind(x, y), columns, model))
   given <- chance(x, -Inf)
   survival <- function(s, which) chance(x[which], axis(s)) / given[which]

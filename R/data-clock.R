@@ -59,14 +59,19 @@ find_pace <- function(at, stamps) {
   }
   if (any(lasting)) {
     warn(
-      "The time step changes: ", percent(mean(c(lasting, logical(n - length(odd))))), " of the rows are ",
-      time_text(step * median(steps[lasting])), " apart, and the rest ", time_text(step), ". Each row ",
+      "The time step changes: ", percent(mean(c(lasting, logical(n - length(odd))))),
+      " of the rows are ",
+      time_text(step * median(steps[lasting])), " apart, and the rest ", time_text(step),
+      ". Each row ",
       "counts once, so the denser part weighs more. Thin the record to one step to avoid that."
     )
   }
   # Months and years are uneven, so the step is the mean of all the usual spacings.
   if (length(odd) < n - 1) step <- (at[n] - at[1] - sum(spacing[odd])) / (n - 1 - length(odd))
-  list(step = step, regular = TRUE, observed = step * (n + sum(ifelse(lasting, steps, pmin(steps, 1)) - 1)))
+  list(
+    step = step, regular = TRUE,
+    observed = step * (n + sum(ifelse(lasting, steps, pmin(steps, 1)) - 1))
+  )
 }
 
 # Which odd spacings belong to a long run of equal ones, and so are not gaps.
@@ -80,7 +85,8 @@ lasting_steps <- function(odd, steps) {
 # chance would give is a gap in the record.
 irregular_pace <- function(spacing) {
   waits <- spacing[spacing > 0]
-  is_gap <- spacing > 3 * (log(length(waits)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
+  is_gap <- spacing >
+    3 * (log(length(waits)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
   step <- mean(spacing[!is_gap])
   inform(
     "The time steps are irregular, so the rows are taken as events, one every ", time_text(step),
@@ -91,9 +97,11 @@ irregular_pace <- function(spacing) {
 
 warn_of_repeats <- function(stamps, n) {
   when <- if (inherits(stamps, "POSIXct")) as.POSIXlt(stamps)
-  autumn <- !is.null(when) && all(when$hour %in% 0:3 & when$mon %in% c(2:3, 8:10)) && length(stamps) < n / 1000
+  autumn <- !is.null(when) && all(when$hour %in% 0:3 & when$mon %in% c(2:3, 8:10)) &&
+    length(stamps) < n / 1000
   warn(
-    "`time` has ", counted(length(stamps), "duplicate stamp"), ", first at ", format(stamps[1]), ". ",
+    "`time` has ", counted(length(stamps), "duplicate stamp"), ", first at ", format(stamps[1]),
+    ". ",
     if (autumn) "That looks like a clock change; convert the stamps with their time zone. ",
     "The rows are kept as separate observations; remove any that are copies."
   )

@@ -82,7 +82,9 @@ covariate_models <- function(covariates, kept) {
 # What is needed to build a formula's columns again, centred and scaled.
 covariate_model <- function(formula, frame) {
   built <- attempt({
-    variables <- stats::model.frame(formula, frame, drop.unused.levels = TRUE, na.action = stats::na.pass)
+    variables <- stats::model.frame(
+      formula, frame, drop.unused.levels = TRUE, na.action = stats::na.pass
+    )
     terms <- attr(variables, "terms")
     attr(terms, "intercept") <- 1L
     stats::model.matrix(terms, variables)[, -1, drop = FALSE]
@@ -99,7 +101,8 @@ covariate_model <- function(formula, frame) {
   flat <- scale <= 1e-10 * abs(centre)
   parts <- qr(sweep(centred, 2, ifelse(flat, Inf, scale), "/"), tol = 1e-6)
   if (parts$rank < ncol(design)) {
-    abort(text, " has collinear terms: ", listed(ticked(colnames(design)[parts$pivot[seq_len(ncol(design)) > parts$rank]])),
+    abort(text, " has collinear terms: ",
+          listed(ticked(colnames(design)[parts$pivot[seq_len(ncol(design)) > parts$rank]])),
           " is constant or follows from the others. Leave it out.")
   }
   list(
@@ -114,7 +117,8 @@ covariate_design <- function(model, frame) {
     value <- as.character(variables[[name]])
     unseen <- setdiff(value, model$levels[[name]])
     if (length(unseen) > 0) {
-      abort("`newdata` has the level ", listed(quoted(unseen)), " of ", ticked(name), ", which the ",
+      abort("`newdata` has the level ", listed(quoted(unseen)), " of ", ticked(name),
+            ", which the ",
             "fit has not seen. Its levels are ", listed(quoted(model$levels[[name]])), ".")
     }
     variables[[name]] <- factor(value, model$levels[[name]], ordered = model$ordered[[name]])
@@ -142,9 +146,14 @@ like_covariate <- function(x, observed, name) {
   dated <- inherits(observed, c("Date", "POSIXct"))
   if (dated && !is.numeric(x)) {
     seconds <- as_seconds(as_stamps(x, name))
-    x <- if (inherits(observed, "Date")) .Date(seconds / 86400) else .POSIXct(seconds, attr(observed, "tzone"))
+    x <- if (inherits(observed, "Date")) {
+      .Date(seconds / 86400)
+    } else {
+      .POSIXct(seconds, attr(observed, "tzone"))
+    }
   } else if (dated || is.numeric(observed) && !is.numeric(x)) {
-    abort("The covariate ", ticked(name), " in `newdata` must be ", if (dated) "a date" else "numeric",
+    abort("The covariate ", ticked(name), " in `newdata` must be ",
+          if (dated) "a date" else "numeric",
           ", as it is in the data, not ", found(x), ".")
   }
   as_covariate(x, name)
@@ -159,8 +168,10 @@ warn_of_extrapolation <- function(data, frame) {
     beyond <- pmax(design - ends[2, ], ends[1, ] - design) / (ends[2, ] - ends[1, ])
     if (max(beyond) <= 1) next
     return(warn(
-      "`newdata` is far outside the record: ", ticked(rownames(design)[which.max(apply(beyond, 1, max))]),
-      " is extrapolated by ", number(max(beyond), 2), " times its observed range. The answer assumes ",
+      "`newdata` is far outside the record: ",
+      ticked(rownames(design)[which.max(apply(beyond, 1, max))]),
+      " is extrapolated by ", number(max(beyond), 2),
+      " times its observed range. The answer assumes ",
       "that the fitted effect goes on that far."
     ))
   }

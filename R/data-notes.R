@@ -39,7 +39,11 @@ data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
   columns <- seq_along(data$names)
   depth <- rep_len(depth, length(columns))
   signs <- lapply(columns, function(j) cpp_screen(data, j, max(depth[j], data$n %/% 10)))
-  left <- if (is.null(data$covariates)) signs else lapply(columns, cpp_screen, data = adjusted, depth = 0)
+  left <- if (is.null(data$covariates)) {
+    signs
+  } else {
+    lapply(columns, cpp_screen, data = adjusted, depth = 0)
+  }
   c(
     tie_notes(data, depth, signs, binned), unlist(Map(stray_notes, list(data), columns, signs)),
     censoring_notes(data), drift_note(data, left),
@@ -83,7 +87,11 @@ tie_finding <- function(data, j, depth, piles) {
   runs <- long_runs(data, j, min(depth + 1, column_size(data, j)), max(5, depth / 4))
   if (length(runs$size) > 0) {
     largest <- which.max(runs$size)
-    c(atom = paste0(text(runs$size[largest], runs$value[largest]), ", in or next to the tail that is fitted"))
+    c(
+      atom = paste0(
+        text(runs$size[largest], runs$value[largest]), ", in or next to the tail that is fitted"
+      )
+    )
   }
 }
 
@@ -119,8 +127,11 @@ drift_note <- function(data, signs) {
     "The rate of extremes drifts along the rows: it is ",
     listed(paste(number(drift, 2), "times as high for", ticked(data$names))[drift != 1], most = 4),
     " in the last third as in the first. If the rows are in time order, ",
-    if (is.null(data$covariates)) "answers describe their average; put the trend in `covariates`." else
+    if (is.null(data$covariates)) {
+      "answers describe their average; put the trend in `covariates`."
+    } else {
       "the covariates leave part of the trend unexplained."
+    }
   )
 }
 

@@ -82,10 +82,14 @@ tail_dependence_test <- function(data, k = NULL, alpha = 0, block = NULL,
 # The asymptotically dependent copulas that have the probability `joint` of both
 # columns in their top `share`, or else the weakest of the null hypothesis.
 slow_copulas <- function(share, joint, weakest = 0.07) {
-  grid <- list(logistic = cbind(seq(0.99, 0.01, by = -0.01)), student = cbind(seq(-0.5, 0.99, by = 0.01), 4))
+  grid <- list(
+    logistic = cbind(seq(0.99, 0.01, by = -0.01)), student = cbind(seq(-0.5, 0.99, by = 0.01), 4)
+  )
   Map(function(family, theta) {
     members <- list(family = rep(family, nrow(theta)), theta = theta)
-    at <- function(u, limit) member_values(members, matrix(u, nrow(theta)), matrix(u, nrow(theta)), limit)[, 1]
+    at <- function(u, limit) {
+      member_values(members, matrix(u, nrow(theta)), matrix(u, nrow(theta)), limit)[, 1]
+    }
     allowed <- at(1, TRUE) >= weakest
     first <- approx(at(share, FALSE)[allowed], theta[allowed, 1], joint, rule = 2)$y
     list(family = family, theta = t(c(first, theta[1, -1])))
@@ -114,9 +118,15 @@ warn_if_independent <- function(object, question) {
   data <- object$data
   if (question$event == "either") return(invisible())
   d <- length(data$names)
-  pairs <- if (d <= 6) utils::combn(d, 2, simplify = FALSE) else lapply(seq_len(d), function(j) c(j, j %% d + 1))
+  pairs <- if (d <= 6) {
+    utils::combn(d, 2, simplify = FALSE)
+  } else {
+    lapply(seq_len(d), function(j) c(j, j %% d + 1))
+  }
   for (pair in pairs) {
-    test <- attempt(tail_dependence_test(select_columns(data, pair), block = 1, method = "asymptotic"))$value
+    test <- attempt(
+      tail_dependence_test(select_columns(data, pair), block = 1, method = "asymptotic")
+    )$value
     if (isTRUE(test$p.value < 0.02 / length(pairs))) {
       return(warn(
         listed(ticked(data$names[pair])), " look asymptotically independent (eta = ",

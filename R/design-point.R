@@ -50,7 +50,12 @@ likeliest_points <- function(object, columns, points) {
   # Steps of a fixed ratio in probability smooth over the rows and the draws.
   steps <- vapply(1:2, function(i) {
     axis <- search_axis(object, columns[i])
-    e <- -log(pmax(column_probs(object, in_columns(points[, i, drop = FALSE], columns[i], data))[, columns[i]], 1e-80))
+    e <- -log(
+      pmax(
+        column_probs(object, in_columns(points[, i, drop = FALSE], columns[i], data))[, columns[i]],
+        1e-80
+      )
+    )
     (axis(e + 0.3) - axis(pmax(e - 0.3, 0))) / 2
   }, points[, 1])
   corner <- function(a, b) at_levels(points + steps * rep(c(a, b), each = nrow(points)))$estimate

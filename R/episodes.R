@@ -8,7 +8,9 @@ has_episodes <- function(object) episode_clock(object)$reach >= 0
 # The rows' times, and how far apart two rows of one episode may be.
 episode_clock <- function(object, data = object$data) {
   block <- object$settings$block
-  if (!is.null(data$time) && (data$time$reach >= 0 || block == 1 || !data$time$gap_chosen)) return(data$time)
+  if (!is.null(data$time) && (data$time$reach >= 0 || block == 1 || !data$time$gap_chosen)) {
+    return(data$time)
+  }
   if (block == 1) return(list(reach = -1))
   list(at = as.double(data$rows %||% seq_len(data$n)) |> sort(), reach = block, step = 1)
 }
@@ -33,7 +35,10 @@ duration_model <- function(object, score) {
   x <- log(-log(pmin(rows / n, 0.9)))
   y <- log(rows / episodes)
   # Milder episodes run into one another, which says nothing of rare ones.
-  apart <- rows + episodes * clock$reach / clock$step < n / 3
+  filled <- (rows + episodes * clock$reach / clock$step) / n
+  apart <- filled < 1 / 3
+  # By chance, that share of the episodes is joined to the one before.
+  unjoined <- y + log1p(-pmin(filled, 0.5))
   if (!any(apart)) {
     abort("The episodes of this event cannot be measured: at every level they fill a third of ",
           "the record. Use a shorter `gap` or `block`, and write conditions as comparisons.")
@@ -42,18 +47,23 @@ duration_model <- function(object, score) {
   unevenness <- pmax(ladder[, 3] * episodes / rows^2 - 1, 0.05)
   # Each step up the ladder has an error of its own, from the episodes that it loses.
   steps <- which(apart & seq_along(rows) >= anchor - 2 & c(episodes[-1], 0) >= 4)
-  variance <- unevenness[anchor] * pmax(1 / episodes[steps + 1] - 1 / episodes[steps], 0.3 / episodes[steps])
+  variance <- unevenness[anchor] *
+    pmax(1 / episodes[steps + 1] - 1 / episodes[steps], 0.3 / episodes[steps])
   run <- x[steps + 1] - x[steps]
   precision <- 1 / duration_prior[["sd"]]^2 + sum(run^2 / variance)
-  pull <- duration_prior[["mean"]] / duration_prior[["sd"]]^2 + sum(run * (y[steps] - y[steps + 1]) / variance)
+  pull <- duration_prior[["mean"]] / duration_prior[["sd"]]^2 +
+    sum(run * (unjoined[steps] - unjoined[steps + 1]) / variance)
   power <- clamp(pull / precision, 0, steepest_duration)
   error <- sqrt(unevenness / episodes)
   known <- seq_len(anchor)
   function(p) {
     at <- log(-log(clamp(p, 1e-300, 0.9)))
-    along <- function(values) approx(c(-9, x[known]), values[c(1, known)], at, rule = 2, ties = mean)$y
+    along <- function(values) {
+      approx(c(-9, x[known]), values[c(1, known)], at, rule = 2, ties = mean)$y
+    }
     beyond <- pmax(at - x[anchor], 0)
-    logs <- pmax(along(y) - power * beyond, 0)
+    joined <- (y - unjoined)[anchor] * (1 - pmin(p * n / rows[anchor], 1))
+    logs <- pmax(along(y) - joined - power * beyond, 0)
     spread <- sqrt(along(error)^2 + beyond^2 * (1 / precision + duration_doubt^2))
     # No episode is shorter than a row, which bounds the doubt about short ones.
     list(rows = exp(logs), error = pmin(spread, logs + y[anchor] / 2))
@@ -139,7 +149,9 @@ period_note <- function(object, per_year, asked = !is.null(per_year)) {
   if (!asked) return(NULL)
   paste0(
     "Return periods are in ", period_unit(per_year), if (has_episodes(object)) {
-      paste0(" between episodes; durations are in ", if (is.null(object$data$time)) "rows" else "hours")
+      paste0(
+        " between episodes; durations are in ", if (is.null(object$data$time)) "rows" else "hours"
+      )
     } else if (is_events(object$data)) {
       "; probabilities are per storm"
     }, "."
@@ -160,7 +172,9 @@ rate_to_probability <- function(rate, duration) {
   p <- rate
   for (step in 1:30) p <- pmin(rate * duration(p)$rows, 0.9)
   if (any(p >= 0.5)) {
-    abort("`period` is too short: at that rate the episodes run into one another. Ask for a longer one.")
+    abort(
+      "`period` is too short: at that rate the episodes run into one another. Ask for a longer one."
+    )
   }
   p
 }
@@ -179,7 +193,9 @@ extremal_index <- function(object, j) {
 
 extremal_indices <- function(object) {
   names <- object$data$names
-  if (has_episodes(object)) setNames(vapply(seq_along(names), extremal_index, 0, object = object), names)
+  if (has_episodes(object)) {
+    setNames(vapply(seq_along(names), extremal_index, 0, object = object), names)
+  }
 }
 
 explain_episodes <- function(object, indices) {
@@ -188,7 +204,8 @@ explain_episodes <- function(object, indices) {
   if (is.null(clock) && !has_episodes(object)) return(NULL)
   paste(c(
     if (!is.null(clock)) paste0(
-      "The record has ", number(clock$years), " years observed, with ", number(clock$storms / clock$years),
+      "The record has ", number(clock$years), " years observed, with ",
+      number(clock$storms / clock$years),
       " storms a year."
     ),
     if (is.null(indices)) "Each row counts as an episode, so the extremal index is 1." else paste0(

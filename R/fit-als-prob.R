@@ -31,7 +31,9 @@ als_published_margin <- function(object, j) {
   margin <- margin_tail(data, j, model, k_threshold(data, j, object$k))
   anchor <- top_values(data, j, margin$k)
   stretch <- if (model == "pareto") anchor / margin$threshold else 1
-  margin[c("threshold", "ratio", "scale")] <- list(anchor, margin$ratio / stretch, margin$scale * stretch)
+  margin[c("threshold", "ratio", "scale")] <- list(
+    anchor, margin$ratio / stretch, margin$scale * stretch
+  )
   margin
 }
 
@@ -55,7 +57,9 @@ prob_engine.jointtail_als <- function(object, question) {
     slopes <- sweep(values[-1, , drop = FALSE], 2, values[1, ]) / step
     half <- qnorm((1 + question$level) / 2) * sqrt(colSums(pmax(parts$values, 0) * slopes^2))
     p <- lapply(p, function(x) x[1, , drop = FALSE])
-    estimate <- event_prob(p, question$event, tail_and_body(object, p, joint_model(object, sample_plan())))[1, ]
+    estimate <- event_prob(
+      p, question$event, tail_and_body(object, p, joint_model(object, sample_plan()))
+    )[1, ]
     list(estimate = estimate, lower = pmax(estimate - half, 0), upper = pmin(estimate + half, 1))
   }
 }

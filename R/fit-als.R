@@ -69,7 +69,8 @@ fit_als <- function(data, model = "logistic", k = NULL, points = NULL,
   spec <- als_spec(data, k, als_points(points, length(parameters)), margins)
   spec$weighting <- if (settings$weights == "identity") 0L else 1L + iterate
   fit <- cpp_als(data, model, spec)
-  regular <- !fit$on_bound && !anyNA(fit$covariance) && model != "marshall_olkin" && settings$block == 1
+  regular <- !fit$on_bound && !anyNA(fit$covariance) && model != "marshall_olkin" &&
+    settings$block == 1
   new_fit(
     "als", "fit_als", data, spec$k, settings, setNames(fit$estimate, parameters),
     spec = spec, points = spec$points, empirical = fit$empirical,
@@ -87,7 +88,9 @@ als_margins <- c("rank", "pareto", "weibull")
 
 als_spec <- function(data, k, points, margins) {
   k <- if (is.null(k)) rank_k(data, 0.75) else check_k(k, data, 3)
-  margins <- check_choice(by_column(margins, data$names, "margins", "rank"), "margins", als_margins, each = 2)
+  margins <- check_choice(
+    by_column(margins, data$names, "margins", "rank"), "margins", als_margins, each = 2
+  )
   for (j in which(margins == "pareto")) {
     check_positive_tail(data, j, k_threshold(data, j, k), "pareto")
   }

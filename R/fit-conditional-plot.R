@@ -23,7 +23,9 @@ conditional_quantile_panel <- function(x) {
   curves <- matrix(
     conditional_quantile(x, levels, p, level = NULL)$estimate, ncol = 3, byrow = TRUE
   )
-  layers <- lapply(1:3, function(i) line_layer(levels, curves[, i], c(2, 1, 3)[i], percent(p[i]), width = 2))
+  layers <- lapply(1:3, function(i) {
+    line_layer(levels, curves[, i], c(2, 1, 3)[i], percent(p[i]), width = 2)
+  })
   data_panel(data, "Quantiles given an exceedance", cbind(levels, c(curves)), layers, columns)
 }
 

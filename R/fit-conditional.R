@@ -210,7 +210,8 @@ path_terms.jointtail_conditional <- function(object, k, changes, std_error) {
     k = rep(k, each = 4), term = rep(conditional_terms, length(k)), estimate = estimate,
     std.error = rep_len(error, length(estimate)), converged = is.finite(estimate),
     # The tail is fitted to 5 k rows, but to no more than a quarter of them.
-    capped = object$settings$correct & c(outer(conditional_terms %in% c("beta", "c"), 5 * k > object$data$n / 4, `&`))
+    capped = object$settings$correct &
+      c(outer(conditional_terms %in% c("beta", "c"), 5 * k > object$data$n / 4, `&`))
   )
 }
 

@@ -15,7 +15,8 @@
 #' \eqn{\delta \le 1000}. With a small `k` it often ends on a bound, which is
 #' flagged. Estimates above 1 are reported as they are.
 #'
-#' `vcov()` is the paper's asymptotic covariance. On ranks it is conservative, and at \eqn{\eta = 1} it
+#' `vcov()` is the paper's asymptotic covariance. On ranks it is conservative, and at
+#' \eqn{\eta = 1} it
 #' does not hold; `confint(method = "bootstrap")` and [tail_dependence_test()]
 #' are the remedies. The default `k` is the largest, up to
 #' \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two
@@ -60,10 +61,14 @@ fit_eta <- function(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = 
   new_fit(
     "eta", "fit_eta", data, size, settings, c(eta = fit$eta, delta = fit$delta),
     hill = fit$hill, objective = fit$objective, on_bound = fit$on_bound, tail_share = c(0.5, 0.5),
-    vcov = if (settings$block == 1) matrix(eta_covariance(fit$eta, alpha, rho)[c(1, 2, 2, 3)], 2) / size,
+    vcov = if (settings$block == 1) {
+      matrix(eta_covariance(fit$eta, alpha, rho)[c(1, 2, 2, 3)], 2) / size
+    },
     converged = fit$converged, chosen = is.null(k),
     notes = c(
-      data_notes(data, joint_depth(data, if (is.null(k)) rate_k(data, 2) else size), settings$block),
+      data_notes(
+        data, joint_depth(data, if (is.null(k)) rate_k(data, 2) else size), settings$block
+      ),
       tilt_note(data, size, settings),
       if (!fit$converged) "The fit did not converge. Try a larger `k`.",
       if (fit$on_bound) paste(
@@ -94,8 +99,10 @@ tilt_note <- function(data, k, settings) {
   most <- ray_capacity(data, settings)
   if (k < most && most >= 100) return(NULL)
   paste0(
-    "`omega` = ", settings$omega, " tilts the ray so far that only ", counted(most, "row"), " on it are ",
-    "extreme in both columns. Eta is ", if (k > most) "pulled toward 1" else "uncertain", "; use an `omega` nearer 0.5."
+    "`omega` = ", settings$omega, " tilts the ray so far that only ", counted(most, "row"),
+    " on it are ",
+    "extreme in both columns. Eta is ", if (k > most) "pulled toward 1" else "uncertain",
+    "; use an `omega` nearer 0.5."
   )
 }
 
@@ -148,7 +155,9 @@ eta_covariance <- function(eta, alpha, rho) {
 # The rows that can be among the k largest of a resample.
 eta_rows <- function(object, plan) {
   weight <- ray_weight(object$settings)
-  depth <- if (plan$replicates > 0) joint_depth(object$data, 2 * object$k + 50) * max(weight, 1 / weight)
+  depth <- if (plan$replicates > 0) {
+    joint_depth(object$data, 2 * object$k + 50) * max(weight, 1 / weight)
+  }
   resampled_rows(object$data, plan, depth)
 }
 
@@ -156,14 +165,17 @@ eta_rows <- function(object, plan) {
 coef_draws.jointtail_eta <- function(object, replicates) {
   settings <- object$settings
   plan <- resample_plan(replicates, settings$block)
-  cpp_eta_resample(eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings), settings$rho, plan)
+  cpp_eta_resample(
+    eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings), settings$rho, plan
+  )
 }
 
 #' @export
 joint_model.jointtail_eta <- function(object, plan) {
   settings <- object$settings
   models <- cpp_eta_models(
-    object$data, eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings), settings$rho, plan
+    object$data, eta_rows(object, plan), object$k, settings$alpha, ray_weight(settings),
+    settings$rho, plan
   )
   function(p) cpp_replicate_values(models, p, plan)
 }

@@ -39,5 +39,6 @@ joint_from_format_1 <- function(object) {
     })
   }
   object[c("inflation", "legacy")] <- list(1, TRUE)
-  object[setdiff(names(object), c("members", "drawn", "tail_share"))] |> structure(class = class(object))
+  object[setdiff(names(object), c("members", "drawn", "tail_share"))] |>
+    structure(class = class(object))
 }

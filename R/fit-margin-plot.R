@@ -21,13 +21,17 @@ qq_maker <- function(j) {
     # Censored values raise the share that each rank stands for.
     counts <- pmax(cpp_count_above(data, j, observed), 1)
     weight <- pmax(cpp_observed_shares(data, j, observed) * column_size(data, j) / counts, 1)
-    fitted <- data$signs[j] * margin_level(data, margin, pmin(weight * depth / (column_size(data, j) + 1), 1))
+    fitted <- data$signs[j] *
+      margin_level(data, margin, pmin(weight * depth / (column_size(data, j) + 1), 1))
     observed <- data$signs[j] * observed
     new_panel(
-      paste0("Tail of ", data$names[j], if (!is.null(x$effects[[j]])) ", less its effects"), "Fitted quantile", "Observed",
+      paste0("Tail of ", data$names[j], if (!is.null(x$effects[[j]])) ", less its effects"),
+      "Fitted quantile", "Observed",
       c(
         qq_layers(fitted[!capped], observed[!capped]),
-        if (any(capped)) list(point_layer(fitted[capped], observed[capped], 4, "censored", shape = 2, size = 0.7))
+        if (any(capped)) {
+          list(point_layer(fitted[capped], observed[capped], 4, "censored", shape = 2, size = 0.7))
+        }
       )
     )
   }
@@ -44,6 +48,7 @@ mean_excess_panel <- function(x) {
   level <- data$signs * top[k + 1]
   lower <- pmax(excess - half, 0)
   new_panel("Mean excess", paste("Threshold of", data$names), "Mean excess", list(
-    band_layer(level, lower, excess + half), line_layer(level, excess), rule_layer(x$threshold, label = "threshold")
+    band_layer(level, lower, excess + half), line_layer(level, excess),
+    rule_layer(x$threshold, label = "threshold")
   ), y = c(lower, excess + half))
 }

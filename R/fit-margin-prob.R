@@ -33,7 +33,11 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
   object <- with_method(with_block(object, block), method)
   plain <- is.null(c(object$effects, given, newdata)) && !is_formula(at)
   if (is_averaged(object$margins[[1]]) || !plain) {
-    return(tail_prob.jointtail_fit(with_all_ranks(object), at, event, level, per_year, given = given, newdata = newdata))
+    return(
+      tail_prob.jointtail_fit(
+        with_all_ranks(object), at, event, level, per_year, given = given, newdata = newdata
+      )
+    )
   }
   asked <- read_event(object$data, at, NULL, NULL, NULL, new_question(object$data, event, level))
   object <- with_all_ranks(object, any(asked$points < object$threshold))

@@ -80,12 +80,20 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   check_k_or_threshold(k, threshold)
   parts <- remove_effects(data, block)
   adjusted <- parts$adjusted %||% data
-  parts <- c(parts, if (averaged) averaged_fit(adjusted, block) else classical_fit(adjusted, model, k, threshold, block))
+  parts <- c(
+    parts,
+    if (averaged) {
+      averaged_fit(adjusted, block)
+    } else {
+      classical_fit(adjusted, model, k, threshold, block)
+    }
+  )
   margin <- parts$margins[[1]]
   fit <- do.call(new_fit, c(
     list(
       "margin", "fit_margin", data, margin$k, threshold = data$signs * margin$threshold,
-      source = if (!is.null(head)) x, converged = margin$converged, chosen = is.null(c(k, threshold)),
+      source = if (!is.null(head)) x, converged = margin$converged,
+      chosen = is.null(c(k, threshold)),
       notes = c(
         data_notes(data, margin$k, block, adjusted, binned = averaged || !is.null(margin$rounding)),
         if (!averaged) margin_notes(adjusted, margin)
@@ -98,7 +106,9 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
 
 averaged_fit <- function(data, block) {
   margin <- average_margin(data, 1, block)
-  coefficients <- setNames(column_quantiles(averaged_coefficients(margin), 0.5)[1, ], c("scale", "shape"))
+  coefficients <- setNames(
+    column_quantiles(averaged_coefficients(margin), 0.5)[1, ], c("scale", "shape")
+  )
   shape <- nonzero(coefficients[["shape"]])
   logs <- log1p(pmax(shape * margin_excesses(data, margin) / coefficients[["scale"]], -1))
   exact <- !margin_censored(data, margin)
@@ -131,7 +141,9 @@ classical_fit <- function(data, model, k, threshold, block) {
 with_method <- function(object, method) {
   if (is.null(method)) return(object)
   check_choice(method, "method", c("profile", "wald"))
-  if (!inherits(object, "jointtail_margin")) abort("`method` is for fit_margin(); leave it out here.")
+  if (!inherits(object, "jointtail_margin")) {
+    abort("`method` is for fit_margin(); leave it out here.")
+  }
   if (is_averaged(object$margins[[1]])) quietly(refit(object, list(model = "gpd"))) else object
 }
 
@@ -151,7 +163,9 @@ ranked_head <- function(x, k, threshold, block) {
 
 # The fit with all its values ranked, for questions that reach below the head.
 with_all_ranks <- function(object, needed = TRUE) {
-  if (needed && inherits(object, "jointtail_margin") && !is.null(object$source)) object$data <- tail_data(object$source)
+  if (needed && inherits(object, "jointtail_margin") && !is.null(object$source)) {
+    object$data <- tail_data(object$source)
+  }
   object
 }
 
@@ -191,8 +205,12 @@ describe.jointtail_margin <- function(object) {
   titles <- c(gpd = "Generalised Pareto tail", pareto = "Pareto tail", weibull = "Weibull tail")
   c(
     titles[[object$settings$model]],
-    paste0("k = ", describe_margin(object$data, margin), if (object$chosen) ", chosen from the data"),
-    if (!is.null(margin$rounding)) paste("Values are taken as rounded to steps of", number(margin$rounding))
+    paste0(
+      "k = ", describe_margin(object$data, margin), if (object$chosen) ", chosen from the data"
+    ),
+    if (!is.null(margin$rounding)) {
+      paste("Values are taken as rounded to steps of", number(margin$rounding))
+    }
   )
 }
 
@@ -218,11 +236,17 @@ margin_coef_draws <- function(object, margins, replicates) {
 #' @export
 coef_draws.jointtail_margin <- function(object, replicates) {
   margin <- object$margins[[1]]
-  if (is_averaged(margin)) averaged_coefficients(margin) else margin_coef_draws(object, list(margin), replicates)
+  if (is_averaged(margin)) {
+    averaged_coefficients(margin)
+  } else {
+    margin_coef_draws(object, list(margin), replicates)
+  }
 }
 
 profile_coefficients <- function(object, level) {
-  region <- likelihood_region(working_data(object), object$margins[[1]], level, object$settings$block)
+  region <- likelihood_region(
+    working_data(object), object$margins[[1]], level, object$settings$block
+  )
   values <- rbind(margin_coefficients(region), coef(object))
   values[, 2] <- pmax(values[, 2], -1)
   asplit(column_quantiles(values, 0:1), 1)

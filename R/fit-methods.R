@@ -83,7 +83,9 @@ confint.jointtail_fit <- function(object, parm, level = 0.95, method = NULL, rep
 coef_table <- function(object, level = 0.95, method = NULL, replicates = 500, block = NULL) {
   object <- with_block(object, block)
   level <- check_share(level, "level")
-  if (identical(method, "profile") && inherits(object, "jointtail_margin")) object <- with_method(object, method)
+  if (identical(method, "profile") && inherits(object, "jointtail_margin")) {
+    object <- with_method(object, method)
+  }
   methods <- c(
     if (identical(object$settings$model, "gpd")) "profile",
     if (is.null(object$vcov)) c("bootstrap", "wald") else c("wald", "bootstrap")
@@ -106,7 +108,11 @@ coef_table <- function(object, level = 0.95, method = NULL, replicates = 500, bl
 #' @rdname jointtail_fit
 #' @export
 predict.jointtail_fit <- function(object, at = newdata, ..., newdata = NULL) {
-  if (missing(at) || is.null(newdata)) tail_prob(object, at, ...) else tail_prob(object, at, ..., newdata = newdata)
+  if (missing(at) || is.null(newdata)) {
+    tail_prob(object, at, ...)
+  } else {
+    tail_prob(object, at, ..., newdata = newdata)
+  }
 }
 
 #' @rdname jointtail_fit
@@ -115,13 +121,19 @@ update.jointtail_fit <- function(object, ..., data = NULL) {
   object <- check_format(object)
   changes <- list(...)
   if (length(changes) > 0 && !all(nzchar(names(changes) %||% ""))) {
-    abort("update() takes the arguments of ", object$fitter, "() by name, as in update(fit, k = 100).")
+    abort(
+      "update() takes the arguments of ", object$fitter, "() by name, as in update(fit, k = 100)."
+    )
   }
   # A block that came from the record's clock is chosen afresh with the clock.
   renewed <- !is.null(data) || any(c("time", "gap") %in% names(changes))
-  if (renewed && object$settings$block == (object$data$time$block %||% 1)) object$settings$block <- NULL
+  if (renewed && object$settings$block == (object$data$time$block %||% 1)) {
+    object$settings$block <- NULL
+  }
   if (is.null(data)) return(refit(object, changes))
-  if (!inherits(data, "tail_data") && !any(names(changes) %in% data_arguments)) data <- like_record(data, object$data, "data")
+  if (!inherits(data, "tail_data") && !any(names(changes) %in% data_arguments)) {
+    data <- like_record(data, object$data, "data")
+  }
   refit(object, changes, data)
 }
 
@@ -204,7 +216,7 @@ summary.jointtail_fit <- function(object, level = 0.95, ...) {
       fit = object, level = level, coefficients = coef_table(object, level, ...),
       details = c(explain(object), explain_episodes(object, indices)), extremal_index = indices,
       # joint_tail() and fit_margin() check themselves when they are fitted.
-      notes = c(object$notes, if (!has_posterior(object)) check_note(object))
+      notes = c(object$notes, if (!has_posterior(object)) check_note(failed_counts(object)))
     ),
     class = "summary.jointtail_fit"
   )

@@ -64,7 +64,11 @@ fit_pot <- function(data, threshold = NULL, k = NULL,
   chosen <- is.null(k) && is.null(threshold)
   tail <- pot_thresholds(data, threshold, k)
   counts <- pmin(tail$k, data$n - 1)
-  ranks <- if (is.null(k_n)) counts else pmin(check_count(k_n, "k_n", 3, data$n - 1) * (counts / counts[1]), data$n - 1)
+  ranks <- if (is.null(k_n)) {
+    counts
+  } else {
+    pmin(check_count(k_n, "k_n", 3, data$n - 1) * (counts / counts[1]), data$n - 1)
+  }
   margins <- try_margins(lapply(1:2, function(j) margin_tail(data, j, "gpd", tail$threshold[j])))
   theta <- pot_theta(data, ranks, theta_at)
   covariance <- matrix(NA_real_, 5, 5)
@@ -79,7 +83,10 @@ fit_pot <- function(data, threshold = NULL, k = NULL,
   covariance[1, 1] <- theta$variance
   new_fit(
     "pot", "fit_pot", data, counts[1],
-    list(threshold = threshold, k = k, estimator = estimator, theta_at = theta_at, block = block, k_n = k_n),
+    list(
+      threshold = threshold, k = k, estimator = estimator, theta_at = theta_at, block = block,
+      k_n = k_n
+    ),
     setNames(c(theta$estimate, estimates), c("theta", margin_terms(data))),
     threshold = setNames(data$signs * tail$threshold, data$names), counts = counts,
     k_n = ranks, theta_variance = theta$variance, tails = margins,
@@ -209,7 +216,10 @@ joint_model.jointtail_pot <- function(object, plan) {
   theta <- theta_draws(object, plan)
   # G is estimated at k_n, and multiplies the frequency beyond the thresholds.
   frequency <- max(count_both(data, object$counts), 0.5) / max(count_both(data, object$k_n), 0.5)
-  function(p) frequency * cpp_pot_extended(rows, object$k_n, theta, Map(`*`, p, object$k_n / object$counts), plan)
+  function(p) {
+    frequency *
+      cpp_pot_extended(rows, object$k_n, theta, Map(`*`, p, object$k_n / object$counts), plan)
+  }
 }
 
 #' @export

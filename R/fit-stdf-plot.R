@@ -10,7 +10,8 @@ plot.jointtail_stdf <- function(x, which = NULL, ...) plot_fit(x, which, ...)
 panel_makers.jointtail_stdf <- function(x, of = NULL) {
   structure(
     list(
-      pickands = pickands_panel, q_curve = function(x) q_curve_panel(q_curve(x)), path = stdf_path_panel,
+      pickands = pickands_panel, q_curve = function(x) q_curve_panel(q_curve(x)),
+      path = stdf_path_panel,
       second_order = function(x) second_order_panel(second_order(x))
     ),
     default = c("pickands", "q_curve", "path")
@@ -41,9 +42,13 @@ stdf_path_panel <- function(x) {
   last <- min(x$data$n - 1, x$atom %||% Inf, max(x$k, 10 * x$data$n^(2 / 3)))
   k <- unique(round(seq(1, last, length.out = 500)))
   paths <- lapply(1:3, function(i) {
-    path <- cpp_stdf_path(stdf_ranks(x), stdf_spec(x, stdf_methods[i], k), rep(1 / d, d), sample_plan())
+    path <- cpp_stdf_path(
+      stdf_ranks(x), stdf_spec(x, stdf_methods[i], k), rep(1 / d, d), sample_plan()
+    )
     line_layer(k, path[1, ], i, stdf_methods[i])
   })
   fit <- rule_layer(y = coef(x)[["extremal_coefficient"]] / d, label = "this fit")
-  new_panel("Three estimators", "k", "L at the centre of the simplex", c(paths, list(fit)), y = c(1 / d, 1))
+  new_panel(
+    "Three estimators", "k", "L at the centre of the simplex", c(paths, list(fit)), y = c(1 / d, 1)
+  )
 }

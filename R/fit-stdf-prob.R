@@ -6,8 +6,12 @@ spectral_model <- function(object, plan, all) {
   depth <- max(min(n^(2 / 3), 1500, max(object$k), object$atom), tie_depth(stdf_ranks(object)))
   k <- object$k
   # Joint counts vanish at the smallest k, and their bias is no power of k at the largest.
-  if (all && object$chosen) k <- unique(round(seq(0.25, 1, length.out = 50) * min(max(k), 2 * n^(2 / 3), n / 4)))
-  job <- stdf_job(object, plan, max(if (all) 1 else 1 / length(object$data$names), depth / max(k)), k = pmax(k, 1))
+  if (all && object$chosen) {
+    k <- unique(round(seq(0.25, 1, length.out = 50) * min(max(k), 2 * n^(2 / 3), n / 4)))
+  }
+  job <- stdf_job(
+    object, plan, max(if (all) 1 else 1 / length(object$data$names), depth / max(k)), k = pmax(k, 1)
+  )
   models <- cpp_spectral_models(job$rows, job$spec, all, depth, plan)
   function(x) cpp_replicate_values(models, x, plan)
 }
@@ -39,7 +43,9 @@ prob_engine.jointtail_stdf <- function(object, question) {
   if (length(object$data$names) == 2) return(NextMethod())
   all <- question$event == "both"
   margin_engine(object, question, function(plan, margins) {
-    if (!all && is_published(object)) return(function(p, levels) pmin(published_either(object, p, plan), 1))
+    if (!all && is_published(object)) {
+      return(function(p, levels) pmin(published_either(object, p, plan), 1))
+    }
     model <- spectral_model(object, plan, all)
     # As hazards, the probability of a column that is left free is infinite.
     function(p, levels) {

@@ -71,7 +71,8 @@
 #' @order 1
 #' @export
 fit_stdf <- function(data, method = c("corrected", "ratio", "empirical", "published"), k = NULL,
-                     a = 0.4, rho = NULL, k_rho = NULL, convex = FALSE, block = NULL, r = 0.4, ...) {
+                     a = 0.4, rho = NULL, k_rho = NULL, convex = FALSE, block = NULL, r = 0.4,
+                     ...) {
   data <- fit_data(data, "fit_stdf", ..., dims = c(2, Inf))
   d <- length(data$names)
   settings <- list(
@@ -107,7 +108,9 @@ break_ties <- function(data) {
   columns <- seq_along(data$names)
   least <- max(3, sqrt(data$n) / 20)
   probes <- unique(round(seq(1, data$n, length.out = 200)))
-  if (!any(vapply(columns, function(j) any(tie_runs(data, j, probes)$size >= least), NA))) return(NULL)
+  if (!any(vapply(columns, function(j) any(tie_runs(data, j, probes)$size >= least), NA))) {
+    return(NULL)
+  }
   jitter <- with_seed(1, runif(length(data$depths), -0.25, 0.25), "Mersenne-Twister")
   sorted <- do.call(order, asplit(data$depths, 2))
   ranked(matrix(jitter, data$n)[order(sorted), ] - data$depths)
@@ -124,7 +127,9 @@ stdf_range <- function(data, settings) {
   if (atom < 10) atom <- Inf
   k_rho <- settings$k_rho %||% as.integer(min(floor(0.99 * n), atom))
   if (!is.null(settings$k)) return(list(k = settings$k, k_rho = k_rho, depth = max(settings$k)))
-  if (settings$method == "published") return(list(k = seq_len(n - 1), k_rho = k_rho, depth = n %/% 4))
+  if (settings$method == "published") {
+    return(list(k = seq_len(n - 1), k_rho = k_rho, depth = n %/% 4))
+  }
   most <- min(n - 1, rate_k(data, if (settings$method == "empirical") 2 else 10, share = 1))
   # The corrected estimator also counts at b * k, and b is 1 + a where rho is -1.
   clear <- floor(atom / if (settings$method == "corrected") 1 + settings$a else 1)
@@ -204,7 +209,9 @@ coef_draws.jointtail_stdf <- function(object, replicates) {
   # Each draw of rho resamples every row, so a huge sample gets fewer of them.
   plan$replicates <- min(replicates, max(30L, 2e7 %/% object$data$n))
   nowhere <- list(ones[0, , drop = FALSE])
-  rho <- cpp_stdf(resampled_rows(stdf_ranks(object), plan), stdf_spec(object, "corrected"), nowhere, plan)
+  rho <- cpp_stdf(
+    resampled_rows(stdf_ranks(object), plan), stdf_spec(object, "corrected"), nowhere, plan
+  )
   cbind(rep_len(rho, replicates), l)
 }
 

@@ -15,11 +15,16 @@ as_expression <- function(formula, data, arg, condition = FALSE) {
     check_result(result, length(values[[1]]), text, condition)
   }
   rows <- unique(c(round(seq(1, nrow(data$values), length.out = 40)), data$order[1, columns]))
-  probe <- user_columns(data, pmax(data$values[rows, , drop = FALSE], -1e150), seq_along(data$names))
+  probe <- user_columns(
+    data, pmax(data$values[rows, , drop = FALSE], -1e150), seq_along(data$names)
+  )
   whole <- of(probe)
-  if (length(columns) == 0) abort(text, " uses none of the columns, ", listed(ticked(data$names)), ".")
+  if (length(columns) == 0) {
+    abort(text, " uses none of the columns, ", listed(ticked(data$names)), ".")
+  }
   part <- seq(2, length(rows), by = 3)
-  if (!isTRUE(all.equal(of(lapply(probe, `[`, part)), whole[part])) || summarises(formula[[2]], data$names)) {
+  if (!isTRUE(all.equal(of(lapply(probe, `[`, part)), whole[part])) ||
+        summarises(formula[[2]], data$names)) {
     abort(text, " must work row by row, but its value depends on the other rows. Compute ",
           "summaries such as quantile() beforehand, and use pmax() and pmin() for max() and min().")
   }
@@ -31,7 +36,8 @@ summarises <- function(code, names) {
   if (!is.call(code) || identical(code[[1]], quote(`function`))) return(FALSE)
   reducers <- c("max", "min", "sum", "mean", "median", "quantile", "sd", "var", "any", "all")
   direct <- vapply(as.list(code)[-1], function(x) is.name(x) && as.character(x) %in% names, NA)
-  (deparse(code[[1]])[1] %in% reducers && any(direct)) || any(vapply(as.list(code)[-1], summarises, NA, names))
+  (deparse(code[[1]])[1] %in% reducers && any(direct)) ||
+    any(vapply(as.list(code)[-1], summarises, NA, names))
 }
 
 formula_failure <- function(formula, data, error) {
@@ -46,7 +52,8 @@ formula_failure <- function(formula, data, error) {
 
 check_result <- function(result, size, text, condition) {
   if (length(result) != size) {
-    abort(text, " gives a result of length ", length(result), " for ", size, " rows. It must give one ",
+    abort(text, " gives a result of length ", length(result), " for ", size,
+          " rows. It must give one ",
           "value for each: use pmax(), pmin(), `&` and `|`, not max(), min(), `&&` and `||`.")
   }
   if (!is.logical(result) && (condition || !is.numeric(result))) {
@@ -58,7 +65,10 @@ check_result <- function(result, size, text, condition) {
 
 # Oriented values of some `columns`, as a list on the user's scale.
 user_columns <- function(data, values, columns) {
-  setNames(lapply(seq_along(columns), function(i) data$signs[columns[i]] * values[, i]), data$names[columns])
+  setNames(
+    lapply(seq_along(columns), function(i) data$signs[columns[i]] * values[, i]),
+    data$names[columns]
+  )
 }
 
 # A column's name, or a formula. A column's own lower tail changes its sign, so

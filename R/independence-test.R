@@ -43,12 +43,14 @@ tail_independence_test <- function(data, k = NULL, point = c(0.5, 0.5), margins 
   data <- fit_data(data, "tail_independence_test", ...)
   method <- check_choice(method, "method", c("published", "rank"))
   if (most_clustered(data) > 1) {
-    warn("Extremes cluster along the rows, but the test assumes independent rows and so rejects too ",
-         "often. Test the storm peaks of tail_events() instead.")
+    warn("Extremes cluster along the rows, but the test assumes independent rows and so ",
+         "rejects too often. Test the storm peaks of tail_events() instead.")
   }
   if (method == "rank") return(rank_independence_test(data, k))
   point <- check_share(point, "point", 2)
-  margins <- check_choice(by_column(margins, data$names, "margins"), "margins", als_margins[-1], each = 2)
+  margins <- check_choice(
+    by_column(margins, data$names, "margins"), "margins", als_margins[-1], each = 2
+  )
   spec <- als_spec(data, k, rbind(c(point[1], 0), c(0, point[2]), point), margins)
   # A coordinate of zero lets every row pass, which leaves the other's own count.
   counts <- cpp_als_empirical(data, spec)
@@ -67,7 +69,8 @@ tail_independence_test <- function(data, k = NULL, point = c(0.5, 0.5), margins 
   by_chance <- prod(own) * spec$k / data$n
   if (by_chance > 0.5 * sqrt(sum(variance))) {
     warn(
-      "Independent columns would put ", number(by_chance * spec$k, 2), " rows above both levels, which the ",
+      "Independent columns would put ", number(by_chance * spec$k, 2),
+      " rows above both levels, which the ",
       "statistic ignores, so it rejects too often. Use a smaller `k`, or method = \"rank\"."
     )
   }
@@ -81,11 +84,15 @@ tail_independence_test <- function(data, k = NULL, point = c(0.5, 0.5), margins 
 
 rank_independence_test <- function(data, k) {
   k <- if (is.null(k)) rank_k(data, 1) else check_k(k, data)
-  own <- vapply(1:2, function(j) max(cpp_count_above(data, j, k_threshold(data, j, k)), tie_end(data, j, 1)), 0)
+  own <- vapply(
+    1:2, function(j) max(cpp_count_above(data, j, k_threshold(data, j, k)), tie_end(data, j, 1)), 0
+  )
   joint <- count_both(data, own)
   new_test(
     data, "Exact rank test of independence in the tail", c("joint extremes" = joint),
-    stats::phyper(joint - 1, own[1], data$n - own[1], own[2], lower.tail = FALSE), parameter = c(k = k), k = k,
-    estimate = c(chi = joint / sqrt(prod(own))), null.value = c(chi = sqrt(prod(own)) / data$n), alternative = "greater"
+    stats::phyper(joint - 1, own[1], data$n - own[1], own[2], lower.tail = FALSE),
+    parameter = c(k = k), k = k,
+    estimate = c(chi = joint / sqrt(prod(own))), null.value = c(chi = sqrt(prod(own)) / data$n),
+    alternative = "greater"
   )
 }

@@ -57,7 +57,8 @@ as_columns <- function(columns, names, arg, sizes = NULL) {
   if (length(position) == 0 || anyNA(position) || anyDuplicated(position) ||
         !length(position) %in% (sizes %||% length(position))) {
     abort(
-      "`", arg, "` must name ", if (is.null(sizes)) "distinct columns" else counted(sizes, "column"),
+      "`", arg, "` must name ",
+      if (is.null(sizes)) "distinct columns" else counted(sizes, "column"),
       " among ", listed(ticked(names)), ", or give positions, not ", found(columns), "."
     )
   }

@@ -5,7 +5,9 @@ seconds_a_year <- 365.25 * 86400
 # The stamps, the column that they came from if any, and the gap in seconds.
 read_time <- function(time, gap, table, data) {
   if (is.null(time) || isFALSE(time)) {
-    if (!is.null(gap)) abort("`gap` needs `time`. Without stamps, give a number of rows as `block`.")
+    if (!is.null(gap)) {
+      abort("`gap` needs `time`. Without stamps, give a number of rows as `block`.")
+    }
     return(NULL)
   }
   column <- NULL
@@ -38,18 +40,27 @@ as_stamps <- function(x, arg) {
   if (inherits(x, "Date")) return(as.Date(x))
   if (inherits(x, c("yearmon", "yearqtr"))) x <- unclass(x)
   if (!is.numeric(x)) {
-    abort("`", arg, "` must be dates, date-times, text stamps or decimal years, not ", found(x), ".")
+    abort(
+      "`", arg, "` must be dates, date-times, text stamps or decimal years, not ", found(x), "."
+    )
   }
   x <- as_numbers(x, arg)
   if (any(abs(x) > 9999, na.rm = TRUE)) {
-    abort("Numbers in `", arg, "` are read as years, but they reach ", number(max(abs(x), na.rm = TRUE), 10),
+    abort("Numbers in `", arg, "` are read as years, but they reach ",
+          number(max(abs(x), na.rm = TRUE), 10),
           ". Convert them with as.POSIXct() or as.Date(), or divide them by their number a year.")
   }
   x
 }
 
 as_seconds <- function(stamps) {
-  unit <- if (inherits(stamps, "POSIXct")) 1 else if (inherits(stamps, "Date")) 86400 else seconds_a_year
+  unit <- if (inherits(stamps, "POSIXct")) {
+    1
+  } else if (inherits(stamps, "Date")) {
+    86400
+  } else {
+    seconds_a_year
+  }
   if (unit == 1) as.double(stamps) else unit * as.double(stamps)
 }
 
@@ -70,13 +81,16 @@ parse_stamps <- function(text, arg) {
   for (format in paste0(c(outer(paste0(date, c(" ", "T", "-", "")), clocks, paste0), date), "|")) {
     open <- which(is.na(seconds) & !is.na(plain))
     probe <- open[unique(round(seq(1, length(open), length.out = min(length(open), 200))))]
-    read <- function(rows) as.double(as.POSIXct(paste0(plain[rows], "|", recycle0 = TRUE), "UTC", format = format))
+    read <- function(rows) {
+      as.double(as.POSIXct(paste0(plain[rows], "|", recycle0 = TRUE), "UTC", format = format))
+    }
     if (!all(is.na(read(probe)))) seconds[open] <- read(open)
   }
   bad <- which(is.na(seconds) & !is.na(text))
   if (length(bad) > 0) {
     abort("`", arg, "` has the stamp ", quoted(strtrim(text[bad[1]], 40)), " in row ", bad[1],
-          ", which cannot be read. Write stamps as 2001-04-03 15:00, or convert them with as.POSIXct().")
+          ", which cannot be read. Write stamps as 2001-04-03 15:00, or convert them with ",
+          "as.POSIXct().")
   }
   .POSIXct(seconds - offset, "UTC")
 }
@@ -118,7 +132,9 @@ as_gap <- function(gap) {
     seconds <- amount * time_units[pmatch(word, names(time_units))]
   }
   if (length(seconds) != 1 || !is.finite(seconds) || seconds < 0) {
-    abort("`gap` must be a difftime, or text with a unit such as \"48 hours\", not ", found(gap), ".")
+    abort(
+      "`gap` must be a difftime, or text with a unit such as \"48 hours\", not ", found(gap), "."
+    )
   }
   unname(seconds)
 }

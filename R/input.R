@@ -20,6 +20,7 @@ read_record <- function(data, ..., arg = "data") {
   if (is.null(settings$columns)) warn_of_ids(record)
   record$signs <- tail_signs(settings$tail %||% "upper", record$names)
   record$censored <- read_censored(settings$censored, table, record$names)
+  record$flag_columns <- if (is.list(settings$censored)) Filter(is.character, settings$censored)
   if (!is.null(record$covariates)) {
     record$covariates$formulas <- column_formulas(settings$covariates, record$names)
   }
@@ -36,13 +37,14 @@ reread <- function(data, settings) {
   if (is_events(data) && any(c("time", "gap") %in% names(settings))) {
     abort("These rows are storms already. Give `time` and `gap` to tail_events().")
   }
-  formulas <- setNames(lapply(data$covariates$models, `[[`, "formula"), if (!is.null(data$covariates)) data$names)
   before <- list(
     tail = ifelse(data$signs > 0, "upper", "lower"), na = "keep",
     time = if (!is_events(data)) data$time$stamps,
-    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) as.difftime(data$time$gap, units = "secs"),
+    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) {
+      as.difftime(data$time$gap, units = "secs")
+    },
     censored = if (!is.null(data$censored)) setNames(asplit(data$censored, 2), data$names),
-    covariates = if (length(formulas) > 0) Filter(length, formulas)
+    covariates = named_formulas(data)
   )
   before[names(settings)] <- settings
   before$columns <- data$names
@@ -135,7 +137,11 @@ censored_rows <- function(given, numbers_allowed, n, arg) {
     abort("`", arg, "` must be TRUE or FALSE for each of the ", n, " rows, or row numbers, not ",
           found(given), ".")
   }
-  if (anyNA(given)) inform("`", arg, "` is missing in ", counted(sum(is.na(given)), "row"), ", taken as not censored.")
+  if (anyNA(given)) {
+    inform(
+      "`", arg, "` is missing in ", counted(sum(is.na(given)), "row"), ", taken as not censored."
+    )
+  }
   which(given)
 }
 

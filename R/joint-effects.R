@@ -15,7 +15,11 @@ remove_effects <- function(data, block) {
   values <- data$values
   for (j in which(lengths(effects) > 0)) {
     values[, j] <- residuals_of(effects[[j]], data, j)
-    effects[[j]]$pile_residual <- if (effects[[j]]$pile > -Inf) min(values[values[, j] > -Inf, j]) else -Inf
+    effects[[j]]$pile_residual <- if (effects[[j]]$pile > -Inf) {
+      min(values[values[, j] > -Inf, j])
+    } else {
+      -Inf
+    }
   }
   adjusted <- data
   adjusted[c("values", "n", "depths", "order")] <- ranked(values)
@@ -42,7 +46,9 @@ fit_effect <- function(data, j, design, block) {
   weights <- setNames(weights / sum(weights), effect_forms)
   count <- constant("draws")
   form <- findInterval(pnorm(lattice_normals(count, "form")[, 1]), cumsum(weights)[1:2]) + 1
-  noise <- with_seed(j, matrix(rnorm(count * 2 * ncol(design)), count), "Mersenne-Twister", "Inversion")
+  noise <- with_seed(
+    j, matrix(rnorm(count * 2 * ncol(design)), count), "Mersenne-Twister", "Inversion"
+  )
   draws <- t(vapply(seq_len(count), function(b) {
     c(fits[[form[b]]]$origin, fits[[form[b]]]$effects)
   }, numeric(1 + ncol(noise))))
@@ -68,11 +74,16 @@ effect_at <- function(effect, design, rows = TRUE) {
   terms <- seq_len(ncol(design))
   stretch <- exp(tcrossprod(design, coefficients[, 1 + ncol(design) + terms, drop = FALSE]))
   location <- tcrossprod(design, coefficients[, 1 + terms, drop = FALSE])
-  list(shift = location + (1 - stretch) * rep(coefficients[, 1], each = nrow(design)), stretch = stretch)
+  list(
+    shift = location + (1 - stretch) * rep(coefficients[, 1], each = nrow(design)),
+    stretch = stretch
+  )
 }
 
 residuals_of <- function(effect, data, j) {
-  moved <- effect_at(effect, covariate_design(data$covariates$models[[j]], data$covariates$frame), 1)
+  moved <- effect_at(
+    effect, covariate_design(data$covariates$models[[j]], data$covariates$frame), 1
+  )
   values <- data$values[, j]
   residuals <- drop((values - moved$shift) / moved$stretch)
   free <- residuals[values > effect$pile]
@@ -84,15 +95,22 @@ residuals_of <- function(effect, data, j) {
 # and otherwise the middles of equal groups in order of their effect.
 typical_conditions <- function(data, effects, frame = data$covariates$frame, most = 48) {
   pull <- 0
+  spread <- 0
   for (j in which(lengths(effects) > 0)) {
     moved <- effect_at(effects[[j]], covariate_design(data$covariates$models[[j]], frame), 1)
     levels <- top_values(data, j, ceiling(column_size(data, j) * c(0.01, 0.1)))
     unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]))
+    own <- drop(moved$shift + moved$stretch * levels[1]) / unit
     # Unequal weights keep the effects on two columns from cancelling.
-    pull <- pull + sqrt(j) * drop(moved$shift + moved$stretch * levels[1]) / unit
+    pull <- pull + sqrt(j) * own
+    spread <- spread + diff(range(own))
   }
+  # A unit is about a tenfold change in probability, so weak effects need few groups.
+  most <- clamp(ceiling(12 * spread), 6, most)
   group <- match(pull, sort(unique(pull)))
-  if (max(group) > 1.5 * most) group[order(pull)] <- ceiling(most * seq_along(pull) / length(pull))
+  if (max(group) > max(most, 12)) {
+    group[order(pull)] <- ceiling(most * seq_along(pull) / length(pull))
+  }
   sizes <- tabulate(group)
   middles <- order(pull)[cumsum(sizes) - sizes %/% 2]
   list(frame = frame_rows(frame, middles), weights = sizes / sum(sizes), of_row = group)
@@ -114,7 +132,9 @@ under_conditions <- function(object, newdata) {
   check_size(NROW(frame[[1]]), 1e4, "rows of `newdata`")
   warn_of_extrapolation(object$data, frame)
   lapply(seq_len(NROW(frame[[1]])), function(row) {
-    object$conditions <- list(frame = frame_rows(frame, row), weights = 1, of_row = 1L, stated = TRUE)
+    object$conditions <- list(
+      frame = frame_rows(frame, row), weights = 1, of_row = 1L, stated = TRUE
+    )
     object
   })
 }
@@ -131,7 +151,7 @@ under_condition <- function(object, newdata, verb) {
 for_conditions <- function(object, newdata, answer) {
   if (is.null(newdata)) return(with_footer(answer(object), conditions_note(object)))
   fits <- under_conditions(object, newdata)
-  tables <- lapply(fits, answer)
+  tables <- slowly_apply(fits, answer)
   table <- do.call(rbind, Map(function(fit, table) {
     stated <- frame_rows(Filter(Negate(is.matrix), fit$conditions$frame), rep(1, nrow(table)))
     list2DF(c(stated[setdiff(names(stated), names(table))], table))
@@ -154,7 +174,9 @@ effect_profile <- function(object, j, name, values, rarity = 100) {
   frame <- frame_rows(data$covariates$frame, rep(rows, length(values)))
   frame[[name]] <- rep(values, each = length(rows))
   moved <- effect_at(object$effects[[j]], covariate_design(data$covariates$models[[j]], frame))
-  levels <- rowsum(moved$shift + moved$stretch * residual, rep(seq_along(values), each = length(rows)))
+  levels <- rowsum(
+    moved$shift + moved$stretch * residual, rep(seq_along(values), each = length(rows))
+  )
   data$signs[j] * levels / length(rows)
 }
 

@@ -7,7 +7,10 @@ panel_makers.jointtail_joint <- function(x, of = NULL) {
   pair <- length(x$data$names) == 2
   structure(
     c(
-      list(curves = curves_panel, chi = chi_panel, qq1 = qq_maker(1), qq2 = qq_maker(2), structure = structure_panel),
+      list(
+        curves = curves_panel, chi = chi_panel, qq1 = qq_maker(1), qq2 = qq_maker(2),
+        structure = structure_panel
+      ),
       posterior_makers(of)
     ),
     default = c(
@@ -63,7 +66,10 @@ effect_panels <- function(x) {
       layers <- if (smooth) {
         list(band_layer(at, ends[1, ], ends[2, ]), line_layer(at, levels[, 1], width = 2))
       } else {
-        list(segment_layer(at, ends[1, ], at, ends[2, ], width = 2), point_layer(at, levels[, 1], size = 1.2))
+        list(
+          segment_layer(at, ends[1, ], at, ends[2, ], width = 2),
+          point_layer(at, levels[, 1], size = 1.2)
+        )
       }
       new_panel(
         paste("Effect on", data$names[j]), if (smooth) name else "", "1-in-100 level", layers,
@@ -81,18 +87,30 @@ return_level_panel <- function(x, of) {
   values <- response$of(observed_columns(data))
   rows <- which(!is.na(values))
   clock <- episode_clock(x)
-  rows <- rows[values[rows] > quantile(values[rows], 1 - min(x$k / data$n, if (clock$reach >= 0) 0.03))]
+  rows <- rows[
+    values[rows] > quantile(values[rows], 1 - min(x$k / data$n, if (clock$reach >= 0) 0.03))
+  ]
   if (length(rows) < 3) abort("`of` has too few distinct large values to draw.")
-  episode <- if (clock$reach >= 0) cumsum(episode_starts(clock$at[rows], clock$reach)) else seq_along(rows)
+  episode <- if (clock$reach >= 0) {
+    cumsum(episode_starts(clock$at[rows], clock$reach))
+  } else {
+    seq_along(rows)
+  }
   peaks <- sort(vapply(split(values[rows], episode), max, 0), decreasing = TRUE)
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
-  period <- exp(seq(log(1.5 * span / length(peaks)), log(10 * span), length.out = if (is.null(response[["column"]])) 9 else 30))
+  period <- exp(
+    seq(
+      log(1.5 * span / length(peaks)), log(10 * span),
+      length.out = if (is.null(response[["column"]])) 9 else 30
+    )
+  )
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
   label <- if (is_formula(of)) sub("^~", "", formula_text(of)) else data$names[response$column]
   # The band is shown as far as twice the curve's own range.
   room <- range(fitted$estimate) + c(-1, 1) * diff(range(fitted$estimate))
-  new_panel("Return level", paste0("Return period (", period_unit(data$time$per_year), ")"), label, list(
+  new_panel("Return level", paste0("Return period (", period_unit(data$time$per_year), ")"), label,
+            list(
     band_layer(period, fitted$lower, fitted$upper),
     line_layer(period, fitted$estimate, label = "fitted", width = 2),
     point_layer(span / depth, response$side * peaks[depth], "black", "observed")

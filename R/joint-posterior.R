@@ -8,7 +8,8 @@ posterior_of <- function(object, margins = TRUE) {
   cpp_posterior(list(
     data = working_data(object), dependence = dependence_of(object),
     margins = if (margins) lapply(fitted_margins(object), core_margin, object = object) else list(),
-    effects = if (margins) effects_in_force(object) else list(), inflation = object$inflation %||% 1,
+    effects = if (margins) effects_in_force(object) else list(),
+    inflation = object$inflation %||% 1,
     condition_weights = (if (margins) object$conditions$weights) %||% 1
   ), sample_plan())
 }
@@ -75,7 +76,8 @@ as_boxes <- function(levels, given, at_least, question) {
   required[!all, ] <- NA
   counted[all, ] <- NA
   boxes <- list(
-    required = filled(required, always), counted = filled(counted, never), at_least = filled(at_least, 0)
+    required = filled(required, always), counted = filled(counted, never),
+    at_least = filled(at_least, 0)
   )
   if (!is.null(given)) {
     boxes$given <- filled(given, always)

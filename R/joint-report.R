@@ -36,7 +36,9 @@ fitted_chi <- function(object, pairs, share, level = 0.95) {
 observed_chi <- function(object, pair, share) {
   data <- working_data(object)
   vapply(share, function(one) {
-    levels <- vapply(pair, function(j) levels_at_depths(data, j, round(one * column_size(data, j))), 0)
+    levels <- vapply(
+      pair, function(j) levels_at_depths(data, j, round(one * column_size(data, j))), 0
+    )
     count <- observed_count(data, in_columns(t(levels), pair, data), NA, NULL)
     own <- mapply(cpp_observed_shares, list(data), pair, levels)
     count[1] / count[2] / sqrt(prod(own))
@@ -61,13 +63,19 @@ reported_shares <- function(object) {
 tree_groups <- function(object) {
   parents <- object$dependence$parents + 1
   groups <- as.list(seq_along(object$data$names))
-  for (node in seq_along(parents)[-seq_along(groups)]) groups[[node]] <- unlist(groups[which(parents == node)])
+  for (node in seq_along(parents)[-seq_along(groups)]) {
+    groups[[node]] <- unlist(groups[which(parents == node)])
+  }
   groups[-seq_along(object$data$names)]
 }
 
 # The columns in an order that keeps each group together.
 group_order <- function(object) {
-  if (is.null(object$dependence$parents)) seq_along(object$data$names) else rev(tree_groups(object))[[1]]
+  if (is.null(object$dependence$parents)) {
+    seq_along(object$data$names)
+  } else {
+    rev(tree_groups(object))[[1]]
+  }
 }
 
 # A row for each factor: its columns, chi between two of its followers, and the
@@ -95,47 +103,63 @@ group_table <- function(object, share) {
 
 # For each draw, whether every link between two columns is asymptotically dependent.
 path_is_dependent <- function(model, pair) {
-  above <- function(node) if (model$parents[node] < 0) NULL else c(node, above(model$parents[node] + 1))
+  above <- function(node) {
+    if (model$parents[node] < 0) NULL else c(node, above(model$parents[node] + 1))
+  }
   links <- setdiff(c(above(pair[1]), above(pair[2])), intersect(above(pair[1]), above(pair[2])))
   family <- model$family[, links, drop = FALSE] + 1
-  lasting <- model$families[family] == "same" | model$dependent[family] & model$step[, links, drop = FALSE] > 0
+  lasting <- model$families[family] == "same" |
+    model$dependent[family] & model$step[, links, drop = FALSE] > 0
   rowSums(!lasting) == 0
 }
 
 chi_rows <- function(chi, labels) {
-  fixed <- function(x) sprintf("%.2f", x)
+  fixed <- function(x) ifelse(is.na(x), "", sprintf("%.2f", x))
   structure(
-    cbind(fixed(chi$observed), fixed(chi$estimate), paste(fixed(chi$lower), "to", fixed(chi$upper))),
+    cbind(
+      fixed(chi$observed), fixed(chi$estimate), paste(fixed(chi$lower), "to", fixed(chi$upper))
+    ),
     dimnames = list(paste0("  ", labels), c("observed", "fitted", "95% interval"))
   )
 }
 
 print_pair <- function(object) {
   shares <- reported_shares(object)
-  chi <- c(fitted_chi(object, cbind(1, 2), shares), list(observed = observed_chi(object, 1:2, shares)))
+  chi <- c(
+    fitted_chi(object, cbind(1, 2), shares), list(observed = observed_chi(object, 1:2, shares))
+  )
   say("The chance that one column is extreme, given that the other is (chi):")
   print(noquote(chi_rows(chi, paste("top", percent(shares)))), right = TRUE)
   lasting <- object$draws[object$draws[, 1] > 0, 1]
   weight <- object$regimes[["dependent"]]
   say(paste0(
-    "In the limit, chi fades to 0 with weight ", weight_text(1 - weight), " (asymptotic independence)",
+    "In the limit, chi fades to 0 with weight ", weight_text(1 - weight),
+    " (asymptotic independence)",
     if (length(lasting) > 0) {
-      paste0(", and stays near ", number(median(lasting), 2), " with weight ", weight_text(weight), " (asymptotic dependence)")
+      paste0(
+        ", and stays near ", number(median(lasting), 2), " with weight ", weight_text(weight),
+        " (asymptotic dependence)"
+      )
     }, "."
   ))
 }
 
 print_groups <- function(object) {
-  share <- utils::tail(reported_shares(object), 2)[1 + (object$data$n < 1e4 && object$data$n >= 1e3)]
+  share <- utils::tail(reported_shares(object), 2)[
+    1 + (object$data$n < 1e4 && object$data$n >= 1e3)
+  ]
   table <- group_table(object, share)
   shown <- sort(unique(c(utils::head(order(-table$estimate), 11), length(table$label))))
   say(paste0(
-    "Groups that are extreme together. For a typical pair in each, the chance that one is in its top ",
+    "Groups that are extreme together. For a typical pair in each, the chance that one is in ",
+    "its top ",
     percent(share), " given that the other is (chi), and the weight on chi lasting in the limit:"
   ))
   rows <- cbind(chi_rows(table, strtrim(table$label, 36)), lasting = weight_text(table$lasting))
   print(noquote(rows[shown, , drop = FALSE]), right = TRUE)
-  if (length(shown) < nrow(rows)) say(paste("And", nrow(rows) - length(shown), "weaker groups; see plot()."))
+  if (length(shown) < nrow(rows)) {
+    say(paste("And", nrow(rows) - length(shown), "weaker groups; see plot()."))
+  }
 }
 
 #' @export
@@ -153,7 +177,10 @@ print_findings.jointtail_joint <- function(object, table = NULL) {
     ))
     if (!is.null(table)) print(noquote(table[shapes[heaviest], ]), right = TRUE)
   } else if (is.null(table)) {
-    margins <- matrix(number(coef(object)[-(1:2)], 3), ncol = 2, byrow = TRUE, dimnames = list(paste0("  ", names), c("scale", "shape")))
+    margins <- matrix(
+      number(coef(object)[-(1:2)], 3), ncol = 2, byrow = TRUE,
+      dimnames = list(paste0("  ", names), c("scale", "shape"))
+    )
     say("The tails:")
     print(noquote(margins), right = TRUE)
   } else {
@@ -166,7 +193,10 @@ explain.jointtail_joint <- function(object) {
   leading <- utils::head(object$weights[object$weights >= 0.01], 3)
   few <- length(object$data$names) <= 8
   c(
-    paste0(regime_text(object), " Leading families: ", listed(paste(names(leading), weight_text(leading))), "."),
+    paste0(
+      regime_text(object), " Leading families: ",
+      listed(paste(names(leading), weight_text(leading))), "."
+    ),
     if (few && is.list(object$margins)) {
       paste(vapply(object$margins, explain_margin, "", data = object$data), collapse = " ")
     },
@@ -177,14 +207,19 @@ explain.jointtail_joint <- function(object) {
 regime_text <- function(object) {
   dependent <- object$regimes[["dependent"]]
   if (length(object$data$names) > 2) {
-    return(paste0("The weight on all the columns being extreme together, however far out, is ", weight_text(dependent), "."))
+    return(
+      paste0(
+        "The weight on all the columns being extreme together, however far out, is ",
+        weight_text(dependent), "."
+      )
+    )
   }
   share <- utils::tail(reported_shares(object), 1)
   chi <- fitted_chi(object, cbind(1, 2), c(0.1, share))
   if (all(chi$lower < 1.15 * c(0.1, share) & chi$upper > 0.85 * c(0.1, share))) {
     paste(
-      "As far as the data reach, the extremes occur together no more often than those of independent",
-      "columns would. Intervals allow for a weak dependence that the data could miss."
+      "As far as the data reach, the extremes occur together no more often than those of",
+      "independent columns would. Intervals allow for a weak dependence that the data could miss."
     )
   } else if (dependent > 0.95) {
     "The largest values tend to occur together, however far out."
@@ -205,7 +240,9 @@ summary.jointtail_joint <- function(object, ...) {
   object <- result$fit
   complete <- is.null(object$data$sizes)
   if (length(object$data$names) == 2) {
-    result$notes <- c(result$notes, scarcity_note(object), if (complete) outlier_note(working_data(object)))
+    result$notes <- c(
+      result$notes, scarcity_note(object), if (complete) outlier_note(working_data(object))
+    )
   } else {
     result$notes <- c(result$notes, pair_misfit_note(object))
   }
@@ -228,12 +265,16 @@ pair_misfit_note <- function(object) {
   observed <- cpp_pairs(as.matrix(data), data$signs, depth / data$n, sample_plan())$chi
   fitted <- chi_matrix(object, depth / data$n)
   z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / object$inflation)
-  off <- which(upper.tri(z) & abs(z) > qnorm(1 - 0.01 / length(z)) & abs(log(observed / fitted)) > 0.25, arr.ind = TRUE)
+  off <- which(
+    upper.tri(z) & abs(z) > qnorm(1 - 0.01 / length(z)) & abs(log(observed / fitted)) > 0.25,
+    arr.ind = TRUE
+  )
   if (nrow(off) == 0) return(NULL)
   off <- off[order(-abs(z[off])), , drop = FALSE]
   paste0(
     "The groups misjudge ", counted(nrow(off), "pair"), ": ", listed(paste0(
-      data$names[off[, 1]], " with ", data$names[off[, 2]], " (chi ", number(fitted[off], 2), ", observed ",
+      data$names[off[, 1]], " with ", data$names[off[, 2]], " (chi ", number(fitted[off], 2),
+      ", observed ",
       number(observed[off], 2), ")"
     ), most = 4), ". For questions about such a pair, fit it alone with `columns`."
   )

@@ -121,15 +121,23 @@ coefficient_draws <- function(fit) {
   count <- length(fit$dependence$threshold_of_draw)
   # The limits of a tree are costly, so the central draws stand for the rest.
   draws <- if (d == 2) seq_len(count) else cpp_central_draws(handle)
-  limits <- cbind(cpp_limits(handle, t(rep(1, d)), TRUE, draws, sample_plan()), cpp_etas(handle, draws))
+  limits <- cbind(
+    cpp_limits(handle, t(rep(1, d)), TRUE, draws, sample_plan()), cpp_etas(handle, draws)
+  )
   margins <- if (is.list(fit$margins)) lapply(fit$margins, averaged_coefficients) else NA
-  cbind(limits[ceiling(seq_len(count) * length(draws) / count), ], matrix(unlist(margins), count, 2 * d))
+  cbind(
+    limits[ceiling(seq_len(count) * length(draws) / count), ], matrix(unlist(margins), count, 2 * d)
+  )
 }
 
 family_weights <- function(fit) {
   model <- fit$dependence
   weights <- setNames(model$family_weights, model$families)
-  dependent <- if (is.null(model$parents)) sum(weights[model$dependent]) else mean(fit$draws[, 1] > 0)
+  dependent <- if (is.null(model$parents)) {
+    sum(weights[model$dependent])
+  } else {
+    mean(fit$draws[, 1] > 0)
+  }
   list(
     weights = sort(weights[names(weights) != "same"], decreasing = TRUE),
     regimes = c(dependent = dependent, independent = 1 - dependent)
@@ -139,7 +147,8 @@ family_weights <- function(fit) {
 misfit_note <- function(model) {
   if (model$misfit < 0.2) return(NULL)
   paste0(
-    "None of the dependence families fits the joint tail (the best has ", number(exp(model$misfit), 2),
+    "None of the dependence families fits the joint tail (the best has ",
+    number(exp(model$misfit), 2),
     " times the expected deviance), so the intervals are widened. Look at plot() and ",
     "tail_compare(); outliers or a mixture of sources can cause this."
   )
@@ -153,7 +162,9 @@ twin_note <- function(data) {
   twins <- which(alike & upper.tri(alike), arr.ind = TRUE)
   if (nrow(twins) == 0) return(NULL)
   paste0(
-    listed(paste(ticked(data$names[twins[, 1]]), "and", ticked(data$names[twins[, 2]])), "and also", 4),
+    listed(
+      paste(ticked(data$names[twins[, 1]]), "and", ticked(data$names[twins[, 2]])), "and also", 4
+    ),
     " are duplicates, or nearly so. Their joint probability may come out about a tenth too low, ",
     "and they count twice in `at_least`. Leave one out with `columns`."
   )
@@ -163,7 +174,9 @@ twin_note <- function(data) {
 coef_draws.jointtail_joint <- function(object, replicates) object$draws
 
 #' @export
-stdf_values.jointtail_joint <- function(object, points, plan) joint_limits(object, points, plan, FALSE)
+stdf_values.jointtail_joint <- function(object, points, plan) {
+  joint_limits(object, points, plan, FALSE)
+}
 
 #' @export
 tail_copula_values.jointtail_joint <- function(object, points, plan) {

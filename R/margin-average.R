@@ -61,7 +61,9 @@ averaged_coefficients <- function(margin) {
   further <- log(draws[, "rate"] / margin$rate)
   hazard <- pmax(draws[, "base"] + further, 0.1)
   weibull <- draws[, "weibull"] == 1
-  growth <- ifelse(weibull, (draws[, "shape"] - 1) * log(hazard / draws[, "base"]), draws[, "shape"] * further)
+  growth <- ifelse(
+    weibull, (draws[, "shape"] - 1) * log(hazard / draws[, "base"]), draws[, "shape"] * further
+  )
   cbind(
     scale = draws[, "scale"] * exp(growth),
     shape = ifelse(weibull, (draws[, "shape"] - 1) / (hazard + 1), draws[, "shape"])
@@ -73,7 +75,8 @@ as_core_draws <- function(margin) {
   weibull <- margin$model == "weibull"
   draws <- cbind(
     weibull, margin$scale * if (weibull) margin$threshold / margin$ratio else 1,
-    if (weibull) 1 / margin$ratio else margin$ratio * margin$scale, if (weibull) 1 / margin$scale else 1,
+    if (weibull) 1 / margin$ratio else margin$ratio * margin$scale,
+    if (weibull) 1 / margin$scale else 1,
     margin$threshold, margin$rate, margin$noise
   )
   structure(draws, dimnames = list(NULL, draw_columns))
@@ -82,10 +85,12 @@ as_core_draws <- function(margin) {
 # What can be said of a tail without claiming more than its interval does.
 explain_margin <- function(data, margin) {
   ends <- column_quantiles(averaged_coefficients(margin), c(0.5, 0.025, 0.975))[, 2]
-  kind <- if (ends[2] > 0) "is heavier than exponential" else if (ends[3] < 0) "is lighter than exponential" else
-    "may be lighter or heavier than exponential"
+  kind <- c(
+    "is lighter", "may be lighter or heavier", "is heavier"
+  )[1 + (ends[3] >= 0) + (ends[2] > 0)]
   paste0(
-    "The tail of ", data$names[margin$column], " ", kind, ", with shape ", interval_text(ends), ".",
+    "The tail of ", data$names[margin$column], " ", kind, " than exponential, with shape ",
+    interval_text(ends), ".",
     if (is.finite(margin$end)) {
       paste0(" It appears to end near ", number(data$signs[margin$column] * margin$end, 4), ".")
     }

@@ -94,7 +94,9 @@ gpd_tail <- function(y) {
 censored_gpd_tail <- function(y, exact) {
   grid <- gpd_profile(y, exact, sum(exact), drop = 2)
   around <- grid$s[clamp(which.max(grid$loglik) + c(-1, 1), 1, length(grid$s))]
-  best <- stats::optimize(function(s) gpd_curve(y, exact, s)$loglik, around, maximum = TRUE, tol = 1e-10)
+  best <- stats::optimize(
+    function(s) gpd_curve(y, exact, s)$loglik, around, maximum = TRUE, tol = 1e-10
+  )
   fit <- gpd_curve(y, exact, best$maximum)
   shape <- fit$ratio * fit$scale
   minus_loglik <- function(theta) {
@@ -194,7 +196,9 @@ margin_level <- function(data, margin, p) {
   share <- sin(pmin(asin(sqrt(p)) - margin$noise / (2 * sqrt(data$n)), pi / 2))^2
   position <- clamp(data$n * share[inside] + 1, 1, data$n)
   if (!is.null(data$censored)) {
-    shares <- cpp_observed_shares(data, margin$column, top_values(data, margin$column, seq_len(data$n)))
+    shares <- cpp_observed_shares(
+      data, margin$column, top_values(data, margin$column, seq_len(data$n))
+    )
     position <- pmax(findInterval(share[inside], shares), 1)
   }
   below <- top_values(data, margin$column, ceiling(position))

@@ -5,31 +5,45 @@ exchangeable_families <- c("logistic", "inverted_logistic", "independence", "gau
 
 exchangeable_law <- function(copula, dim) {
   theta <- copula$theta
-  if (!copula$family %in% c("gaussian", "student")) return(list(kind = copula$family, theta = theta))
-  if (theta[1] < 0) abort("With more than two columns `rho` must be at least 0. Use `loadings` for mixed signs.")
+  if (!copula$family %in% c("gaussian", "student")) {
+    return(list(kind = copula$family, theta = theta))
+  }
+  if (theta[1] < 0) {
+    abort("With more than two columns `rho` must be at least 0. Use `loadings` for mixed signs.")
+  }
   list(kind = copula$family, loadings = rep(sqrt(theta[1]), dim), df = theta[2])
 }
 
 many_column_model <- function(family, given, margins, dim) {
   law <- switch(family,
-    nested_logistic = nested_law(given), blocks = blocks_law(given), gaussian = , student = factor_law(family, given),
+    nested_logistic = nested_law(given), blocks = blocks_law(given), gaussian = ,
+    student = factor_law(family, given),
     abort("The ", quoted(family), " family takes no `loadings`.")
   )
   d <- length(c(law$loadings, law$groups))
   if (d < 2 || !is.null(dim) && !identical(check_count(dim, "dim"), d)) {
-    abort("These parameters describe ", counted(d, "column"), ". `dim` must match that, and be at least 2.")
+    abort(
+      "These parameters describe ", counted(d, "column"),
+      ". `dim` must match that, and be at least 2."
+    )
   }
   model <- list(
     family = family, names = default_names(d), law = c(law, kind = family),
     parameters = if (family != "blocks") unlist(law[names(law) != "groups"])
   )
-  own <- if (family == "blocks") unlist(lapply(given, `[[`, "margins"), recursive = FALSE) else list(usual_margin(model))
+  own <- if (family == "blocks") {
+    unlist(lapply(given, `[[`, "margins"), recursive = FALSE)
+  } else {
+    list(usual_margin(model))
+  }
   model$margins <- model_margins(margins %||% unname(own), d)
   structure(model, class = "tail_model")
 }
 
 factor_law <- function(family, given) {
-  loadings <- check_numbers(given$loadings, "loadings", "between -1 and 1", function(x) abs(x) < 1, NULL)
+  loadings <- check_numbers(
+    given$loadings, "loadings", "between -1 and 1", function(x) abs(x) < 1, NULL
+  )
   given$loadings <- NULL
   rest <- match_parameters(family, given, if (family == "student") c(df = NA) else numeric())
   c(list(loadings = loadings), if (family == "student") {
@@ -43,20 +57,27 @@ nested_law <- function(given) {
   given[c("within", "groups")] <- NULL
   theta <- match_parameters("nested_logistic", given, c(theta = NA))[["theta"]]
   check_numbers(theta, "theta", "from 0.01 to 1", function(x) x >= 0.01 & x <= 1)
-  within <- check_numbers(within, "within", "from 0.01 to `theta`", function(x) x >= 0.01 & x <= theta, NULL)
+  within <- check_numbers(
+    within, "within", "from 0.01 to `theta`", function(x) x >= 0.01 & x <= theta, NULL
+  )
   list(theta = theta, within = within, groups = groups)
 }
 
 blocks_law <- function(given) {
-  if (length(given) == 0 || !all(vapply(given, function(x) inherits(x, "tail_model") && !is.null(x$margins), NA))) {
+  if (length(given) == 0 ||
+        !all(vapply(given, function(x) inherits(x, "tail_model") && !is.null(x$margins), NA))) {
     abort("The \"blocks\" family takes results of tail_model(), other than the radial ones.")
   }
-  list(blocks = unname(given), groups = rep(seq_along(given), vapply(given, function(x) length(x$names), 0)))
+  list(
+    blocks = unname(given),
+    groups = rep(seq_along(given), vapply(given, function(x) length(x$names), 0))
+  )
 }
 
 # The logarithm of a positive stable variable, by Kanter's representation.
 kanter <- function(theta, angle, rest = pi - angle) {
-  theta * log(sin(theta * angle)) + (1 - theta) * log(sin((1 - theta) * angle)) - log(sin(pmin(angle, rest)))
+  theta * log(sin(theta * angle)) + (1 - theta) * log(sin((1 - theta) * angle)) -
+    log(sin(pmin(angle, rest)))
 }
 
 draw_log_stable <- function(n, theta) {
@@ -76,7 +97,8 @@ log_stable_nodes <- function(theta, top) {
   terms <- (-1)^(k + 1) * exp(lgamma(k * theta + 1) - lgamma(k + 1)) * sinpi(k * theta) / pi
   logit <- seq(-16, 10, by = 0.2 * (1 - theta))
   share <- stats::plogis(logit)
-  log_e <- outer(kanter(theta, pi * share, pi * stats::plogis(-logit)), theta * x[!far], "-") / (1 - theta)
+  log_e <- outer(kanter(theta, pi * share, pi * stats::plogis(-logit)), theta * x[!far], "-") /
+    (1 - theta)
   near <- colSums(exp(log_e - exp(log_e)) * share * (1 - share)) * 0.2 * theta
   list(x = x, w = step * c(near, exp(-theta * outer(x[far], k)) %*% terms))
 }
@@ -93,7 +115,10 @@ count_law <- function(model, p) {
   }
   drop(switch(law$kind,
     independence = independent_counts(t(p)),
-    blocks = Reduce(add_counts, Map(function(block, own) t(count_law(block, own)), law$blocks, split(p, law$groups))),
+    blocks = Reduce(
+      add_counts,
+      Map(function(block, own) t(count_law(block, own)), law$blocks, split(p, law$groups))
+    ),
     gaussian = , student = elliptical_counts(law, p),
     inverted_logistic = inverted_counts(law$theta, p[!is.na(p)]),
     nested_counts(law$theta, law$within %||% law$theta, law$groups %||% rep(1, length(p)), p)
@@ -103,7 +128,9 @@ count_law <- function(model, p) {
 # The law of a sum of two counts, with a row for each node of a grid.
 add_counts <- function(a, b) {
   total <- matrix(0, nrow(a), ncol(a) + ncol(b) - 1)
-  for (i in seq_len(ncol(b))) total[, i - 1 + seq_len(ncol(a))] <- total[, i - 1 + seq_len(ncol(a))] + a * b[, i]
+  for (i in seq_len(ncol(b))) {
+    total[, i - 1 + seq_len(ncol(a))] <- total[, i - 1 + seq_len(ncol(a))] + a * b[, i]
+  }
   total
 }
 
@@ -129,7 +156,10 @@ elliptical_counts <- function(law, p) {
     grid[c("scale", "w")] <- list(scale[grid$node], w[grid$node])
     levels <- stats::qt(p, law$df, lower.tail = FALSE)
   }
-  chances <- vapply(seq_along(p), function(j) pnorm((law$loadings[j] * grid$z - levels[j] * grid$scale) / own[j]), grid$z)
+  chances <- vapply(
+    seq_along(p), function(j) pnorm((law$loadings[j] * grid$z - levels[j] * grid$scale) / own[j]),
+    grid$z
+  )
   (step * stats::dnorm(grid$z) * grid$w) %*% independent_counts(chances)
 }
 
@@ -148,10 +178,13 @@ nested_counts <- function(theta, within, groups, p) {
     ratio <- within[g] / theta
     own <- log_stable_nodes(ratio, top / within[g])
     hazards <- log(-log1p(-p[groups == g & !is.na(p)])) / within[g]
-    check_size(length(common$x) * length(own$x) * length(hazards), 1e8, "nodes of this model's integral")
+    check_size(
+      length(common$x) * length(own$x) * length(hazards), 1e8, "nodes of this model's integral"
+    )
     frailty <- c(outer(common$x / ratio, own$x, "+"))
     counts <- independent_counts(-expm1(-exp(outer(frailty, hazards, "+"))))
-    apply(counts, 2, function(chance) matrix(chance, length(common$x)) %*% own$w) |> matrix(length(common$x))
+    apply(counts, 2, function(chance) matrix(chance, length(common$x)) %*% own$w) |>
+      matrix(length(common$x))
   })
   common$w %*% Reduce(add_counts, parts)
 }
@@ -167,10 +200,19 @@ model_shares <- function(model, n) {
   if (law$kind == "blocks") return(do.call(cbind, lapply(law$blocks, model_shares, n = n)))
   if (law$kind == "nested_logistic") {
     common <- draw_log_stable(n, law$theta)
-    frailty <- matrix(vapply(law$within / law$theta, function(ratio) common / ratio + draw_log_stable(n, ratio), common), n)
+    frailty <- matrix(
+      vapply(
+        law$within / law$theta, function(ratio) common / ratio + draw_log_stable(n, ratio), common
+      ),
+      n
+    )
     logs <- log(stats::rexp(n * d)) - frailty[, law$groups, drop = FALSE]
     return(-expm1(-exp(logs * rep(law$within[law$groups], each = n))))
   }
   z <- outer(rnorm(n), law$loadings) + rnorm(n * d) * rep(sqrt(1 - law$loadings^2), each = n)
-  if (law$kind == "gaussian") pnorm(-z) else stats::pt(-z / sqrt(stats::rchisq(n, law$df) / law$df), law$df)
+  if (law$kind == "gaussian") {
+    pnorm(-z)
+  } else {
+    stats::pt(-z / sqrt(stats::rchisq(n, law$df) / law$df), law$df)
+  }
 }

@@ -20,13 +20,20 @@ tail_prob.tail_model <- function(object, at = NULL, event = c("both", "either", 
     model_prob(object, pmax(points, given, na.rm = TRUE)) / model_prob(object, given)
   }
   result <- with_return_periods(with_interval(exact, t(exact), level), per_year)
-  with_footer(answer_table(points, object$names, result), if (!is.null(per_year)) "Return periods are in years.")
+  with_footer(
+    answer_table(points, object$names, result),
+    if (!is.null(per_year)) "Return periods are in years."
+  )
 }
 
 # The levels that have the marginal exceedance probabilities in `p`.
 model_levels <- function(model, p) {
   for (j in which(!is.na(p[1, ]))) {
-    p[, j] <- if (is.null(model$margins)) radial_level(model, j, p[, j]) else model$margins[[j]]$level(p[, j])
+    p[, j] <- if (is.null(model$margins)) {
+      radial_level(model, j, p[, j])
+    } else {
+      model$margins[[j]]$level(p[, j])
+    }
   }
   p
 }
@@ -42,7 +49,11 @@ model_prob <- function(model, points, event = "both", at_least = NULL) {
   }
   p <- lapply(seq_len(ncol(points)), function(j) t(model$margins[[j]]$survival(points[, j])))
   if (length(p) == 2) {
-    both <- if (is.null(model$law)) model_pair(model, p[[1]], p[[2]]) else t(count_chances(model, p, asked | TRUE, 2))
+    both <- if (is.null(model$law)) {
+      model_pair(model, p[[1]], p[[2]])
+    } else {
+      t(count_chances(model, p, asked | TRUE, 2))
+    }
     return(event_prob(p, event, both)[1, ])
   }
   count_chances(model, p, asked, at_least %||% if (event == "either") 1)

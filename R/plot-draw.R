@@ -13,7 +13,9 @@ draw_panels <- function(panels, ..., stacked = FALSE) {
     shapes <- par("din")[1] / par("din")[2] * ceiling(count / across) / across
     waste <- ceiling(count / across) * across / count
     columns <- if (stacked) 1 else which.min(abs(log(shapes / 1.1)) + log(waste))
-    par(mfrow = c(ceiling(count / columns), columns), mar = c(3.6, 3.6, 3.4, 1), mgp = c(2.3, 0.8, 0))
+    par(
+      mfrow = c(ceiling(count / columns), columns), mar = c(3.6, 3.6, 3.4, 1), mgp = c(2.3, 0.8, 0)
+    )
   }
   for (panel in panels) draw_panel(panel, ...)
 }
@@ -26,13 +28,21 @@ draw_panel <- function(panel, ...) {
   )
   settings[names(list(...))] <- list(...)
   if (length(panel$ticks) > 0) {
-    before <- par(mar = pmax(par("mar"), c(label_lines(panel$ticks$x), label_lines(panel$ticks$y), 0, 0)))
+    before <- par(
+      mar = pmax(par("mar"), c(label_lines(panel$ticks$x), label_lines(panel$ticks$y), 0, 0))
+    )
     on.exit(par(before))
   }
-  do.call(plot, c(list(panel$xlim, panel$ylim, type = "n"), settings[!names(settings) %in% c("main", "type")]))
+  do.call(
+    plot,
+    c(list(panel$xlim, panel$ylim, type = "n"), settings[!names(settings) %in% c("main", "type")])
+  )
   for (side in which(c("x", "y") %in% names(panel$ticks))) {
     labels <- panel$ticks[[c("x", "y")[side]]]
-    axis(side, seq_along(labels), labels, las = 2, tick = FALSE, cex.axis = label_size(labels), gap.axis = 0)
+    axis(
+      side, seq_along(labels), labels, las = 2, tick = FALSE, cex.axis = label_size(labels),
+      gap.axis = 0
+    )
   }
   for (layer in panel$layers) draw_layer(layer)
   box()
@@ -41,7 +51,10 @@ draw_panel <- function(panel, ...) {
   # A long title shrinks until it fits.
   width <- graphics::strwidth(settings$main, "inches", cex = par("cex.main"), font = 2)
   size <- par("cex.main") * min(1, 0.92 * (par("pin")[1] + 2 * par("mai")[4]) / width)
-  graphics::title(settings$main, line = if (length(keyed) > 0) min(1.9, par("mar")[3] - 1.1) else NA, cex.main = size)
+  graphics::title(
+    settings$main, line = if (length(keyed) > 0) min(1.9, par("mar")[3] - 1.1) else NA,
+    cex.main = size
+  )
 }
 
 label_size <- function(labels) min(0.85, 25 / length(labels))
@@ -67,7 +80,9 @@ draw_layer <- function(layer) {
     area = polygon(x, y, col = layer$colour, border = NA),
     segment = segments(x, y, x_end, y_end, col = layer$colour, lwd = layer$width),
     rule = abline(v = x, h = y, col = layer$colour, lty = layer$type),
-    text = graphics::text(x, y, layer$text, col = layer$colour, adj = layer$align, cex = layer$size),
+    text = graphics::text(
+      x, y, layer$text, col = layer$colour, adj = layer$align, cex = layer$size
+    ),
     tile = graphics::rect(x, y, x_end, y_end, col = layer$colour, border = layer$colour, lwd = 0.3)
   )
 }
@@ -78,9 +93,12 @@ draw_key <- function(layers) {
   labels <- vapply(layers, `[[`, "", "label")
   key <- function(size, plot) {
     legend(
-      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"), labels, xjust = 0.5, yjust = 0.1,
-      col = vapply(layers, function(layer) layer$colour[1], ""), lty = part("type"), lwd = part("width"),
-      pch = part("shape"), pt.cex = size * clamp(part("size"), 1, 1.8), horiz = TRUE, bty = "n", xpd = NA,
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"), labels, xjust = 0.5,
+      yjust = 0.1,
+      col = vapply(layers, function(layer) layer$colour[1], ""), lty = part("type"),
+      lwd = part("width"),
+      pch = part("shape"), pt.cex = size * clamp(part("size"), 1, 1.8), horiz = TRUE, bty = "n",
+      xpd = NA,
       cex = size, seg.len = 1.3, x.intersp = 0.5, plot = plot,
       text.width = graphics::strwidth(paste0(labels, "  "), cex = size)
     )

@@ -27,7 +27,9 @@ point_layer <- function(x, y, colour = 1, label = NULL, shape = 16, size = 0.6) 
   new_layer("point", x, y, colour, label, shape = shape, size = size)
 }
 
-area_layer <- function(x, y, colour = 1) new_layer("area", x, y, faint(hues(colour)), framed = FALSE)
+area_layer <- function(x, y, colour = 1) {
+  new_layer("area", x, y, faint(hues(colour)), framed = FALSE)
+}
 
 # A band, which runs to the edge of the panel where it has no finite end.
 band_layer <- function(x, lower, upper, colour = 1) {
@@ -60,7 +62,10 @@ new_panel <- function(title, xlab, ylab, layers, x = NULL, y = NULL, log = "", t
   layers <- unname(Filter(length, layers))
   limits <- function(axis, extra) {
     framed <- if (!grepl(axis, fixed)) Filter(function(layer) layer$framed, layers)
-    values <- c(extra, unlist(lapply(framed, function(layer) layer[paste0(axis, c("", "_end"))]), use.names = FALSE))
+    values <- c(
+      extra,
+      unlist(lapply(framed, function(layer) layer[paste0(axis, c("", "_end"))]), use.names = FALSE)
+    )
     values <- values[is.finite(values) & (values > 0 | !grepl(axis, log))]
     if (length(values) > 0) range(values) else c(0.1, 1)
   }
@@ -113,7 +118,10 @@ cloud_layers <- function(x, y, log = "") {
   grid <- function(values, logged) {
     scaled <- if (logged) log(values[kept]) else values[kept]
     edges <- seq(min(scaled), max(scaled), length.out = cells + 1)
-    list(cell = findInterval(scaled, edges, all.inside = TRUE), edges = if (logged) exp(edges) else edges)
+    list(
+      cell = findInterval(scaled, edges, all.inside = TRUE),
+      edges = if (logged) exp(edges) else edges
+    )
   }
   across <- grid(x, grepl("x", log))
   up <- grid(y, grepl("y", log))
@@ -139,8 +147,10 @@ data_panel <- function(data, title, extra = NULL, layers = list(), columns = 1:2
     list(point_layer(values[capped, 1], values[capped, 2], 4, "censored", shape = 2, size = 0.7))
   }
   new_panel(
-    title, pair$names[1], pair$names[2], c(cloud_layers(values[, 1], values[, 2], log), marks, layers),
-    c(range(values[, 1], na.rm = TRUE), extra[, 1]), c(range(values[, 2], na.rm = TRUE), extra[, 2]),
+    title, pair$names[1], pair$names[2],
+    c(cloud_layers(values[, 1], values[, 2], log), marks, layers),
+    c(range(values[, 1], na.rm = TRUE), extra[, 1]),
+    c(range(values[, 2], na.rm = TRUE), extra[, 2]),
     log, fixed = "xy"
   )
 }
@@ -160,11 +170,20 @@ heat_panel <- function(values, title) {
   shade <- function(share) grDevices::hcl.colors(21, "YlGnBu", rev = TRUE)[3 + round(16 * share)]
   x <- c(col(values))
   y <- d + 1 - c(row(values))
-  key <- lapply(0:2 / 2, function(at) point_layer(NA, NA, shade(at), number(ends[1] + at * diff(ends), 2), 15, 1.8))
+  key <- lapply(0:2 / 2, function(at) {
+    point_layer(NA, NA, shade(at), number(ends[1] + at * diff(ends), 2), 15, 1.8)
+  })
   new_panel(title, "", "", c(
-    list(tile_layer(x - 0.5, y - 0.5, x + 0.5, y + 0.5, ifelse(is.na(share), "grey92", shade(share)))),
+    list(
+      tile_layer(x - 0.5, y - 0.5, x + 0.5, y + 0.5, ifelse(is.na(share), "grey92", shade(share)))
+    ),
     if (d <= 12) {
-      list(text_layer(x, y, ifelse(is.na(share), "", sprintf("%.2f", values)), ifelse(share > 0.55 & !is.na(share), "white", "black")))
+      list(
+        text_layer(
+          x, y, ifelse(is.na(share), "", sprintf("%.2f", values)),
+          ifelse(share > 0.55 & !is.na(share), "white", "black")
+        )
+      )
     },
     key
   ), ticks = list(x = colnames(values), y = rev(rownames(values))))

@@ -29,7 +29,11 @@ point_columns <- function(at, names, arg) {
   columns <- if (is.list(at)) {
     # A table may carry labels beside the levels.
     labels <- !vapply(at, is.numeric, NA) & any(names %in% names(at)) & !names(at) %in% names
-    if (all(names %in% names(at))) as.list(at)[names] else as.list(at)[setdiff(seq_along(at), which(labels))]
+    if (all(names %in% names(at))) {
+      as.list(at)[names]
+    } else {
+      as.list(at)[setdiff(seq_along(at), which(labels))]
+    }
   } else if (is.matrix(at)) {
     as_column_list(at, arg)
   } else if (length(names) == 1) {
@@ -70,7 +74,9 @@ match_columns <- function(given, count, source, arg, partial) {
       "Give several points as rows of a matrix."
     )
   }
-  replace(position, is.na(position), setdiff(seq_along(names), position)[seq_len(sum(is.na(position)))])
+  replace(
+    position, is.na(position), setdiff(seq_along(names), position)[seq_len(sum(is.na(position)))]
+  )
 }
 
 # Arguments of L and R, which are finite and not negative.
@@ -93,7 +99,10 @@ answer_table <- function(points, names, results) {
 # An answer whose printout ends with `notes`, such as the units of its periods.
 with_footer <- function(table, notes) {
   if (length(notes) == 0) return(table)
-  structure(table, footer = unique(c(attr(table, "footer"), notes)), class = c("jointtail_answer", "data.frame"))
+  structure(
+    table, footer = unique(c(attr(table, "footer"), notes)),
+    class = c("jointtail_answer", "data.frame")
+  )
 }
 
 #' @export

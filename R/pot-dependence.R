@@ -58,7 +58,9 @@ upper_tail_copula <- function(object, at) {
   data <- object$data
   points <- as_directions(at, data)
   check_numbers(points, "at", "between 0 and 1", function(x) x <= 1, NULL)
-  depths <- data$depths[data$order[seq_len(tie_end(data, 1, ceiling(object$k_n[1]))), 1], , drop = FALSE]
+  depths <- data$depths[
+    data$order[seq_len(tie_end(data, 1, ceiling(object$k_n[1]))), 1], , drop = FALSE
+  ]
   depths <- depths[depths[, 1] < object$k_n[1] & depths[, 2] < object$k_n[2], , drop = FALSE]
   if (nrow(depths) == 0) abort("No row exceeds both thresholds. Use a larger `k`.")
   inverse <- function(j) {

@@ -35,7 +35,11 @@ margin_engine <- function(object, question, combiner) {
     events <- seq_len(nrow(levels) / (1 + !is.null(given)))
     values <- function(combine, margins, levels, rows) {
       all <- combine(marginal_probs(data, margins, levels, rows), levels)
-      if (is.null(given)) all else ifelse(all[, -events, drop = FALSE] > 0, pmin(all[, events] / all[, -events], 1), NA)
+      if (is.null(given)) {
+        all
+      } else {
+        ifelse(all[, -events, drop = FALSE] > 0, pmin(all[, events] / all[, -events], 1), NA)
+      }
     }
     estimate <- values(central, margins, levels, 1)[1, ]
     if (is.null(question$level)) return(with_interval(estimate, NULL, NULL))
@@ -70,9 +74,10 @@ warn_if_degenerate <- function(object, result, p, question) {
   open <- Reduce(`+`, lapply(p, function(x) x > 0 & x < 1)) > 1
   if (any(open & (at_bound | result$lower == result$upper), na.rm = TRUE)) {
     warn(
-      "This published variant of ", object$fitter, "() gives a degenerate answer here: 0, a value set by ",
-      "the margins alone, or an interval of no width. It rests on counts where no row is left. Use the ",
-      "default settings, or joint_tail()."
+      "This published variant of ", object$fitter,
+      "() gives a degenerate answer here: 0, a value set by ",
+      "the margins alone, or an interval of no width. It rests on counts where no row is left. ",
+      "Use the default settings, or joint_tail()."
     )
   }
 }
@@ -148,7 +153,8 @@ tail_and_body <- function(object, p, model) {
     depths <- sort(depths[depths > 0])
     share <- approx(c(0, depths, 1 - edge[j]), 0:(length(depths) + 1), outside[, j], rule = 2,
                     yleft = 0, ties = max)$y / (length(depths) + 1)
-    share <- perturb_share(share, length(depths) + 1, noise("strips")[, j]) * (col(tail) %in% which(share > 0))
+    share <- perturb_share(share, length(depths) + 1, noise("strips")[, j]) *
+      (col(tail) %in% which(share > 0))
     both <- both + (inner[[3 - j]] - tail) * share
   }
   body <- which(outside[, 1] > 0 & outside[, 2] > 0)

@@ -36,6 +36,21 @@ show_progress <- function(share, seconds) {
   message("\r", if (share < 1) bar else paste0(strrep(" ", nchar(bar)), "\r"), appendLF = FALSE)
 }
 
+# A function that shows how many of `count` steps are done.
+progress_over <- function(count) {
+  started <- Sys.time()
+  function(done) show_progress(done / count, difftime(Sys.time(), started, units = "secs"))
+}
+
+# lapply() with a progress bar.
+slowly_apply <- function(x, f) {
+  progress <- progress_over(length(x))
+  lapply(seq_along(x), function(i) {
+    on.exit(progress(i))
+    f(x[[i]])
+  })
+}
+
 # The rows that `plan` draws from, for a statistic that looks at no more than
 # the top `depth` of each column. They are put in an order of their own, so
 # that a seed gives the same resamples however the data were sorted.

@@ -49,7 +49,9 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
     durations <- box_durations(object, in_columns(exp(-rays), columns, data), list(event = event))
     if (!is.null(period)) {
       aim$p <- rate_to_probability(target, durations)
-      adjust <- function(result, which) episode_rates(result, lapply(aim$duration, `[`, which), level)
+      adjust <- function(result, which) {
+        episode_rates(result, lapply(aim$duration, `[`, which), level)
+      }
     }
     aim$duration <- durations(aim$p)
   }
@@ -58,7 +60,9 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
     cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
   }
   engines <- search_engines(object, columns, event, check_level(level), replicates)
-  radii <- solve_with_band(engines, levels, target, 0 * target, 2.5 * (1 - log(aim$p)), 0.005, adjust)
+  radii <- solve_with_band(
+    engines, levels, target, 0 * target, 2.5 * (1 - log(aim$p)), 0.005, adjust
+  )
 
   pair <- select_columns(data, columns)
   place <- function(radius) if (anyNA(radius)) NA * rays else flip(pair, levels(radius))
@@ -70,7 +74,9 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   structure(
     list(
       curve = curve, event = event, data = pair, unit = if (by_period) period_unit(per_year),
-      design = if (inherits(object, "jointtail_joint")) likeliest_points(object, columns, flip(pair, as.matrix(curve[2:3]))),
+      design = if (inherits(object, "jointtail_joint")) {
+        likeliest_points(object, columns, flip(pair, as.matrix(curve[2:3])))
+      },
       footer = c(period_note(object, per_year, timed), conditions_note(object))
     ),
     class = "return_curve"
@@ -122,17 +128,29 @@ curve_panel <- function(x, design = TRUE) {
   # The arms of an "either" curve have no end, so only its corner is sure of room.
   shown <- x$event == "both" | seq_len(nrow(x$curve)) %% curve_points %in% 6:20
   labels <- vapply(curves, function(curve) {
-    if (is.null(x$unit)) paste("p =", number(curve$p[1], 2)) else paste(number(curve$return_period[1]), x$unit)
+    if (is.null(x$unit)) {
+      paste("p =", number(curve$p[1], 2))
+    } else {
+      paste(number(curve$return_period[1]), x$unit)
+    }
   }, "")
   layers <- unlist(Map(function(curve, i) {
     edges <- rbind(as.matrix(curve[4:5]), as.matrix(curve[rev(seq_len(curve_points)), 6:7]))
-    list(area_layer(edges[, 1], edges[, 2], i), line_layer(curve[[2]], curve[[3]], i, labels[i], width = 2))
+    list(
+      area_layer(edges[, 1], edges[, 2], i),
+      line_layer(curve[[2]], curve[[3]], i, labels[i], width = 2)
+    )
   }, curves, seq_along(curves)), recursive = FALSE)
   if (design && !is.null(x$design)) {
     marks <- flip(x$data, x$design)
-    layers <- c(layers, list(point_layer(marks[, 1], marks[, 2], "black", "design point", shape = 18, size = 1.5)))
+    layers <- c(
+      layers,
+      list(point_layer(marks[, 1], marks[, 2], "black", "design point", shape = 18, size = 1.5))
+    )
   }
-  data_panel(x$data, paste0("Return curves (", x$event, ")"), as.matrix(x$curve[shown, 2:3]), layers)
+  data_panel(
+    x$data, paste0("Return curves (", x$event, ")"), as.matrix(x$curve[shown, 2:3]), layers
+  )
 }
 
 #' @rdname return_curve

@@ -8,7 +8,7 @@ mean_statistic <- function(sampler) {
     value = function(set) {
       mass <- if (set$conditional) condition_mass(set) else 1
       value <- usual + expectation(set, function(f) f - usual) / mass
-      centre <- middle_of(value)
+      centre <- clamp(middle_of(value), min(set$body$f, usual), max(set$body$f, usual))
       value + body_error(set, function(f) f - centre) / mass
     },
     influence = function(set, value) {
@@ -32,7 +32,7 @@ draw_levels <- function(set, p) {
   if (all(set$noise == 0)) return(levels)
   centre <- middle_of(levels)
   error <- body_error(set, function(f) (f >= centre) - p[1])
-  solve(p * mass * exp(error / (p * mass)))
+  solve(pmax(p * mass - error, p * mass / 10))
 }
 
 # `spread` is the standard error of log(p), where p comes from a return period.
@@ -60,7 +60,7 @@ shortfall_statistic <- function(p) {
       }, 0)
       centre <- middle_of(levels)
       error <- body_error(set, function(f) pmax(f - centre, 0))
-      levels + pmax(excess + set$mass * observed + error / 2, 0) / (p * mass)
+      levels + pmax(excess + set$mass * observed + error, 0) / (p * mass)
     },
     influence = function(set, value) {
       level <- middle_of(draw_levels(set, p))
@@ -106,7 +106,9 @@ formula_prob <- function(object, asked, per_year) {
   }
   if (is.matrix(asked$points) && nrow(asked$points) > 1) {
     return(do.call(rbind, lapply(seq_len(nrow(asked$points)), function(i) {
-      formula_prob(object, replace(asked, "points", list(asked$points[i, , drop = FALSE])), per_year)
+      formula_prob(
+        object, replace(asked, "points", list(asked$points[i, , drop = FALSE])), per_year
+      )
     })))
   }
   needed <- question$at_least %||% if (question$event == "either") 1
@@ -114,7 +116,9 @@ formula_prob <- function(object, asked, per_year) {
   answer <- condition_prob(object, event, as_condition(asked$given, data, "given"), question$level)
   result <- answer[c("estimate", "lower", "upper")]
   if (inherits(object, "jointtail_joint")) result$reach <- 1 / (data$n * answer$joint)
-  duration <- if (!is.null(per_year) && has_episodes(object)) condition_durations(object, event)(result$estimate)
+  duration <- if (!is.null(per_year) && has_episodes(object)) {
+    condition_durations(object, event)(result$estimate)
+  }
   result <- with_return_periods(result, per_year, duration, question$level, data)
   points <- if (is.matrix(asked$points)) asked$points else matrix(NA, 1, length(data$names))
   with_footer(answer_table(points, data$names, result), period_note(object, per_year))
@@ -127,7 +131,10 @@ condition_prob <- function(object, event, given, level) {
   if (answer$estimate == 0) {
     warn("The estimate of ", event$text, " is 0: hardly any scenario meets it, however extreme.")
   }
-  c(answer, joint = answer$estimate * if (is.null(given)) 1 else middle_of(condition_mass(answer$set)))
+  c(
+    answer,
+    joint = answer$estimate * if (is.null(given)) 1 else middle_of(condition_mass(answer$set))
+  )
 }
 
 condition_durations <- function(object, event) {
@@ -135,7 +142,11 @@ condition_durations <- function(object, event) {
   env <- environment(event$formula)
   probability <- function(code) {
     if (identical(code, event$formula[[2]]) || !any(all.vars(code) %in% data$names)) return(exp(-1))
-    quietly(condition_prob(object, as_condition(as_one_sided(code, env), data, "at"), NULL, NULL))$estimate
+    quietly(
+      condition_prob(object, as_condition(as_one_sided(code, env), data, "at"), NULL, NULL)
+    )$estimate
   }
-  duration_model(object, condition_scores(event$formula[[2]], observed_columns(data), env, probability))
+  duration_model(
+    object, condition_scores(event$formula[[2]], observed_columns(data), env, probability)
+  )
 }

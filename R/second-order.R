@@ -43,7 +43,9 @@ second_order <- function(object, at = NULL) {
     change[1] <- NA
   }
   rho <- cpp_stdf_rho(ranks, points, object$settings$r, object$k_rho)[, 1]
-  table <- answer_table(points, object$data$names, list(estimate = change[-1] / change[1], rho = rho))
+  table <- answer_table(
+    points, object$data$names, list(estimate = change[-1] / change[1], rho = rho)
+  )
   structure(table, class = c("second_order", "data.frame"))
 }
 
@@ -67,9 +69,13 @@ second_order_panel <- function(x, column = "estimate") {
   t <- coordinates[, 1] / rowSums(coordinates)
   values <- x[[column]][order(t)]
   new_panel(
-    if (column == "rho") "Second-order parameter" else "Second-order function", weight_label(names(x)[1]),
+    if (column == "rho") "Second-order parameter" else "Second-order function",
+    weight_label(names(x)[1]),
     if (column == "rho") "rho" else "M, over its central value",
-    list(line_layer(sort(t, na.last = TRUE), values, width = 2), point_layer(sort(t, na.last = TRUE), values))
+    list(
+      line_layer(sort(t, na.last = TRUE), values, width = 2),
+      point_layer(sort(t, na.last = TRUE), values)
+    )
   )
 }
 

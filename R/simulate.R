@@ -62,7 +62,11 @@ simulate.jointtail_margin <- simulate.jointtail_joint
 # draw has the same share of them, whatever probability it gives the condition.
 equal_scenarios <- function(sampler, nsim, central) {
   draws <- sampler$central
-  draws <- if (central) draws[abs(ppoints(length(draws)) - 0.5) < 0.25] else seq_along(sampler$model$threshold_of_draw)
+  draws <- if (central) {
+    draws[abs(ppoints(length(draws)) - 0.5) < 0.25]
+  } else {
+    seq_along(sampler$model$threshold_of_draw)
+  }
   size <- 2 * ceiling(clamp(nsim / 2, 4e4, 2e5) / length(draws) / 2)
   set <- draw_set(sampler, draws, size, random_plan()$seed, central)
   mass <- condition_mass(set)
@@ -70,8 +74,12 @@ equal_scenarios <- function(sampler, nsim, central) {
     abort(sampler$condition$text, " has probability 0 under the fit. Use less extreme levels.")
   }
   scale <- ifelse(mass > 0, 1 / mass, 0)
-  by_threshold <- vapply(seq_len(ncol(set$body$weights)), function(t) sum((set$mass * scale)[set$threshold == t]), 0)
-  chances <- c(set$w * set$g * rep(scale, each = size), set$body$g * set$body$weights %*% by_threshold)
+  by_threshold <- vapply(
+    seq_len(ncol(set$body$weights)), function(t) sum((set$mass * scale)[set$threshold == t]), 0
+  )
+  chances <- c(
+    set$w * set$g * rep(scale, each = size), set$body$g * set$body$weights %*% by_threshold
+  )
   chosen <- findInterval(runif(nsim) * sum(chances), cumsum(chances)) + 1
   values <- rbind(set$values, set$body$values)[chosen, , drop = FALSE]
   # Copies are moved apart by steps that leave their distribution as it is.
@@ -81,7 +89,8 @@ equal_scenarios <- function(sampler, nsim, central) {
     rows <- chosen[open]
     z <- sqrt(1 - step^2) * set$z[rows, , drop = FALSE] + step * rnorm(length(rows) * ncol(set$z))
     made <- cpp_realise(
-      sampler$handle, z, draws[(rows - 1) %/% size + 1], set$condition[rows], central, sampler$columns, sample_plan()
+      sampler$handle, z, draws[(rows - 1) %/% size + 1], set$condition[rows], central,
+      sampler$columns, sample_plan()
     )
     kept <- made$in_tail & evaluate_scenarios(sampler, made$values, numeric(length(rows)))$g
     values[open[kept], ] <- made$values[kept, ]
@@ -117,7 +126,11 @@ simulate.jointtail_conditional <- function(object, nsim = 1, seed = NULL, x = NU
 # Evaluates the oriented `values` under `seed`, and labels them as stats does.
 simulated <- function(data, seed, values) {
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) runif(1)
-  state <- if (is.null(seed)) globalenv()$.Random.seed else structure(seed, kind = as.list(RNGkind()))
+  state <- if (is.null(seed)) {
+    globalenv()$.Random.seed
+  } else {
+    structure(seed, kind = as.list(RNGkind()))
+  }
   values <- with_seed(seed, values)
   structure(list2DF(user_columns(data, values, seq_along(data$names))), seed = state)
 }

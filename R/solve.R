@@ -38,8 +38,12 @@ solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low +
 # `engines` answer without and with an interval; `levels(x, which)` places
 # problems `which` at x, and `adjust(result, which)` may change their answers.
 solve_with_band <- function(engines, levels, target, low, high, tolerance, adjust = NULL) {
+  progress <- progress_over(3)
   solve <- function(engine, part, ...) {
+    stage <- match(part, c("estimate", "lower", "upper"))
+    on.exit(progress(if (is.null(engines$interval)) 3 else stage))
     solve_falling(function(x, which) {
+      progress(stage - length(which) / length(target))
       result <- engine(levels(x, which))
       (if (is.null(adjust)) result else adjust(result, which))[[part]]
     }, target, low, high, ...)
@@ -61,11 +65,17 @@ search_engines <- function(object, columns, event, level, replicates, conditiona
   data <- object$data
   native <- conditional && length(data$names) == 2 && columns[1] == given_first(object)[1]
   engine <- function(level) {
-    question <- new_question(data, if (native) "conditional" else event, level, replicates, guard_ends = FALSE)
+    question <- new_question(
+      data, if (native) "conditional" else event, level, replicates, guard_ends = FALSE
+    )
     answer <- prob_engine(object, question)
     function(levels) {
       whole <- in_columns(levels, columns, data)
-      if (!conditional || native) answer(whole) else answer(whole, in_columns(levels[, 1, drop = FALSE], columns[1], data))
+      if (!conditional || native) {
+        answer(whole)
+      } else {
+        answer(whole, in_columns(levels[, 1, drop = FALSE], columns[1], data))
+      }
     }
   }
   list(estimate = engine(NULL), interval = if (!is.null(level)) quietly(engine(level)))

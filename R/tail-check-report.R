@@ -3,8 +3,15 @@
 #' @export
 print.tail_check <- function(x, ...) {
   table <- as.data.frame(x)
-  if (is.null(attr(x, "verdict")) || !all(c("ok", "kind", "p.value") %in% names(x))) return(print(table, ...))
-  say(paste0(if (attr(x, "back_test")) "Back-test" else "Check", " of the fit, counting ", attr(x, "unit"), "s"))
+  if (is.null(attr(x, "verdict")) || !all(c("ok", "kind", "p.value") %in% names(x))) {
+    return(print(table, ...))
+  }
+  say(
+    paste0(
+      if (attr(x, "back_test")) "Back-test" else "Check", " of the fit, counting ", attr(x, "unit"),
+      "s"
+    )
+  )
   most <- 30
   shown <- table[sort(utils::head(order(table$p.value), most)), ]
   print(data.frame(
@@ -14,7 +21,9 @@ print.tail_check <- function(x, ...) {
     `95% range` = paste(shown$lower, "to", shown$upper), ` ` = ifelse(shown$ok, "", "fails"),
     check.names = FALSE
   ), row.names = FALSE)
-  if (nrow(table) > most) say(paste("These are the", most, "least likely of", nrow(table), "counts."))
+  if (nrow(table) > most) {
+    say(paste("These are the", most, "least likely of", nrow(table), "counts."))
+  }
   say(c("", attr(x, "verdict")))
   invisible(x)
 }
@@ -34,7 +43,10 @@ check_panel <- function(x) {
   labels <- c(margin = "one column", joint = "joint", count = "several columns")
   kinds <- lapply(intersect(names(labels), counts$kind), function(kind) {
     own <- counts$kind == kind
-    point_layer(expected[own], shown(counts$observed[own]), match(kind, names(labels)), labels[[kind]], size = 0.9)
+    point_layer(
+      expected[own], shown(counts$observed[own]), match(kind, names(labels)), labels[[kind]],
+      size = 0.9
+    )
   })
   failed <- !counts$ok
   new_panel("Counts against the fit", paste0("Expected ", attr(x, "unit"), "s"), "Observed", c(
@@ -43,7 +55,13 @@ check_panel <- function(x) {
       line_layer(range(expected), range(expected), "grey40")
     ),
     kinds,
-    if (any(failed)) list(point_layer(expected[failed], shown(counts$observed[failed]), "black", "fails", shape = 1, size = 1.8))
+    if (any(failed)) {
+      list(
+        point_layer(
+          expected[failed], shown(counts$observed[failed]), "black", "fails", shape = 1, size = 1.8
+        )
+      )
+    }
   ), log = "xy")
 }
 

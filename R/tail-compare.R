@@ -50,9 +50,16 @@ tail_compare <- function(data, at, event = c("both", "either", "conditional"), l
 
 empirical_prob <- function(data, levels, question) {
   check_size(as.double(data$n) * nrow(levels), 1e12, "rows times points")
-  counts <- apply(levels, 1, observed_count, data = data, at_least = if (question$event == "either") 1 else NA, clock = NULL)
+  counts <- apply(
+    levels, 1, observed_count, data = data, at_least = if (question$event == "either") 1 else NA,
+    clock = NULL
+  )
   count <- counts[1, ]
-  trials <- if (question$event == "conditional") counts[2, ] * cpp_observed_shares(data, 1, levels[, 1]) else counts[2, ]
+  trials <- if (question$event == "conditional") {
+    counts[2, ] * cpp_observed_shares(data, 1, levels[, 1])
+  } else {
+    counts[2, ]
+  }
   trials <- pmax(trials, count)
   outside <- (1 - question$level %||% NA) / 2
   list(
@@ -85,7 +92,9 @@ comparison_panels <- function(x) {
   levels <- as.list(x)[seq(2, match("estimate", names(x)) - 1)]
   parts <- Map(function(name, values) paste(name, number(values, 5)), names(levels), levels)
   titles <- do.call(paste, c(unname(parts), sep = ", "))
-  lapply(unique(titles), function(title) comparison_panel(as.data.frame(x)[titles == title, ], title))
+  lapply(unique(titles), function(title) {
+    comparison_panel(as.data.frame(x)[titles == title, ], title)
+  })
 }
 
 comparison_panel <- function(x, title) {
@@ -102,5 +111,6 @@ comparison_panel <- function(x, title) {
   new_panel(title, "Probability", "", list(
     segment_layer(x$lower, y, x$upper, y, hues(1 + noted), width = 2), group(!noted & !zero, 1),
     group(noted & !zero, 2, "see its note"), group(zero, "black", "0, or off the scale", 1)
-  ), x = values, y = c(0.5, nrow(x) + 0.5), log = "x", ticks = list(y = rev(x$estimator)), fixed = "xy")
+  ), x = values, y = c(0.5, nrow(x) + 0.5), log = "x", ticks = list(y = rev(x$estimator)),
+  fixed = "xy")
 }

@@ -119,6 +119,10 @@ rank_record <- function(record) {
   if (!is.null(record$censored)) {
     flags <- record$censored[kept, , drop = FALSE] & values > -Inf
     data$censored <- if (any(flags)) check_uncensored(flags, data)
+    # New rows for a back-test are looked for under the same names.
+    if (any(flags) && length(record$flag_columns) > 0) {
+      attr(data$censored, "columns") <- record$flag_columns
+    }
   }
   if (!is.null(record$covariates)) data$covariates <- covariate_models(record$covariates, kept)
   data$time <- record$events %||% if (!is.null(record$time)) new_clock(record, kept, data)
@@ -149,7 +153,9 @@ complete_rows <- function(lacking, record) {
   dropped <- Reduce(`|`, lacking[!own], if (record$na == "keep") all else some)
   if (!any(dropped)) return(NULL)
   counts <- vapply(lacking, function(x) sum(x & dropped), 0)
-  labels <- paste0(ifelse(own | names(lacking) == "time", "", "the covariate "), ticked(names(lacking)))
+  labels <- paste0(
+    ifelse(own | names(lacking) == "time", "", "the covariate "), ticked(names(lacking))
+  )
   where <- paste0(
     counted(sum(dropped), "row"), " of ", length(dropped), " with missing values (",
     listed(paste(counts, "in", labels)[counts > 0]), ")"
@@ -221,7 +227,9 @@ as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) 
 
 describe_data <- function(data) {
   lower <- data$signs < 0
-  labels <- paste0(data$names, if (length(lower) < 3 || !all(lower)) ifelse(lower, " (lower tail)", ""))
+  labels <- paste0(
+    data$names, if (length(lower) < 3 || !all(lower)) ifelse(lower, " (lower tail)", "")
+  )
   censored <- if (!is.null(data$censored)) colSums(data$censored)
   c(
     paste0(
@@ -229,7 +237,9 @@ describe_data <- function(data) {
       if (length(lower) > 2 && all(lower)) " (lower tails)"
     ),
     if (!is.null(data$sizes)) paste("Values present:", listed(paste(data$sizes, "of", data$names))),
-    if (any(censored > 0)) paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0])),
+    if (any(censored > 0)) {
+      paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0]))
+    },
     describe_clock(data), describe_covariates(data)
   )
 }

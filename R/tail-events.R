@@ -36,7 +36,11 @@ tail_events <- function(data, time, gap = NULL, by = NULL, ..., share = NULL) {
   record <- rank_record(read_record(data, time = time, gap = gap, ...))
   if (is.null(record$time)) abort("tail_events() needs `time`, to tell where a storm ends.")
   if (is_events(record)) abort("These rows are storms already.")
-  levels <- if (is.null(share)) storm_levels(record) else storm_levels(record, check_share(share, "share"))
+  levels <- if (is.null(share)) {
+    storm_levels(record)
+  } else {
+    storm_levels(record, check_share(share, "share"))
+  }
   storm_peaks(record, levels, if (!is.null(by)) as_columns(by, record$names, "by", 1))
 }
 
@@ -47,7 +51,10 @@ storm_peaks <- function(record, levels, by) {
   first <- stormy[starts]
   last <- stormy[c(starts[-1], TRUE)]
   if (length(first) < 6) {
-    abort("The record has only ", counted(length(first), "storm"), ". Use a shorter `gap`, or a larger `share`.")
+    abort(
+      "The record has only ", counted(length(first), "storm"),
+      ". Use a shorter `gap`, or a larger `share`."
+    )
   }
   rows <- sequence(last - first + 1, first)
   storm <- rep(seq_along(first), last - first + 1)
@@ -87,20 +94,29 @@ storm_peaks <- function(record, levels, by) {
 outline <- function(data) {
   at <- data$time$at
   count <- min(1500, ceiling(data$n / 2))
-  stretch <- factor(pmin(floor(count * (at - at[1]) / (at[data$n] - at[1])) + 1, count), seq_len(count))
+  stretch <- factor(
+    pmin(floor(count * (at - at[1]) / (at[data$n] - at[1])) + 1, count), seq_len(count)
+  )
   stamps <- data$time$stamps[rep(match(levels(stretch), stretch), each = 2)]
   values <- apply(as.matrix(data), 2, function(x) {
-    vapply(split(x, stretch), function(part) if (all(is.na(part))) c(NA, NA) else range(part, na.rm = TRUE), c(0, 0))
+    vapply(
+      split(x, stretch),
+      function(part) if (all(is.na(part))) c(NA, NA) else range(part, na.rm = TRUE), c(0, 0)
+    )
   })
   list(stamps = stamps, values = values)
 }
 
-as_years <- function(stamps) if (is.object(stamps)) 1970 + as_seconds(stamps) / seconds_a_year else stamps
+as_years <- function(stamps) {
+  if (is.object(stamps)) 1970 + as_seconds(stamps) / seconds_a_year else stamps
+}
 
 #' @rdname tail_events
 #' @export
 plot.tail_data <- function(x, ...) {
-  if (is.null(x$time)) abort("Only a record with `time` can be drawn. Plot as.matrix() of this one.")
+  if (is.null(x$time)) {
+    abort("Only a record with `time` can be drawn. Plot as.matrix() of this one.")
+  }
   record <- x$time$record %||% outline(x)
   peaks <- as.matrix(x)
   panels <- lapply(utils::head(seq_along(x$names), 4), function(j) {

@@ -35,11 +35,13 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
   remind_of_p(p)
   level <- check_level(level)
   for_conditions(object, newdata, function(object) {
-    result <- stack_columns(lapply(p %||% NA, function(share) {
+    result <- stack_columns(slowly_apply(p %||% NA, function(share) {
       sampler <- new_sampler(object, response, condition, "tail_mean()")
       statistic <- if (is.na(share)) mean_statistic(sampler) else shortfall_statistic(share)
       sides <- if (is.na(share)) c(-1, 1) else 1
-      answer <- scenario_answer(sampler, statistic, level, function(set) infinite_means(sampler, set, sides))
+      answer <- scenario_answer(sampler, statistic, level, function(set) {
+        infinite_means(sampler, set, sides)
+      })
       with_infinite(answer, response, level)
     }))
     answer_table(cbind(p %||% NA), "p", with_side(result, response$side))

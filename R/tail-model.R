@@ -88,7 +88,8 @@
 tail_model <- function(family, ..., margins = NULL, dim = 2) {
   copulas <- cpp_families()
   family <- check_choice(
-    family, "family", c(names(copulas), "cauchy", "pareto2", names(radial_defaults), "nested_logistic", "blocks")
+    family, "family",
+    c(names(copulas), "cauchy", "pareto2", names(radial_defaults), "nested_logistic", "blocks")
   )
   given <- list(...)
   if (family %in% c("nested_logistic", "blocks") || "loadings" %in% names(given)) {

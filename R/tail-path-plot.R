@@ -29,13 +29,18 @@ path_panel <- function(path, term, band = TRUE, k = NA) {
       if (band) band_layer(path$k[rows], lower[rows], upper[rows], i),
       line_layer(path$k[open], path$estimate[open], i, if (keyed) names(groups)[i], width = 1.5),
       if (any(capped)) {
-        line_layer(path$k[setdiff(rows, open)], path$estimate[setdiff(rows, open)], "grey50", if (i == 1) "rows capped", type = 3)
+        line_layer(
+          path$k[setdiff(rows, open)], path$estimate[setdiff(rows, open)], "grey50",
+          if (i == 1) "rows capped", type = 3
+        )
       }
     )
   }, groups, seq_along(groups)), recursive = FALSE)
   wide <- if (band) c(quantile(lower[trusted], 0.1, TRUE), quantile(upper[trusted], 0.9, TRUE))
   new_panel(paste(term, "over k"), "k", term, c(layers, list(
-    if (any(flagged)) point_layer(path$k[flagged], path$estimate[flagged], "black", shape = 4, size = 0.7),
+    if (any(flagged)) {
+      point_layer(path$k[flagged], path$estimate[flagged], "black", shape = 4, size = 0.7)
+    },
     if (hill) line_layer(path$k[groups[[1]]], path$hill[groups[[1]]], "black", "Hill", type = 2),
     rule_layer(k)
   )), y = c(path$estimate[trusted], wide, path[["hill"]]), fixed = "y")
@@ -53,7 +58,10 @@ term_ranges <- function(object) {
   if (inherits(object, "jointtail_als")) {
     bounds <- cpp_families()[[object$settings$model]]$constraints
     for (i in seq_along(terms)) {
-      own <- bounds[rowSums(bounds[, seq_along(terms), drop = FALSE] != 0) == 1 & bounds[, i] != 0, , drop = FALSE]
+      own <- bounds[
+        rowSums(bounds[, seq_along(terms), drop = FALSE] != 0) == 1 & bounds[, i] != 0, ,
+        drop = FALSE
+      ]
       ends <- own[, ncol(own)] / own[, i]
       ranges[[terms[i]]] <- c(max(ends[own[, i] < 0], -Inf), min(ends[own[, i] > 0], Inf))
     }

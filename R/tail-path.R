@@ -58,7 +58,9 @@ tail_path <- function(object, k = NULL, ..., at = NULL, event = c("both", "eithe
   })
   path <- list2DF(stack_columns(parts))
   warn_of_path(path, length(k) * nrow(grid))
-  structure(path[names(path) != "note"], class = c("tail_path", "data.frame"), ranges = term_ranges(object))
+  structure(
+    path[names(path) != "note"], class = c("tail_path", "data.frame"), ranges = term_ranges(object)
+  )
 }
 
 stack_columns <- function(parts) {
@@ -111,11 +113,9 @@ refit_on_path.default <- function(object, changes) refit(object, changes)
 
 # `columns(fit)` gives the rows of one fit. A failed fit gets rows of NA.
 refit_each <- function(object, k, changes, columns) {
-  started <- Sys.time()
-  results <- lapply(seq_along(k), function(i) {
-    on.exit(show_progress(i / length(k), difftime(Sys.time(), started, units = "secs")))
+  results <- slowly_apply(k, function(size) {
     attempt({
-      fit <- refit_on_path(object, c(list(k = k[i]), changes))
+      fit <- refit_on_path(object, c(list(k = size), changes))
       c(columns(fit), fit[intersect(c("converged", "on_bound"), names(fit))])
     })
   })

@@ -102,6 +102,9 @@ box_prob <- function(object, asked, per_year) {
   check_draws(nrow(asked$points), question)
   oriented <- function(points) if (question$known || is.null(points)) points else flip(data, points)
   result <- prob_engine(object, question)(oriented(asked$points), oriented(asked$given))
+  if (!is.null(asked$given) && anyNA(result$estimate)) {
+    abort("`given` has probability 0 under the fit, so there is nothing to condition on.")
+  }
   if (is_published(object) && is.null(asked$given)) {
     levels <- whole_levels(object, question, oriented(asked$points))
     p <- marginal_probs(data, if (!question$known) fitted_margins(object), levels)
@@ -168,7 +171,11 @@ read_event <- function(source, at, marginal, given, at_least, question) {
 with_at_least <- function(question, at_least, columns) {
   if (question$event != "both") abort("Give `at_least` or `event`, not both.")
   at_least <- check_count(at_least, "at_least", 1, columns)
-  if (at_least == 1) question$event <- "either" else if (at_least < columns) question$at_least <- at_least
+  if (at_least == 1) {
+    question$event <- "either"
+  } else if (at_least < columns) {
+    question$at_least <- at_least
+  }
   question
 }
 

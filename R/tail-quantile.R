@@ -37,7 +37,9 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
   object <- with_method(object, method)
   data <- object$data
   per_year <- check_per_year(per_year, given = given, data = data)
-  if (!is.null(period) && !is.null(given)) abort("A conditional level has no return period: give `p`.")
+  if (!is.null(period) && !is.null(given)) {
+    abort("A conditional level has no return period: give `p`.")
+  }
   rarities <- check_rarity(p, period, per_year)
   check_size(length(rarities), if (is.null(c(of, given))) 5e3 else 1e3, "quantiles")
   remind_of_p(p)
@@ -60,8 +62,10 @@ check_posterior <- function(object) {
 remind_of_p <- function(p) {
   if (length(p) > 0 && all(p >= 0.9)) {
     warn(
-      "`p` is an exceedance probability, so p = ", number(p[1], 6), " asks for a level that nearly ",
-      "every row passes. For the ", percent(p[1], 6), " quantile, use p = ", number(1 - p[1], 6), "."
+      "`p` is an exceedance probability, so p = ", number(p[1], 6),
+      " asks for a level that nearly ",
+      "every row passes. For the ", percent(p[1], 6), " quantile, use p = ", number(1 - p[1], 6),
+      "."
     )
   }
 }
@@ -86,17 +90,21 @@ response_levels <- function(object, response, condition, aim, level, method = NU
   result <- if (!is.null(response[["column"]]) && is.null(condition) && is.null(object$effects)) {
     column_levels(object, response[["column"]], aim, level, method)
   } else {
-    stack_columns(Map(function(p, spread) {
+    stack_columns(slowly_apply(seq_along(aim$p), function(i) {
       sampler <- new_sampler(object, response, condition, "A formula")
-      scenario_answer(sampler, quantile_statistic(p, spread), level)[1:3]
-    }, aim$p, aim$spread))
+      scenario_answer(sampler, quantile_statistic(aim$p[i], aim$spread[i]), level)[1:3]
+    }))
   }
   with_side(result, response$side)
 }
 
 # An interval of oriented values, on the user's scale.
 with_side <- function(result, side) {
-  if (side > 0) result else list(estimate = -result$estimate, lower = -result$upper, upper = -result$lower)
+  if (side > 0) {
+    result
+  } else {
+    list(estimate = -result$estimate, lower = -result$upper, upper = -result$lower)
+  }
 }
 
 # One column's own levels need no scenarios.
@@ -106,12 +114,16 @@ column_levels <- function(object, j, aim, level, method) {
   levels <- function(margin) {
     do.call(cbind, lapply(aim$p, margin_level, data = data, margin = margin))
   }
-  if (!is_averaged(margin) && all(aim$spread == 0)) return(margin_interval(object, levels, level, method))
+  if (!is_averaged(margin) && all(aim$spread == 0)) {
+    return(margin_interval(object, levels, level, method))
+  }
   drawn <- c(core_margin(margin, object), drawn = TRUE)
   draws <- if (!is.null(level)) {
     scores <- lattice_normals(nrow(drawn$draws))[, 1]
     do.call(cbind, Map(function(p, spread) {
-      values <- averaged_values(data, drawn, if (spread > 0) p * exp(spread * scores) else p, inverse = TRUE)
+      values <- averaged_values(
+        data, drawn, if (spread > 0) p * exp(spread * scores) else p, inverse = TRUE
+      )
       if (spread > 0) diag(values) else values
     }, aim$p, aim$spread))
   }

@@ -47,7 +47,8 @@ plot.tail_study <- function(x, ...) {
       rule_layer(y = as.numeric(relative)), segment_layer(at, five[1, ], at, five[5, ], at),
       tile_layer(at - 0.25, five[2, ], at + 0.25, five[4, ], faint(hues(at), 0.5)),
       segment_layer(at - 0.25, five[3, ], at + 0.25, five[3, ], "black", width = 2)
-    ), x = c(0.5, max(at) + 0.5), y = c(error, relative), log = if (relative) "y" else "", ticks = list(x = names(groups)))
+    ), x = c(0.5, max(at) + 0.5), y = c(error, relative), log = if (relative) "y" else "",
+    ticks = list(x = names(groups)))
   }), ...)
   invisible(x)
 }

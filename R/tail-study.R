@@ -96,28 +96,31 @@ run_tasks <- function(tasks, targets, estimators, question) {
   job <- list(targets = targets, estimators = estimators, question = question)
   tasks <- lapply(seq_len(nrow(tasks)), function(i) lapply(tasks, `[`, i))
   if (has_workers()) {
-    job$options <- options()[c("jointtail.threads", "jointtail.simd")] |> Filter(f = Negate(is.null))
-    needs <- lapply(estimators, function(f) future::getGlobalsAndPackages(f, environment(f) %||% baseenv()))
+    job$options <- options()[c("jointtail.threads", "jointtail.simd")] |>
+      Filter(f = Negate(is.null))
+    needs <- lapply(estimators, function(f) {
+      future::getGlobalsAndPackages(f, environment(f) %||% baseenv())
+    })
     # A closure carries its own variables, so only the workspace's are sent.
-    names <- intersect(unlist(lapply(needs, function(need) names(need$globals))), ls(globalenv(), all.names = TRUE))
+    names <- intersect(
+      unlist(lapply(needs, function(need) names(need$globals))), ls(globalenv(), all.names = TRUE)
+    )
     job$workspace <- mget(as.character(names), globalenv())
     # In this order, every worker gets a share of every model.
     dealt <- order(seq_along(tasks) %% min(future::nbrOfWorkers(), 1000))
     return(future.apply::future_lapply(
-      tasks[dealt], run_task, job = job[names(job) != "workspace"], future.seed = NULL, future.globals = job$workspace,
+      tasks[dealt], run_task, job = job[names(job) != "workspace"], future.seed = NULL,
+      future.globals = job$workspace,
       future.packages = unique(c("jointtail", unlist(lapply(needs, `[[`, "packages"))))
     )[order(dealt)])
   }
-  started <- Sys.time()
-  lapply(seq_along(tasks), function(i) {
-    on.exit(show_progress(i / length(tasks), difftime(Sys.time(), started, units = "secs")))
-    run_task(tasks[[i]], job)
-  })
+  slowly_apply(tasks, function(task) run_task(task, job))
 }
 
 # A plan may be set by a call, which loads future, or by an option or variable.
 has_workers <- function() {
-  planned <- isNamespaceLoaded("future") || nzchar(Sys.getenv("R_FUTURE_PLAN")) || !is.null(getOption("future.plan"))
+  planned <- isNamespaceLoaded("future") || nzchar(Sys.getenv("R_FUTURE_PLAN")) ||
+    !is.null(getOption("future.plan"))
   if (!planned || !requireNamespace("future", quietly = TRUE)) return(FALSE)
   if (inherits(future::plan(), "sequential")) return(FALSE)
   if (!requireNamespace("future.apply", quietly = TRUE)) {
@@ -135,7 +138,10 @@ run_task <- function(task, job) {
     sample <- rtail(task$n, target$model)
     stack_columns(lapply(names(job$estimators), function(name) {
       score <- score_estimator(job$estimators[[name]], sample, target, job$question)
-      lapply(c(task[c("model", "n", "replicate")], estimator = name, score), rep_len, length(target$truth))
+      lapply(
+        c(task[c("model", "n", "replicate")], estimator = name, score), rep_len,
+        length(target$truth)
+      )
     }))
   })
 }

@@ -55,7 +55,8 @@ cost in variance. The search covers \eqn{0.01 \le \eta \le 10} and
 \eqn{\delta \le 1000}. With a small \code{k} it often ends on a bound, which is
 flagged. Estimates above 1 are reported as they are.
 
-\code{vcov()} is the paper's asymptotic covariance. On ranks it is conservative, and at \eqn{\eta = 1} it
+\code{vcov()} is the paper's asymptotic covariance. On ranks it is conservative, and at
+\eqn{\eta = 1} it
 does not hold; \code{confint(method = "bootstrap")} and \code{\link[=tail_dependence_test]{tail_dependence_test()}}
 are the remedies. The default \code{k} is the largest, up to
 \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two

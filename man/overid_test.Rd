@@ -34,7 +34,7 @@ families, as Lescourret and Robert do.
 A fit with identity weights is first refitted with optimal ones. If
 \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
 approximate on a bound, and it assumes independent rows. The normal limit fails
-for \code{"marshall_olkin"}, whose p-value comes from 399 samples of the fitted model,
+for \code{"marshall_olkin"}, whose p-value comes from 199 samples of the fitted model,
 always the same ones.
 }
 \examples{

@@ -7,7 +7,9 @@ many_benchmark <- list(
     groups = c(1, 1, 2, 2, 2)
   ),
   "Student, 4" = many("burr", 4, "student", df = 4, loadings = c(0.9, 0.8, 0.7, 0.6)),
-  "Gaussian, 3" = many(c("normal", "gamma", "lognormal"), 3, "gaussian", loadings = c(0.9, 0.8, 0.6)),
+  "Gaussian, 3" = many(
+    c("normal", "gamma", "lognormal"), 3, "gaussian", loadings = c(0.9, 0.8, 0.6)
+  ),
   "Gaussian, 8" = many(c("lognormal", "burr"), 8, "gaussian", loadings = rep(c(0.9, 0.8), 4)),
   "inverted logistic, 4" = many(c("gamma", "lognormal"), 4, "inverted_logistic", 0.4, dim = 4),
   "independent pairs, 4" = many(

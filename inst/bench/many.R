@@ -1,6 +1,8 @@
 # joint_tail() on three or more columns, beside texmex and VineCopula.
 # Arguments: parts (any of benchmark, further, wide, real), replicates, peers
 # (TRUE or FALSE), workers, seed.
+# lintr does not see the helpers of common.R.
+# nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 source(bench_file("many-distributions.R"))
 parts <- setting("parts", c("benchmark", "further", "wide", "real"))
@@ -12,7 +14,9 @@ n <- 2000
 shares_of <- function(d) rbind(rep(1e-3, d), c(5e-4, rep(1e-2, d - 1)))
 from_model <- function(model) {
   exact <- tail_prob(model, marginal = shares_of(length(model$names)))
-  list(draw = function() rtail(n, model), at = as.matrix(exact[model$names]), truth = exact$estimate)
+  list(
+    draw = function() rtail(n, model), at = as.matrix(exact[model$names]), truth = exact$estimate
+  )
 }
 
 # The levels and the truth of any sampler, from ten million rows.
@@ -30,7 +34,9 @@ from_sampler <- function(draw) {
   list(draw = function() draw(n), at = at, truth = truth)
 }
 
-normals <- function(n, correlation) matrix(stats::rnorm(n * nrow(correlation)), n) %*% chol(correlation)
+normals <- function(n, correlation) {
+  matrix(stats::rnorm(n * nrow(correlation)), n) %*% chol(correlation)
+}
 chain <- function(d, rho) rho^abs(outer(1:d, 1:d, "-"))
 equal <- function(d, rho) rho + (1 - rho) * diag(d)
 frechet <- function(n, d) matrix(1 / stats::rexp(n * d), n)
@@ -65,7 +71,8 @@ wide <- list(
   "Student, 30" = many("burr", 30, "student", df = 4, loadings = seq(0.7, 0.9, length.out = 30)),
   "Gaussian, 50" = many("lognormal", 50, "gaussian", loadings = rep(c(0.9, 0.85), 25)),
   "nested logistic, 20" = many(
-    "gamma", 20, "nested_logistic", theta = 0.7, within = c(0.3, 0.4, 0.5, 0.6), groups = rep(1:4, 5)
+    "gamma", 20, "nested_logistic", theta = 0.7, within = c(0.3, 0.4, 0.5, 0.6),
+    groups = rep(1:4, 5)
   )
 )
 
@@ -73,7 +80,9 @@ wide <- list(
 vine_all <- function(x, at) {
   d <- ncol(x)
   vine <- VineCopula::RVineStructureSelect(VineCopula::pobs(x), familyset = 1:6, method = "itau")
-  p <- vapply(1:d, function(j) tail_prob(fit_margin(x[, j]), at[, j], level = NULL)$estimate, at[, 1])
+  p <- vapply(
+    1:d, function(j) tail_prob(fit_margin(x[, j]), at[, j], level = NULL)$estimate, at[, 1]
+  )
   first <- vine$Matrix[d, d]
   apply(p, 1, function(shares) {
     inputs <- matrix(stats::runif(2e4 * d), 2e4)
@@ -98,7 +107,10 @@ one_replicate <- function(case, peers) {
 }
 
 accuracy_table <- function(cases, replicates, peers) {
-  tabulated(over(cases, function(case) replicated(replicates, function() one_replicate(case, peers))), "case")
+  tabulated(
+    over(cases, function(case) replicated(replicates, function() one_replicate(case, peers))),
+    "case"
+  )
 }
 
 # Fit one half of the rows, and count the joint events in the other.
@@ -106,7 +118,8 @@ back_test <- function(fit, rest) {
   check <- as.data.frame(tail_check(fit, rest))
   check <- check[check$kind != "margin", ]
   data.frame(
-    counts = nrow(check), in_range = mean(check$observed >= check$lower & check$observed <= check$upper),
+    counts = nrow(check),
+    in_range = mean(check$observed >= check$lower & check$observed <= check$upper),
     failed = sum(!check$ok), observed = sum(check$observed), expected = sum(check$expected)
   )
 }
@@ -119,7 +132,10 @@ if ("further" %in% parts) {
   show("Further distributions", accuracy_table(lapply(further, from_sampler), replicates, peers))
 }
 if ("wide" %in% parts) {
-  show("Many columns, half the replicates", accuracy_table(lapply(wide, from_model), replicates %/% 2, FALSE))
+  show(
+    "Many columns, half the replicates",
+    accuracy_table(lapply(wide, from_model), replicates %/% 2, FALSE)
+  )
 }
 if ("real" %in% parts) {
   real <- list(stocks = as.data.frame(-diff(log(EuStockMarkets))), fire = danish_fire)
@@ -130,3 +146,4 @@ if ("real" %in% parts) {
     })
   }))
 }
+# nolint end

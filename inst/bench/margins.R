@@ -1,5 +1,7 @@
 # The averaged margin on awkward distributions, which joint_tail() shares.
 # Arguments: sets (any of awkward, further), sizes, replicates, workers, seed.
+# lintr does not see the helpers of common.R.
+# nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 
 # A margin is a sampler and a survival function.
@@ -46,7 +48,8 @@ awkward <- list(
 further <- list(
   "Weibull 0.6, 95% zeros" = mixture(0.05, zero, standard("weibull", 0.6)),
   "gamma, rounded" = c(
-    margin(function(n) round(stats::rgamma(n, 3, 0.5)), standard("gamma", 3, 0.5)$survival), step = 1
+    margin(function(n) round(stats::rgamma(n, 3, 0.5)), standard("gamma", 3, 0.5)$survival),
+    step = 1
   ),
   "two scales" = mixture(0.03, standard("exp"), standard("exp", 0.25)),
   "two modes" = mixture(0.1, standard("norm"), standard("norm", 5, 0.7)),
@@ -83,3 +86,4 @@ for (n in setting("sizes", c(2000, 20000))) {
     show(paste0("The ", set, " margins, n = ", n, " (width at 2 / n)"), margin_table(get(set), n))
   }
 }
+# nolint end

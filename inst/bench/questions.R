@@ -1,5 +1,7 @@
 # Formulas: probabilities, quantiles, layers and shortfall of weighted sums.
 # Arguments: parts (any of rectangles, sums, real), replicates, workers, seed.
+# lintr does not see the helpers of common.R.
+# nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 source(bench_file("distributions.R"))
 source(bench_file("many-distributions.R"))
@@ -16,8 +18,12 @@ rectangle_ratios <- function(model, p = c(1e-3, 1e-5, 1e-8)) {
   levels <- function(e) vapply(margins, function(m) tail_quantile(m, exp(-e), NULL)$estimate, 0)
   exact <- function(e) tail_prob(fit, levels(e), level = NULL)$estimate
   ratio <- vapply(p, function(target) {
-    e <- stats::uniroot(function(e) log(max(exact(e), 1e-300) / target), c(0.5, 25), tol = 0.05)$root
-    condition <- as_formula(paste(colnames(x), ">", format(levels(e), digits = 15), collapse = " & "))
+    e <- stats::uniroot(
+      function(e) log(max(exact(e), 1e-300) / target), c(0.5, 25), tol = 0.05
+    )$root
+    condition <- as_formula(
+      paste(colnames(x), ">", format(levels(e), digits = 15), collapse = " & ")
+    )
     tail_prob(fit, condition, level = NULL)$estimate / exact(e)
   }, 0)
   data.frame(p, within_10 = abs(ratio - 1) < 0.1, error = abs(ratio - 1))
@@ -29,11 +35,14 @@ sum_case <- function(model) {
   d <- length(model$names)
   weights <- 1 / unlist(tail_prob(model, marginal = rep(0.01, d))[model$names])
   size <- 4e6
-  top <- sort(unlist(lapply(1:4, function(i) sort(rtail(size / 4, model) %*% weights, TRUE)[1:3000])), TRUE)
+  top <- sort(
+    unlist(lapply(1:4, function(i) sort(rtail(size / 4, model) %*% weights, TRUE)[1:3000])), TRUE
+  )
   p <- c(1e-3, 2e-4)
   levels <- top[size * p]
   list(
-    model = model, weights = weights, p = p, levels = levels, shortfall = mean(top[seq_len(size * p[1])]),
+    model = model, weights = weights, p = p, levels = levels,
+    shortfall = mean(top[seq_len(size * p[1])]),
     layer = sum(pmin(pmax(top - levels[1], 0), levels[2] - levels[1])) / size,
     text = paste(format(weights, digits = 15), "*", model$names, collapse = " + ")
   )
@@ -43,8 +52,12 @@ sum_replicate <- function(case) {
   x <- rtail(2000, case$model)
   fit <- joint_tail(x)
   total <- as_formula(case$text)
-  own <- do.call(rbind, lapply(case$levels, function(level) tail_prob(fit, as_formula(case$text, " > ", level))))
-  layer <- as_formula("pmin(pmax(", case$text, " - ", case$levels[1], ", 0), ", diff(case$levels), ")")
+  own <- do.call(
+    rbind, lapply(case$levels, function(level) tail_prob(fit, as_formula(case$text, " > ", level)))
+  )
+  layer <- as_formula(
+    "pmin(pmax(", case$text, " - ", case$levels[1], ", 0), ", diff(case$levels), ")"
+  )
   data.frame(
     score = scored(own, case$p)$score,
     fit_margin = scored(tail_prob(fit_margin(drop(x %*% case$weights)), case$levels), case$p)$score,
@@ -56,12 +69,16 @@ sum_replicate <- function(case) {
 }
 
 if ("rectangles" %in% parts) {
-  rows <- over(models, function(model) replicated(ceiling(replicates / 10), function() rectangle_ratios(model)))
+  rows <- over(models, function(model) {
+    replicated(ceiling(replicates / 10), function() rectangle_ratios(model))
+  })
   show("A rectangle as a formula, over the same `at`", tabulated(rows[-1], "p"))
 }
 if ("sums" %in% parts) {
   chosen <- models[setting("models", seq_along(models))]
-  rows <- over(lapply(chosen, sum_case), function(case) replicated(replicates, function() sum_replicate(case)))
+  rows <- over(lapply(chosen, sum_case), function(case) {
+    replicated(replicates, function() sum_replicate(case))
+  })
   show("Weighted sums: two scores, then four coverages", tabulated(rows, "case"))
 }
 if ("real" %in% parts) {
@@ -75,7 +92,10 @@ if ("real" %in% parts) {
     "Loss-ALAE, 1e5 over 1e5" = beside(loss_alae, ~ pmin(pmax(Loss + ALAE - 1e5, 0), 1e5)),
     "Loss-ALAE, 5e5 over 5e5" = beside(loss_alae, ~ pmin(pmax(Loss + ALAE - 5e5, 0), 5e5)),
     "Danish total" = beside(danish_fire, ~ Building + Contents + Profits),
-    "Danish total, 20 over 10" = beside(danish_fire, ~ pmin(pmax(Building + Contents + Profits - 10, 0), 20)),
+    "Danish total, 20 over 10" = beside(
+      danish_fire, ~ pmin(pmax(Building + Contents + Profits - 10, 0), 20)
+    ),
     "CAC when DAX falls 2%" = beside(returns, ~ CAC, ~ DAX < -0.02, tail = "lower")
   ), identity))
 }
+# nolint end

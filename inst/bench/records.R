@@ -29,11 +29,15 @@ season <- function(x, at, ...) {
   tail_prob(fit, at * scale(35), newdata = data.frame(year = 35))
 }
 no_effect <- function(x, at, ...) {
-  tail_prob(joint_tail(data.frame(x, year), covariates = ~ year), at, newdata = data.frame(year = 35))
+  tail_prob(
+    joint_tail(data.frame(x, year), covariates = ~ year), at, newdata = data.frame(year = 35)
+  )
 }
 variants <- c(
   list(plain = plain), if ("censored" %in% parts) list(censored = censored),
-  if ("gaps" %in% parts) list("half missing, omit" = with_gap("omit"), "half missing, keep" = with_gap("keep")),
+  if ("gaps" %in% parts) {
+    list("half missing, omit" = with_gap("omit"), "half missing, keep" = with_gap("keep"))
+  },
   if ("covariates" %in% parts) list(trends = trends, season = season, "no effect" = no_effect)
 )
 
@@ -43,7 +47,9 @@ if (length(variants) > 1) {
     quantiles <- function(p) as.matrix(tail_prob(model, marginal = cbind(X = p, Y = p))[1:2])
     replicated(setting("replicates", 200), function() {
       x <- rtail(n, model)
-      over(variants, function(variant) scored(variant(x, as.matrix(exact[1:2]), quantiles), exact$estimate))
+      over(variants, function(variant) {
+        scored(variant(x, as.matrix(exact[1:2]), quantiles), exact$estimate)
+      })
     })
   })
   names(rows)[1:2] <- c("model", "variant")
@@ -57,12 +63,18 @@ if ("real" %in% parts) {
   need_peers("mev")
   wind <- mev::frwind[c("date", "S1", "S2", "S3", "S4")]
   early <- wind$date < stats::median(wind$date)
-  formulas <- list(none = NULL, season = ~ yearly_cycle(date), "season and trend" = ~ yearly_cycle(date) + date)
-  show("Four French wind stations: the early years predict the late ones", over(formulas, function(formula) {
-    fit <- suppressMessages(suppressWarnings(joint_tail(wind[early, ], time = "date", covariates = formula)))
+  formulas <- list(
+    none = NULL, season = ~ yearly_cycle(date), "season and trend" = ~ yearly_cycle(date) + date
+  )
+  show("Four French wind stations: the early years predict the late ones", over(formulas,
+                                                                                function(formula) {
+    fit <- suppressMessages(
+      suppressWarnings(joint_tail(wind[early, ], time = "date", covariates = formula))
+    )
     check <- as.data.frame(suppressMessages(tail_check(fit, wind[!early, ])))
     data.frame(
-      counts = nrow(check), in_range = mean(check$observed >= check$lower & check$observed <= check$upper),
+      counts = nrow(check),
+      in_range = mean(check$observed >= check$lower & check$observed <= check$upper),
       failed = sum(!check$ok), observed = sum(check$observed), expected = sum(check$expected)
     )
   }))

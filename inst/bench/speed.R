@@ -96,11 +96,15 @@ verb_table <- function() {
     tail_prob(fit, ~ X + Y > 14), tail_prob(fit, ~ X + Y > 37), simulate(fit, 1e5)
   )
   times <- vapply(jobs, function(job) seconds(function() eval(job)), 0)
-  data.frame(job = vapply(jobs, deparse1, ""), ms = 1e3 * times, times_faster = unit / times, texmex_s = unit)
+  data.frame(
+    job = vapply(jobs, deparse1, ""), ms = 1e3 * times, times_faster = unit / times, texmex_s = unit
+  )
 }
 
 many_table <- function() {
-  columns <- function(n, d) rtail(n, tail_model("student", df = 4, loadings = seq(0.6, 0.9, length.out = d)))
+  columns <- function(n, d) {
+    rtail(n, tail_model("student", df = 4, loadings = seq(0.6, 0.9, length.out = d)))
+  }
   ours <- function(x) function() tail_prob(joint_tail(x), rep(6, ncol(x)))
   x <- columns(2000, 6)
   vine <- function() VineCopula::RVineStructureSelect(VineCopula::pobs(x), 1:6, method = "itau")
@@ -110,11 +114,16 @@ many_table <- function() {
   file <- tempfile()
   on.exit(unlink(file))
   saveRDS(wide, file)
-  cat("Peak memory at 50 columns:", round(peak_bytes("tail_prob(joint_tail(x), rep(6, 50))", file) / 1e6), "MB\n")
+  cat(
+    "Peak memory at 50 columns:",
+    round(peak_bytes("tail_prob(joint_tail(x), rep(6, 50))", file) / 1e6), "MB\n"
+  )
   rbind(
     race("6 columns, 2000 rows", "RVineStructureSelect", ours(x), vine),
     race("5 columns, 1e4 rows", "50 columns", ours(columns(1e4, 5)), ours(wide)),
-    race("1e6 rows", "with time", function() joint_tail(long), function() joint_tail(long, time = stamps))
+    race("1e6 rows", "with time", function() joint_tail(long), function() {
+      joint_tail(long, time = stamps)
+    })
   )
 }
 

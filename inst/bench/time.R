@@ -1,5 +1,7 @@
 # Return periods of joint events in 20 years of hours, a fifth of them missing.
 # Arguments: parts (any of periods, index), replicates, workers, seed.
+# lintr does not see the helpers of common.R.
+# nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 parts <- setting("parts", c("periods", "index"))
 hours <- 8766
@@ -67,7 +69,9 @@ record_of <- function(process) {
 
 period_scores <- function(fit, levels, truth) {
   answer <- tail_prob(fit, unname(cbind(levels, levels)))
-  periods <- stats::setNames(answer[paste0("return_period", c("", "_lower", "_upper"))], c("estimate", "lower", "upper"))
+  periods <- stats::setNames(
+    answer[paste0("return_period", c("", "_lower", "_upper"))], c("estimate", "lower", "upper")
+  )
   scored(periods, truth)
 }
 
@@ -79,11 +83,16 @@ if ("periods" %in% parts) {
         cbind(route = "rows", period = process$periods,
               period_scores(joint_tail(record, time = "when"), process$levels, process$periods)),
         cbind(route = "storms", period = process$periods,
-              period_scores(joint_tail(tail_events(record, "when")), process$levels, process$storm_periods))
+              period_scores(
+                joint_tail(tail_events(record, "when")), process$levels, process$storm_periods
+              ))
       )
     })
   })
-  show("Estimated over true return periods, with the gap chosen", tabulated(rows, c("case", "route", "period")))
+  show(
+    "Estimated over true return periods, with the gap chosen",
+    tabulated(rows, c("case", "route", "period"))
+  )
 }
 
 if ("index" %in% parts) {
@@ -93,10 +102,13 @@ if ("index" %in% parts) {
       x <- process$draw(years * hours)
       fit <- fit_margin(x[, 1], time = .POSIXct(3600 * seq_len(nrow(x)), "UTC"))
       own <- summary(fit)$extremal_index
-      peer <- exdex::kgaps(x[, 1], stats::quantile(x[, 1], 0.98), k = round(fit$data$time$gap / 3600))
+      peer <- exdex::kgaps(
+        x[, 1], stats::quantile(x[, 1], 0.98), k = round(fit$data$time$gap / 3600)
+      )
       ends <- stats::confint(peer)$cis[1, ]
       data.frame(ours = own, exdex = peer$theta, inside = own >= ends[1] & own <= ends[2])
     })
   })
   show("The extremal index at the top 2%, beside exdex::kgaps()", tabulated(rows, "case"))
 }
+# nolint end

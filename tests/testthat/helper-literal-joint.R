@@ -21,12 +21,17 @@ literal_margin <- function(x, level) {
     shape <- if (kind == "pareto") 0.25 + 0.33 * g$score + 1e-9 else exp(0.7 * g$score)
     hazard <- function(at) {
       z <- (at - edges[first]) / g$scale
-      if (kind == "pareto") log1p(pmax(shape * z, -1)) / shape else base * ((1 + shape * z / base)^(1 / shape) - 1)
+      if (kind == "pareto") {
+        log1p(pmax(shape * z, -1)) / shape
+      } else {
+        base * ((1 + shape * z / base)^(1 / shape) - 1)
+      }
     }
     loglik <- sum(saturated[seq_len(first - 1)])
     for (i in first:length(depths)) {
       step <- hazard(edges[i + 1]) - hazard(edges[i])
-      loglik <- loglik + stopped[i] * log(1 - exp(-step)) - if (passed[i] > 0) passed[i] * step else 0
+      loglik <- loglik + stopped[i] * log(1 - exp(-step)) -
+        if (passed[i] > 0) passed[i] * step else 0
     }
     prior <- exp(-g$score^2 / 2) + 0.08 * (kind == "pareto")
     log_weight <- ifelse(hazard(top[1]) < Inf, 0.75 * loglik - (first - 1) + log(prior), -Inf)
@@ -42,14 +47,16 @@ literal_candidates <- function() {
   clayton <- cbind(1.9 * middle(40) / (1 - 0.95 * middle(40)))
   share <- 0.1 + 0.75 * abs(2 * middle(10) - 1)
   lopsided <- cbind(
-    rep(ifelse(middle(10) < 0.5, share, 1), each = 8), rep(ifelse(middle(10) < 0.5, 1, share), each = 8),
+    rep(ifelse(middle(10) < 0.5, share, 1), each = 8),
+    rep(ifelse(middle(10) < 0.5, 1, share), each = 8),
     1 / (0.1 + 0.85 * middle(8))
   )
   signed <- 3 * middle(60) - 1
   list(
     logistic = list(0.15, logistic), asymmetric_logistic = list(0.1, lopsided),
     student = list(0.15, cbind(sinpi(0.75 * middle(24) - 0.26), rep(c(2, 4, 8), each = 24))),
-    survival_clayton = list(0.1, clayton), gaussian = list(0.2, cbind(sinpi(0.495 * pmin(signed, signed / 2)))),
+    survival_clayton = list(0.1, clayton),
+    gaussian = list(0.2, cbind(sinpi(0.495 * pmin(signed, signed / 2)))),
     inverted_logistic = list(0.1, logistic), inverted_asymmetric_logistic = list(0.05, lopsided),
     clayton = list(0.15, clayton)
   )
@@ -69,13 +76,19 @@ literal_pair_weights <- function(x, k) {
     corners <- expand.grid(cuts / n, cuts / n)
     cells <- unlist(Map(function(family, name) {
       lapply(asplit(family[[2]], 1), function(theta) {
-        joint <- member_values(list(family = name, theta = t(theta)), t(corners[[1]]), t(corners[[2]]))
-        pmax(t(diff(t(diff(matrix(joint, length(cuts)))))), 1e-4 * outer(diff(cuts), diff(cuts)) / n^2)
+        joint <- member_values(
+          list(family = name, theta = t(theta)), t(corners[[1]]), t(corners[[2]])
+        )
+        pmax(
+          t(diff(t(diff(matrix(joint, length(cuts)))))), 1e-4 * outer(diff(cuts), diff(cuts)) / n^2
+        )
       })
     }, families, names(families)), recursive = FALSE)
     loglik <- vapply(cells, function(p) sum(counts * log(p)), 0)
     expected <- n * cells[[which.max(loglik)]]
-    means <- vapply(expected, function(m) if (m > 20) 1 else sum(dpois(0:90, m) * deviance(0:90, m)), 0)
+    means <- vapply(
+      expected, function(m) if (m > 20) 1 else sum(dpois(0:90, m) * deviance(0:90, m)), 0
+    )
     df <- max(sum(means) - 2 * nrow(counts), 2)
     list(loglik = loglik - max(loglik), dispersion = max(sum(deviance(counts, expected)) / df, 1))
   })
@@ -83,8 +96,14 @@ literal_pair_weights <- function(x, k) {
   run <- function(from, to) sum(prior * exp(0.7 * (loglik[, from] - loglik[, to])))
   odds <- 0.05
   thresholds <- prop.table(c(
-    run(1, 4), odds * run(1, 2) * run(2, 4), odds * (run(1, 3) + odds * run(1, 2) * run(2, 3)) * run(3, 4)
+    run(1, 4), odds * run(1, 2) * run(2, 4),
+    odds * (run(1, 3) + odds * run(1, 2) * run(2, 3)) * run(3, 4)
   ))
-  within <- vapply(tables, function(table) prop.table(prior * exp(0.7 * table$loglik / table$dispersion)), prior)
-  list(thresholds = thresholds, families = rowsum(within %*% thresholds, rep(seq_along(sizes), sizes))[, 1])
+  within <- vapply(
+    tables, function(table) prop.table(prior * exp(0.7 * table$loglik / table$dispersion)), prior
+  )
+  list(
+    thresholds = thresholds,
+    families = rowsum(within %*% thresholds, rep(seq_along(sizes), sizes))[, 1]
+  )
 }

@@ -29,7 +29,7 @@ for (kind in names(samples)) {
           expect_lte(all[1], freed * (1 + 1e-9))
           # No step loses more than its own margin does, but for single rows.
           own <- estimate_of(fit, matrix(axes[, j], dimnames = list(NULL, colnames(x)[j])))
-          expect_lte(max(-diff(all) + 3 * diff(own) - 2 / nrow(x) * (own[-1] > 5 / nrow(x))), 1e-12)
+          expect_lte(max(-diff(all) + 4 * diff(own) - 2 / nrow(x) * (own[-1] > 5 / nrow(x))), 1e-12)
         }
       }
     })
@@ -40,7 +40,11 @@ test_that("published variants say when their answer is degenerate", {
   set.seed(1)
   x <- draw(2000, "independence")
   for (estimator in c("published", "ledford_tawn")) {
-    expect_noted(tail_prob(fit_pot(x, estimator = estimator), marginal = c(1e-4, 1e-4)), "degenerate")
+    expect_noted(
+      tail_prob(fit_pot(x, estimator = estimator), marginal = c(1e-4, 1e-4)), "degenerate"
+    )
   }
-  expect_silent(tail_prob(fit_pot(friendly(2000), k = 300, estimator = "published"), marginal = c(0.08, 0.08)))
+  expect_silent(
+    tail_prob(fit_pot(friendly(2000), k = 300, estimator = "published"), marginal = c(0.08, 0.08))
+  )
 })

@@ -23,11 +23,17 @@ test_that("rows sorted by a column are neither drift nor clusters", {
 
 test_that("clean samples, however heavy, seldom draw a warning", {
   noted <- sapply(1:60, function(seed) {
-    length(quietly(joint_tail(draw(1000, "gaussian", 0.5, margins = c("pareto", "normal"), seed = seed)))$notes)
+    length(
+      quietly(
+        joint_tail(draw(1000, "gaussian", 0.5, margins = c("pareto", "normal"), seed = seed))
+      )$notes
+    )
   })
   expect_lte(sum(noted > 0), 2)
 })
 
 test_that("one warning covers the ties of all columns", {
-  expect_length(grep("tied", attempt(fit_stdf(pmin(draw(500, "logistic", 0.5, dim = 6), 8)))$warnings), 1)
+  expect_length(
+    grep("tied", attempt(fit_stdf(pmin(draw(500, "logistic", 0.5, dim = 6), 8)))$warnings), 1
+  )
 })

@@ -8,7 +8,8 @@ for (format in 1:2) {
       expect_identical(coef(fit), fit$coefficients)
       expect_identical(check_format(fit)$data, fit$data)
       # These four had answers that were not coherent, and the rest keep theirs.
-      mended <- format == 1 && fit$fitter %in% c("joint_tail", "fit_stdf", "fit_eta", "fit_conditional")
+      mended <- format == 1 &&
+        fit$fitter %in% c("joint_tail", "fit_stdf", "fit_eta", "fit_conditional")
       expect_near(estimate_of(fit, case$at) / case$estimate, 1, if (mended) 0.25 else 1e-6)
       expect_output(print(quietly(summary(fit))), "observations")
       expect_gt(length(text_drawn(plot(fit))), 0)

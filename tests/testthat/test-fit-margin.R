@@ -1,6 +1,10 @@
 test_that("generalised Pareto fits match the check values", {
-  expect_near(coef(quietly(fit_margin(wave_surge$wave, threshold = 6.08))), c(1.3249, -0.1830), 2e-4)
-  expect_near(coef(quietly(fit_margin(wave_surge$surge, threshold = 0.322))), c(0.09280, -0.0394), 1e-4)
+  expect_near(
+    coef(quietly(fit_margin(wave_surge$wave, threshold = 6.08))), c(1.3249, -0.1830), 2e-4
+  )
+  expect_near(
+    coef(quietly(fit_margin(wave_surge$surge, threshold = 0.322))), c(0.09280, -0.0394), 1e-4
+  )
   fit <- fit_margin(loss_alae$Loss, threshold = 1e5)
   expect_identical(fit$k, 131L)
   expect_near(coef(fit) / c(128215, 0.24650), 1, 5e-5)

@@ -72,7 +72,9 @@ test_that("a path of probabilities carries intervals and settings", {
 
 test_that("update() refits with other settings, columns or data", {
   for (name in names(fits)) {
-    expect_identical(quietly(update(fits[[name]], k = 90)), quietly(do.call(name, list(fits[[name]]$data, k = 90))))
+    expect_identical(
+      quietly(update(fits[[name]], k = 90)), quietly(do.call(name, list(fits[[name]]$data, k = 90)))
+    )
   }
   expect_identical(update(fits$joint_tail, data = x[1:500, ]), joint_tail(x[1:500, ]))
   expect_identical(coef(quietly(update(fits$fit_als, tail = "lower"))), coef(quietly(fit_als(-x))))
@@ -87,10 +89,14 @@ test_that("tidy(), confint() and simulate() follow R's conventions", {
   expect_refused(tidy(fit, conf.level = 90), "`conf.level`")
   expect_identical(data.frame(fit), tidy(fit))
   for (level in c(0.9, 0.95, 0.999)) {
-    expect_identical(colnames(confint(fit, level = level)), colnames(confint(lm(x[, 1] ~ 1), level = level)))
+    expect_identical(
+      colnames(confint(fit, level = level)), colnames(confint(lm(x[, 1] ~ 1), level = level))
+    )
   }
   for (one in fits[c("joint_tail", "fit_conditional", "fit_margin")]) {
-    expect_identical(attr(simulate(one, 2, seed = 3), "seed"), attr(simulate(lm(x[, 1] ~ 1), seed = 3), "seed"))
+    expect_identical(
+      attr(simulate(one, 2, seed = 3), "seed"), attr(simulate(lm(x[, 1] ~ 1), seed = 3), "seed")
+    )
     set.seed(1)
     before <- .Random.seed
     expect_identical(attr(simulate(one, 2), "seed"), before)

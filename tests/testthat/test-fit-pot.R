@@ -32,7 +32,9 @@ test_that("the published and Ledford-Tawn estimators are (31) and (4)", {
     tawn(0.1, p[2]) + tawn(p[1], 0.1) - mean(x[, 1] <= u[1] & x[, 2] <= u[2])
   # The formulas alone, before answers are held within their coherent bounds.
   raw <- function(estimator) {
-    both <- joint_model(fit_pot(x, k = 100, estimator = estimator), sample_plan())(lapply(p, matrix))
+    both <- joint_model(fit_pot(x, k = 100, estimator = estimator), sample_plan())(
+      lapply(p, matrix)
+    )
     1 - sum(p) + drop(both)
   }
   expect_equal(raw("published"), published)
@@ -79,7 +81,9 @@ test_that("the upper-tail copula of survival Clayton data is survival Clayton", 
 
 test_that("a level beyond an end point warns and keeps a useful upper bound", {
   set.seed(1)
-  answer <- expect_noted(tail_prob(fit_pot(wave_surge, k = 150), c(30, 0.6)), "`wave` has its end point")
+  answer <- expect_noted(
+    tail_prob(fit_pot(wave_surge, k = 150), c(30, 0.6)), "`wave` has its end point"
+  )
   expect_identical(answer$estimate, 0)
   expect_between(answer$upper, 1e-9, 1e-3)
 })

@@ -3,7 +3,9 @@ frame <- as.data.frame(x)
 
 test_that("a class's own missing values, integer64 and units are honoured everywhere", {
   for (package in c("haven", "bit64", "units", "zoo")) skip_if_not_installed(package)
-  coded <- transform(frame, X = haven::labelled_spss(replace(X, 1:3, 997:999), na_range = c(997, 999)))
+  coded <- transform(
+    frame, X = haven::labelled_spss(replace(X, 1:3, 997:999), na_range = c(997, 999))
+  )
   expect_message(data <- tail_data(coded), "Dropped 3 rows")
   expect_identical(as.matrix(data), x[-(1:3), ])
 
@@ -17,9 +19,15 @@ test_that("a class's own missing values, integer64 and units are honoured everyw
 
   m <- function(value, unit = "m") units::set_units(value, unit, mode = "standard")
   fit <- joint_tail(data.frame(X = m(x[, 1]), Y = m(x[, 2], "s")))
-  expect_equal(estimate_of(fit, list(X = m(0.006, "km"), Y = m(0.1, "min"))), estimate_of(fit, c(6, 6)))
-  expect_equal(conditional_quantile(fit, m(600, "cm"), 0.5, NULL), conditional_quantile(fit, 6, 0.5, NULL))
-  expect_equal(coef(fit_margin(m(x[, 1]), threshold = m(200, "cm"))), coef(fit_margin(x[, 1], threshold = 2)))
+  expect_equal(
+    estimate_of(fit, list(X = m(0.006, "km"), Y = m(0.1, "min"))), estimate_of(fit, c(6, 6))
+  )
+  expect_equal(
+    conditional_quantile(fit, m(600, "cm"), 0.5, NULL), conditional_quantile(fit, 6, 0.5, NULL)
+  )
+  expect_equal(
+    coef(fit_margin(m(x[, 1]), threshold = m(200, "cm"))), coef(fit_margin(x[, 1], threshold = 2))
+  )
   expect_refused(tail_prob(fit, m(c(6, 6))), "cannot be converted")
   expect_refused(tail_prob(joint_tail(x), m(c(6, 6))), "no unit to convert")
 })
@@ -27,7 +35,9 @@ test_that("a class's own missing values, integer64 and units are honoured everyw
 test_that("names are never ignored", {
   for (fitter in fitters[1:5]) {
     swapped <- quietly(conditional_quantile(fitter(x[, 2:1]), 6, 0.5, NULL))
-    expect_equal(quietly(conditional_quantile(fitter(x), c(Y = 6), 0.5, NULL)), swapped, tolerance = 0.05)
+    expect_equal(
+      quietly(conditional_quantile(fitter(x), c(Y = 6), 0.5, NULL)), swapped, tolerance = 0.05
+    )
   }
   expect_refused(conditional_quantile(fit_conditional(x), c(Y = 6), 0.5), "`given = \"Y\"`")
   expect_refused(conditional_quantile(joint_tail(x), c(Z = 6), 0.5), "`names\\(x\\)`")

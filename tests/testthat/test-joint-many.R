@@ -1,21 +1,34 @@
-nested <- tail_model("nested_logistic", theta = 0.8, within = c(0.35, 0.5), groups = c(1, 2, 1, 2, 2), margins = "gumbel")
+nested <- tail_model(
+  "nested_logistic", theta = 0.8, within = c(0.35, 0.5), groups = c(1, 2, 1, 2, 2),
+  margins = "gumbel"
+)
 x <- withr::with_seed(1, rtail(3000, nested))
 fit <- joint_tail(x)
 
-test_that("the models for many columns have the published probabilities, and their samplers agree", {
+test_that("the models for many columns have the published probabilities, and their samplers agree",
+          {
   published <- list(
     list(tail_model("logistic", 0.6, dim = 3), c(3.9e-4, 4.5e-4)),
-    list(tail_model("nested_logistic", theta = 0.75, within = c(0.4, 0.5), groups = c(1, 1, 2, 2, 2)), c(2.2e-4, 3.4e-4)),
+    list(
+      tail_model("nested_logistic", theta = 0.75, within = c(0.4, 0.5), groups = c(1, 1, 2, 2, 2)),
+      c(2.2e-4, 3.4e-4)
+    ),
     list(tail_model("student", df = 4, loadings = 9:6 / 10), c(9.4e-5, 2.4e-4)),
     list(tail_model("gaussian", loadings = c(0.9, 0.8, 0.6)), c(2.0e-5, 1.1e-4)),
     list(tail_model("inverted_logistic", 0.4, dim = 4), c(6.0e-6, 5.9e-5)),
-    list(tail_model("blocks", tail_model("logistic", 0.5), tail_model("gaussian", 0.81)), c(1.6e-7, 1.9e-6))
+    list(
+      tail_model("blocks", tail_model("logistic", 0.5), tail_model("gaussian", 0.81)),
+      c(1.6e-7, 1.9e-6)
+    )
   )
   set.seed(1)
   for (case in published) {
     model <- case[[1]]
     d <- length(model$names)
-    expect_near(estimate_of(model, marginal = rbind(rep(1e-3, d), c(5e-4, rep(1e-2, d - 1)))) / case[[2]], 1, 0.035)
+    expect_near(
+      estimate_of(model, marginal = rbind(rep(1e-3, d), c(5e-4, rep(1e-2, d - 1)))) / case[[2]], 1,
+      0.035
+    )
     levels <- unlist(tail_prob(model, marginal = rep(0.2, d))[1:d])
     counts <- colSums(t(rtail(2e4, model)) > levels)
     exact <- sapply(1:d, \(m) estimate_of(model, levels, at_least = m))
@@ -28,9 +41,13 @@ test_that("the models for many columns have the published probabilities, and the
     sum((-1)^(0:4) * choose(4, 0:4) * 0.99^((0:4)^0.7)), tolerance = 1e-7
   )
   expect_equal(estimate_of(tail_model("independence", dim = 25), marginal = rep(0.1, 25)), 1e-25)
-  expect_equal(tail_stdf(nested, rep(1, 5))$estimate, (2^(0.35 / 0.8) + 3^(0.5 / 0.8))^0.8, tolerance = 1e-6)
+  expect_equal(
+    tail_stdf(nested, rep(1, 5))$estimate, (2^(0.35 / 0.8) + 3^(0.5 / 0.8))^0.8, tolerance = 1e-6
+  )
   expect_refused(tail_model("gaussian", -0.3, dim = 3), "`loadings`")
-  expect_refused(tail_model("nested_logistic", theta = 0.5, within = 0.7, groups = c(1, 1)), "`within`")
+  expect_refused(
+    tail_model("nested_logistic", theta = 0.5, within = 0.7, groups = c(1, 1)), "`within`"
+  )
 })
 
 test_that("groups are found, and every kind of event is near the truth", {
@@ -60,18 +77,31 @@ test_that("answers are those of one distribution, and repeat exactly", {
   expect_identical(tail_prob(joint_tail(x[3000:1, ]), at), tail_prob(fit, at))
   expect_near(estimate_of(fit, rep(0.5, 5)), mean(rowSums(x > 0.5) == 5), 0.02)
   scenarios <- simulate(fit, 4000, seed = 1, given = c(X2 = 6), parameters = "central")
-  expect_near(mean(scenarios$X4 > 6 & scenarios$X1 > 4), estimate_of(fit, c(X4 = 6, X1 = 4), given = c(X2 = 6)), 0.04)
+  expect_near(
+    mean(scenarios$X4 > 6 & scenarios$X1 > 4),
+    estimate_of(fit, c(X4 = 6, X1 = 4), given = c(X2 = 6)), 0.04
+  )
 })
 
 test_that("pairs may differ in regime and in sign, and tails may be mixed", {
-  model <- tail_model("blocks", tail_model("logistic", 0.5), tail_model("gaussian", loadings = c(0.8, 0.8, -0.7)), margins = "normal")
+  model <- tail_model(
+    "blocks", tail_model("logistic", 0.5), tail_model("gaussian", loadings = c(0.8, 0.8, -0.7)),
+    margins = "normal"
+  )
   y <- withr::with_seed(1, rtail(5000, model))
   mixed <- joint_tail(y)
-  for (pair in list(c(X1 = 0.01, X2 = 0.01), c(X3 = 0.01, X4 = 0.01), c(X1 = 0.01, X3 = 0.01), c(X3 = 0.1, X5 = 0.1))) {
-    expect_between(estimate_of(mixed, marginal = pair) / estimate_of(model, marginal = pair), 0.6, 1.6)
+  for (pair in list(
+    c(X1 = 0.01, X2 = 0.01), c(X3 = 0.01, X4 = 0.01), c(X1 = 0.01, X3 = 0.01), c(X3 = 0.1, X5 = 0.1)
+  )) {
+    expect_between(
+      estimate_of(mixed, marginal = pair) / estimate_of(model, marginal = pair), 0.6, 1.6
+    )
   }
   y[, 2] <- -y[, 2]
-  expect_equal(estimate_of(joint_tail(y, tail = c(X2 = "lower")), c(X1 = 3, X2 = -3)), estimate_of(mixed, c(X1 = 3, X2 = 3)))
+  expect_equal(
+    estimate_of(joint_tail(y, tail = c(X2 = "lower")), c(X1 = 3, X2 = -3)),
+    estimate_of(mixed, c(X1 = 3, X2 = 3))
+  )
 })
 
 test_that("fifty columns give a tiny probability, and a short summary", {
@@ -93,9 +123,16 @@ test_that("curves, quantiles, checks and comparisons work on a larger fit", {
   expect_near(estimate_of(fit, c(X1 = q$estimate), given = c(X4 = 6)), 0.5, 0.01)
   expect_true(covers(q, conditional_quantile(nested, 6, 0.5, columns = c(4, 1))$estimate))
   check <- tail_check(fit)
-  expect_true(all(c("at least 3 of 5", "X1 and X2") %in% check$event, any(grepl(", .* and ", check$event)), check$ok))
+  expect_true(
+    all(
+      c("at least 3 of 5", "X1 and X2") %in% check$event, any(grepl(", .* and ", check$event)),
+      check$ok
+    )
+  )
   set.seed(1)
-  expect_identical(tail_compare(x, rep(4, 5), replicates = 20)$estimator, c("joint_tail", "fit_stdf", "empirical"))
+  expect_identical(
+    tail_compare(x, rep(4, 5), replicates = 20)$estimator, c("joint_tail", "fit_stdf", "empirical")
+  )
   expect_output(print(summary(fit)), "X1 and X3|X3 and X1")
   expect_true("Fitted chi in the top 1%" %in% text_drawn(plot(fit)))
   expect_refused(return_curve(fit, 1e-3), "`columns`")

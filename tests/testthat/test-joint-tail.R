@@ -35,7 +35,9 @@ test_that("asymmetry is followed", {
 })
 
 test_that("a joint tail that no family fits warns and widens the interval", {
-  fit <- expect_noted(joint_tail(draw(2000, "marshall_olkin", 0.3)), "None of the dependence families")
+  fit <- expect_noted(
+    joint_tail(draw(2000, "marshall_olkin", 0.3)), "None of the dependence families"
+  )
   width <- function(fit) with(tail_prob(fit, marginal = c(1e-4, 1e-4)), upper / lower)
   plain <- fit
   plain$dependence$misfit <- 0
@@ -59,7 +61,7 @@ test_that("an estimate and its interval are the literal summaries of the draws",
   spread <- 0.08 * log(model$thresholds[1, 1] / p[2]) / sqrt(1 + 800 * both / 10)
   widened <- p[1] * plogis(qlogis(both / p[1]) + spread * cpp_lattice_normals(400, 5)[, 1])
   answer <- tail_prob(fit, marginal = p)
-  expect_equal(answer$estimate, mean(both[seq(5, 400, 8)], trim = 0.375), tolerance = 1e-3)
+  expect_equal(answer$estimate, mean(both[seq(5, 400, 8)], trim = 0.25), tolerance = 1e-3)
   expect_near(c(answer$lower, answer$upper) / quantile(widened, c(0.025, 0.975)), 1, 2e-3)
 })
 
@@ -93,7 +95,9 @@ test_that("the README prints what the package does", {
   block <- block[seq_len(match("```", block) - 1)]
   withr::local_pdf(NULL)
   withr::local_options(digits = 7)
-  printed <- capture.output(source(exprs = parse(text = block), local = new.env(), print.eval = TRUE))
+  printed <- capture.output(
+    source(exprs = parse(text = block), local = new.env(), print.eval = TRUE)
+  )
   expect_identical(trimws(printed), trimws(sub("^#>", "", grep("^#>", block, value = TRUE))))
 })
 

@@ -52,10 +52,18 @@ test_that("a light tail never gets 0, and a sharp end point does", {
 test_that("one margin serves every fit", {
   x <- friendly()
   alone <- estimate_of(fit_margin(x[, 2]), c(1, 6, 11))
-  for (fitter in fitters) expect_equal(estimate_of(quietly(fitter(x)), cbind(Y = c(1, 6, 11))), alone, tolerance = 1e-6)
+  for (fitter in fitters) {
+    expect_equal(estimate_of(quietly(fitter(x)), cbind(Y = c(1, 6, 11))), alone, tolerance = 1e-6)
+  }
   expect_named(coef(fit_margin(x[, 2])), c("scale", "shape"))
-  expect_equal(estimate_of(fit_margin(x[, 2]), tail_quantile(fit_margin(x[, 2]), 1e-4)$estimate), 1e-4, tolerance = 1e-3)
-  expect_identical(tail_prob(fit_margin(x[, 2]), 9, method = "wald"), tail_prob(fit_margin(x[, 2], "gpd"), 9, method = "wald"))
+  expect_equal(
+    estimate_of(fit_margin(x[, 2]), tail_quantile(fit_margin(x[, 2]), 1e-4)$estimate), 1e-4,
+    tolerance = 1e-3
+  )
+  expect_identical(
+    tail_prob(fit_margin(x[, 2]), 9, method = "wald"),
+    tail_prob(fit_margin(x[, 2], "gpd"), 9, method = "wald")
+  )
 })
 
 test_that("its coefficients are those of a generalised Pareto tail", {
@@ -66,11 +74,15 @@ test_that("its coefficients are those of a generalised Pareto tail", {
 
 test_that("twenty values are enough", {
   expect_gte(times_covered(1:20, 0.01, \() tail_prob(fit_margin(rexp(20)), log(100))), 18)
-  for (model in c("gpd", "pareto")) expect_true(all(is.finite(coef(quietly(fit_margin(exp(qexp(ppoints(25))), model))))))
+  for (model in c("gpd", "pareto")) {
+    expect_true(all(is.finite(coef(quietly(fit_margin(exp(qexp(ppoints(25))), model))))))
+  }
 })
 
 test_that("a threshold far below the data is named, but data that are all excesses fit", {
   set.seed(1)
-  expect_noted(fit_margin(10 + rexp(1000), threshold = 0), "`threshold` is 0, but the values only start at 10")
+  expect_noted(
+    fit_margin(10 + rexp(1000), threshold = 0), "`threshold` is 0, but the values only start at 10"
+  )
   expect_near(coef(expect_silent(fit_margin(rexp(1000), threshold = 0))), c(1, 0), 0.12)
 })

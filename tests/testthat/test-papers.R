@@ -5,7 +5,10 @@ test_that("fit_stdf() finds P(all) in many columns", {
     model <- tail_model("logistic", 0.8, dim = d)
     truth <- estimate_of(model, marginal = rep(1e-3, d))
     ratios <- sapply(1:10, function(seed) {
-      estimate_of(quietly(fit_stdf(draw(2000, "logistic", 0.8, dim = d, seed = seed))), marginal = rep(1e-3, d)) / truth
+      estimate_of(
+        quietly(fit_stdf(draw(2000, "logistic", 0.8, dim = d, seed = seed))),
+        marginal = rep(1e-3, d)
+      ) / truth
     })
     expect_gte(sum(ratios > 0.5 & ratios < 2), 9)
   }
@@ -23,12 +26,19 @@ test_that("rounding hardly moves the extremal coefficient", {
 test_that("the published aggregate has rho at each point, with a settable r", {
   x <- draw(150, "student", 0.5, 2)
   for (point in list(c(0.5, 0.5), c(0.3, 0.7))) {
-    rho <- min(0, 1 - log(abs(literal_delta(x, 148, 0.5 * point, 0.4) / literal_delta(x, 148, point, 0.4))) / log(0.5))
+    rho <- min(
+      0,
+      1 - log(abs(literal_delta(x, 148, 0.5 * point, 0.4) / literal_delta(x, 148, point, 0.4))) /
+        log(0.5)
+    )
     fit <- fit_stdf(x, "published", r = 0.5)
     expect_equal(second_order(fit, point)$rho, rho)
     each <- sapply(1:149, \(k) literal_corrected(x, k, point, 0.4, if (rho < -0.1) rho else -1))
     expect_equal(tail_stdf(fit, point)$estimate, median(clamp(each, max(point), 1)))
-    expect_equal(estimate_of(fit, marginal = point / 1e4, event = "either"), tail_stdf(fit, point)$estimate / 1e4)
+    expect_equal(
+      estimate_of(fit, marginal = point / 1e4, event = "either"),
+      tail_stdf(fit, point)$estimate / 1e4
+    )
   }
   expect_true("Second-order parameter" %in% text_drawn(plot(second_order(fit))))
 })
@@ -61,11 +71,16 @@ test_that("the Benth-Kettler copulas are their formula, with theta 2 and 3", {
     model <- tail_model("benth_kettler", weight, margins = "uniform")
     u <- c(0.3, 0.8)
     v <- c(0.9, 0.4)
-    expect_equal(1 - estimate_of(model, cbind(u, v), "either"), u * v + weight * (1 - abs(2 * u - 1)) * (1 - (2 * v - 1)^2))
+    expect_equal(
+      1 - estimate_of(model, cbind(u, v), "either"),
+      u * v + weight * (1 - abs(2 * u - 1)) * (1 - (2 * v - 1)^2)
+    )
     order <- -diff(log10(estimate_of(model, marginal = cbind(c(1e-5, 1e-6), c(1e-5, 1e-6)))))
     expect_near(order, if (weight > 0) 2 else 3, 1e-4)
   }
-  theta <- sapply(1:5, \(seed) coef(quietly(fit_pot(draw(1e4, "benth_kettler", -1 / 8, seed = seed), k = 2500)))[[1]])
+  theta <- sapply(1:5, function(seed) {
+    coef(quietly(fit_pot(draw(1e4, "benth_kettler", -1 / 8, seed = seed), k = 2500)))[[1]]
+  })
   expect_near(mean(theta), 3, 0.25)
 })
 
@@ -74,7 +89,10 @@ test_that("Weibull margins extrapolate the fitted tail, or on request the paper'
   model <- tail_model("logistic", 0.6, margins = weibull)
   covered <- function(extrapolate) {
     times_covered(1:10, estimate_of(model, c(85, 85)), function() {
-      tail_prob(fit_als(rtail(2000, model), margins = "weibull", extrapolate = extrapolate), c(85, 85), replicates = 200)
+      tail_prob(
+        fit_als(rtail(2000, model), margins = "weibull", extrapolate = extrapolate), c(85, 85),
+        replicates = 200
+      )
     })
   }
   expect_gte(covered("fitted"), 9)
@@ -87,12 +105,18 @@ test_that("the rank test of independence is Fisher's, ties included", {
   fisher <- fisher.test(table(top[, 1], top[, 2]), alternative = "greater")
   expect_equal(tail_independence_test(x, 40, method = "rank")$p.value, fisher$p.value)
   expect_noted(tail_independence_test(wave_surge, method = "rank"), "cluster")
-  expect_noted(tail_independence_test(draw(500, "independence", margins = "pareto"), 100), "ignores")
+  expect_noted(
+    tail_independence_test(draw(500, "independence", margins = "pareto"), 100), "ignores"
+  )
 })
 
 test_that("the Marshall-Olkin test holds its size and leaves the seed alone", {
   skip_on_cran()
-  p <- sapply(1:30, \(seed) quietly(overid_test(fit_als(draw(600, "marshall_olkin", 0.5, seed = seed), "marshall_olkin")))$p.value)
+  p <- sapply(1:30, function(seed) {
+    quietly(
+      overid_test(fit_als(draw(600, "marshall_olkin", 0.5, seed = seed), "marshall_olkin"))
+    )$p.value
+  })
   expect_lte(sum(p < 0.05), 4)
   expect_near(mean(p), 0.5, 0.15)
   fit <- fit_als(draw(3000, "logistic", 0.6), "marshall_olkin")
@@ -105,6 +129,8 @@ test_that("Student's copula keeps its limit however small df and the probabiliti
   for (df in c(0.5, 1, 3)) {
     model <- tail_model("student", 0.5, df, margins = "pareto")
     chi <- 2 * pt(-sqrt((df + 1) / 3), df + 1)
-    for (level in c(1e16, 1e100, 1e250)) expect_near(level * estimate_of(model, c(level, level)), chi, 1e-4)
+    for (level in c(1e16, 1e100, 1e250)) {
+      expect_near(level * estimate_of(model, c(level, level)), chi, 1e-4)
+    }
   }
 })

@@ -5,7 +5,9 @@ test_that("plots with several panels or wide labels restore par()", {
   withr::local_pdf(NULL)
   par(mfrow = c(1, 2), mar = c(3, 3, 3, 1), cex = 0.9)
   before <- par(c("mfrow", "mar", "mgp", "cex"))
-  for (object in list(fit, tail_pairs(x), tail_path(fit_als(x, "asymmetric_mixed"), c(80, 90)) |> quietly())) {
+  for (object in list(
+    fit, tail_pairs(x), tail_path(fit_als(x, "asymmetric_mixed"), c(80, 90)) |> quietly()
+  )) {
     plot(object)
     expect_identical(par(names(before)), before)
   }
@@ -46,7 +48,10 @@ test_that("autoplot() draws the data of the base plots", {
   expect_true(any(sapply(built, \(layer) isTRUE(all.equal(layer$x, as.data.frame(curve)$X)))))
   objects <- c(
     lapply(fitters, \(fitter) quietly(fitter(x))),
-    list(fit_margin(x[, 1]), tail_path(fit_eta(x)), tail_compare(x, c(4, 4), replicates = 20), tail_check(fit), tail_pairs(x))
+    list(
+      fit_margin(x[, 1]), tail_path(fit_eta(x)), tail_compare(x, c(4, 4), replicates = 20),
+      tail_check(fit), tail_pairs(x)
+    )
   )
   for (object in objects) expect_silent(print(ggplot2::autoplot(object)))
   expect_identical(ggplot2::autoplot(fit, "chi")$labels$title, "Chi by level")

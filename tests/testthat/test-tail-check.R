@@ -31,7 +31,10 @@ test_that("a good fit passes, and a back-test fails on other dependence", {
 test_that("fitting warns when a fit contradicts its own data", {
   set.seed(1)
   rain <- rgamma(5e4, 0.3) * (runif(5e4) < 0.07)
-  expect_noted(fit_margin(rain, "pareto", k = 2000), "expects [0-9]+ values of `X` above [0-9.]+; there are [0-9]+")
+  expect_noted(
+    fit_margin(rain, "pareto", k = 2000),
+    "expects [0-9]+ values of `X` above [0-9.]+; there are [0-9]+"
+  )
   notes <- summary(quietly(fit_als(draw(2e4, "gaussian", 0.4), k = 2000)))$notes
   expect_match(notes, "contradicts its own data", all = FALSE)
 })

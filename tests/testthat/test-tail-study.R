@@ -48,10 +48,14 @@ test_that("workers keep each estimator's own variables, and the package's option
   assign("k", 200, globalenv())
   withr::defer(rm("k", envir = globalenv()))
   withr::local_options(jointtail.threads = 2)
-  estimators <- list(small = with_k(20), large = eval(quote(function(x) c(k, Sys.getpid())), globalenv()))
+  estimators <- list(
+    small = with_k(20), large = eval(quote(function(x) c(k, Sys.getpid())), globalenv())
+  )
   future::plan("multisession", workers = 2)
   withr::defer(future::plan("sequential"))
-  study <- tail_study(tail_model("logistic", 0.5), estimators, 50, 2, truth = \(model) c(0, 0), seed = 1)
+  study <- tail_study(
+    tail_model("logistic", 0.5), estimators, 50, 2, truth = \(model) c(0, 0), seed = 1
+  )
   estimates <- matrix(as.data.frame(study)$estimate, 4)
   expect_identical(estimates[1:3, 1], c(20, 2, 200))
   expect_false(Sys.getpid() %in% estimates[4, ])
@@ -59,7 +63,8 @@ test_that("workers keep each estimator's own variables, and the package's option
 
 in_new_r <- function(code, env = character()) {
   system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(paste("library(jointtail);", code))),
-          stdout = TRUE, env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))), timeout = 60)
+          stdout = TRUE, env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))),
+          timeout = 60)
 }
 
 test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
@@ -67,9 +72,12 @@ test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
   skip_on_os("windows")
   skip_if_not_installed("future.apply")
   skip_if(nzchar(Sys.getenv("LD_PRELOAD")), "sanitizers do not survive a fork with threads")
-  code <- "s <- tail_study(tail_model('fgm', 0), function(x) Sys.getpid(), 9, 2, truth = function(m) 0);
+  code <- "s <- tail_study(tail_model('fgm', 0), function(x) Sys.getpid(), 9, 2,
+    truth = function(m) 0);
     cat(Sys.getpid() %in% as.data.frame(s)$estimate)"
-  expect_identical(in_new_r(code, c("R_FUTURE_PLAN=multisession", "R_PARALLELLY_AVAILABLECORES_MIN=2")), "FALSE")
+  expect_identical(
+    in_new_r(code, c("R_FUTURE_PLAN=multisession", "R_PARALLELLY_AVAILABLECORES_MIN=2")), "FALSE"
+  )
   code <- "options(jointtail.threads = 2); f <- function(i) nobs(fit_stdf(loss_alae)); f();
     cat(unlist(parallel::mclapply(1:2, f, mc.cores = 2)))"
   expect_identical(in_new_r(code)[2], "1500 1500")

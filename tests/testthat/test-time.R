@@ -3,18 +3,26 @@ storm_record <- function(storms = 1500, seed = 1) {
   peaks <- draw(storms, "logistic", 0.5, margins = "exponential", seed = seed)
   withr::with_seed(seed, {
     x <- matrix(runif(240 * storms, -1, 0), ncol = 2)
-    x[rep(1:120, storms) <= 12, ] <- peaks[rep(1:storms, each = 12), ] + rnorm(24 * storms, sd = 0.01)
+    x[rep(1:120, storms) <= 12, ] <- peaks[rep(1:storms, each = 12), ] +
+      rnorm(24 * storms, sd = 0.01)
     data.frame(when = hours(120 * storms), X = x[, 1], Y = x[, 2])
   })
 }
 record <- storm_record()
 fit <- joint_tail(record, time = "when")
-true_period <- function(at) 120 / 8766 / estimate_of(tail_model("logistic", 0.5, margins = "exponential"), at)
-periods <- function(answer) with(answer, list(lower = return_period_lower, upper = return_period_upper))
+true_period <- function(at) {
+  120 / 8766 / estimate_of(tail_model("logistic", 0.5, margins = "exponential"), at)
+}
+periods <- function(answer) {
+  with(answer, list(lower = return_period_lower, upper = return_period_upper))
+}
 
 test_that("stamps are read when they are unambiguous", {
   when <- as.POSIXct("2001-04-03 22:00", "UTC") + 3600 * 0:299
-  formats <- c("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%Y-%m-%d-%H", "%Y%m%d%H", "%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M", "%d.%m.%Y %H:%M")
+  formats <- c(
+    "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%MZ", "%Y-%m-%d-%H", "%Y%m%d%H", "%d/%m/%Y %H:%M",
+    "%m/%d/%Y %H:%M", "%d.%m.%Y %H:%M"
+  )
   for (format in formats) expect_equal(as_stamps(format(when, format), "time"), when)
   expect_equal(as_stamps(format(when + 19800, "%Y-%m-%dT%H:%M:%S+05:30"), "time"), when)
   expect_equal(as_stamps(sub(" 00:00", "", format(when, "%Y-%m-%d %H:%M")), "time"), when)
@@ -22,7 +30,10 @@ test_that("stamps are read when they are unambiguous", {
   expect_refused(as_stamps("03/04/01", "time"), "Which part is the year")
   expect_refused(as_stamps(c("2001-01-01", "noon"), "time"), "\"noon\" in row 2")
   expect_refused(as_stamps(1e9, "time"), "read as years")
-  expect_identical(sapply(list("48 hours", "2d", as.difftime(2, units = "days"), "2880 mins"), as_gap), rep(172800, 4))
+  expect_identical(
+    sapply(list("48 hours", "2d", as.difftime(2, units = "days"), "2880 mins"), as_gap),
+    rep(172800, 4)
+  )
   expect_refused(as_gap(48), "with a unit")
   expect_refused(tail_data(friendly(), gap = "1 day"), "`gap` needs `time`")
 })
@@ -54,7 +65,9 @@ test_that("unsorted rows are sorted, and the gap and block can be set", {
   expect_message(shuffled <- joint_tail(record[sample(nrow(record)), ], time = "when"), "Sorted")
   expect_identical(tail_prob(shuffled, c(7, 7)), tail_prob(fit, c(7, 7)))
   expect_output(print(fit), "20.5 years observed.*ends an episode \\(chosen.*blocks of")
-  expect_output(print(update(fit, gap = "48 hours", block = 200)), "48 hours ends an episode\n.*blocks of 200")
+  expect_output(
+    print(update(fit, gap = "48 hours", block = 200)), "48 hours ends an episode\n.*blocks of 200"
+  )
   expect_output(print(joint_tail(friendly(), time = hours(1000))), "Every row is an episode")
 })
 
@@ -74,11 +87,16 @@ test_that("return periods count episodes, in every verb", {
   expect_near(tail_prob(fit, curve[c(3, 13, 20), 2:3], level = NULL)$return_period / 20, 1, 0.1)
   expect_near(design_point(fit, period = 20)$return_period / 20, 1, 0.1)
   set.seed(1)
-  expect_true(covers(periods(tail_prob(fit_als(record, time = "when"), c(7, 7), replicates = 40)), true_period(c(7, 7))))
+  expect_true(
+    covers(
+      periods(tail_prob(fit_als(record, time = "when"), c(7, 7), replicates = 40)),
+      true_period(c(7, 7))
+    )
+  )
 })
 
 test_that("a block alone also makes periods count episodes", {
-  ratios <- sapply(1:5, function(seed) {
+  ratios <- sapply(1:9, function(seed) {
     set.seed(seed)
     x <- rep(rexp(7300), each = 24) + rnorm(175200, sd = 0.01)
     tail_prob(fit_margin(x, block = 48), log(3650), per_year = 8760)$return_period / 10
@@ -100,10 +118,15 @@ test_that("storms, worked by hand", {
   b <- replace(100:1 / 1000, c(13, 31, 50, 90, 99), c(9, 8, 6, 5, 4))
   storms <- tail_events(cbind(a, b), hours(100, 1), "2 hours")
   table <- as.data.frame(storms)
-  expect_equal(as.double(c(table$start, table$end)) / 3600, c(10, 30, 50, 70, 90, 99, 13, 31, 50, 70, 90, 99))
+  expect_equal(
+    as.double(c(table$start, table$end)) / 3600, c(10, 30, 50, 70, 90, 99, 13, 31, 50, 70, 90, 99)
+  )
   expect_equal(c(table$a, table$b), c(7, 3, 4, 2, 0.09, 0.099, 9, 8, 6, 0.031, 5, 4))
   expect_equal(storms$time$per_year, 6 * 87.66)
-  expect_equal(as.data.frame(tail_events(cbind(a, b), hours(100, 1), "2 hours", by = "a"))$b[1:3], c(0.089, 0.071, 6))
+  expect_equal(
+    as.data.frame(tail_events(cbind(a, b), hours(100, 1), "2 hours", by = "a"))$b[1:3],
+    c(0.089, 0.071, 6)
+  )
   expect_true("storm peak" %in% text_drawn(plot(storms)))
   expect_refused(tail_events(cbind(a, b), hours(100), "30 hours"), "only 1 storm")
   expect_refused(tail_events(cbind(a, b)), "needs `time`")
@@ -119,7 +142,10 @@ test_that("storm peaks give the same periods, with any estimator, and can be bac
   for (one in list(fit, joint_tail(storms))) {
     check <- tail_check(one, later)
     own <- check[check$kind == "margin" & check$event == "X" & check$level > 3, ]
-    expect_near(own$observed, sapply(own$level, \(level) sum(tapply(later$X, rep(1:1500, each = 120), max) > level)), 1)
+    expect_near(
+      own$observed,
+      sapply(own$level, \(level) sum(tapply(later$X, rep(1:1500, each = 120), max) > level)), 1
+    )
     expect_true(all(check$ok))
   }
   expect_refused(tail_check(fit, later[-1]), "needs times")
@@ -128,5 +154,8 @@ test_that("storm peaks give the same periods, with any estimator, and can be bac
 test_that("the summary reports years, storms and the extremal index", {
   result <- summary(fit)
   expect_near(result$extremal_index, 1 / 12, 0.01)
-  expect_match(result$details, "20.5 years observed, with [0-9.]+ storms a year. The extremal index", all = FALSE)
+  expect_match(
+    result$details, "20.5 years observed, with [0-9.]+ storms a year. The extremal index",
+    all = FALSE
+  )
 })

@@ -33,13 +33,8 @@ Message combine(const Message& a, const Message& b, Index cap) {
   return both;
 }
 
-Message column_message(const Link& link, Index classes, const Box& box,
-                       Index j) {
-  const auto below = [&](double u) {
-    Vector chance(classes);
-    link.conditional(u, chance.data());
-    return chance;
-  };
+template <typename Below>
+Message column_message(const Below& below, const Box& box, Index j) {
   const auto take = [](Vector& from, const Vector& part) {
     for (Index g = 0; g < length(from); ++g)
       from[g] = std::max(from[g] - part[g], 0.0);
@@ -85,10 +80,19 @@ TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {
   if (found == links_.end()) {
     const Link link(ladder_, choice.family,
                     std::tanh(choice.step * kStrengthStep));
-    found = links_.emplace(key, Made{link, {}}).first;
+    found = links_.emplace(key, Made{link, kNaN, {}, {}}).first;
   }
   known = &found->second;
   return *known;
+}
+
+const Vector& TreeDependence::Made::below(double share, Index classes) {
+  if (share != last_share) {
+    last_chances.resize(classes);
+    link.conditional(share, last_chances.data());
+    last_share = share;
+  }
+  return last_chances;
 }
 
 const Vector& TreeDependence::transition(Index draw, Index node) const {
@@ -113,8 +117,9 @@ double TreeDependence::probability(Index draw, const Box& box) const {
     if (node < dim_) {
       const bool counted = box.at_least > 0 && box.counted[node] > 0;
       if (!counted && box.floor[node] == 0 && box.required[node] >= 1) continue;
-      message =
-          column_message(made(draw, node).link, ladder_.size(), box, node);
+      Made& link = made(draw, node);
+      message = column_message(
+          [&](double u) { return link.below(u, ladder_.size()); }, box, node);
     } else if (message.empty()) {
       continue;
     } else if (draws_[draw][node].family != kSameLink) {

@@ -52,6 +52,11 @@ class TreeDependence : public Dependence {
  private:
   struct Made {
     Link link;
+    // The last share asked about, and its chance in each class. Draws that
+    // share a link often share the question too.
+    double last_share = kNaN;
+    Vector last_chances;
+    const Vector& below(double share, Index classes);
     Vector transition;  // P(class of the node | class of its parent)
   };
   Made& made(Index draw, Index node) const;

@@ -43,7 +43,7 @@ double quantile(Vector& x, double p) {
 
 double midmean(Vector x) {
   std::sort(x.begin(), x.end());
-  const Index trimmed = 3 * length(x) / 8;
+  const Index trimmed = length(x) / 4;
   const double first = x[trimmed];
   if (first == x[length(x) - 1 - trimmed]) return first;
   return std::accumulate(x.begin() + trimmed, x.end() - trimmed, 0.0) /
