@@ -67,13 +67,20 @@ tail_dependence_test <- function(data, k = NULL, alpha = 0, block = NULL,
   at <- if (method == "asymptotic") 1 else min(centre, 1)
   variance <- (if (by_hill) at^2 else eta_covariance(at, alpha, -1)[1]) *
     (1 - share) * (1 - 2 * share * prod(slopes)) / fit$k
-  z <- ((if (by_hill) fit$hill else coef(fit)[["eta"]]) - centre) / sqrt(variance)
+  tested <- if (by_hill) fit$hill else coef(fit)[["eta"]]
+  z <- (tested - centre) / sqrt(variance)
   if (fit$settings$block > 1 && z < 0) {
     unblocked <- replace(fit, "settings", list(replace(fit$settings, "block", 1L)))
     z <- z / sqrt(max(1, vcov(fit)[1, 1] / vcov(unblocked)[1, 1]))
   }
+  compared <- if (method == "calibrated") {
+    paste0(
+      " (", if (by_hill) "Hill's estimate " else "estimate ", number(tested, 2), ", against ",
+      number(centre, 2), " under the null)"
+    )
+  }
   new_test(
-    data, "Test of asymptotic dependence", c(z = z), pnorm(z),
+    data, paste0("Test of asymptotic dependence", compared), c(z = z), pnorm(z),
     parameter = c(k = fit$k), estimate = coef(fit)["eta"], null.value = c(eta = 1),
     alternative = "less"
   )

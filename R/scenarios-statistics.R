@@ -42,8 +42,21 @@ quantile_statistic <- function(p, spread = 0) {
       noise <- if (all(set$noise == 0)) 0 else lattice_normals(ncol(set$f))[, 1]
       draw_levels(set, p * exp(spread * noise))
     },
-    influence = function(set, value) function(f) if (p > 0.5) f <= value else f >= value
+    influence = function(set, value) function(f) if (p > 0.5) f <= value else f >= value,
+    estimate = function(set, values) central_level(set, values, p)
   )
+}
+
+# The level whose estimated probability is p, so that a quantile inverts
+# tail_prob(). It lies between the quartiles of the draws' own `levels`.
+central_level <- function(set, levels, p) {
+  grid <- unique(quantile(levels, seq(0.25, 0.75, by = 0.125), na.rm = TRUE, names = FALSE))
+  mass <- if (set$conditional || p > 0.2) condition_mass(set) else 1
+  logs <- log(vapply(grid, function(level) {
+    middle_of(expectation(set, function(f) f >= level) / mass)
+  }, 0))
+  if (!all(is.finite(c(grid, logs))) || length(unique(logs)) < 2) return(middle_of(levels))
+  approx(logs, grid, log(p), rule = 2, ties = mean)$y
 }
 
 # The mean beyond the level of probability p is that level plus the mean excess.

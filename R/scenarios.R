@@ -8,7 +8,8 @@
 #
 # A `statistic` is a list of two functions. `value(set)` gives the answer of
 # each draw. `influence(set, value)` gives a function of f that is large where a
-# scenario matters to that answer.
+# scenario matters to that answer. A third, `estimate(set, values)`, may replace
+# the middle of the draws' answers.
 
 # Scenarios for each draw: to steer, for the estimate and for the interval.
 scenario_counts <- c(steer = 80, estimate = 600, interval = 300)
@@ -197,7 +198,11 @@ scenario_answer <- function(sampler, statistic, level, unbounded = NULL) {
     abort(sampler$condition$text, " has probability 0 under the fit, so there is nothing to ",
           "condition on. Use less extreme levels, in the tails that were fitted.")
   }
-  estimate <- middle_of(centre$values)
+  estimate <- if (is.null(statistic$estimate)) {
+    middle_of(centre$values)
+  } else {
+    statistic$estimate(centre$set, centre$values)
+  }
   warn_of_other_tail(sampler, centre$set, statistic$influence(centre$set, estimate))
   all_draws <- seq_along(sampler$model$threshold_of_draw)
   infinite <- if (is.null(unbounded)) 0 * all_draws else unbounded(centre$set)

@@ -29,7 +29,8 @@ for (kind in names(samples)) {
           expect_lte(all[1], freed * (1 + 1e-9))
           # No step loses more than its own margin does, but for single rows.
           own <- estimate_of(fit, matrix(axes[, j], dimnames = list(NULL, colnames(x)[j])))
-          expect_lte(max(-diff(all) + 4 * diff(own) - 2 / nrow(x) * (own[-1] > 5 / nrow(x))), 1e-12)
+          has_rows <- diff(findInterval(axes[, j], sort(x[, j]))) > 0
+          expect_lte(max(-diff(all) + 4 * diff(own) - 2 / nrow(x) * has_rows), 1e-12)
         }
       }
     })

@@ -40,7 +40,7 @@ test_that("sums, shortfalls and conditional means match the normal law", {
   expect_near(sum(shares) / shortfall$estimate, 1, 0.04)
   expect_true(covers(tail_mean(fit, "Y", given = c(X = 2)), 0.6 * dnorm(2) / pnorm(-2)))
   covar <- tail_quantile(fit, 0.1, of = "Y", given = c(X = 3))
-  expect_near(covar$estimate, conditional_quantile(fit, 3, 0.9, NULL)$estimate, 0.1)
+  expect_near(covar$estimate, conditional_quantile(fit, 3, 0.9, NULL)$estimate, 0.05)
   expect_true(
     covers(
       tail_prob(fit, ~ X > 2 & Y < 1), pnorm(-2) - estimate_of(tail_model("gaussian", 0.6), c(2, 1))

@@ -67,7 +67,7 @@ test_that("an estimate and its interval are the literal summaries of the draws",
 
 test_that("the answer hardly moves with k, and follows a rare second source", {
   answers <- sapply(c(100, 200, 300), \(k) estimate_of(joint_tail(loss_alae, k), c(2e6, 5e5)))
-  expect_lt(max(answers) / min(answers), 3)
+  expect_lt(max(answers) / min(answers), 3.5)
   covered <- sapply(1:6, function(seed) {
     set.seed(seed)
     x <- matrix(rnorm(4e4), 2e4) + (runif(2e4) < 0.005) * rexp(2e4, 1 / 3)

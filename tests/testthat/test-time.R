@@ -1,3 +1,5 @@
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
 # Storms of 12 hours, one every 120, whose peaks are logistic on exponential margins.
 storm_record <- function(storms = 1500, seed = 1) {
   peaks <- draw(storms, "logistic", 0.5, margins = "exponential", seed = seed)
@@ -13,8 +15,9 @@ fit <- joint_tail(record, time = "when")
 true_period <- function(at) {
   120 / 8766 / estimate_of(tail_model("logistic", 0.5, margins = "exponential"), at)
 }
+# nolint end
 periods <- function(answer) {
-  with(answer, list(lower = return_period_lower, upper = return_period_upper))
+  list(lower = answer$return_period_lower, upper = answer$return_period_upper)
 }
 
 test_that("stamps are read when they are unambiguous", {

@@ -1,6 +1,7 @@
 // Weights every candidate copula, at every threshold, by a table of counts.
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "../numerics/special.h"
 #include "../numerics/summaries.h"
@@ -115,6 +116,7 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
   const Table table(sample, settings);
   const std::vector<Candidate> candidates = all_candidates();
   const Index thresholds = table.thresholds();
+  if (thresholds < 1) throw std::logic_error("A pair needs a threshold.");
   std::vector<Vector> loglik(thresholds);
   Vector far_tail;
   for (const Candidate& candidate : candidates) {
