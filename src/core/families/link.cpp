@@ -117,7 +117,8 @@ Ladder::Ladder(double top, double bottom) : edges{0} {
   }
   edges.push_back(1);
   for (Index g = 0; g + 1 < length(edges); ++g) {
-    const double above = g == 0 ? kInf : bounds[g - 1];
+    double above = kInf;
+    if (g > 0) above = bounds[g - 1];
     const double below = g == length(bounds) ? -kInf : bounds[g];
     const double side = below >= 0 ? 1 : -1;
     const double first = normal_survival(side * above);

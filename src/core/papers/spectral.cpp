@@ -62,7 +62,8 @@ void SpectralMeasure::sharpen(const Vector& logs, double power, Kernel kernel) {
 
 double SpectralMeasure::operator()(const Vector& x) const {
   const bool all = event_ == Event::kBoth;
-  Vector parts(rows_, all ? kInf : 0);
+  Vector parts(rows_, 0.0);
+  if (all) parts.assign(rows_, kInf);
   for (Index j = 0; j < length(x); ++j) {
     const double* masses = masses_.data() + j * rows_;
     const double scale = x[j];
