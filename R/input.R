@@ -98,8 +98,9 @@ read_values <- function(table, chosen) {
   } else if (!identical(chosen, seq_along(table$names))) {
     values <- values[, chosen]
   }
-  storage.mode(values) <- "double"
-  attributes(values) <- list(dim = as.integer(c(table$n, length(chosen))))
+  if (!is.double(values)) storage.mode(values) <- "double"
+  # Called so, it shares the numbers with the caller; as an assignment, it copies them.
+  values <- `attributes<-`(values, list(dim = as.integer(c(table$n, length(chosen)))))
   list(values = values, names = names, units = if (any(lengths(units) > 0)) units)
 }
 
@@ -173,7 +174,8 @@ bind_numeric <- function(columns, names) {
       if (length(usable) + dated > 1) paste0("\n", how_to_choose(names, usable))
     )
   }
-  unlist(Map(function(x, name) as_numbers(x, name, unit_of(x)), columns, names), use.names = FALSE)
+  numbers <- Map(function(x, name) as_numbers(x, name, unit_of(x)), columns, names)
+  if (length(numbers) == 1) numbers[[1]] else unlist(numbers, use.names = FALSE)
 }
 
 is_numeric_column <- function(x) is.numeric(x) && NCOL(x) == 1

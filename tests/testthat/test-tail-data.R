@@ -82,3 +82,15 @@ test_that("the depth that holds k joint extremes is the k-th least of the deeper
     for (k in c(60, 400, 3000)) expect_equal(joint_depth(tail_data(x), k), deeper[k])
   }
 })
+
+test_that("a large matrix is ranked without a copy of its values", {
+  skip_if_not(capabilities("profmem"))
+  x <- draw(1e5, "independence")
+  log <- withr::local_tempfile()
+  Rprofmem(log, threshold = 8 * length(x))
+  data <- tail_data(x)
+  Rprofmem(NULL)
+  # The one allocation of that size holds the depths.
+  expect_length(grep("^[0-9]", readLines(log)), 1)
+  expect_identical(c(data$values), c(x))
+})
