@@ -107,26 +107,43 @@ warn_of_repeats <- function(stamps, n) {
   )
 }
 
+storm_share <- function(data) min(0.05, 0.15 / length(data$names))
+
 # The levels above which a row is part of a storm.
-storm_levels <- function(data, share = min(0.05, 0.15 / length(data$names))) {
+storm_levels <- function(data, share = storm_share(data)) {
   vapply(seq_along(data$names), function(j) {
     levels_at_depths(data, j, ceiling(share * column_size(data, j)))
   }, 0)
 }
 
 with_episodes <- function(clock, data) {
-  at <- clock$at[rows_beyond(data, storm_levels(data), 1)]
+  times_above <- function(share) clock$at[rows_beyond(data, storm_levels(data, share), 1)]
+  at <- times_above(storm_share(data))
   if (clock$gap_chosen) {
     clock$gap <- if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
     if (clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1
-  starts <- episode_starts(at, clock$reach)
-  span <- mean(at[c(starts[-1], TRUE)] - at[starts])
-  clock$storms <- sum(starts)
-  rows <- if (clock$gap > 0 && length(at) > 0) 2 * (clock$gap + span) / clock$step else 1
+  clock$storms <- sum(episode_starts(at, clock$reach))
+  rows <- 1
+  if (clock$gap > 0 && length(at) > 0) {
+    # Where storms are rare, most episodes at the storm level are brief noise, so
+    # those of the most extreme rows are measured too.
+    severe <- episode_spans(times_above(storm_share(data) / 5), clock$reach)
+    span <- max(
+      mean(episode_spans(at, clock$reach)$span), sum(severe$span * prop.table(severe$rows))
+    )
+    rows <- 2 * (clock$gap + span) / clock$step
+  }
   clock$block <- as.integer(clamp(ceiling(rows - 1e-6), 1, max(data$n %/% 20, 1)))
   clock
+}
+
+# Each episode's number of `rows`, and the `span` from its first time to its last.
+episode_spans <- function(at, reach) {
+  first <- which(episode_starts(at, reach))
+  rows <- diff(c(first, length(at) + 1))
+  list(rows = rows, span = at[first + rows - 1] - at[first])
 }
 
 # Whether each of the increasing times `at` starts an episode.

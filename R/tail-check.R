@@ -47,6 +47,8 @@ tail_check <- function(object, newdata = NULL) {
   )
 }
 
+count_level <- function(table) 0.01 / length(table$observed)
+
 off_by_much <- function(table) {
   ratio <- (table$observed + 0.5) / (table$expected + 0.5)
   pmax(ratio, 1 / ratio) > ifelse(table$kind == "drift", 1.15, 4 / 3)
@@ -67,7 +69,7 @@ judged <- function(table) {
   p <- pmin(2 * ifelse(drift, pnorm(-abs(table$observed - mean) / sd), tails), 1)
   c(table, list(
     lower = pmax(end(0.025), 0), upper = end(0.975), p.value = p,
-    ok = !(p < 0.01 / length(p) & off_by_much(table))
+    ok = !(p < count_level(table) & off_by_much(table))
   ))
 }
 
@@ -119,6 +121,9 @@ failed_counts <- function(object) {
   if (is.null(table) || !any(off_by_much(table))) return(NULL)
   table$variance <- inflation * table$variance
   table <- judged(table)
+  # Many rows may be missing for want of a few clusters, whose number is Poisson.
+  so_few <- stats::ppois(table$observed / inflation, table$expected / inflation)
+  table$ok <- table$ok | (table$observed < table$expected & so_few >= count_level(table))
   if (!all(table$ok)) frame_rows(table, !table$ok)
 }
 

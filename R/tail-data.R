@@ -21,8 +21,9 @@
 #' Extreme rows form an *episode* until a calm longer than `gap` passes. By
 #' default that is the calm after which the top 5% of rows return no faster than
 #' after a longer one, and 0 if they do not cluster. Intervals then use blocks
-#' twice as long as an episode and its calm. Return periods are mean times
-#' between episodes; see [tail_prob()], and [tail_events()] for storm peaks.
+#' twice as long as an episode and its calm, going by the severest episodes if
+#' those last longer. Return periods are mean times between episodes; see
+#' [tail_prob()], and [tail_events()] for storm peaks.
 #'
 #' @section Covariates:
 #' Each column's location, scale or both follow the formula, whichever the data

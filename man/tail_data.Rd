@@ -80,8 +80,9 @@ offset; day-first and month-first dates are read if the record tells which.
 Extreme rows form an \emph{episode} until a calm longer than \code{gap} passes. By
 default that is the calm after which the top 5\% of rows return no faster than
 after a longer one, and 0 if they do not cluster. Intervals then use blocks
-twice as long as an episode and its calm. Return periods are mean times
-between episodes; see \code{\link[=tail_prob]{tail_prob()}}, and \code{\link[=tail_events]{tail_events()}} for storm peaks.
+twice as long as an episode and its calm, going by the severest episodes if
+those last longer. Return periods are mean times between episodes; see
+\code{\link[=tail_prob]{tail_prob()}}, and \code{\link[=tail_events]{tail_events()}} for storm peaks.
 }
 
 \section{Covariates}{

@@ -21,6 +21,13 @@ processes <- list(
     x[rows[rows <= n], ] <- (0.3 + shape * peaks[storm, ])[rows <= n, ]
     x
   }),
+  "rare, flat storms" = list(gap = 24, draw = function(n) {
+    count <- n %/% 400
+    peaks <- rtail(count, tail_model("logistic", 0.6, margins = "exponential"))
+    x <- matrix(stats::runif(2 * n, -1, 0), n)
+    x[sequence(rep(24, count), 400 * seq_len(count) - 200), ] <- rep(peaks, each = 24)
+    x
+  }),
   "Gaussian, 0.97" = list(gap = 96, draw = function(n) {
     noise <- matrix(stats::rnorm(2 * n), n) %*% chol(matrix(c(1, 0.7, 0.7, 1), 2))
     matrix(stats::filter(sqrt(1 - 0.97^2) * noise, 0.97, "recursive"), n)

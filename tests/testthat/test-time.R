@@ -115,6 +115,28 @@ test_that("episodes that shorten with the level are extrapolated so", {
   expect_between(durations[3], 2, 6)
 })
 
+test_that("a flat storm is one piece of evidence, not a pile at an end point", {
+  results <- sapply(1:8, function(seed) {
+    set.seed(seed)
+    peaks <- rtail(400, tail_model("logistic", 0.6, margins = "exponential"))
+    x <- matrix(runif(320000, -1, 0), ncol = 2)
+    x[rep(1:400, 400) <= 24, ] <- round(peaks[rep(1:400, each = 24), ], 2)
+    flat <- expect_silent(joint_tail(x, time = hours(160000)))
+    level <- max(x[, 1]) + 1.5
+    answer <- tail_prob(flat, c(level, -Inf))
+    c(ratio = answer$estimate / (0.06 * exp(-level)), misfit = flat$dependence$misfit)
+  })
+  expect_gt(min(results["ratio", ]), 0.1)
+  expect_lt(mean(results["misfit", ]), 0.1)
+})
+
+test_that("blocks span the severe storms where milder episodes are brief", {
+  set.seed(1)
+  x <- runif(100000, -1, 0)
+  x[rep(1:2000, 50) <= 40] <- rep(rexp(50), each = 40) + runif(2000, 0, 0.01)
+  expect_gte(tail_data(x, time = hours(100000), gap = "2 hours")$time$block, 60)
+})
+
 test_that("storms, worked by hand", {
   # Of 100 hours, a passes its level at 10, 12, 30, 50 and 70, and b at 13, 31, 50, 90 and 99.
   a <- replace(1:100 / 1000, c(10, 12, 30, 50, 70), c(5, 7, 3, 4, 2))

@@ -37,6 +37,8 @@ constexpr double kBinPrice = 1;
 // the eighth largest. A tighter end adds noise to heavy tails, and none at all
 // hides an end point.
 constexpr double kLargestRoom = 1.5;
+// The longest cluster has about this many times the usual rows after its first.
+constexpr double kLongestCluster = 4;
 // The prior share of generalised Pareto tails; the rest is generalised Weibull.
 constexpr double kParetoShare = 0.5;
 // Shapes from a bounded -0.5 to a Cauchy 1 lie within 2.3 standard deviations.

@@ -142,6 +142,20 @@ double saturated(const Bin& bin) {
   return part(bin.stopped) + part(bin.passed);
 }
 
+// The end of the top bin. The size of a lone largest value is noisy, so its bin
+// is wide. Tied ones show that nothing rounds to the next step, unless a single
+// cluster could hold them all.
+double closing_edge(const Column& column, double inflation) {
+  if (column.censored_at(0)) return kInf;
+  const double largest = column.top(0);
+  const Index tied = column.run_at(0).end;
+  if (real(tied - 1) > kLongestCluster * (inflation - 1))
+    return largest + (largest - column.top(tied)) / 2;
+  const Index eighth =
+      std::min<Index>(std::lround(7 * inflation), column.size() - 1);
+  return largest + kLargestRoom * (largest - column.top(eighth));
+}
+
 // The bins at which a threshold may stand: two distinct values must lie above.
 std::vector<Index> threshold_bins(const std::vector<Bin>& bins, double fewest) {
   std::vector<Index> chosen;
@@ -213,7 +227,8 @@ Index default_depth(Index size, double inflation) {
       std::min(kDepthMultiple * std::cbrt(n * n * inflation), most) + 1e-9);
 }
 
-std::vector<Bin> tail_bins(const Column& column, Index depth) {
+std::vector<Bin> tail_bins(const Column& column, Index depth,
+                           double inflation) {
   std::vector<Bin> bins;
   // An edge goes midway between two distinct values, which also suits rounded
   // ones. It goes exactly on a censored value, which then passes it.
@@ -239,15 +254,7 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
     add_edge(run.above);
   }
   add_edge(first_run);
-  const double largest = column.top(0);
-  // The size of a lone largest value is noisy, so its bin is wide. Tied ones
-  // show that nothing rounds to the next step.
-  const double room =
-      first_run > 1
-          ? (largest - column.top(first_run)) / 2
-          : kLargestRoom *
-                (largest - column.top(std::min<Index>(7, column.size() - 1)));
-  bins.push_back({column.censored_at(0) ? kInf : largest + room, 0, 0, 0});
+  bins.push_back({closing_edge(column, inflation), 0, 0, 0});
   for (Index i = 0; i + 1 < length(bins); ++i) {
     Bin& bin = bins[i];
     bin.passed = real(bins[i + 1].above);
@@ -264,9 +271,9 @@ std::vector<Bin> tail_bins(const Column& column, Index depth) {
 }
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation) {
-  const std::vector<Bin> bins = tail_bins(column, depth);
+  const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
-      threshold_bins(bins, kFewestExcesses * std::sqrt(inflation));
+      threshold_bins(bins, kFewestExcesses * inflation);
   const double power = kMarginPower / inflation;
   std::vector<Node> nodes;
   for (const Index first : thresholds) {

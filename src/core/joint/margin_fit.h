@@ -22,7 +22,7 @@ struct Bin {
 
 // From the lowest up, at depths that fall by a factor sqrt(2) from `depth`. The
 // last bin only closes the one before it.
-std::vector<Bin> tail_bins(const Column& column, Index depth);
+std::vector<Bin> tail_bins(const Column& column, Index depth, double inflation);
 
 struct MarginFit {
   // From the lightest tail to the heaviest. Empty if the column has too few

@@ -145,8 +145,10 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
                        loglik[t].begin();
     const auto [deviance, df] =
         table.deviance(table.corners(candidates[best].at(0.5, 0.5)), t);
-    // Counting fewer extremes' worth of evidence scales down the excess alone.
-    const double excess = evidence * std::max(deviance - df, 0.0);
+    // Clusters raise the deviance of a true model too. Counting fewer extremes'
+    // worth of evidence scales down the excess alone.
+    const double excess =
+        evidence * std::max(deviance - settings.inflation * df, 0.0);
     if (chi_squared_survival(df + excess, df) < kPoorFitLevel) {
       fit.misfit +=
           fit.threshold_weights[t] * std::min(std::log1p(excess / df), 1.5);

@@ -69,7 +69,7 @@ class Table {
     std::vector<Index> counts(states * states, 0);
     for (Index row = 0; row < sample.rows; ++row)
       ++counts[first_.state(row) * states + second_.state(row)];
-    const double fewest = kFewestExcesses * std::sqrt(settings.inflation);
+    const double fewest = kFewestExcesses * settings.inflation;
     for (Index t = 0;
          t == 0 || (t < cuts_ && std::ldexp(real(settings.depth),
                                             -static_cast<int>(t)) >= fewest);

@@ -225,7 +225,7 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
     const Index halvings = t * kTreeThresholdStep;
     if (t > 0 && (halvings >= cuts ||
                   std::ldexp(real(depth), -static_cast<int>(halvings)) <
-                      kFewestExcesses * std::sqrt(settings.inflation))) {
+                      kFewestExcesses * settings.inflation)) {
       break;
     }
     const std::vector<Evidence> columns =
