@@ -86,3 +86,15 @@ test_that("requests too large to finish are refused with the limit", {
   expect_refused(rtail(1e9, tail_model("independence")), "limit")
   expect_refused(tail_study(tail_model("independence"), joint_tail, replicates = 1e8), "limit")
 })
+
+test_that("percentiles of draws are those of quantile(), with ties, gaps and any order", {
+  set.seed(1)
+  probs <- c(0, 0.025, 0.5, 0.975, 1)
+  for (n in c(2, 5, 40, 401)) {
+    draws <- cbind(rnorm(n), rpois(n, 1), 1:n, n:1, 7, c(NA, rexp(n - 1)), c(Inf, runif(n - 1)))
+    expect_equal(
+      cpp_column_quantiles(draws, probs),
+      apply(draws, 2, quantile, probs, na.rm = TRUE, names = FALSE)
+    )
+  }
+})

@@ -16,8 +16,8 @@ using Starts = std::vector<Parameters>;
 // ---- Constructions from a tail copula, arranged so that nothing cancels.
 
 double extreme_value(const Copula& c, double u, double v) {
-  const double r = c.tail(-std::log1p(-u), -std::log1p(-v));
-  return u * v + (1 - u) * (1 - v) * std::expm1(r);
+  const double r = c.tail(-quick_log1p(-u), -quick_log1p(-v));
+  return u * v + (1 - u) * (1 - v) * quick_expm1(r);
 }
 
 // An extreme value copula seen from its other corner.
@@ -40,8 +40,8 @@ double logistic(double a, double b, double theta) {
   const double low = std::min(a, b);
   const double high = std::max(a, b);
   if (low <= 0) return 0;
-  return low -
-         high * std::expm1(theta * std::log1p(std::pow(low / high, 1 / theta)));
+  return low - high * quick_expm1(theta *
+                                  quick_log1p(std::pow(low / high, 1 / theta)));
 }
 double logistic_tail(const Copula& c, double a, double b) {
   return logistic(a, b, c.theta[0]);
@@ -191,7 +191,7 @@ double clayton_sum(double u, double v, double theta, double offset) {
   const double low = std::min(u, v);
   const double rest = std::pow(low / std::max(u, v), theta) -
                       offset * std::pow(offset * low, theta);
-  return low * std::exp(-std::log1p(rest) / theta);
+  return low * std::exp(-quick_log1p(rest) / theta);
 }
 double survival_clayton_joint(const Copula& c, double u, double v) {
   return clayton_sum(u, v, c.theta[0], 1);

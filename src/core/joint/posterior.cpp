@@ -109,6 +109,33 @@ struct Posterior::Place {
   Vector frequencies;  // empty if the body is not met
 };
 
+// The marginal probabilities that an event rests on.
+struct Posterior::Needed {
+  Index count = 0;
+  double ceiling = 1;  // on the event's probability
+  double second = 1;   // the second rarest
+
+  Needed() = default;
+  Needed(const Box& box, Vector& scratch) {
+    if (box.at_least > 0) {
+      scratch = box.counted;
+      std::sort(scratch.rbegin(), scratch.rend());
+      for (Index j = 0; j < box.at_least; ++j) add(scratch[j]);
+    }
+    for (const double u : box.required) {
+      if (u < 1) add(u);
+    }
+    if (box.at_least > 0) ceiling = bounds(box)[1];
+  }
+
+ private:
+  void add(double u) {
+    ++count;
+    second = std::min(second, std::max(ceiling, u));
+    ceiling = std::min(ceiling, u);
+  }
+};
+
 Posterior::Posterior(Parts parts)
     : parts_(std::move(parts)),
       widening_noise_(lattice_normals(draws(), 4)),
@@ -199,27 +226,14 @@ double Posterior::measure(Index draw, const Box& box, const Place& place,
   return std::clamp(value, low, high);
 }
 
-double Posterior::widen(Index draw, const Box& box, double value) const {
-  // The marginal probabilities that the event rests on, from the rarest.
-  Vector& needed = scratch_;
-  needed.clear();
-  if (box.at_least > 0) {
-    needed = box.counted;
-    std::sort(needed.rbegin(), needed.rend());
-    needed.resize(box.at_least);
-  }
-  for (const double u : box.required) {
-    if (u < 1) needed.push_back(u);
-  }
-  if (needed.size() < 2 || !(value > 0)) return value;
-  std::partial_sort(needed.begin(), needed.begin() + 2, needed.end());
-  const double ceiling =
-      std::max(box.at_least > 0 ? bounds(box)[1] : needed[0], value);
-  const double distance =
-      std::clamp(std::log(parts_.fit.thresholds[0][0] / needed[1]), 0.0, 20.0);
-  const double compound = needed.size() == 2 ? 0
-                                             : (1 - 2 / real(length(needed))) *
-                                                   std::log(ceiling / value);
+double Posterior::widen(Index draw, const Needed& needed, double value) const {
+  if (needed.count < 2 || !(value > 0)) return value;
+  const double ceiling = std::max(needed.ceiling, value);
+  const double distance = std::clamp(
+      std::log(parts_.fit.thresholds[0][0] / needed.second), 0.0, 20.0);
+  const double compound = needed.count == 2 ? 0
+                                            : (1 - 2 / real(needed.count)) *
+                                                  std::log(ceiling / value);
   const double spread =
       (kWidening + kMisfitWidening * parts_.fit.misfit) * distance +
       kCompoundWidening * compound;
@@ -246,14 +260,19 @@ Vector Posterior::drawn(const Levels& levels, const std::vector<Place>& places,
                         const Question& question) const {
   Vector values(draws(), 0.0);
   Box own(dim());
-  for (Index draw = 0; draw < draws(); ++draw) {
-    for (Index c = 0; c < length(places); ++c) {
+  Vector measures(draws());
+  std::vector<Needed> needed(draws());
+  for (Index c = 0; c < length(places); ++c) {
+    for (Index draw = 0; draw < draws(); ++draw) {
       if (question.vary_margins) fill_box(levels, draw, c, question.known, own);
       const Box& box = question.vary_margins ? own : places[c].event;
-      values[draw] +=
-          condition_weights()[c] *
-          widen(draw, box, measure(draw, box, places[c], body_noise_[draw]));
+      measures[draw] = measure(draw, box, places[c], body_noise_[draw]);
+      needed[draw] = Needed(box, scratch_);
     }
+    // In a loop of its own, the processor overlaps one draw with the next.
+    for (Index draw = 0; draw < draws(); ++draw)
+      values[draw] +=
+          condition_weights()[c] * widen(draw, needed[draw], measures[draw]);
   }
   return values;
 }

@@ -87,12 +87,13 @@ class Posterior {
 
  private:
   struct Place;
+  struct Needed;
   void fill_box(const Levels& levels, Index draw, Index condition, bool known,
                 Box& box) const;
   std::vector<Place> places(const Levels& levels, bool known) const;
   double measure(Index draw, const Box& box, const Place& place,
                  double noise) const;
-  double widen(Index draw, const Box& box, double value) const;
+  double widen(Index draw, const Needed& needed, double value) const;
   double estimate(const std::vector<Place>& places) const;
   Vector drawn(const Levels& levels, const std::vector<Place>& places,
                const Question& question) const;

@@ -15,6 +15,20 @@ inline double normal_survival(double x) {
 inline double normal_density(double x) {
   return 0.39894228040143267794 * std::exp(-x * x / 2);
 }
+// expm1() and log1p() to 14 digits, at about half their cost.
+inline double quick_expm1(double x) {
+  if (!(std::abs(x) < 0.02)) return std::exp(x) - 1;
+  const double x2 = x * x;
+  return x + x2 * (1.0 / 2 + x * (1.0 / 6) +
+                   x2 * (1.0 / 24 + x * (1.0 / 120) +
+                         x2 * (1.0 / 720 + x * (1.0 / 5040))));
+}
+inline double quick_log1p(double x) {
+  if (!(std::abs(x) < 0.02)) return std::log(1 + x);
+  const double s = x / (2 + x);
+  const double s2 = s * s;
+  return s * (2 + s2 * (2.0 / 3 + s2 * (2.0 / 5 + s2 * (2.0 / 7))));
+}
 // log(1 + exp(x)).
 inline double softplus(double x) {
   return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x)));

@@ -8,6 +8,30 @@
 #include "special.h"
 
 namespace jointtail {
+namespace {
+
+// std::nth_element(), after narrowing the range without branching on values,
+// since a processor guesses half of such branches wrongly.
+void select(Vector::iterator first, Vector::iterator nth,
+            Vector::iterator last) {
+  for (int round = 0; round < 20 && last - first > 3; ++round) {
+    const double a = *first;
+    const double b = *(last - 1);
+    const double pivot = std::clamp(*nth, std::min(a, b), std::max(a, b));
+    auto smaller = first;
+    for (auto next = first; next != last; ++next) {
+      const double value = *next;
+      *next = *smaller;
+      *smaller = value;
+      smaller += static_cast<Index>(value < pivot);
+    }
+    if (smaller == first) break;
+    (nth < smaller ? last : first) = smaller;
+  }
+  std::nth_element(first, nth, last);
+}
+
+}  // namespace
 
 // Four running sums, so that no addition waits for the one before.
 double sum(const Vector& x) {
@@ -34,7 +58,7 @@ double quantile(Vector& x, double p) {
   if (end == x.begin()) return kNaN;
   const double place = p * real(end - x.begin() - 1);
   const auto below = x.begin() + static_cast<Index>(place);
-  std::nth_element(x.begin(), below, end);
+  select(x.begin(), below, end);
   const double part = place - std::floor(place);
   if (part == 0) return *below;
   const double above = *std::min_element(below + 1, end);
