@@ -80,7 +80,10 @@ equal_scenarios <- function(sampler, nsim, central) {
   chances <- c(
     set$w * set$g * rep(scale, each = size), set$body$g * set$body$weights %*% by_threshold
   )
-  chosen <- findInterval(runif(nsim) * sum(chances), cumsum(chances)) + 1
+  targets <- runif(nsim) * sum(chances)
+  # The search is much quicker for sorted targets.
+  rising <- order(targets)
+  chosen <- replace(rising, rising, findInterval(targets[rising], cumsum(chances)) + 1L)
   values <- rbind(set$values, set$body$values)[chosen, , drop = FALSE]
   # Copies are moved apart by steps that leave their distribution as it is.
   open <- which(chosen <= length(set$w) & duplicated(chosen))

@@ -97,23 +97,23 @@ double logistic_partner(double a, double hazard, const Parameters& theta) {
   const double shared = beta * a;
   if (!(shared > 0 && alpha > 0 && hazard > 0)) return hazard;
   const auto partner = [=](double y) {
-    return shared * std::exp(y + std::log(-std::expm1(-gamma * y)) / gamma);
+    return shared * std::exp(y + std::log(-quick_expm1(-gamma * y)) / gamma);
   };
   const auto gap = [=](double y) {
-    const double growth = shared * std::expm1(y);
+    const double growth = shared * quick_expm1(y);
     Tangent sum{growth + (gamma - 1) * y, growth + shared + gamma - 1};
     if (beta < 1) {
-      const double lost = beta * std::expm1((1 - gamma) * y);
-      sum = {growth - std::log1p(lost),
+      const double lost = beta * quick_expm1((1 - gamma) * y);
+      sum = {growth - quick_log1p(lost),
              growth + shared + (gamma - 1) * (lost + beta) / (1 + lost)};
     }
     if (alpha < 1) {
       const double own = (1 / alpha - 1) * partner(y);
-      sum = {sum.value + own, sum.slope - own / std::expm1(-gamma * y)};
+      sum = {sum.value + own, sum.slope - own / quick_expm1(-gamma * y)};
     }
     return Tangent{sum.value - hazard, sum.slope};
   };
-  const double most = std::log1p(hazard / shared);
+  const double most = quick_log1p(hazard / shared);
   double start = std::min(most, hazard / (shared + beta * (gamma - 1)));
   if (alpha < 1) {
     start = std::min(
@@ -127,8 +127,8 @@ Parameters as_asymmetric(const Copula& c) {
   return c.family->region.dim == 1 ? Parameters{1, 1, 1 / c.theta[0]} : c.theta;
 }
 double logistic_quantile(const Copula& c, double u, double w) {
-  return -std::expm1(
-      -logistic_partner(-std::log1p(-u), -std::log1p(-w), as_asymmetric(c)));
+  return -quick_expm1(
+      -logistic_partner(-quick_log1p(-u), -quick_log1p(-w), as_asymmetric(c)));
 }
 double inverted_logistic_quantile(const Copula& c, double u, double w) {
   return std::exp(
