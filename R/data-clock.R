@@ -124,26 +124,25 @@ with_episodes <- function(clock, data) {
     if (clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1
-  clock$storms <- sum(episode_starts(at, clock$reach))
+  storms <- find_episodes(at, clock$reach)
+  clock$storms <- length(storms$first)
   rows <- 1
   if (clock$gap > 0 && length(at) > 0) {
     # Where storms are rare, most episodes at the storm level are brief noise, so
     # those of the most extreme rows are measured too.
-    severe <- episode_spans(times_above(storm_share(data) / 5), clock$reach)
-    span <- max(
-      mean(episode_spans(at, clock$reach)$span), sum(severe$span * prop.table(severe$rows))
-    )
-    rows <- 2 * (clock$gap + span) / clock$step
+    severe <- find_episodes(times_above(storm_share(data) / 5), clock$reach)
+    weights <- prop.table(severe$last - severe$first + 1)
+    rows <- 2 * (clock$gap + max(mean(storms$span), sum(weights * severe$span))) / clock$step
   }
   clock$block <- as.integer(clamp(ceiling(rows - 1e-6), 1, max(data$n %/% 20, 1)))
   clock
 }
 
-# Each episode's number of `rows`, and the `span` from its first time to its last.
-episode_spans <- function(at, reach) {
+# Each episode's `first` and `last` position in `at`, and the `span` of time between.
+find_episodes <- function(at, reach) {
   first <- which(episode_starts(at, reach))
-  rows <- diff(c(first, length(at) + 1))
-  list(rows = rows, span = at[first + rows - 1] - at[first])
+  last <- c(first, length(at) + 1L)[-1] - 1L
+  list(first = first, last = last, span = at[last] - at[first])
 }
 
 # Whether each of the increasing times `at` starts an episode.

@@ -47,9 +47,9 @@ tail_events <- function(data, time, gap = NULL, by = NULL, ..., share = NULL) {
 storm_peaks <- function(record, levels, by) {
   clock <- record$time
   stormy <- rows_beyond(record, levels, 1)
-  starts <- episode_starts(clock$at[stormy], clock$reach)
-  first <- stormy[starts]
-  last <- stormy[c(starts[-1], TRUE)]
+  episodes <- find_episodes(clock$at[stormy], clock$reach)
+  first <- stormy[episodes$first]
+  last <- stormy[episodes$last]
   if (length(first) < 6) {
     abort(
       "The record has only ", counted(length(first), "storm"),
