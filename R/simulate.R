@@ -83,7 +83,8 @@ equal_scenarios <- function(sampler, nsim, central) {
   targets <- runif(nsim) * sum(chances)
   # The search is much quicker for sorted targets.
   rising <- order(targets)
-  chosen <- replace(rising, rising, findInterval(targets[rising], cumsum(chances)) + 1L)
+  chosen <- integer(nsim)
+  chosen[rising] <- findInterval(targets[rising], cumsum(chances)) + 1L
   values <- rbind(set$values, set$body$values)[chosen, , drop = FALSE]
   # Copies are moved apart by steps that leave their distribution as it is.
   open <- which(chosen <= length(set$w) & duplicated(chosen))
