@@ -49,10 +49,6 @@ cpp_column_quantiles <- function(draws, probs) {
     .Call(`_jointtail_cpp_column_quantiles`, draws, probs)
 }
 
-cpp_midmean <- function(x) {
-    .Call(`_jointtail_cpp_midmean`, x)
-}
-
 cpp_lattice_normals <- function(size, axes) {
     .Call(`_jointtail_cpp_lattice_normals`, size, axes)
 }
@@ -105,6 +101,50 @@ cpp_copula_draw <- function(family, theta, n, dim, plan) {
     .Call(`_jointtail_cpp_copula_draw`, family, theta, n, dim, plan)
 }
 
+cpp_event <- function(handle, event, given, confidence, timed, plan) {
+    .Call(`_jointtail_cpp_event`, handle, event, given, confidence, timed, plan)
+}
+
+cpp_response <- function(handle, response, measure, confidence, plan) {
+    .Call(`_jointtail_cpp_response`, handle, response, measure, confidence, plan)
+}
+
+cpp_given <- function(handle, given, cap, observed, measure, confidence, plan) {
+    .Call(`_jointtail_cpp_given`, handle, given, cap, observed, measure, confidence, plan)
+}
+
+cpp_scenarios <- function(handle, given, cap, count, central, plan) {
+    .Call(`_jointtail_cpp_scenarios`, handle, given, cap, count, central, plan)
+}
+
+cpp_boxes <- function(handle, boxes, asked, plan) {
+    .Call(`_jointtail_cpp_boxes`, handle, boxes, asked, plan)
+}
+
+cpp_boxes_in_record <- function(handle, boxes, found, timed, confidence, plan) {
+    .Call(`_jointtail_cpp_boxes_in_record`, handle, boxes, found, timed, confidence, plan)
+}
+
+cpp_durations <- function(handle, scores, rarities, from_rate) {
+    .Call(`_jointtail_cpp_durations`, handle, scores, rarities, from_rate)
+}
+
+cpp_middles <- function(handle) {
+    .Call(`_jointtail_cpp_middles`, handle)
+}
+
+cpp_column_levels <- function(handle, column, p, spread, confidence, plan) {
+    .Call(`_jointtail_cpp_column_levels`, handle, column, p, spread, confidence, plan)
+}
+
+cpp_intervals <- function(estimates, draws, confidence, columns) {
+    .Call(`_jointtail_cpp_intervals`, estimates, draws, confidence, columns)
+}
+
+cpp_context_levels <- function(handle, p) {
+    .Call(`_jointtail_cpp_context_levels`, handle, p)
+}
+
 cpp_constants <- function() {
     .Call(`_jointtail_cpp_constants`)
 }
@@ -133,8 +173,12 @@ cpp_margin_end <- function(data, margin) {
     .Call(`_jointtail_cpp_margin_end`, data, margin)
 }
 
-cpp_fit_effect <- function(data, column, design, pile, form, plan) {
-    .Call(`_jointtail_cpp_fit_effect`, data, column, design, pile, form, plan)
+cpp_fit_effect <- function(data, column, design, logged, pile, block, plan) {
+    .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, pile, block, plan)
+}
+
+cpp_perturb_share <- function(shares, sizes, noise) {
+    .Call(`_jointtail_cpp_perturb_share`, shares, sizes, noise)
 }
 
 cpp_fit_pair <- function(data, depth, inflation) {
@@ -145,12 +189,8 @@ cpp_fit_tree <- function(data, depth, inflation, plan) {
     .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
 }
 
-cpp_posterior <- function(model, plan) {
-    .Call(`_jointtail_cpp_posterior`, model, plan)
-}
-
-cpp_boxes <- function(handle, boxes, known, confidence, vary_margins, plan) {
-    .Call(`_jointtail_cpp_boxes`, handle, boxes, known, confidence, vary_margins, plan)
+cpp_questions <- function(parts, plan) {
+    .Call(`_jointtail_cpp_questions`, parts, plan)
 }
 
 cpp_limits <- function(handle, points, all, draws, plan) {
@@ -177,16 +217,16 @@ cpp_pot_published <- function(data, k, k_n, ledford_tawn, p, plan) {
     .Call(`_jointtail_cpp_pot_published`, data, k, k_n, ledford_tawn, p, plan)
 }
 
-cpp_episode_ladder <- function(times, scores, rows, gap) {
-    .Call(`_jointtail_cpp_episode_ladder`, times, scores, rows, gap)
-}
-
 cpp_choose_gap <- function(times, step, rows) {
     .Call(`_jointtail_cpp_choose_gap`, times, step, rows)
 }
 
 cpp_observed_shares <- function(data, column, levels) {
     .Call(`_jointtail_cpp_observed_shares`, data, column, levels)
+}
+
+cpp_observed_levels <- function(data, column, p) {
+    .Call(`_jointtail_cpp_observed_levels`, data, column, p)
 }
 
 cpp_screen <- function(data, column, depth) {
@@ -197,28 +237,12 @@ cpp_is_sorted <- function(data) {
     .Call(`_jointtail_cpp_is_sorted`, data)
 }
 
-cpp_proposal <- function(posterior, relevant) {
-    .Call(`_jointtail_cpp_proposal`, posterior, relevant)
+cpp_drift <- function(data, pairs) {
+    .Call(`_jointtail_cpp_drift`, data, pairs)
 }
 
-cpp_adapt <- function(proposal, z, importance) {
-    invisible(.Call(`_jointtail_cpp_adapt`, proposal, z, importance))
-}
-
-cpp_propose <- function(posterior, proposal, sets, size, stretch, plan) {
-    .Call(`_jointtail_cpp_propose`, posterior, proposal, sets, size, stretch, plan)
-}
-
-cpp_realise <- function(posterior, z, draw, condition, central, columns, plan) {
-    .Call(`_jointtail_cpp_realise`, posterior, z, draw, condition, central, columns, plan)
-}
-
-cpp_body <- function(posterior, thresholds, condition_of_row, columns) {
-    .Call(`_jointtail_cpp_body`, posterior, thresholds, condition_of_row, columns)
-}
-
-cpp_weighted_levels <- function(values, weights, body_values, body_weights, threshold, mass, wanted) {
-    .Call(`_jointtail_cpp_weighted_levels`, values, weights, body_values, body_weights, threshold, mass, wanted)
+cpp_judge <- function(counts) {
+    .Call(`_jointtail_cpp_judge`, counts)
 }
 
 cpp_stdf_rho <- function(data, points, r, k_rho) {

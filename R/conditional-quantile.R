@@ -28,7 +28,7 @@ conditional_quantile <- function(object, x, p, level = 0.95, replicates = 500, b
   p <- check_share(p, "p", NULL)
   check_size(as.double(length(x)) * length(p), 1e4, "quantiles")
   grid <- cbind(rep(x, each = length(p)), p)
-  for_conditions(object, newdata, function(object) {
+  for_newdata(object, newdata, function(object) {
     result <- if (exact) {
       model_quantile(object, given$columns, grid[, 1], grid[, 2], check_level(level))
     } else {

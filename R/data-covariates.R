@@ -1,23 +1,41 @@
-#' A yearly cycle, for `covariates`
+#' Cycles of the year and of the compass, for `covariates`
 #'
-#' Sines and cosines of the time of year, so that a margin can follow the
-#' seasons: `covariates = ~ yearly_cycle(when)`.
+#' Sines and cosines of the time of year or of a direction, so that a margin can
+#' follow the seasons, as in `covariates = ~ yearly_cycle(when)`, or the sector
+#' that waves come from.
+#'
+#' Each harmonic adds a wave that turns once more in the cycle, and so allows a
+#' sharper season or sector. A sheltered coast often needs three or more. The fit
+#' warns if there are too few.
 #'
 #' @param time A vector of dates, date-times, text stamps or decimal years.
-#' @param harmonics A whole number from 1 to 6. Each adds a wave that is one
-#'   cycle a year faster, and so a sharper season.
+#' @param degrees A numeric vector of directions, in degrees.
+#' @param harmonics A whole number from 1 to 6, or for directions to 12.
 #' @return A numeric matrix with two columns for each harmonic.
 #' @seealso [tail_data()]
 #' @examples
 #' yearly_cycle(as.Date(c("2020-01-01", "2020-07-01")))
+#' direction_cycle(c(0, 90, 225), harmonics = 2)
 #' @export
 yearly_cycle <- function(time, harmonics = 1) {
   stamps <- as_stamps(time, "time")
   waves <- seq_len(check_count(harmonics, "harmonics", 1, 6))
   years <- if (is.object(stamps)) as_seconds(stamps) / (365.2425 * 86400) else stamps
-  turns <- 2 * outer(years, waves)
+  cycle_terms(years, waves)
+}
+
+#' @rdname yearly_cycle
+#' @export
+direction_cycle <- function(degrees, harmonics = 1) {
+  if (!is.numeric(degrees)) abort("`degrees` must be numbers, not ", found(degrees), ".")
+  waves <- seq_len(check_count(harmonics, "harmonics", 1, 12))
+  cycle_terms(as_numbers(degrees, "degrees", if (inherits(degrees, "units")) "degree") / 360, waves)
+}
+
+cycle_terms <- function(turns, waves) {
+  angles <- 2 * outer(turns, waves)
   structure(
-    cbind(cospi(turns), sinpi(turns)),
+    cbind(cospi(angles), sinpi(angles)),
     dimnames = list(NULL, paste0(rep(c("cos", "sin"), each = length(waves)), waves))
   )
 }
@@ -37,9 +55,12 @@ formula_text <- function(formula) paste(trimws(deparse(formula, 500)), collapse 
 # The variables that the formulas use and that have a value for each row.
 read_covariates <- function(covariates, table, time) {
   if (is.null(covariates)) return(NULL)
-  frame <- list()
+  frame <- units <- list()
   for (formula in if (is.list(covariates)) Filter(length, covariates) else list(covariates)) {
-    for (name in all.vars(check_formula(formula, "covariates", "~ year"))) {
+    code <- check_formula(formula, "covariates", "~ year")[[2]]
+    # The name after a `$` is no variable.
+    fields <- Filter(function(call) call_name(call) == "$", calls_within(code, "covariates"))
+    for (name in setdiff(all.vars(code), vapply(fields, function(call) format(call[[3]]), ""))) {
       own <- match(name, table$names)
       value <- if (is.na(own)) get0(name, environment(formula)) else table_column(table, own)
       if (is.null(value) || is.function(value)) {
@@ -47,16 +68,27 @@ read_covariates <- function(covariates, table, time) {
               listed(ticked(table$names)), ".")
       }
       if (identical(name, time$column)) value <- time$stamps
-      if (NROW(value) == table$n) frame[[name]] <- as_covariate(value, name)
+      if (NROW(value) != table$n) next
+      if (is.data.frame(value)) {
+        abort("`covariates` uses the whole table ", ticked(name), ". Name its columns directly.")
+      }
+      frame[[name]] <- as_covariate(value, name)
+      units[[name]] <- unit_of(value)
     }
   }
   if (length(frame) == 0) abort("`covariates` has no variable with a value for each row.")
-  list(frame = frame)
+  list(frame = frame, units = units)
 }
 
-as_covariate <- function(x, name) {
-  if (inherits(x, "POSIXlt")) return(as.POSIXct(x))
-  if (is.numeric(x) && is.null(dim(x))) as_numbers(x, name, unit_of(x)) else x
+# A date-time without a zone of its own gets UTC, since the computer's may change.
+as_covariate <- function(x, name, unit = unit_of(x)) {
+  if (inherits(x, "POSIXt")) return(with_zone(as.POSIXct(x)))
+  if (is.numeric(x) && is.null(dim(x))) as_numbers(x, name, unit) else x
+}
+
+with_zone <- function(stamps) {
+  if (!nzchar(attr(stamps, "tzone")[1] %||% "")) attr(stamps, "tzone") <- "UTC"
+  stamps
 }
 
 # A formula, or NULL, for each column.
@@ -74,75 +106,40 @@ frame_rows <- function(frame, rows) {
 
 covariate_models <- function(covariates, kept) {
   frame <- frame_rows(covariates$frame, kept)
-  list(frame = frame, models = lapply(covariates$formulas, function(formula) {
+  models <- lapply(covariates$formulas, function(formula) {
     if (!is.null(formula)) covariate_model(formula, frame)
-  }))
-}
-
-# What is needed to build a formula's columns again, centred and scaled.
-covariate_model <- function(formula, frame) {
-  built <- attempt({
-    variables <- stats::model.frame(
-      formula, frame, drop.unused.levels = TRUE, na.action = stats::na.pass
-    )
-    terms <- attr(variables, "terms")
-    attr(terms, "intercept") <- 1L
-    stats::model.matrix(terms, variables)[, -1, drop = FALSE]
   })
-  design <- built$value
-  text <- paste0("`covariates` (", formula_text(formula), ")")
-  if (!is.null(built$error)) abort(text, " cannot be evaluated: ", built$error)
-  if (ncol(design) == 0) abort(text, " has no term.")
-  if (!all(is.finite(design))) abort(text, " gives values that are missing or infinite.")
-  check_size(ncol(design), min(50, nrow(design) %/% 20), "terms in `covariates`, at 20 rows each")
-  centre <- colMeans(design)
-  centred <- sweep(design, 2, centre)
-  scale <- sqrt(colMeans(centred^2))
-  flat <- scale <= 1e-10 * abs(centre)
-  parts <- qr(sweep(centred, 2, ifelse(flat, Inf, scale), "/"), tol = 1e-6)
-  if (parts$rank < ncol(design)) {
-    abort(text, " has collinear terms: ",
-          listed(ticked(colnames(design)[parts$pivot[seq_len(ncol(design)) > parts$rank]])),
-          " is constant or follows from the others. Leave it out.")
-  }
-  list(
-    formula = formula, terms = terms, levels = stats::.getXlevels(terms, variables),
-    ordered = lapply(variables, is.ordered), centre = centre, scale = scale
-  )
+  c(list(frame = frame, models = models), Filter(length, covariates["units"]))
 }
 
-covariate_design <- function(model, frame) {
-  variables <- stats::model.frame(model$terms, frame, na.action = stats::na.pass)
-  for (name in names(model$levels)) {
-    value <- as.character(variables[[name]])
-    unseen <- setdiff(value, model$levels[[name]])
-    if (length(unseen) > 0) {
-      abort("`newdata` has the level ", listed(quoted(unseen)), " of ", ticked(name),
-            ", which the ",
-            "fit has not seen. Its levels are ", listed(quoted(model$levels[[name]])), ".")
-    }
-    variables[[name]] <- factor(value, model$levels[[name]], ordered = model$ordered[[name]])
-  }
-  design <- stats::model.matrix(model$terms, variables)[, -1, drop = FALSE]
-  if (!all(is.finite(design))) abort("`newdata` makes a term of `covariates` missing or infinite.")
-  t((t(design) - model$centre) / model$scale)
-}
-
-# The covariates of `newdata`, in the classes that the record's have.
+# The covariates that `newdata` has, in the classes and units of the record's.
 read_newdata <- function(newdata, data) {
   observed <- data$covariates$frame
   if (is.null(observed)) abort("`newdata` states covariates, but this fit has none.")
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
-  lacking <- setdiff(names(observed), names(newdata))
-  if (length(lacking) > 0) abort("`newdata` lacks the covariate ", listed(ticked(lacking)), ".")
-  frame <- Map(like_covariate, as.list(newdata)[names(observed)], observed, names(observed))
-  rows <- max(vapply(frame, NROW, 0))
-  if (rows == 0) abort("`newdata` has no rows.")
-  lapply(frame, function(x) if (is.matrix(x)) x else rep(x, length.out = rows))
+  given <- intersect(names(observed), names(newdata))
+  lacking <- setdiff(names(observed), given)
+  # Beside a covariate that is left out, a name that nearly matches it is a slip.
+  near <- utils::adist(lacking, setdiff(names(newdata), c(given, data$names)), ignore.case = TRUE)
+  if (length(given) == 0 || any(near <= 1)) {
+    abort("`newdata` lacks the covariate ", listed(ticked(lacking)), ". It has ",
+          listed(ticked(names(newdata) %||% "no names")), ".")
+  }
+  frame <- lapply(setNames(nm = given), function(name) {
+    like_covariate(newdata[[name]], observed[[name]], name, data$covariates$units[[name]])
+  })
+  sizes <- vapply(frame, NROW, 0)
+  if (min(sizes) == 0) abort("`newdata` has no rows.")
+  if (!all(sizes %in% c(1, max(sizes)))) abort("The covariates in `newdata` differ in length.")
+  lapply(frame, function(x) if (is.matrix(x)) x else rep(x, length.out = max(sizes)))
 }
 
-like_covariate <- function(x, observed, name) {
+like_covariate <- function(x, observed, name, unit) {
   if (anyNA(x)) abort("`newdata` has missing values of the covariate ", ticked(name), ".")
+  if (inherits(observed, "difftime")) {
+    if (!inherits(x, "difftime")) abort("The covariate ", ticked(name), " must be a difftime.")
+    return(`units<-`(x, units(observed)))
+  }
   dated <- inherits(observed, c("Date", "POSIXct"))
   if (dated && !is.numeric(x)) {
     seconds <- as_seconds(as_stamps(x, name))
@@ -156,15 +153,19 @@ like_covariate <- function(x, observed, name) {
           if (dated) "a date" else "numeric",
           ", as it is in the data, not ", found(x), ".")
   }
-  as_covariate(x, name)
+  as_covariate(x, name, unit)
 }
 
 # Warns of conditions at which a term lies outside its observed range by more
 # than the whole of that range.
 warn_of_extrapolation <- function(data, frame) {
-  for (model in unique(Filter(length, data$covariates$models))) {
-    ends <- apply(covariate_design(model, data$covariates$frame), 2, range)
-    design <- t(covariate_design(model, frame))
+  observed <- data$covariates$frame
+  rows <- NROW(frame[[1]])
+  frame <- c(frame, frame_rows(observed[setdiff(names(observed), names(frame))], rep(1, rows)))
+  models <- Filter(function(model) length(model$centre) > 0, data$covariates$models)
+  for (model in models[!duplicated(lapply(models, `[[`, "centre"))]) {
+    ends <- apply(covariate_design(model, observed)$terms, 2, range)
+    design <- t(covariate_design(model, frame)$terms)
     beyond <- pmax(design - ends[2, ], ends[1, ] - design) / (ends[2, ] - ends[1, ])
     if (max(beyond) <= 1) next
     return(warn(
@@ -179,7 +180,7 @@ warn_of_extrapolation <- function(data, frame) {
 
 describe_covariates <- function(data) {
   texts <- vapply(data$covariates$models, function(model) {
-    if (is.null(model)) "" else formula_text(model$formula)
+    if (is.null(model)) "" else attr(model$formula, "text") %||% formula_text(model$formula)
   }, "")
   vapply(setdiff(texts, ""), function(text) {
     paste0("Covariates of ", listed(data$names[texts == text]), ": ", text)

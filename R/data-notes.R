@@ -46,7 +46,8 @@ data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
   }
   c(
     tie_notes(data, depth, signs, binned), unlist(Map(stray_notes, list(data), columns, signs)),
-    censoring_notes(data), drift_note(data, left),
+    censoring_notes(data), drift_note(data, left), joint_drift_note(adjusted),
+    wandering_note(data, left),
     if (block == 1 && is.null(data$time)) cluster_note(left)
   )
 }
@@ -132,6 +133,29 @@ drift_note <- function(data, signs) {
     } else {
       "the covariates leave part of the trend unexplained."
     }
+  )
+}
+
+joint_drift_note <- function(data) {
+  if (length(data$names) < 2 || cpp_is_sorted(data)) return(NULL)
+  pairs <- drift_pairs(data)
+  ratio <- cpp_drift(data, pairs)[, 5]
+  if (all(ratio == 1)) return(NULL)
+  paste0(
+    "The dependence drifts along the rows: joint extremes are ", listed(paste(
+      number(ratio, 2), "times as frequent for", ticked(data$names[pairs[, 1]]), "with",
+      ticked(data$names[pairs[, 2]])
+    )[ratio != 1], most = 3), " in the last third as in the first. Answers describe their average."
+  )
+}
+
+wandering_note <- function(data, signs) {
+  wanders <- vapply(signs, function(sign) isTRUE(sign$wanders), NA)
+  if (!any(wanders)) return(NULL)
+  paste0(
+    listed(ticked(data$names[wanders]), most = 4), if (sum(wanders) > 1) " wander" else " wanders",
+    " along the rows as prices do, seldom crossing the median, so past levels say little of future ",
+    "ones. Fit the returns or differences, as in diff(log(x)), or put a trend in `covariates`."
   )
 }
 

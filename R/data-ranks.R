@@ -15,7 +15,7 @@ select_columns <- function(data, columns) {
   for (part in c("values", "depths", "order", "censored")) {
     data[[part]] <- data[[part]][, columns, drop = FALSE]
   }
-  for (part in c("names", "signs", "sizes", "units")) data[[part]] <- data[[part]][columns]
+  for (part in c("names", "signs", "sizes", "units", "both", "bounds")) data[[part]] <- data[[part]][columns]
   if (!is.null(data$covariates)) data$covariates$models <- data$covariates$models[columns]
   data
 }

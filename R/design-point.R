@@ -23,9 +23,9 @@
 #' design_point(fit, p = 1e-4, of = ~ surge + 0.3 * wave)
 #' @export
 design_point <- function(object, p = NULL, period = NULL, of = NULL, ...) {
-  object <- check_format(check_class(object, "jointtail_joint", "joint_tail()"))
+  object <- opened(check_class(object, "jointtail_joint", "joint_tail()"))
   settings <- list(...)
-  object <- under_condition(with_block(object, settings$block), settings$newdata, "design_point")
+  object <- under_newdata(with_block(object, settings$block), settings$newdata, "design_point")
   settings[c("newdata", "block")] <- NULL
   (if (is.null(of)) curve_design else response_design)(object, p, period, of, settings)
 }
@@ -35,32 +35,47 @@ curve_design <- function(object, p, period, of, settings) {
   level <- if ("level" %in% names(settings)) settings$level else 0.95
   settings["level"] <- list(NULL)
   curve <- do.call(return_curve, c(list(object, p, period = period), settings))
-  points <- structure(flip(curve$data, curve$design), dimnames = list(NULL, curve$data$names))
-  answer <- tail_prob(object, points, curve$event, level, settings$per_year)
+  # The peak lies between two points of the curve, and is moved onto it.
+  columns <- match(curve$data$names, object$data$names)
+  target <- check_rarity(p, period, check_per_year(settings$per_year, data = object$data))
+  search <- curve_search(object, columns, curve$event, NULL, 20, !is.null(period))
+  points <- flip(curve$data, search(target, start = curve$design)$estimate)
+  answer <- tail_prob(
+    object, structure(points, dimnames = list(NULL, curve$data$names)), curve$event, level,
+    settings$per_year
+  )
   if (!is.null(period) && is.null(answer$return_period)) answer$return_period <- period
-  table <- list2DF(c(list(p = p %||% answer$estimate), answer[names(answer) != "reach"]))
-  with_footer(table, curve$footer)
+  results <- as.list(answer)[-(1:2)]
+  results <- results[!names(results) %in% c("reach", "observed")]
+  design_table(p %||% answer$estimate, as.matrix(answer[1:2]), results, curve$footer)
+}
+
+# `p` comes first, but gives way to a column of that name.
+design_table <- function(p, points, results, footer) {
+  table <- answer_table(points, colnames(points), c(list(p = p), results))
+  with_footer(table[c(ncol(points) + 1, seq_along(table)[-(ncol(points) + 1)])], footer)
 }
 
 # For each curve among the oriented `points`, the place of highest density.
 likeliest_points <- function(object, columns, points) {
   if (anyNA(points)) return(NULL)
   data <- object$data
-  at_levels <- search_engines(object, columns, "both", NULL, 20)$estimate
+  at_levels <- search_engines(object, columns, "both", NULL, 20, held = FALSE)$estimate
   # Steps of a fixed ratio in probability smooth over the rows and the draws.
   steps <- vapply(1:2, function(i) {
     axis <- search_axis(object, columns[i])
-    e <- -log(
-      pmax(
-        column_probs(object, in_columns(points[, i, drop = FALSE], columns[i], data))[, columns[i]],
-        1e-80
-      )
-    )
+    e <- -log(pmax(column_probs(single_column(object, columns[i]), 1, points[, i]), 1e-80))
     (axis(e + 0.3) - axis(pmax(e - 0.3, 0))) / 2
   }, points[, 1])
-  corner <- function(a, b) at_levels(points + steps * rep(c(a, b), each = nrow(points)))$estimate
-  mass <- corner(-1, -1) - corner(-1, 1) - corner(1, -1) + corner(1, 1)
-  density <- log(pmax(mass, 1e-300) / (steps[, 1] * steps[, 2]))
+  # A pile, such as the dry days, has no density: the points on it are left out, and no step
+  # reaches into it.
+  piles <- rep(vapply(columns, pile_of, 0, data = data), each = nrow(points))
+  low <- pmax(points - steps, piles)
+  high <- points + steps
+  corner <- function(a, b) at_levels(cbind(a[, 1], b[, 2]))$estimate
+  mass <- corner(low, low) - corner(low, high) - corner(high, low) + corner(high, high)
+  density <- log(pmax(mass, 1e-300) / ((high - low)[, 1] * (high - low)[, 2]))
+  density[rowSums(points <= piles) > 0] <- -Inf
   density[!is.finite(density)] <- -Inf
   t(vapply(seq_len(nrow(points) / curve_points), function(i) {
     rows <- (i - 1) * curve_points + seq_len(curve_points)
@@ -78,46 +93,56 @@ response_design <- function(object, p, period, of, settings) {
   answer <- do.call(tail_quantile, c(list(object, p, of = of, period = period), settings))
   response <- as_response(of, data)
   condition <- as_condition(settings$given, data, "given")
-  points <- vapply(seq_len(nrow(answer)), function(i) {
-    sampler <- new_sampler(object, response, condition, "design_point()", seq_along(data$names))
-    likeliest_scenario(sampler, answer$p[i], response$side * answer$estimate[i])
-  }, numeric(length(data$names)))
-  table <- answer_table(flip(data, t(points)), data$names, answer)
-  with_footer(table[c("p", setdiff(names(table), "p"))], attr(answer, "footer"))
+  points <- t(vapply(seq_len(nrow(answer)), function(i) {
+    aim <- list(p = pmin(answer$p[i] * c(1.5, 0.6), 0.99), spread = c(0, 0))
+    shell <- quietly(response_levels(object, response, aim, NULL, condition))[, 1]
+    likeliest_scenario(object, response, condition, shell, response$side * answer$estimate[i])
+  }, numeric(length(data$names))))
+  colnames(points) <- data$names
+  design_table(answer$p, points, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer"))
 }
 
-# The mode of the scenarios just beyond `level`, moved onto it.
-likeliest_scenario <- function(sampler, p, level) {
-  steer(sampler, quantile_statistic(p))
-  set <- draw_set(sampler, sampler$central, 2000, 1)
-  outer <- middle_of(draw_levels(set, 0.6 * p))
-  inner <- middle_of(draw_levels(set, min(1.5 * p, 0.99)))
-  values <- rbind(set$values, set$body$values)
-  f <- c(set$f, set$body$f)
-  weights <- c(set$w * set$g, set$body$g * set$body$weights[, set$threshold] %*% set$mass)
-  shell <- which(f >= inner & f <= outer & weights > 0)
-  shell <- shell[order(-weights[shell])[seq_len(min(length(shell), 6000))]]
-  point <- weighted_mode(values[shell, , drop = FALSE], weights[shell])
-  # Out or in along the line from the middle of the data.
-  middle <- apply(set$body$values, 2, median)
-  along <- function(t) middle + t * (point - middle)
-  gap <- function(t) evaluate_scenarios(sampler, rbind(along(t)), 0)$f - level
-  root <- attempt(stats::uniroot(gap, c(0.9, 1.1), extendInt = "yes", tol = 1e-9))$value$root
-  along(root %||% 1)
+# The mode of the scenarios whose response is within a `shell` of levels, moved onto `level`.
+likeliest_scenario <- function(object, response, condition, shell, level) {
+  data <- record_data(object)
+  seen <- on_record(object, response, data = data)
+  unit <- mean(abs(seen - shell[1]), na.rm = TRUE)
+  score <- response
+  for (part in c("columns", "covariates", "variables")) {
+    score[[part]] <- sort(union(response[[part]], condition[[part]]))
+  }
+  score$of <- function(values) {
+    own <- 1 + (response$of(values) - shell[1]) / unit + 1e-9
+    if (is.null(condition)) own else ifelse(condition$of(values), own, -certain)
+  }
+  score$cap <- 1 + diff(shell) / unit + 2e-9
+  values <- scenarios_of(object, score, 3000, TRUE, sample_plan(), "design_point()")
+  point <- highest_mode(values)
+  # Out or in, along the line on which the response grows within the shell.
+  typical <- covariates_at(object, response$covariates, which.max(seen))
+  respond <- function(points) {
+    rows <- rep(1, nrow(points))
+    response$of(c(formula_values(data, flip(data, points), response$variables), frame_rows(typical, rows)))
+  }
+  slopes <- drop(cov(values, respond(values))) / max(stats::var(respond(values)), 1e-300)
+  gap <- function(t) respond(rbind(point + t * slopes)) - level
+  root <- attempt(
+    stats::uniroot(gap, c(-1, 1) * diff(shell), extendInt = "upX", tol = 1e-10 * unit)
+  )$value$root
+  bounds <- vapply(seq_along(point), function(j) data$bounds[[j]] %||% c(-Inf, Inf), c(0, 0))
+  clamp(point + (root %||% 0) * slopes, bounds[1, ], bounds[2, ])
 }
 
 # The highest peak of a kernel density, by mean shifts from several starts.
-weighted_mode <- function(values, weights) {
-  weights <- weights / sum(weights)
-  centre <- colSums(weights * values)
-  spread <- sqrt(colSums(weights * sweep(values, 2, centre)^2))
-  width <- pmax(spread, 1e-12 * abs(centre), 1e-300) * 1.2 * sum(weights^2)^(1 / (ncol(values) + 6))
+highest_mode <- function(values) {
+  spread <- pmax(apply(values, 2, stats::sd), 1e-12 * abs(colMeans(values)), 1e-300)
+  width <- spread * 1.2 * nrow(values)^(-1 / (ncol(values) + 6))
   scaled <- t(values) / width
-  starts <- findInterval(ppoints(12), cumsum(weights)) + 1
+  starts <- ceiling(ppoints(12) * nrow(values))
   peaks <- lapply(starts, function(start) {
     point <- scaled[, start]
     for (step in 1:30) {
-      kernel <- weights * exp(-colSums((scaled - point)^2) / 2)
+      kernel <- exp(-colSums((scaled - point)^2) / 2)
       point <- drop(scaled %*% kernel) / sum(kernel)
     }
     list(point = point, height = sum(kernel))

@@ -2,7 +2,8 @@
 
 check_format <- function(object) {
   if (identical(object$format, 1L)) object <- from_format_1(object)
-  if (!identical(object$format, 2L)) {
+  if (identical(object$format, 2L)) object <- from_format_2(object)
+  if (!identical(object$format, 3L)) {
     abort("This fit has format ", found(object$format), ", which this version of jointtail ",
           "cannot read. Update the package, or fit again.")
   }
@@ -21,7 +22,20 @@ from_format_1 <- function(object) {
   if (inherits(object, "jointtail_als")) object$settings$extrapolate <- "published"
   if (inherits(object, "jointtail_stdf")) object$settings$r <- 0.4
   if (is.null(object[["margins"]])) {
-    object$margins <- try_margins(lapply(seq_along(data$names), function(j) margin_tail(data, j)))
+    tried <- try_margins(lapply(seq_along(data$names), function(j) margin_tail(data, j)))
+    object[names(tried)] <- tried
+  }
+  object
+}
+
+# Format 2 kept the reason for a failure in place of the margins, and had another name for contexts.
+from_format_2 <- function(object) {
+  object$format <- 3L
+  names(object)[names(object) == "conditions"] <- "contexts"
+  for (part in c("margins", "tails")) {
+    if (!is.character(object[[part]])) next
+    object$margin_problem <- object[[part]]
+    object[part] <- list(NULL)
   }
   object
 }

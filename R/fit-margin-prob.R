@@ -31,24 +31,34 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
                                        ..., given = NULL, newdata = NULL) {
   check_no_dots(...)
   object <- with_method(with_block(object, block), method)
-  plain <- is.null(c(object$effects, given, newdata)) && !is_formula(at)
+  plain <- is.null(c(object$adjusted, given, newdata)) && !is_formula(at)
+  refuse_method(method, plain)
   if (is_averaged(object$margins[[1]]) || !plain) {
     return(
-      tail_prob.jointtail_fit(
-        with_all_ranks(object), at, event, level, per_year, given = given, newdata = newdata
-      )
+      tail_prob.jointtail_fit(object, at, event, level, per_year, given = given, newdata = newdata)
     )
   }
-  asked <- read_event(object$data, at, NULL, NULL, NULL, new_question(object$data, event, level))
-  object <- with_all_ranks(object, any(asked$points < object$threshold))
   data <- object$data
-  levels <- flip(data, asked$points)
-  reachable <- within_ends(data, lapply(object$margins, margin_end), levels, asked$question)
-  result <- margin_interval(
-    object, function(m) margin_survival(data, m, reachable[, 1]), level, method
-  )
-  result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
-  result$estimate[reachable < levels] <- 0
-  if (is.null(level)) result$lower <- NA_real_
-  box_table(object, asked, result, check_per_year(per_year, data = data))
+  per_year <- check_per_year(per_year, data = data)
+  question <- new_question(data, event, level, timed = is_timed(object, per_year))
+  asked <- read_event(data, at, NULL, NULL, NULL, question)
+  engine <- function(levels, given) {
+    reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
+    result <- margin_interval(
+      object, function(m) margin_survival(data, m, reachable[, 1]), level, method
+    )
+    result <- lapply(open_below(result, reachable < levels, "both"), clamp, 0, 1)
+    result$estimate[reachable < levels] <- 0
+    if (is.null(level)) result$lower <- NA_real_
+    result
+  }
+  result <- with_record(engine, object, question)(flip(data, asked$points))
+  probability_table(object, asked, result, per_year)
+}
+
+refuse_method <- function(method, plain) {
+  if (!is.null(method) && !plain) {
+    abort("`method` cannot be honoured with a formula, a condition, covariates, bounds or the ",
+          "period of clustered rows, whose intervals come from draws. Leave it out.")
+  }
 }

@@ -78,20 +78,26 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   data <- head %||% fit_data(x, "fit_margin", ..., dims = c(1, 1), arg = "x", general = TRUE)
   block <- check_block(block, data)
   check_k_or_threshold(k, threshold)
-  parts <- remove_effects(data, block)
-  adjusted <- parts$adjusted %||% data
-  parts <- c(
-    parts,
-    if (averaged) {
-      averaged_fit(adjusted, block)
-    } else {
-      classical_fit(adjusted, model, k, threshold, block)
-    }
-  )
+  if (!is.null(threshold) && any(is_two_sided(data))) {
+    abort("One `threshold` cannot serve both tails. Give `k`, or fit each tail alone.")
+  }
+  fit_sides <- function(data) {
+    parts <- remove_effects(data, block)
+    adjusted <- parts$adjusted %||% data
+    if (averaged) return(c(parts, averaged_fit(adjusted, block)))
+    c(parts, classical_fit(adjusted, model, k, bent_threshold(threshold, data), block))
+  }
+  parts <- c(fit_sides(data), list(opposite = fit_opposite(data, fit_sides)))
   margin <- parts$margins[[1]]
+  adjusted <- parts$adjusted %||% data
+  level <- if (is_bent(data, 1)) oriented_bounds(data, 1)[2] - exp(-margin$threshold) else
+    margin$threshold
+  if (!averaged && !is.null(c(data$both, data$bounds))) {
+    parts$settings <- list(model = margin$model, k = k, threshold = threshold, block = block)
+  }
   fit <- do.call(new_fit, c(
     list(
-      "margin", "fit_margin", data, margin$k, threshold = data$signs * margin$threshold,
+      "margin", "fit_margin", data, margin$k, threshold = data$signs * level,
       source = if (!is.null(head)) x, converged = margin$converged,
       chosen = is.null(c(k, threshold)),
       notes = c(
@@ -101,7 +107,12 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
     ),
     parts
   ), quote = TRUE)
-  with_own_check(fit)
+  with_notes(fit, own_check_notes(fit))
+}
+
+bent_threshold <- function(threshold, data) {
+  if (is.null(threshold) || !is_bent(data, 1)) return(threshold)
+  -data$signs * log(oriented_bounds(data, 1)[2] - check_threshold(threshold, data, 1))
 }
 
 averaged_fit <- function(data, block) {
@@ -159,19 +170,6 @@ ranked_head <- function(x, k, threshold, block) {
   if (length(values) == 0) return(NULL)
   head <- c(ranked(matrix(values), length(x)), names = "X", named = FALSE, signs = 1)
   if (tie_end(head, 1, 1) + 6 <= length(values)) head
-}
-
-# The fit with all its values ranked, for questions that reach below the head.
-with_all_ranks <- function(object, needed = TRUE) {
-  if (needed && inherits(object, "jointtail_margin") && !is.null(object$source)) {
-    object$data <- tail_data(object$source)
-  }
-  object
-}
-
-#' @export
-summary.jointtail_margin <- function(object, ...) {
-  summary.jointtail_fit(with_all_ranks(object), ...)
 }
 
 check_k_or_threshold <- function(k, threshold) {

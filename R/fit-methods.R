@@ -176,7 +176,7 @@ print_heading <- function(object) {
   say(
     c(
       describe_data(object$data), if (block > 1) paste("Intervals use blocks of", block, "rows"),
-      lines[-1], conditions_note(object)
+      lines[-1], contexts_note(object)
     ),
     indent = 2, exdent = 4
   )
@@ -209,14 +209,14 @@ print_findings.default <- function(object, table = NULL) {
 #' @rdname jointtail_fit
 #' @export
 summary.jointtail_fit <- function(object, level = 0.95, ...) {
-  object <- check_format(object)
+  object <- opened(object)
   indices <- extremal_indices(object)
   structure(
     list(
       fit = object, level = level, coefficients = coef_table(object, level, ...),
       details = c(explain(object), explain_episodes(object, indices)), extremal_index = indices,
       # joint_tail() and fit_margin() check themselves when they are fitted.
-      notes = c(object$notes, if (!has_posterior(object)) check_note(failed_counts(object)))
+      notes = c(object$notes, if (!has_posterior(object)) own_check_notes(object))
     ),
     class = "summary.jointtail_fit"
   )

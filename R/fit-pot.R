@@ -69,7 +69,8 @@ fit_pot <- function(data, threshold = NULL, k = NULL,
   } else {
     pmin(check_count(k_n, "k_n", 3, data$n - 1) * (counts / counts[1]), data$n - 1)
   }
-  margins <- try_margins(lapply(1:2, function(j) margin_tail(data, j, "gpd", tail$threshold[j])))
+  tried <- try_margins(lapply(1:2, function(j) margin_tail(data, j, "gpd", tail$threshold[j])))
+  margins <- tried$margins
   theta <- pot_theta(data, ranks, theta_at)
   covariance <- matrix(NA_real_, 5, 5)
   estimates <- rep(NA, 4)
@@ -91,11 +92,11 @@ fit_pot <- function(data, threshold = NULL, k = NULL,
     threshold = setNames(data$signs * tail$threshold, data$names), counts = counts,
     k_n = ranks, theta_variance = theta$variance, tails = margins,
     # A user's own thresholds, and the published estimators, keep the paper's margins.
-    margins = if (!chosen || estimator != "extended" || is.character(margins)) margins,
+    margins = if (!chosen || estimator != "extended") margins, margin_problem = tried$margin_problem,
     tail_share = if (estimator == "extended") counts / data$n,
     vcov = if (block == 1) covariance, chosen = chosen,
     converged = is.list(margins) && margins[[1]]$converged && margins[[2]]$converged,
-    notes = c(notes, if (is.character(margins)) margins)
+    notes = c(notes, tried$margin_problem)
   )
 }
 

@@ -5,15 +5,21 @@
 new_fit <- function(kind, fitter, data, k, settings, coefficients, ...,
                     vcov = NULL, converged = TRUE, chosen = FALSE, notes = NULL) {
   if (!is.null(vcov)) dimnames(vcov) <- rep(list(names(coefficients)), 2)
-  for (note in notes) warn(note)
-  structure(
+  fit <- structure(
     list(
-      format = 2L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
+      format = 3L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
       coefficients = coefficients, vcov = vcov, converged = converged,
-      notes = as.character(notes), ...
+      notes = character(), ...
     ),
     class = c(paste0("jointtail_", kind), "jointtail_fit")
   )
+  with_notes(fit, notes)
+}
+
+with_notes <- function(fit, notes) {
+  for (note in notes) warn(note)
+  fit$notes <- c(fit$notes, notes)
+  fit
 }
 
 # The fit again, with some settings changed.
@@ -28,9 +34,17 @@ refit <- function(object, changes, data = object$source %||% object$data) {
 # The ranked data that the margins and the dependence describe.
 working_data <- function(object) object$adjusted %||% object$data
 
+# A fit as the verbs take it: in today's format, and with all of its rows ranked. A classical fit to
+# a long vector ranks only its top, and keeps the vector as its `source`.
+opened <- function(object) {
+  object <- check_format(object)
+  if (nrow(object$data$values) < object$data$n) object$data <- tail_data(object$source)
+  object
+}
+
 # The fit that a verb answers from, given the verb's own `block`.
 with_block <- function(object, block) {
-  object <- check_format(object)
+  object <- opened(object)
   if (is.null(block) || check_block(block, object$data) == object$settings$block) return(object)
   quietly(refit(object, list(block = block)))
 }
@@ -75,9 +89,8 @@ fitted_margins <- function(object) UseMethod("fitted_margins")
 
 #' @export
 fitted_margins.default <- function(object) {
-  margins <- object[["margins"]]
-  if (is.character(margins)) abort(margins)
-  margins %||% average_margins(object$data, object$settings$block)
+  if (!is.null(object$margin_problem)) abort(object$margin_problem)
+  object[["margins"]] %||% average_margins(object$data, object$settings$block)
 }
 
 describe_k <- function(object, what = "largest observations") {

@@ -20,7 +20,7 @@ read_like <- function(newdata, fitted, arg) {
   }
   time <- time_like(newdata, table, fitted$time, arg)
   record <- read_record(
-    newdata, columns = if (named) fitted$names, tail = ifelse(fitted$signs > 0, "upper", "lower"),
+    newdata, columns = if (named) fitted$names, tail = tails_of(fitted),
     na = if (!is.null(fitted$sizes)) "keep", time = time, covariates = named_formulas(fitted),
     gap = if (!is.null(time)) as.difftime(fitted$time$gap, units = "secs"),
     censored = censored_like(table, fitted, arg), arg = arg
@@ -30,6 +30,7 @@ read_like <- function(newdata, fitted, arg) {
     record$values[, j] <- as_levels(own, fitted, j, arg)
   }
   record[c("names", "units")] <- list(fitted$names, fitted$units)
+  if (arg != "newdata") record$bounds <- read_bounds(named_bounds(fitted), record)
   # A back-test uses the fit's own terms, which the new rows need not determine.
   if (arg == "newdata" && !is.null(record$covariates)) record$covariates$formulas <- NULL
   record

@@ -14,18 +14,23 @@ read_record <- function(data, ..., arg = "data") {
     time = read_time(settings$time, settings$gap, table, data)
   )
   record$covariates <- read_covariates(settings$covariates, table, record$time)
-  flags <- unlist(Filter(is.character, as.list(settings$censored)))
+  flags <- unlist(Filter(is_column_name, as_elements(settings$censored)))
   used <- c(record$time$column, names(record$covariates$frame), flags)
   record <- c(record, read_values(table, chosen_columns(table, settings$columns, used, arg)))
   if (is.null(settings$columns)) warn_of_ids(record)
-  record$signs <- tail_signs(settings$tail %||% "upper", record$names)
+  tails <- read_tails(settings$tail %||% "upper", record$names)
+  record$signs <- ifelse(tails == "lower", -1, 1)
+  record$both <- if (any(tails == "both")) tails == "both"
+  record$bounds <- read_bounds(settings$bounds, record)
   record$censored <- read_censored(settings$censored, table, record$names)
-  record$flag_columns <- if (is.list(settings$censored)) Filter(is.character, settings$censored)
+  record$flag_columns <- if (is.list(settings$censored)) Filter(is_column_name, settings$censored)
   if (!is.null(record$covariates)) {
     record$covariates$formulas <- column_formulas(settings$covariates, record$names)
   }
   record
 }
+
+as_elements <- function(x) if (is.list(x)) x else list(x)
 
 # Ranked data again, with some of the arguments of tail_data() changed.
 reread <- function(data, settings) {
@@ -38,7 +43,7 @@ reread <- function(data, settings) {
     abort("These rows are storms already. Give `time` and `gap` to tail_events().")
   }
   before <- list(
-    tail = ifelse(data$signs > 0, "upper", "lower"), na = "keep",
+    tail = tails_of(data), bounds = named_bounds(data), na = "keep",
     time = if (!is_events(data)) data$time$stamps,
     gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) {
       as.difftime(data$time$gap, units = "secs")
@@ -102,48 +107,6 @@ read_values <- function(table, chosen) {
   # Called so, it shares the numbers with the caller; as an assignment, it copies them.
   values <- `attributes<-`(values, list(dim = as.integer(c(table$n, length(chosen)))))
   list(values = values, names = names, units = if (any(lengths(units) > 0)) units)
-}
-
-tail_signs <- function(tail, names) {
-  tail <- by_column(tail, names, "tail", "upper")
-  ifelse(check_choice(tail, "tail", c("upper", "lower"), each = length(names)) == "upper", 1, -1)
-}
-
-# A logical matrix that is TRUE where a value is a lower bound.
-read_censored <- function(censored, table, names) {
-  if (is.null(censored)) return(NULL)
-  if (length(names) == 1 && is.null(if (is.list(censored)) names(censored))) {
-    censored <- setNames(if (is.list(censored)) censored else list(censored), names)
-  }
-  if (!is.list(censored) || is.null(names(censored))) {
-    abort("`censored` must be a list named by column, as in list(", names[1], " = capped).")
-  }
-  flags <- matrix(FALSE, table$n, length(names))
-  columns <- as_columns(names(censored), names, "names(censored)")
-  for (i in seq_along(columns)) {
-    arg <- paste0("censored$", names(censored)[i])
-    given <- censored[[i]]
-    if (is.character(given)) given <- table_column(table, as_columns(given, table$names, arg, 1))
-    flags[censored_rows(given, !is.character(censored[[i]]), table$n, arg), columns[i]] <- TRUE
-  }
-  flags
-}
-
-censored_rows <- function(given, numbers_allowed, n, arg) {
-  if (is.numeric(given) && length(given) == n && all(given %in% c(0, 1, NA))) given <- given == 1
-  if (is.numeric(given) && numbers_allowed) {
-    return(if (length(given) > 0) check_count(given, arg, 1, n, NULL))
-  }
-  if (!is.logical(given) || length(given) != n) {
-    abort("`", arg, "` must be TRUE or FALSE for each of the ", n, " rows, or row numbers, not ",
-          found(given), ".")
-  }
-  if (anyNA(given)) {
-    inform(
-      "`", arg, "` is missing in ", counted(sum(is.na(given)), "row"), ", taken as not censored."
-    )
-  }
-  which(given)
 }
 
 as_column_list <- function(data, arg) {

@@ -84,7 +84,7 @@ effect_panels <- function(x) {
 return_level_panel <- function(x, of) {
   data <- x$data
   response <- as_response(of, data)
-  values <- response$of(observed_columns(data))
+  values <- on_record(x, response)
   rows <- which(!is.na(values))
   clock <- episode_clock(x)
   rows <- rows[
@@ -101,12 +101,12 @@ return_level_panel <- function(x, of) {
   period <- exp(
     seq(
       log(1.5 * span / length(peaks)), log(10 * span),
-      length.out = if (is.null(response[["column"]])) 9 else 30
+      length.out = 30
     )
   )
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
-  label <- if (is_formula(of)) sub("^~", "", formula_text(of)) else data$names[response$column]
+  label <- response$label
   # The band is shown as far as twice the curve's own range.
   room <- range(fitted$estimate) + c(-1, 1) * diff(range(fitted$estimate))
   new_panel("Return level", paste0("Return period (", period_unit(data$time$per_year), ")"), label,

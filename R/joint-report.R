@@ -29,7 +29,8 @@ fitted_chi <- function(object, pairs, share, level = 0.95) {
   share <- rep_len(share, count)
   both <- matrix(NA_real_, count, length(object$data$names))
   for (i in 1:2) both[cbind(seq_len(count), pairs[, i])] <- share
-  answer <- prob_engine(object, new_question(object$data, "both", level, known = TRUE))(both)
+  question <- new_question(object$data, "both", level, known = TRUE, held = FALSE)
+  answer <- prob_engine(object, question)(both)
   lapply(answer[c("estimate", "lower", "upper")], `/`, share)
 }
 
@@ -166,7 +167,7 @@ print_groups <- function(object) {
 print_findings.jointtail_joint <- function(object, table = NULL) {
   names <- object$data$names
   if (length(names) == 2) print_pair(object) else print_groups(object)
-  if (is.character(object$margins)) return(invisible())
+  if (!is.null(object$margin_problem)) return(invisible())
   shapes <- 2 + 2 * seq_along(names)
   cat("\n")
   if (length(names) > 8) {

@@ -59,33 +59,53 @@ joint_tail <- function(data, k = NULL, block = NULL, ...) {
   check_rows(data)
   block <- check_block(block, data)
   if (!is.null(k)) k <- check_k(k, data, 10)
-  fit <- remove_effects(data, block)
+  fit_sides <- function(data) {
+    parts <- remove_effects(data, block)
+    c(parts, try_margins(average_margins(parts$adjusted %||% data, block)))
+  }
+  fit <- c(fit_sides(data), list(opposite = fit_opposite(data, fit_sides)))
+  fitted <- is.null(fit$margin_problem)
+  if (fitted && !is.null(fit$opposite) && is.null(fit$opposite$margins)) {
+    abort("A lower tail has too few distinct values to be fitted. Set `tail` to \"upper\" for it.")
+  }
   adjusted <- fit$adjusted %||% data
-  fit$margins <- try_margins(average_margins(adjusted, block))
   fit$inflation <- mean(vapply(seq_along(data$names), function(j) {
     cpp_inflation(adjusted, j, cpp_default_depth(column_size(data, j), 1), block)
   }, 0))
   size <- k %||% dependence_depth(data, fit$inflation)
-  parts <- dependence_parts(c(fit, list(data = data)), size)
+  settings <- list(k = k, block = block)
+  parts <- dependence_parts(c(fit, list(data = data, k = size, settings = settings)), size)
   notes <- c(
-    data_notes(data, size, block, adjusted, binned = is.list(fit$margins)),
-    if (is.character(fit$margins)) fit$margins, misfit_note(parts$dependence), twin_note(data)
+    data_notes(data, size, block, adjusted, binned = fitted), fit$margin_problem,
+    misfit_note(parts$dependence), twin_note(data)
   )
   heading <- list(
-    "joint", "joint_tail", data, size, list(k = k, block = block), chosen = is.null(k),
-    converged = is.list(fit$margins), notes = notes
+    "joint", "joint_tail", data, size, settings, chosen = is.null(k), converged = fitted,
+    notes = notes
   )
-  with_own_check(do.call(new_fit, c(heading, fit, parts), quote = TRUE))
+  fit <- do.call(new_fit, c(heading, fit, parts), quote = TRUE)
+  with_notes(fit, own_check_notes(fit))
+}
+
+fit_dependence <- function(fit, k) {
+  data <- working_data(fit)
+  if (length(data$names) == 2) return(cpp_fit_pair(data, k, fit$inflation))
+  fit$dependence <- cpp_fit_tree(data, k, fit$inflation, sample_plan())
+  replace(fit$dependence, "misfit", tree_misfit(structure(fit, class = "jointtail_joint")))
+}
+
+# A tree has no deviance to widen its intervals by, so its worst joint count stands in.
+tree_misfit <- function(fit) {
+  if (!is.null(fit$margin_problem)) return(0)
+  counts <- judged(event_counts(fit, check_events(fit, FALSE), held = FALSE))
+  failed <- !counts$ok & counts$kind != "margin"
+  min(max(abs(log((counts$observed + 0.5) / (counts$expected + 0.5)))[failed], 0), 1.5)
 }
 
 # Everything in a fit that depends on k.
 dependence_parts <- function(fit, k) {
   data <- working_data(fit)
-  fit$dependence <- if (length(data$names) == 2) {
-    cpp_fit_pair(data, k, fit$inflation)
-  } else {
-    cpp_fit_tree(data, k, fit$inflation, sample_plan())
-  }
+  fit$dependence <- fit_dependence(fit, k)
   fit$draws <- coefficient_draws(fit)
   medians <- setNames(column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(data)))
   c(fit[c("dependence", "draws")], list(coefficients = medians), family_weights(fit))
@@ -116,7 +136,7 @@ dependence_depth <- function(data, inflation) {
 
 # chi, eta and each margin's scale and shape, with a row per draw.
 coefficient_draws <- function(fit) {
-  handle <- posterior_of(fit, margins = FALSE)
+  handle <- questions_of(fit, margins = FALSE, posterior = TRUE)
   d <- length(fit$data$names)
   count <- length(fit$dependence$threshold_of_draw)
   # The limits of a tree are costly, so the central draws stand for the rest.
@@ -124,7 +144,7 @@ coefficient_draws <- function(fit) {
   limits <- cbind(
     cpp_limits(handle, t(rep(1, d)), TRUE, draws, sample_plan()), cpp_etas(handle, draws)
   )
-  margins <- if (is.list(fit$margins)) lapply(fit$margins, averaged_coefficients) else NA
+  margins <- if (is.null(fit$margin_problem)) lapply(fit$margins, averaged_coefficients) else NA
   cbind(
     limits[ceiling(seq_len(count) * length(draws) / count), ], matrix(unlist(margins), count, 2 * d)
   )
@@ -145,7 +165,7 @@ family_weights <- function(fit) {
 }
 
 misfit_note <- function(model) {
-  if (model$misfit < 0.2) return(NULL)
+  if (model$misfit < 0.2 || !is.null(model$parents)) return(NULL)
   paste0(
     "None of the dependence families fits the joint tail (the best has ",
     number(exp(model$misfit), 2),
@@ -184,7 +204,7 @@ tail_copula_values.jointtail_joint <- function(object, points, plan) {
 }
 
 joint_limits <- function(object, points, plan, all) {
-  handle <- posterior_of(object, margins = FALSE)
+  handle <- questions_of(object, margins = FALSE)
   draws <- cpp_limits(handle, points, all, seq_len(nrow(object$draws)), plan)
   if (plan$replicates > 0) draws else column_quantiles(draws, 0.5)
 }

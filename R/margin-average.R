@@ -43,15 +43,18 @@ new_averaged <- function(data, j, draws, threshold, ...) {
 # Every column's margin, with draws that are light or heavy together.
 average_margins <- function(data, block) {
   margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
-  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws"))
-  lapply(margins, function(margin) {
-    margin$draws <- margin$draws[orders[, margin$column], ]
-    margin
-  })
+  in_joint_order(margins, data, block)
 }
 
-averaged_values <- function(data, margin, x, inverse) {
-  cpp_margin(data, margin, x, inverse, is.null(margin$drawn), sample_plan())
+# A margin's `places` are the ranks of its draws, from the lightest to the heaviest.
+in_joint_order <- function(margins, data, block) {
+  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws"))
+  lapply(margins, function(margin) {
+    places <- orders[, margin$column]
+    margin$draws <- margin$draws[match(places, margin$places %||% seq_along(places)), ]
+    margin$places <- places
+    margin
+  })
 }
 
 # The generalised Pareto scale and shape that each draw has near the margin's

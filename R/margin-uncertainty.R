@@ -143,3 +143,8 @@ likelihood_region <- function(data, margin, level, block) {
   t[abs(root) < 1e-6] <- 0
   vary_margin(data, margin, sqrt(room * inflation) * cos(angle), exp(t))
 }
+
+matrix_root <- function(covariance) {
+  parts <- eigen(covariance, symmetric = TRUE)
+  parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
+}

@@ -163,48 +163,22 @@ default_threshold <- function(data, j, model = "gpd") {
 nonzero <- function(ratio) ifelse(ratio == 0, 1e-100, ratio)
 
 # P(X > x), with a row for each draw and a column for each x.
-margin_survival <- function(data, margin, x) {
-  if (is_averaged(margin)) return(averaged_values(data, margin, x, inverse = FALSE))
-  y <- pmax(x - margin$threshold, 0)
-  ratio <- nonzero(margin$ratio)
-  stretch <- if (margin$model == "weibull") {
-    expm1(outer(ratio, log1p(y / margin$threshold)))
-  } else {
-    log1p(pmax(outer(ratio, y), -1)) / ratio
-  }
-  p <- margin$rate * exp(-stretch / margin$scale)
-  inside <- x < margin$threshold
-  if (any(inside)) {
-    share <- cpp_observed_shares(data, margin$column, x[inside])
-    p[, inside] <- perturb_share(share, data$n, margin$noise)
-    p[, which(inside)[share == 1]] <- 1
-  }
-  p
+margin_survival <- function(data, margin, x) margin_values(data, margin, x, inverse = FALSE)
+
+# The levels exceeded with the probabilities p, which `by_draw` keeps in that shape.
+margin_level <- function(data, margin, p, by_draw = FALSE) {
+  levels <- margin_values(data, margin, p, inverse = TRUE)
+  if (by_draw) levels else drop(levels)
 }
 
-# The level exceeded with probability p; draws and p are recycled together.
-margin_level <- function(data, margin, p) {
-  if (is_averaged(margin)) return(drop(averaged_values(data, margin, p, inverse = TRUE)))
-  stretch <- margin$scale * log(margin$rate / p)
-  ratio <- nonzero(margin$ratio)
-  level <- if (margin$model == "weibull") {
-    margin$threshold * pmax(1 + stretch, 0)^(1 / ratio)
-  } else {
-    margin$threshold + expm1(ratio * stretch) / ratio
-  }
-  inside <- stretch < 0
-  share <- sin(pmin(asin(sqrt(p)) - margin$noise / (2 * sqrt(data$n)), pi / 2))^2
-  position <- clamp(data$n * share[inside] + 1, 1, data$n)
-  if (!is.null(data$censored)) {
-    shares <- cpp_observed_shares(
-      data, margin$column, top_values(data, margin$column, seq_len(data$n))
+margin_values <- function(data, margin, x, inverse) {
+  if (!is_averaged(margin)) {
+    draws <- as_core_draws(margin)
+    margin <- list(
+      column = margin$column, draws = draws, centre = draws[1, , drop = FALSE], drawn = TRUE
     )
-    position <- pmax(findInterval(share[inside], shares), 1)
   }
-  below <- top_values(data, margin$column, ceiling(position))
-  above <- top_values(data, margin$column, floor(position))
-  level[inside] <- pmin(above + (position %% 1) * (below - above), margin$threshold)
-  level
+  cpp_margin(data, margin, x, inverse, is.null(margin$drawn), sample_plan())
 }
 
 margin_end <- function(margin) {
@@ -247,11 +221,10 @@ describe_margin <- function(data, margin) {
   )
 }
 
-# Margins for a fit that reports them but must not fail because of them: the
-# reason for a failure takes the place of the list.
+# For a fit that must not fail because of its margins: the `margins`, or else the `margin_problem`.
 try_margins <- function(margins) {
   result <- attempt(margins)
-  result$value %||% result$error
+  list(margins = result$value, margin_problem = result$error)
 }
 
 margin_terms <- function(data) paste0(c("scale_", "shape_"), rep(data$names, each = 2))

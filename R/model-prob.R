@@ -19,7 +19,8 @@ tail_prob.tail_model <- function(object, at = NULL, event = c("both", "either", 
     given <- levels(asked$given)
     model_prob(object, pmax(points, given, na.rm = TRUE)) / model_prob(object, given)
   }
-  result <- with_return_periods(with_interval(exact, t(exact), level), per_year)
+  result <- with_interval(exact, t(exact), level)
+  result <- c(result, return_periods(result, per_year))
   with_footer(
     answer_table(points, object$names, result),
     if (!is.null(per_year)) "Return periods are in years."

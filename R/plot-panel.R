@@ -89,7 +89,7 @@ chosen_panels <- function(x, which, makers) {
 panel_makers <- function(x, of = NULL) UseMethod("panel_makers")
 
 fit_panels <- function(x, which, of = NULL) {
-  x <- with_all_ranks(check_format(x))
+  x <- opened(x)
   makers <- panel_makers(x, of)
   chosen_panels(x, which %||% if (is.null(of)) attr(makers, "default") else "return_level", makers)
 }

@@ -70,20 +70,13 @@ resampled_rows <- function(data, plan, depth = data$n, points = 1) {
 
 # Draws of a share estimated from `size` trials, by the arcsine transform: a
 # row for each standard normal `z` and a column for each share.
-perturb_share <- function(share, size, z) {
-  draws <- matrix(share, length(z), length(share), byrow = TRUE)
-  moved <- z != 0
-  angle <- asin(sqrt(draws[moved, ])) + outer(z[moved], rep_len(0.5 / sqrt(size), length(share)))
-  draws[moved, ] <- sin(clamp(angle, 0, pi / 2))^2
-  draws
-}
+perturb_share <- function(share, size, z) cpp_perturb_share(share, size, z)
 
 # Evenly spread standard normal scores that use no random numbers. Each source
-# of noise has axes of its own, so that no two move together; the core takes the
-# first 7, 9 to 108, and 121 on.
-lattice_axes <- list(own = 8, strips = 109:110, body = 111, classical = 112:114, form = 115)
+# of noise has axes of its own, so that no two move together; the core takes the rest.
+lattice_axes <- list(strips = 109:110, body = 111, classical = 112:114)
 
-lattice_normals <- function(size, use = "own") cpp_lattice_normals(size, lattice_axes[[use]])
+lattice_normals <- function(size, use) cpp_lattice_normals(size, lattice_axes[[use]])
 
 # Evaluates `expr` after set.seed(), and leaves R's generator as it was.
 with_seed <- function(seed, expr, ...) {

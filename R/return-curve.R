@@ -32,7 +32,7 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
                          per_year = NULL, replicates = 200, block = NULL, columns = NULL,
                          newdata = NULL) {
   object <- with_block(check_class(object, "jointtail_fit", "a jointtail fit"), block)
-  object <- under_condition(object, newdata, "return_curve")
+  object <- under_newdata(object, newdata, "return_curve")
   data <- object$data
   columns <- check_pair(columns, data, "return_curve")
   event <- check_event(event, c("both", "either"))
@@ -41,46 +41,84 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   check_size(length(rarities), 100, "curves")
   timed <- !is.null(c(period, per_year))
 
-  rays <- curve_rays(event)[rep(seq_len(curve_points), length(rarities)), ]
   target <- rep(rarities, each = curve_points)
+  search <- curve_search(object, columns, event, check_level(level), replicates, !is.null(period))
+  found <- search(target, rays = curve_rays(event)[rep(seq_len(curve_points), length(rarities)), ])
   aim <- list(p = target)
-  adjust <- NULL
   if (timed && has_episodes(object)) {
-    durations <- box_durations(object, in_columns(exp(-rays), columns, data), list(event = event))
-    if (!is.null(period)) {
-      aim$p <- rate_to_probability(target, durations)
-      adjust <- function(result, which) {
-        episode_rates(result, lapply(aim$duration, `[`, which), level)
-      }
-    }
-    aim$duration <- durations(aim$p)
+    engine <- search_engines(object, columns, event, NULL, 20, timed = TRUE)$estimate
+    there <- engine(found$estimate)
+    aim <- list(p = if (is.null(period)) target else target * there$rows, duration = there)
   }
-  axes <- lapply(columns, search_axis, object = object)
-  levels <- function(radius, which = TRUE) {
-    cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
-  }
-  engines <- search_engines(object, columns, event, check_level(level), replicates)
-  radii <- solve_with_band(
-    engines, levels, target, 0 * target, 2.5 * (1 - log(aim$p)), 0.005, adjust
-  )
-
   pair <- select_columns(data, columns)
-  place <- function(radius) if (anyNA(radius)) NA * rays else flip(pair, levels(radius))
-  curve <- data.frame(aim$p, place(radii$estimate), place(radii$lower), place(radii$upper))
-  names(curve) <- make.unique(c("p", pair$names, outer(pair$names, c("_lower", "_upper"), paste0)))
+  place <- function(points) flip(pair, as_monotone(points, event))
   periods <- period_columns(aim, per_year, data, timed)
-  curve[names(periods)] <- periods
+  curve <- do.call(data.frame, c(list(aim$p), lapply(found, place), periods))
+  # The columns of the data keep their names.
+  names <- make.unique(
+    c(pair$names, "p", outer(pair$names, c("_lower", "_upper"), paste0), names(periods))
+  )
+  names(curve) <- names[c(3, 1:2, seq_along(names)[-(1:3)])]
   by_period <- timed && (!is.null(period) || is.null(aim$duration))
   structure(
     list(
       curve = curve, event = event, data = pair, unit = if (by_period) period_unit(per_year),
       design = if (inherits(object, "jointtail_joint")) {
-        likeliest_points(object, columns, flip(pair, as.matrix(curve[2:3])))
+        likeliest_points(object, columns, found$estimate)
       },
-      footer = c(period_note(object, per_year, timed), conditions_note(object))
+      footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"
   )
+}
+
+# A function that finds, for each `target`, the oriented points at which the estimate and the ends
+# of its interval reach it. The targets are probabilities, or `from_period` rates of episodes.
+#
+# The model alone is searched along `rays` of rarity. The record is then consulted along the
+# straight line of milder levels through each point, or through each `start`, since one line needs
+# only one ladder.
+curve_search <- function(object, columns, event, level, replicates, from_period) {
+  timed <- from_period && has_episodes(object)
+  engines <- search_engines(object, columns, event, level, replicates, timed = timed)
+  middles <- cpp_middles(questions_of(object, posterior = FALSE))[columns]
+  located <- function(roots, levels) {
+    lapply(roots, function(x) if (anyNA(x)) matrix(NA_real_, length(x), 2) else levels(x, TRUE))
+  }
+  function(target, rays = NULL, start = NULL) {
+    if (is.null(start)) {
+      axes <- lapply(columns, search_axis, object = object)
+      on_ray <- function(radius, which) {
+        cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
+      }
+      p <- target
+      if (timed) p <- timed_aim(object, on_record(object, as_response(columns[1], object$data)), p, TRUE)$p
+      along_rays <- function(engines, tolerance, target, timed) {
+        roots <- solve_with_band(engines, on_ray, target, 0 * p, 2.5 * (1 - log(p)), tolerance, timed)
+        located(roots, on_ray)
+      }
+      if (!timed && !has_posterior(object) || max(p) > 0.1) {
+        return(along_rays(engines, 0.005, target, timed))
+      }
+      model <- search_engines(object, columns, event, NULL, 20, held = FALSE)
+      start <- along_rays(model, 0.1, p, FALSE)$estimate
+    }
+    moving <- pmax(start - rep(middles, each = nrow(start)), 0)
+    on_line <- function(x, which) {
+      start[which, , drop = FALSE] + moving[which, , drop = FALSE] * expm1(0.1 * sinh(x))
+    }
+    ends <- rep(5, length(target))
+    located(solve_with_band(engines, on_line, target, -ends, ends, 0.005, timed), on_line)
+  }
+}
+
+# Along each curve one column falls as the other rises. Points are held to the record one by one,
+# so their noise is smoothed away where it breaks that.
+as_monotone <- function(points, event) {
+  rising <- function(x) (cummax(x) + rev(cummin(rev(x)))) / 2
+  curve <- (seq_len(nrow(points)) - 1) %/% curve_points
+  sides <- if (event == "both") c(-1, 1) else c(1, -1)
+  vapply(1:2, function(i) sides[i] * stats::ave(sides[i] * points[, i], curve, FUN = rising), points[, 1])
 }
 
 curve_points <- 25
@@ -129,9 +167,9 @@ curve_panel <- function(x, design = TRUE) {
   shown <- x$event == "both" | seq_len(nrow(x$curve)) %% curve_points %in% 6:20
   labels <- vapply(curves, function(curve) {
     if (is.null(x$unit)) {
-      paste("p =", number(curve$p[1], 2))
+      paste("p =", number(curve[1, 1], 2))
     } else {
-      paste(number(curve$return_period[1]), x$unit)
+      paste(number(curve[1, 8]), x$unit)
     }
   }, "")
   layers <- unlist(Map(function(curve, i) {

@@ -38,70 +38,42 @@
 simulate.jointtail_joint <- function(object, nsim = 1, seed = NULL, at = NULL, ..., given = NULL,
                                      parameters = c("posterior", "central"), newdata = NULL) {
   check_no_dots(...)
-  object <- under_condition(check_format(object), newdata, "simulate")
+  object <- under_newdata(opened(object), newdata, "simulate")
   data <- object$data
   nsim <- check_count(nsim, "nsim", 1, min(1e6, 1e7 / length(data$names)))
   central <- check_choice(parameters, "parameters", c("posterior", "central")) == "central"
   if (!is.null(at) && !is.null(given)) abort("Give `at` or `given`, not both.")
   condition <- if (is.null(given %||% at)) {
-    thresholds <- data$signs * vapply(fitted_margins(object), `[[`, 0, "threshold")
-    as_condition(thresholds, data, "at", if (length(thresholds) > 2) 1)
+    default_condition(object)
   } else {
     as_condition(given %||% at, data, if (is.null(given)) "at" else "given")
   }
-  sampler <- new_sampler(object, NULL, condition, "simulate()", seq_along(data$names))
-  steer(sampler, list(value = condition_mass, influence = function(set, value) function(f) 0))
-  simulated(data, seed, equal_scenarios(sampler, nsim, central))
+  score <- given_score(object, condition)
+  simulated(seed, {
+    values <- scenarios_of(object, score, nsim, central, random_plan(), "simulate()")
+    setNames(lapply(seq_along(data$names), function(j) values[, j]), data$names)
+  })
+}
+
+default_condition <- function(object) {
+  data <- object$data
+  shares <- vapply(fitted_margins(object), `[[`, 0, "rate")
+  levels <- data$signs * vapply(seq_along(shares), function(j) {
+    if (is.null(object$adjusted)) object$margins[[j]]$threshold else column_levels(object, j, shares[j])
+  }, 0)
+  some <- length(levels) > 2
+  inform(
+    "These are extreme rows only, not a sample of the whole record: in each, ",
+    if (some) "at least one column passes its threshold" else listed(paste(
+      ticked(data$names), ifelse(data$signs > 0, "is above", "is below"), number(levels)
+    )), ". `given` chooses others."
+  )
+  as_condition(unname(levels), data, "at", if (some) 1)
 }
 
 #' @rdname simulate.jointtail_joint
 #' @export
 simulate.jointtail_margin <- simulate.jointtail_joint
-
-# `nsim` equally likely rows that meet the sampler's condition. Each posterior
-# draw has the same share of them, whatever probability it gives the condition.
-equal_scenarios <- function(sampler, nsim, central) {
-  draws <- sampler$central
-  draws <- if (central) {
-    draws[abs(ppoints(length(draws)) - 0.5) < 0.25]
-  } else {
-    seq_along(sampler$model$threshold_of_draw)
-  }
-  size <- 2 * ceiling(clamp(nsim / 2, 4e4, 2e5) / length(draws) / 2)
-  set <- draw_set(sampler, draws, size, random_plan()$seed, central)
-  mass <- condition_mass(set)
-  if (!any(mass > 0)) {
-    abort(sampler$condition$text, " has probability 0 under the fit. Use less extreme levels.")
-  }
-  scale <- ifelse(mass > 0, 1 / mass, 0)
-  by_threshold <- vapply(
-    seq_len(ncol(set$body$weights)), function(t) sum((set$mass * scale)[set$threshold == t]), 0
-  )
-  chances <- c(
-    set$w * set$g * rep(scale, each = size), set$body$g * set$body$weights %*% by_threshold
-  )
-  targets <- runif(nsim) * sum(chances)
-  # The search is much quicker for sorted targets.
-  rising <- order(targets)
-  chosen <- integer(nsim)
-  chosen[rising] <- findInterval(targets[rising], cumsum(chances)) + 1L
-  values <- rbind(set$values, set$body$values)[chosen, , drop = FALSE]
-  # Copies are moved apart by steps that leave their distribution as it is.
-  open <- which(chosen <= length(set$w) & duplicated(chosen))
-  for (step in 0.2 / 2^(0:9)) {
-    if (length(open) == 0) break
-    rows <- chosen[open]
-    z <- sqrt(1 - step^2) * set$z[rows, , drop = FALSE] + step * rnorm(length(rows) * ncol(set$z))
-    made <- cpp_realise(
-      sampler$handle, z, draws[(rows - 1) %/% size + 1], set$condition[rows], central,
-      sampler$columns, sample_plan()
-    )
-    kept <- made$in_tail & evaluate_scenarios(sampler, made$values, numeric(length(rows)))$g
-    values[open[kept], ] <- made$values[kept, ]
-    open <- open[!kept]
-  }
-  values
-}
 
 #' @rdname simulate.jointtail_joint
 #' @export
@@ -118,17 +90,18 @@ simulate.jointtail_conditional <- function(object, nsim = 1, seed = NULL, x = NU
   if (!is.null(x)) x <- read_given(object, x, NULL, NULL)$x
   x <- check_numbers(x %||% threshold, "x", wanted, function(x) sign * x >= sign * threshold)
   x <- sign * x - origin[1]
-  simulated(object$data, seed, {
+  simulated(seed, {
     reached <- drop(overshoot(estimates, x, stats::rexp(nsim)))
     base <- if (object$settings$correct) reached else x
     z <- law_quantile(object$law, runif(nsim))
     y <- estimates[, "rho"] * base + residual_scale(estimates, base) * z
-    cbind(origin[1] + reached, origin[2] + y)[, order(columns), drop = FALSE]
+    values <- cbind(origin[1] + reached, origin[2] + y)[, order(columns), drop = FALSE]
+    user_columns(object$data, values)
   })
 }
 
-# Evaluates the oriented `values` under `seed`, and labels them as stats does.
-simulated <- function(data, seed, values) {
+# Evaluates the list of columns `values` under `seed`, and labels them as stats does.
+simulated <- function(seed, values) {
   if (is.null(seed) && is.null(globalenv()$.Random.seed)) runif(1)
   state <- if (is.null(seed)) {
     globalenv()$.Random.seed
@@ -136,5 +109,5 @@ simulated <- function(data, seed, values) {
     structure(seed, kind = as.list(RNGkind()))
   }
   values <- with_seed(seed, values)
-  structure(list2DF(user_columns(data, values, seq_along(data$names))), seed = state)
+  structure(list2DF(values), seed = state)
 }

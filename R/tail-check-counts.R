@@ -1,7 +1,7 @@
 # Which events a check counts, and how many of them happened and were expected.
 
-count_unit <- function(object) {
-  if (has_episodes(object)) "episode" else if (is_events(object$data)) "storm" else "row"
+count_unit <- function(object, timed = has_episodes(object)) {
+  if (timed) "episode" else if (is_events(object$data)) "storm" else "row"
 }
 
 # The events to count: a matrix of oriented `levels`, with NA for the columns that
@@ -53,66 +53,61 @@ joint_sets <- function(object, thorough) {
   c(some(pairs, if (thorough) 30 else 3), some(triples, if (thorough) 10 else 1))
 }
 
-# Observed and expected counts, with the variance of their difference.
-check_counts <- function(object, rows = NULL, thorough = FALSE) {
-  events <- check_events(object, thorough)
+# The counts of `events` in the fit's record or in new `rows`: observed and expected, with the
+# variance of their difference. With a `clock` they are of episodes, and otherwise of rows.
+event_counts <- function(object, events, rows = NULL, clock = NULL, held = TRUE) {
   data <- rows %||% object$data
-  if (!is.null(rows) && !is.null(object$effects)) {
-    frame <- read_newdata(rows$covariates$frame, object$data)
-    object$conditions <- typical_conditions(object$data, object$effects, frame)
-  }
   level <- if (!is.null(rows)) 0.95
-  rates <- check_rates(object, events, level)
-  clock <- if (has_episodes(object)) episode_clock(object, data)
+  rates <- check_rates(object, events, level, !is.null(clock), held)
   counts <- vapply(seq_along(events$kind), function(i) {
     observed_count(data, events$levels[i, ], events$at_least[i], clock)
-  }, c(count = 0, exposure = 0))
+  }, c(count = 0, exposure = 0, rows = 0))
   exposure <- counts["exposure", ]
+  # An event that holds in most rows is no extreme, and has no episodes to count.
+  kept <- exposure > 0 & counts["rows", ] <= exposure / 2 & !is.na(rates$estimate)
   if (is_events(data) && !is.null(rows)) {
     exposure <- exposure * object$data$time$per_year / data$time$per_year
   }
   expected <- exposure * rates$estimate
   doubt <- if (is.null(level)) 0 else exposure * (rates$upper - rates$lower) / 4
+  cluster <- if (is.null(clock)) cluster_size(object) else 1
   # An episode's duration is itself estimated, and seasons bunch episodes together.
-  dispersion <- if (is.null(clock)) 1 else 1.5 + expected / 100
+  dispersion <- if (is.null(clock)) cluster else 1.5 + expected / 100
   own <- max.col(!is.na(events$levels), "first")
-  level <- ifelse(
-    events$kind == "margin", data$signs[own] * events$levels[cbind(seq_along(own), own)], NA
-  )
-  table <- list(
-    kind = events$kind, event = events$event, share = events$share, level = level,
-    observed = counts["count", ], expected = expected, variance = dispersion * expected + doubt^2,
-    side = ifelse(data$signs[own] > 0, "above", "below"),
-    unit = rep(count_unit(object), length(own))
-  )
-  frame_rows(table, exposure > 0)
+  level <- data$signs[own] * events$levels[cbind(seq_along(own), own)]
+  frame_rows(new_counts(
+    events$kind, events$event, events$share, counts["count", ], expected,
+    dispersion * expected + doubt^2, count_unit(object, !is.null(clock)), cluster,
+    level = ifelse(events$kind == "margin", level, NA), side = side_word(data$signs[own])
+  ), kept)
 }
 
-# Each event's rate per row: of episodes if there are any, and otherwise of rows.
-check_rates <- function(object, events, level) {
-  question <- new_question(object$data, "both", level, 200, guard_ends = FALSE)
-  margin <- object[["margins"]][[1]]
-  result <- if (!has_posterior(object)) {
-    quietly(prob_engine(object, question)(events$levels))
-  } else if (is.null(object$effects) && is.null(level) && ncol(events$levels) == 1) {
-    with_interval(margin_survival(object$data, margin, events$levels[, 1])[1, ], NULL, NULL)
-  } else {
-    prob_engine(object, question)(events$levels, at_least = events$at_least)
-  }
-  if (!has_episodes(object)) return(result)
-  duration <- list(rows = result$estimate, error = result$estimate)
-  for (own in split(seq_along(events$event), events$event)) {
-    needed <- events$at_least[own[1]]
-    diagonal <- events$levels[own[1], , drop = FALSE] * 0 + 0.01
-    model <- box_durations(
-      object, diagonal, list(event = "both", at_least = if (!is.na(needed)) needed)
-    )
-    duration <- Map(replace, duration, list(own), model(result$estimate[own], rep(1, length(own))))
-  }
-  episode_rates(result, duration, level)
+new_counts <- function(kind, event, share, observed, expected, variance, unit, cluster = 1,
+                       level = NA_real_, side = "") {
+  lapply(list(
+    kind = kind, event = event, share = share, level = level, observed = observed,
+    expected = expected, variance = variance, cluster = cluster, side = side, unit = unit
+  ), rep_len, length(observed))
 }
 
-# The count of an event, and the number of rows in which it could have been seen.
+side_word <- function(sign) ifelse(sign > 0, "above", "below")
+
+cluster_size <- function(object) object$inflation %||% object$settings$block
+
+# Each event's rate per row: of its episodes if `timed`, and otherwise of its rows.
+check_rates <- function(object, events, level, timed, held) {
+  if (ncol(events$levels) == 1 && is.null(c(object$adjusted, level)) && !timed) {
+    return(list(estimate = margin_survival(object$data, object$margins[[1]], events$levels)[1, ]))
+  }
+  question <- new_question(
+    object$data, "both", level, 200, guard_ends = FALSE, timed = timed, held = held
+  )
+  if (!has_posterior(object) && !timed) return(quietly(prob_engine(object, question)(events$levels)))
+  result <- quietly(recorded_engine(object, question)(events$levels, at_least = events$at_least))
+  list(estimate = result$episodes, lower = result$fewest, upper = result$most)
+}
+
+# The count of an event, the number of rows in which it could have been seen, and its own rows.
 observed_count <- function(data, levels, at_least, clock) {
   columns <- which(!is.na(levels))
   rows <- rows_beyond(data, levels, if (is.na(at_least)) length(columns) else at_least)
@@ -133,40 +128,6 @@ observed_count <- function(data, levels, at_least, clock) {
     exposure <- exposure *
       if (is.na(at_least) || at_least == length(columns)) prod(seen) else all(seen > 0.98)
   }
-  c(
-    if (is.null(clock)) length(rows) else sum(episode_starts(clock$at[rows], clock$reach)), exposure
-  )
-}
-
-# Extremes in the last half of the record, against the share of them that it
-# would have without drift. Joint extremes are judged within each half's own
-# ranks, so that drift in the margins does not count again.
-drift_counts <- function(object) {
-  data <- working_data(object)
-  d <- length(data$names)
-  if (data$n < 200 || cpp_is_sorted(object$data)) return(NULL)
-  sets <- c(
-    as.list(seq_len(d)),
-    utils::head(Filter(function(set) length(set) == 2, joint_sets(object, TRUE)), 10)
-  )
-  counts <- vapply(sets, function(columns) {
-    values <- data$values[, columns, drop = FALSE]
-    values <- values[rowSums(values == -Inf) == 0, , drop = FALSE]
-    late <- seq_len(nrow(values)) > nrow(values) / 2
-    beyond <- function(x, share) x > quantile(x, 1 - share, names = FALSE)
-    if (length(columns) == 1) return(tabulate(1 + late[beyond(values[, 1], 0.05)], 2))
-    vapply(
-      list(!late, late),
-      function(half) sum(beyond(values[half, 1], 0.1) & beyond(values[half, 2], 0.1)), 0
-    )
-  }, c(0, 0))
-  names <- vapply(sets, function(columns) listed(data$names[columns]), "")
-  single <- lengths(sets) == 1
-  list(
-    kind = rep("drift", length(sets)), event = names, share = ifelse(single, 0.05, 0.1),
-    level = NA * single,
-    observed = counts[2, ], expected = colMeans(counts),
-    variance = (object$inflation %||% 1) * colSums(counts) / 4,
-    side = rep("", length(sets)), unit = ifelse(single, "extreme", "joint extreme")
-  )
+  count <- if (is.null(clock)) length(rows) else sum(episode_starts(clock$at[rows], clock$reach))
+  c(count, exposure, length(rows))
 }

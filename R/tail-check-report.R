@@ -15,7 +15,7 @@ print.tail_check <- function(x, ...) {
   most <- 30
   shown <- table[sort(utils::head(order(table$p.value), most)), ]
   print(data.frame(
-    event = paste0(strtrim(shown$event, 30), ifelse(shown$kind == "drift", ", last half", "")),
+    event = paste0(strtrim(shown$event, 34), ifelse(shown$kind == "drift", ", last half", "")),
     level = ifelse(is.na(shown$level), paste("top", percent(shown$share)), number(shown$level, 4)),
     observed = shown$observed, expected = number(shown$expected),
     `95% range` = paste(shown$lower, "to", shown$upper), ` ` = ifelse(shown$ok, "", "fails"),
@@ -25,6 +25,7 @@ print.tail_check <- function(x, ...) {
     say(paste("These are the", most, "least likely of", nrow(table), "counts."))
   }
   say(c("", attr(x, "verdict")))
+  print_notes(attr(x, "notes"))
   invisible(x)
 }
 
@@ -40,7 +41,10 @@ check_panel <- function(x) {
   # Zeros are drawn at the edge of the logarithmic axes.
   shown <- function(count) pmax(count, 0.3)
   expected <- shown(counts$expected)
-  labels <- c(margin = "one column", joint = "joint", count = "several columns")
+  labels <- c(
+    margin = "one column", joint = "joint", count = "several columns", response = "response",
+    covariate = "by covariate", tangent = "tangents", years = "years"
+  )
   kinds <- lapply(intersect(names(labels), counts$kind), function(kind) {
     own <- counts$kind == kind
     point_layer(

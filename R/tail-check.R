@@ -34,42 +34,55 @@
 #' tail_check(fit)
 #' plot(tail_check(fit, newdata = loss_alae[-early, ]))
 #' @export
-tail_check <- function(object, newdata = NULL) {
-  object <- with_all_ranks(check_format(check_class(object, "jointtail_fit", "a jointtail fit")))
+tail_check <- function(object, newdata = NULL, of = NULL) {
+  check_class(object, c("jointtail_fit", "return_contour", "tail_years"), "a jointtail fit")
+  UseMethod("tail_check")
+}
+
+#' @export
+tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
+  object <- opened(object)
   rows <- if (!is.null(newdata)) like_record(newdata, object$data, "newdata")
-  table <- check_counts(object, rows, thorough = TRUE)
-  if (is.null(newdata)) table <- stack_columns(Filter(length, list(table, drift_counts(object))))
-  table <- judged(table)
+  if (!is.null(of)) {
+    table <- judged(response_counts(check_posterior(object), rows, of))
+    return(new_check(table, count_unit(object, FALSE), !is.null(rows)))
+  }
+  tested <- object
+  if (!is.null(rows) && !is.null(object$effects)) {
+    frame <- read_newdata(rows$covariates$frame, object$data)
+    tested <- under_frame(object, frame)
+  }
+  counts <- function(fit, rows) {
+    clock <- if (has_episodes(fit)) episode_clock(fit, rows %||% fit$data)
+    event_counts(fit, check_events(object, TRUE), rows, clock)
+  }
+  table <- judged(stack_tables(counts(tested, rows), if (is.null(rows)) covariate_counts(object)))
+  if (is.null(rows)) {
+    # Whatever made the fit warn is part of the verdict.
+    table <- stack_tables(table, if (all(table$ok)) own_failures(object), drift_counts(object))
+  }
+  new_check(table, count_unit(object), !is.null(rows), if (is.null(rows)) object$notes)
+}
+
+stack_tables <- function(...) {
+  tables <- Filter(length, list(...))
+  if (length(tables) > 0) stack_columns(tables)
+}
+
+new_check <- function(table, unit, back_test, notes = NULL) {
   structure(
-    list2DF(table[setdiff(names(table), c("side", "unit", "variance"))]),
+    list2DF(table[setdiff(names(table), c("side", "unit", "variance", "cluster"))]),
     class = c("tail_check", "data.frame"),
-    verdict = verdict_of(table), unit = count_unit(object), back_test = !is.null(newdata)
+    verdict = verdict_of(table), unit = unit, back_test = back_test, notes = notes
   )
 }
 
-count_level <- function(table) 0.01 / length(table$observed)
-
-off_by_much <- function(table) {
-  ratio <- (table$observed + 0.5) / (table$expected + 0.5)
-  pmax(ratio, 1 / ratio) > ifelse(table$kind == "drift", 1.15, 4 / 3)
-}
-
-# Adds each count's range and p-value, from the negative binomial law of its mean
-# and variance. A split between two halves is less variable than that, and normal.
+# Adds each count's range, its p-value, and whether it passes.
 judged <- function(table) {
-  mean <- pmax(table$expected, 1e-12)
-  size <- mean^2 / pmax(table$variance - mean, 1e-8 * mean)
-  sd <- sqrt(pmax(table$variance, 1e-12))
-  drift <- table$kind == "drift"
-  end <- function(p) ifelse(drift, round(mean + qnorm(p) * sd), stats::qnbinom(p, size, mu = mean))
-  tails <- pmin(
-    stats::pnbinom(table$observed, size, mu = mean),
-    stats::pnbinom(table$observed - 1, size, mu = mean, lower.tail = FALSE)
-  )
-  p <- pmin(2 * ifelse(drift, pnorm(-abs(table$observed - mean) / sd), tails), 1)
+  verdicts <- cpp_judge(do.call(cbind, table[c("observed", "expected", "variance", "cluster")]))
+  if (nrow(verdicts) == 0) verdicts <- matrix(0, 0, 4)
   c(table, list(
-    lower = pmax(end(0.025), 0), upper = end(0.975), p.value = p,
-    ok = !(p < count_level(table) & off_by_much(table))
+    lower = verdicts[, 1], upper = verdicts[, 2], p.value = verdicts[, 3], ok = verdicts[, 4] == 1
   ))
 }
 
@@ -78,6 +91,9 @@ count_text <- function(i, table) {
   if (row$kind == "margin" && row$unit == "row") row$unit <- "value"
   paste0(row$unit, "s ", switch(row$kind,
     margin = paste("of", ticked(row$event), row$side, number(row$level, 4)),
+    response = paste("with", row$event, row$side, "its", percent(row$share), "level"),
+    covariate = paste("of", row$event),
+    tangent = paste("beyond the tangent", row$event),
     drift = paste("of", row$event, "in the last half of the record"),
     joint = paste("with", row$event, "in the top", percent(row$share)),
     count = paste("with", row$event, "columns in the top", percent(row$share))
@@ -110,39 +126,38 @@ verdict_of <- function(table) {
   )
 }
 
-# The counts that a fit gets wrong in its own data, or NULL if there are none.
-failed_counts <- function(object) {
-  if (is.character(object[["margins"]])) return(NULL)
-  # Rows are counted even in a time series, since durations take long to find.
-  inflation <- object$inflation %||% object$settings$block
-  object$settings$block <- 1L
-  object$data$time <- NULL
-  table <- tryCatch(check_counts(object), jointtail_error = function(e) NULL)
-  if (is.null(table) || !any(off_by_much(table))) return(NULL)
-  table$variance <- inflation * table$variance
-  table <- judged(table)
-  # Many rows may be missing for want of a few clusters, whose number is Poisson.
-  so_few <- stats::ppois(table$observed / inflation, table$expected / inflation)
-  table$ok <- table$ok | (table$observed < table$expected & so_few >= count_level(table))
+# The counts that a fit gets wrong in its own rows, or NULL if there are none. These are a few of
+# tail_check()'s, and count rows even in a time series, since durations take long to find.
+own_failures <- function(object) {
+  if (!is.null(object$margin_problem)) return(NULL)
+  events <- check_events(object, FALSE)
+  # A tree's joint counts were judged when it was fitted.
+  if (!is.null(object$dependence$parents) && object$dependence$misfit == 0) {
+    events <- frame_rows(events, events$kind == "margin")
+  }
+  judge <- function(held) {
+    counts <- tryCatch(event_counts(object, events, held = held), jointtail_error = function(e) NULL)
+    table <- stack_tables(counts, covariate_counts(object))
+    if (!is.null(table)) judged(table)
+  }
+  # Holding to the record can only mend a count, so the quicker model is asked first.
+  table <- judge(FALSE)
+  if (!all(table$ok) && has_posterior(object)) table <- judge(TRUE)
   if (!all(table$ok)) frame_rows(table, !table$ok)
 }
 
-check_note <- function(failed) {
+own_check_notes <- function(object) {
+  failed <- own_failures(object)
   if (is.null(failed)) return(NULL)
-  paste(contradiction(failed), "It contradicts its own data there; see tail_check().")
-}
-
-with_own_check <- function(fit) {
-  failed <- failed_counts(fit)
-  if (is.null(failed)) return(fit)
-  # A tree has no deviance to widen its intervals by, so its joint counts stand in.
-  joint <- frame_rows(failed, failed$kind != "margin")
-  if (!is.null(fit$dependence$parents) && length(joint$kind) > 0) {
-    fit$dependence$misfit <- min(
-      max(abs(log((joint$observed + 0.5) / (joint$expected + 0.5)))), 1.5
+  along <- failed$kind == "covariate"
+  c(
+    if (!all(along)) paste(
+      contradiction(frame_rows(failed, !along)), "It contradicts its own data there; see tail_check()."
+    ),
+    if (any(along)) paste0(
+      "`covariates` has the wrong shape in ", listed(ticked(unique(failed$side[along]))), ". ",
+      contradiction(frame_rows(failed, along)), " Answers for such conditions are not to be ",
+      "trusted: add harmonics, a spline or a factor, and see tail_check()."
     )
-  }
-  warn(check_note(failed))
-  fit$notes <- c(fit$notes, check_note(failed))
-  fit
+  )
 }

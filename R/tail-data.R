@@ -58,12 +58,13 @@
 #' tail_data(diff(log(EuStockMarkets)), tail = "lower", time = TRUE)
 #' @export
 tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), columns = NULL,
-                      time = NULL, gap = NULL, censored = NULL, covariates = NULL) {
+                      time = NULL, gap = NULL, censored = NULL, covariates = NULL,
+                      bounds = NULL) {
   given <- intersect(names(match.call()), data_arguments)
   rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
-data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates")
+data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds")
 
 # The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
 # can use censoring, covariates and missing values.
@@ -87,6 +88,7 @@ fit_data <- function(data, fitter, ..., dims = c(2, 2), arg = "data", general = 
 refuse_extras <- function(data, fitter, allowed = NULL) {
   used <- c(
     "`censored`" = !is.null(data$censored), "`covariates`" = !is.null(data$covariates),
+    "`tail = \"both\"`" = any(is_two_sided(data)), "`bounds`" = !is.null(data$bounds),
     "`na = \"keep\"`" = !is.null(data$sizes) && !"keep" %in% allowed
   )
   if (any(used)) {
@@ -115,7 +117,7 @@ rank_record <- function(record) {
   for (j in seq_along(names)) {
     check_range(data$signs[j] * top_values(data, j, c(1, column_size(data, j))), names[j])
   }
-  data$units <- record$units
+  for (part in c("units", "both", "bounds")) data[[part]] <- record[[part]]
   kept <- rows %||% TRUE
   if (!is.null(record$censored)) {
     flags <- record$censored[kept, , drop = FALSE] & values > -Inf
@@ -227,16 +229,21 @@ as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) 
 }
 
 describe_data <- function(data) {
-  lower <- data$signs < 0
-  labels <- paste0(
-    data$names, if (length(lower) < 3 || !all(lower)) ifelse(lower, " (lower tail)", "")
-  )
+  tails <- tails_of(data)
+  alike <- length(tails) > 2 && all(tails == tails[1])
+  remarks <- c(upper = "", lower = " (lower tail)", both = " (both tails)")[tails]
+  labels <- paste0(data$names, if (!alike) remarks)
+  bounded <- vapply(data$bounds, function(ends) any(is.finite(ends)), NA)
   censored <- if (!is.null(data$censored)) colSums(data$censored)
   c(
     paste0(
       counted(data$n, if (is_events(data)) "storm" else "observation"), " of ", listed(labels),
-      if (length(lower) > 2 && all(lower)) " (lower tails)"
+      if (alike) sub("tail)", "tails)", remarks[1], fixed = TRUE)
     ),
+    if (any(bounded)) {
+      ends <- vapply(data$bounds, function(ends) paste(number(ends, 6), collapse = " to "), "")
+      paste("Bounds:", listed(paste(ends, "for", data$names)[bounded], most = 6))
+    },
     if (!is.null(data$sizes)) paste("Values present:", listed(paste(data$sizes, "of", data$names))),
     if (any(censored > 0)) {
       paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0]))

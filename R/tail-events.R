@@ -79,6 +79,7 @@ storm_peaks <- function(record, levels, by) {
   )
   rank_record(c(record[c("names", "named", "signs")], list(
     values = flip(record, replace(values, values == -Inf, NA)), na = "keep", units = record$units,
+    bounds = record$bounds, both = record$both,
     censored = unname(censored), events = clock,
     covariates = if (!is.null(record$covariates)) {
       list(

@@ -27,38 +27,31 @@
 #' tail_mean(fit, ~ pmin(ALAE, 1e6), given = c(Loss = 1e6))
 #' @export
 tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, newdata = NULL) {
-  object <- check_format(check_posterior(object))
-  response <- as_response(of, object$data)
+  object <- opened(check_posterior(object))
+  several <- is.list(of) || is.character(of) && length(of) > 1
+  responses <- lapply(if (several) as.list(of) else list(of), as_response, data = object$data)
+  if (length(responses) == 0) abort("`of` is empty.")
+  labels <- vapply(responses, `[[`, "", "label")
+  if (!is.null(names(of)) && several) labels <- ifelse(nzchar(names(of)), names(of), labels)
   condition <- as_condition(given, object$data, "given")
   if (!is.null(p)) p <- check_share(p, "p", NULL)
-  check_size(length(p), 1e3, "means")
+  count <- max(length(p), 1)
+  check_size(count * length(responses), 1e3, "means")
   remind_of_p(p)
   level <- check_level(level)
-  for_conditions(object, newdata, function(object) {
-    result <- stack_columns(slowly_apply(p %||% NA, function(share) {
-      sampler <- new_sampler(object, response, condition, "tail_mean()")
-      statistic <- if (is.na(share)) mean_statistic(sampler) else shortfall_statistic(share)
-      sides <- if (is.na(share)) c(-1, 1) else 1
-      answer <- scenario_answer(sampler, statistic, level, function(set) {
-        infinite_means(sampler, set, sides)
-      })
-      with_infinite(answer, response, level)
+  kind <- if (is.null(p)) "mean" else "shortfall"
+  for_newdata(object, newdata, function(object) {
+    figures <- if (is.null(condition)) {
+      do.call(rbind, slowly_apply(responses, function(response) {
+        response_figures(object, response, kind, list(p = p), level)
+      }))
+    } else {
+      given_figures(object, unname(responses), condition, kind, list(p = p), level)
+    }
+    result <- stack_columns(lapply(seq_along(responses), function(i) {
+      figure_columns(figures[(i - 1) * count + seq_len(count), , drop = FALSE], responses[[i]]$side)
     }))
-    answer_table(cbind(p %||% NA), "p", with_side(result, response$side))
+    table <- answer_table(cbind(rep_len(p %||% NA, nrow(figures))), "p", result)
+    if (several) list2DF(c(list(of = rep(unname(labels), each = count)), table)) else table
   })
-}
-
-with_infinite <- function(answer, response, level) {
-  result <- answer[c("estimate", "lower", "upper")]
-  weights <- c(lower = mean(answer$infinite < 0), upper = mean(answer$infinite > 0))
-  open <- weights > (1 - (level %||% 0.95)) / 2 | is.infinite(c(result$lower, result$upper))
-  if (!any(open)) return(result)
-  ends <- c(lower = -Inf, upper = Inf)
-  if (!is.null(level)) result[names(which(open))] <- ends[open]
-  if (any(weights > 0.5)) result$estimate <- ends[[which.max(weights)]]
-  warn(
-    "The mean of ", response$text, " may be infinite: the fit gives that weight ",
-    weight_text(sum(weights)), ". A capped amount, as in pmin(x, limit), or a quantile is finite."
-  )
-  result
 }

@@ -87,21 +87,27 @@ tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either
   question <- new_question(object$data, event, level, replicates, interval, !is.null(marginal))
   per_year <- check_per_year(per_year, question$event, given, object$data)
   asked <- read_event(object$data, at, marginal, given, at_least, question)
-  for_conditions(object, newdata, function(object) {
-    if (is_formula(at) || is_formula(given)) {
-      formula_prob(object, asked, per_year)
-    } else {
-      box_prob(object, asked, per_year)
-    }
+  asked$question$timed <- is_timed(object, per_year)
+  for_newdata(object, newdata, function(object) {
+    result <- (if (is_formula(at) || is_formula(given)) formula_prob else box_prob)(object, asked)
+    probability_table(object, asked, result, per_year)
   })
 }
 
-box_prob <- function(object, asked, per_year) {
+box_prob <- function(object, asked) {
   data <- object$data
   question <- asked$question
   check_draws(nrow(asked$points), question)
   oriented <- function(points) if (question$known || is.null(points)) points else flip(data, points)
-  result <- prob_engine(object, question)(oriented(asked$points), oriented(asked$given))
+  if (question$known && is_averaging(object)) {
+    # Over mixed covariates a marginal probability is that of a level, which is then taken as known.
+    question[c("known", "interval", "guard_ends")] <- list(FALSE, "dependence", FALSE)
+    oriented <- function(points) {
+      for (j in which(!is.na(points[1, ]))) points[, j] <- column_levels(object, j, points[, j])
+      points
+    }
+  }
+  result <- recorded_engine(object, question)(oriented(asked$points), oriented(asked$given))
   if (!is.null(asked$given) && anyNA(result$estimate)) {
     abort("`given` has probability 0 under the fit, so there is nothing to condition on.")
   }
@@ -110,24 +116,46 @@ box_prob <- function(object, asked, per_year) {
     p <- marginal_probs(data, if (!question$known) fitted_margins(object), levels)
     warn_if_degenerate(object, result, p, question)
   }
-  box_table(object, asked, result, per_year)
+  result
 }
 
-box_table <- function(object, asked, result, per_year) {
+formula_prob <- function(object, asked) {
   data <- object$data
   question <- asked$question
-  duration <- if (!is.null(per_year) && has_episodes(object)) {
-    p <- if (question$known) asked$points else column_probs(object, flip(data, asked$points))
-    box_durations(object, p, question)(result$estimate)
+  if (question$known || question$interval != "full") {
+    abort("A formula cannot be combined with `marginal` or `interval = \"dependence\"`.")
   }
-  result <- with_return_periods(result, per_year, duration, question$level, data)
-  with_footer(answer_table(asked$points, data$names, result), period_note(object, per_year))
+  needed <- question$at_least %||% if (question$event == "either") 1
+  question$event <- "both"
+  given <- as_condition(asked$given, data, "given")
+  events <- if (is_formula(asked$points)) list(asked$points) else asplit(asked$points, 1)
+  stack_columns(slowly_apply(events, function(at) {
+    event <- as_condition(if (is_formula(at)) at else t(at), data, "at", needed)
+    answer <- condition_prob(object, event, given, question)
+    answer[names(answer) != "caveats"]
+  }))
+}
+
+probability_table <- function(object, asked, result, per_year) {
+  data <- object$data
+  periods <- return_periods(result, per_year, asked$question$timed, data)
+  columns <- c(
+    result[c("estimate", "lower", "upper")],
+    if (inherits(object, "jointtail_joint")) list(reach = 1 / (data$n * result$joint)),
+    periods, result["observed"]
+  )
+  points <- if (is.matrix(asked$points)) asked$points else matrix(NA, 1, length(data$names))
+  with_footer(
+    answer_table(points, data$names, columns),
+    c(period_note(object, per_year), no_period_note(periods))
+  )
 }
 
 # Everything about a probability except where it is evaluated. `guard_ends`
-# asks for the warning and the bound that a margin's end point calls for.
+# asks for the warning and the bound that a margin's end point calls for. A `timed`
+# question counts episodes, and one that is not `held` is put to the model alone.
 new_question <- function(source, event, level, replicates = 500, interval = "full", known = FALSE,
-                         guard_ends = TRUE) {
+                         guard_ends = TRUE, timed = FALSE, held = TRUE) {
   event <- check_event(event)
   if (event == "conditional" && length(source$names) != 2) {
     abort("`event = \"conditional\"` needs two columns, not ", length(source$names), ". ",
@@ -135,6 +163,7 @@ new_question <- function(source, event, level, replicates = 500, interval = "ful
   }
   list(
     event = event, level = check_level(level), known = known, guard_ends = guard_ends,
+    timed = timed, held = held,
     replicates = check_count(replicates, "replicates", 20, 1e5),
     interval = check_choice(interval, "interval", c("full", "dependence"))
   )

@@ -47,12 +47,33 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
   response <- as_response(of, data)
   condition <- as_condition(given, data, "given")
   timed <- !is.null(c(period, per_year))
-  for_conditions(object, newdata, function(object) {
-    aim <- response_rarity(object, response, rarities, !is.null(period), timed)
-    result <- response_levels(object, response, condition, aim, level, method)
-    table <- answer_table(cbind(aim$p), "p", c(result, period_columns(aim, per_year, data, timed)))
+  aim_of <- function(object) {
+    if (!timed || !has_episodes(object)) return(list(p = rarities, spread = 0 * rarities))
+    timed_aim(object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period))
+  }
+  table_of <- function(object, aim, figures) {
+    result <- figure_columns(figures, response$side)
+    warn_of_crossing(data, response, result)
+    columns <- c(result[1:3], period_columns(aim, per_year, data, timed), result[4])
+    table <- answer_table(cbind(rep_len(aim$p, nrow(figures))), "p", columns)
     with_footer(table, period_note(object, per_year, timed))
+  }
+  if (is.null(c(condition, method)) && is_own_column(object, response, newdata)) {
+    # One column's levels under many rows of covariates come from one posterior.
+    frame <- stated_frame(object, newdata)
+    aim <- aim_of(under_stated(object, frame_rows(frame, 1)))
+    table <- table_of(object, aim, levels_under(object, response$column, frame, aim, level))
+    return(after_covariates(table, frame, object, attr(table, "footer")))
+  }
+  for_newdata(object, newdata, function(object) {
+    aim <- aim_of(object)
+    table_of(object, aim, response_levels(object, response, aim, level, condition, method))
   })
+}
+
+is_own_column <- function(object, response, newdata) {
+  !is.null(response[["column"]]) && !is.null(object$contexts) && !is.null(newdata) &&
+    states_all(object, as.list(if (is.matrix(newdata)) as.data.frame(newdata) else newdata))
 }
 
 check_posterior <- function(object) {
@@ -70,32 +91,58 @@ remind_of_p <- function(p) {
   }
 }
 
-# The probabilities `p` per row, their episodes' `duration`, and the standard
-# error `spread` of log(p) where it comes from a period.
-response_rarity <- function(object, response, rarities, from_period, timed) {
-  if (!timed || !has_episodes(object)) return(list(p = rarities, spread = 0 * rarities))
-  model <- duration_model(object, response$of(observed_columns(with_all_ranks(object)$data)))
-  p <- if (from_period) rate_to_probability(rarities, model) else rarities
-  duration <- model(p)
-  list(p = p, duration = duration, spread = from_period * duration$error)
-}
-
 period_columns <- function(aim, per_year, data, timed) {
   if (!timed) return(NULL)
   period <- (aim$duration$rows %||% 1) / (aim$p * (per_year %||% 1))
   c(list(return_period = period), duration_column(aim$duration, data))
 }
 
-response_levels <- function(object, response, condition, aim, level, method = NULL) {
-  result <- if (!is.null(response[["column"]]) && is.null(condition) && is.null(object$effects)) {
-    column_levels(object, response[["column"]], aim, level, method)
-  } else {
-    stack_columns(slowly_apply(seq_along(aim$p), function(i) {
-      sampler <- new_sampler(object, response, condition, "A formula")
-      scenario_answer(sampler, quantile_statistic(aim$p[i], aim$spread[i]), level)[1:3]
-    }))
+# A matrix of the oriented estimate, its interval and the record's figure, with a row for each p.
+response_levels <- function(object, response, aim, level, condition = NULL, method = NULL) {
+  j <- response[["column"]]
+  own <- !is.null(j) && is.null(condition) && !is_averaging(object)
+  profiled <- own && is.null(object$adjusted) && !is_averaged(fitted_margins(object)[[j]]) &&
+    all(aim$spread == 0, aim$p <= 0.5 | !is_two_sided(object$data)[j])
+  refuse_method(method, profiled)
+  if (!is.null(condition)) {
+    return(given_figures(object, list(response), condition, "level", aim, level))
   }
-  with_side(result, response$side)
+  if (!own) {
+    figures <- response_figures(object, response, "level", aim, level)
+    return(if (is_whole(on_record(object, response))) round(figures) else figures)
+  }
+  figures <- levels_under(object, j, object$contexts$frame, aim, if (!profiled) level)
+  if (profiled) {
+    levels <- function(margin) margin_level(object$data, margin, aim$p, by_draw = TRUE)
+    figures[, 1:3] <- do.call(cbind, margin_interval(object, levels, level, method))
+  }
+  if (is.null(object$contexts$stated)) figures[, 4] <- cpp_observed_levels(object$data, j, aim$p)
+  figures
+}
+
+# One column's own levels need no scenarios. There is a row for each p, under each row of `frame`.
+levels_under <- function(object, j, frame, aim, level) {
+  own <- single_column(object, j)
+  if (!is.null(frame)) own$contexts <- list(frame = frame, weights = rep(1, NROW(frame[[1]])))
+  cbind(
+    cpp_column_levels(questions_of(own), 1, aim$p, aim$spread, level %||% NaN, sample_plan()), NA
+  )
+}
+
+# A column that never crosses zero is unlikely to do so beyond the data.
+warn_of_crossing <- function(data, response, result) {
+  j <- response$columns
+  plain <- length(j) == 1 && (!is.null(response[["column"]]) || is.name(response$code))
+  if (!plain || !is.null(data$bounds) && any(is.finite(data$bounds[[j]]))) return(invisible())
+  seen <- sign(data$signs[j] * top_values(data, j, c(1, column_size(data, j))))
+  side <- sign(sum(seen))
+  if (prod(seen) >= 0 && any(side * unlist(result[1:3]) < 0, na.rm = TRUE)) {
+    warn(
+      "This answer crosses zero, which ", ticked(data$names[j]), " never does. If it cannot, say ",
+      "so with `bounds = list(", data$names[j], " = ", if (side > 0) "c(0, Inf)" else "c(-Inf, 0)",
+      ")`."
+    )
+  }
 }
 
 # An interval of oriented values, on the user's scale.
@@ -105,27 +152,4 @@ with_side <- function(result, side) {
   } else {
     list(estimate = -result$estimate, lower = -result$upper, upper = -result$lower)
   }
-}
-
-# One column's own levels need no scenarios.
-column_levels <- function(object, j, aim, level, method) {
-  margin <- fitted_margins(object)[[j]]
-  data <- with_all_ranks(object, any(nobs(object) * aim$p > object$k / 2 - 50))$data
-  levels <- function(margin) {
-    do.call(cbind, lapply(aim$p, margin_level, data = data, margin = margin))
-  }
-  if (!is_averaged(margin) && all(aim$spread == 0)) {
-    return(margin_interval(object, levels, level, method))
-  }
-  drawn <- c(core_margin(margin, object), drawn = TRUE)
-  draws <- if (!is.null(level)) {
-    scores <- lattice_normals(nrow(drawn$draws))[, 1]
-    do.call(cbind, Map(function(p, spread) {
-      values <- averaged_values(
-        data, drawn, if (spread > 0) p * exp(spread * scores) else p, inverse = TRUE
-      )
-      if (spread > 0) diag(values) else values
-    }, aim$p, aim$spread))
-  }
-  with_interval(levels(margin)[1, ], draws, level)
 }

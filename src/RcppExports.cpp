@@ -158,16 +158,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_midmean
-double cpp_midmean(const std::vector<double>& x);
-RcppExport SEXP _jointtail_cpp_midmean(SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_midmean(x));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_lattice_normals
 Rcpp::NumericMatrix cpp_lattice_normals(int size, const std::vector<int>& axes);
 RcppExport SEXP _jointtail_cpp_lattice_normals(SEXP sizeSEXP, SEXP axesSEXP) {
@@ -335,6 +325,156 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_event
+Rcpp::List cpp_event(SEXP handle, const Rcpp::List& event, SEXP given, double confidence, bool timed, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_event(SEXP handleSEXP, SEXP eventSEXP, SEXP givenSEXP, SEXP confidenceSEXP, SEXP timedSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type event(eventSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_event(handle, event, given, confidence, timed, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_response
+Rcpp::List cpp_response(SEXP handle, const Rcpp::List& response, const Rcpp::List& measure, double confidence, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_response(SEXP handleSEXP, SEXP responseSEXP, SEXP measureSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type response(responseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_response(handle, response, measure, confidence, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_given
+Rcpp::List cpp_given(SEXP handle, const Rcpp::List& given, double cap, const Rcpp::List& observed, const Rcpp::List& measure, double confidence, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_given(SEXP handleSEXP, SEXP givenSEXP, SEXP capSEXP, SEXP observedSEXP, SEXP measureSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_given(handle, given, cap, observed, measure, confidence, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scenarios
+std::vector<double> cpp_scenarios(SEXP handle, const Rcpp::List& given, double cap, int count, bool central, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_scenarios(SEXP handleSEXP, SEXP givenSEXP, SEXP capSEXP, SEXP countSEXP, SEXP centralSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
+    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scenarios(handle, given, cap, count, central, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_boxes
+Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes, const Rcpp::List& asked, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_boxes(SEXP handleSEXP, SEXP boxesSEXP, SEXP askedSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_boxes(handle, boxes, asked, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_boxes_in_record
+Rcpp::List cpp_boxes_in_record(SEXP handle, const Rcpp::List& boxes, const Rcpp::NumericMatrix& found, bool timed, double confidence, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_boxes_in_record(SEXP handleSEXP, SEXP boxesSEXP, SEXP foundSEXP, SEXP timedSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type found(foundSEXP);
+    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_boxes_in_record(handle, boxes, found, timed, confidence, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_durations
+Rcpp::NumericMatrix cpp_durations(SEXP handle, const std::vector<double>& scores, const std::vector<double>& rarities, bool from_rate);
+RcppExport SEXP _jointtail_cpp_durations(SEXP handleSEXP, SEXP scoresSEXP, SEXP raritiesSEXP, SEXP from_rateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rarities(raritiesSEXP);
+    Rcpp::traits::input_parameter< bool >::type from_rate(from_rateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_durations(handle, scores, rarities, from_rate));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_middles
+std::vector<double> cpp_middles(SEXP handle);
+RcppExport SEXP _jointtail_cpp_middles(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_middles(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_levels
+Rcpp::NumericMatrix cpp_column_levels(SEXP handle, int column, const std::vector<double>& p, const std::vector<double>& spread, double confidence, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_column_levels(SEXP handleSEXP, SEXP columnSEXP, SEXP pSEXP, SEXP spreadSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type p(pSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type spread(spreadSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_levels(handle, column, p, spread, confidence, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intervals
+Rcpp::NumericMatrix cpp_intervals(const std::vector<double>& estimates, const Rcpp::NumericMatrix& draws, double confidence, int columns);
+RcppExport SEXP _jointtail_cpp_intervals(SEXP estimatesSEXP, SEXP drawsSEXP, SEXP confidenceSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intervals(estimates, draws, confidence, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_context_levels
+Rcpp::NumericMatrix cpp_context_levels(SEXP handle, double p);
+RcppExport SEXP _jointtail_cpp_context_levels(SEXP handleSEXP, SEXP pSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< double >::type p(pSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_context_levels(handle, p));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_constants
 Rcpp::NumericVector cpp_constants();
 RcppExport SEXP _jointtail_cpp_constants() {
@@ -421,17 +561,30 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_effect
-Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, double pile, int form, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP pileSEXP, SEXP formSEXP, SEXP planSEXP) {
+Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, const Rcpp::NumericMatrix& logged, double pile, int block, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP loggedSEXP, SEXP pileSEXP, SEXP blockSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type logged(loggedSEXP);
     Rcpp::traits::input_parameter< double >::type pile(pileSEXP);
-    Rcpp::traits::input_parameter< int >::type form(formSEXP);
+    Rcpp::traits::input_parameter< int >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, pile, form, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, pile, block, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_perturb_share
+Rcpp::NumericMatrix cpp_perturb_share(const std::vector<double>& shares, const std::vector<double>& sizes, const std::vector<double>& noise);
+RcppExport SEXP _jointtail_cpp_perturb_share(SEXP sharesSEXP, SEXP sizesSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_perturb_share(shares, sizes, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -460,29 +613,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_posterior
-SEXP cpp_posterior(const Rcpp::List& model, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_posterior(SEXP modelSEXP, SEXP planSEXP) {
+// cpp_questions
+SEXP cpp_questions(const Rcpp::List& parts, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_questions(SEXP partsSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_posterior(model, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_boxes
-Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known, double confidence, bool vary_margins, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_boxes(SEXP handleSEXP, SEXP boxesSEXP, SEXP knownSEXP, SEXP confidenceSEXP, SEXP vary_marginsSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
-    Rcpp::traits::input_parameter< bool >::type known(knownSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< bool >::type vary_margins(vary_marginsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_boxes(handle, boxes, known, confidence, vary_margins, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_questions(parts, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -562,19 +700,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_episode_ladder
-Rcpp::NumericMatrix cpp_episode_ladder(const Rcpp::NumericVector& times, const Rcpp::NumericVector& scores, int rows, double gap);
-RcppExport SEXP _jointtail_cpp_episode_ladder(SEXP timesSEXP, SEXP scoresSEXP, SEXP rowsSEXP, SEXP gapSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type times(timesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type scores(scoresSEXP);
-    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< double >::type gap(gapSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_episode_ladder(times, scores, rows, gap));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_choose_gap
 double cpp_choose_gap(const std::vector<double>& times, double step, int rows);
 RcppExport SEXP _jointtail_cpp_choose_gap(SEXP timesSEXP, SEXP stepSEXP, SEXP rowsSEXP) {
@@ -596,6 +721,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< std::vector<double> >::type levels(levelsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_observed_shares(data, column, levels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_observed_levels
+std::vector<double> cpp_observed_levels(const Rcpp::List& data, int column, std::vector<double> p);
+RcppExport SEXP _jointtail_cpp_observed_levels(SEXP dataSEXP, SEXP columnSEXP, SEXP pSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type p(pSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_observed_levels(data, column, p));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -621,85 +758,24 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_proposal
-SEXP cpp_proposal(SEXP posterior, const std::vector<int>& relevant);
-RcppExport SEXP _jointtail_cpp_proposal(SEXP posteriorSEXP, SEXP relevantSEXP) {
+// cpp_drift
+Rcpp::NumericMatrix cpp_drift(const Rcpp::List& data, const Rcpp::IntegerMatrix& pairs);
+RcppExport SEXP _jointtail_cpp_drift(SEXP dataSEXP, SEXP pairsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type relevant(relevantSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_proposal(posterior, relevant));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type pairs(pairsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_drift(data, pairs));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_adapt
-void cpp_adapt(SEXP proposal, const Rcpp::NumericMatrix& z, const Rcpp::NumericVector& importance);
-RcppExport SEXP _jointtail_cpp_adapt(SEXP proposalSEXP, SEXP zSEXP, SEXP importanceSEXP) {
-BEGIN_RCPP
-    Rcpp::traits::input_parameter< SEXP >::type proposal(proposalSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type importance(importanceSEXP);
-    cpp_adapt(proposal, z, importance);
-    return R_NilValue;
-END_RCPP
-}
-// cpp_propose
-Rcpp::List cpp_propose(SEXP posterior, SEXP proposal, int sets, int size, double stretch, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_propose(SEXP posteriorSEXP, SEXP proposalSEXP, SEXP setsSEXP, SEXP sizeSEXP, SEXP stretchSEXP, SEXP planSEXP) {
+// cpp_judge
+Rcpp::NumericMatrix cpp_judge(const Rcpp::NumericMatrix& counts);
+RcppExport SEXP _jointtail_cpp_judge(SEXP countsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type proposal(proposalSEXP);
-    Rcpp::traits::input_parameter< int >::type sets(setsSEXP);
-    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
-    Rcpp::traits::input_parameter< double >::type stretch(stretchSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_propose(posterior, proposal, sets, size, stretch, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_realise
-Rcpp::List cpp_realise(SEXP posterior, const Rcpp::NumericMatrix& z, const Rcpp::IntegerVector& draw, const Rcpp::IntegerVector& condition, bool central, const std::vector<int>& columns, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_realise(SEXP posteriorSEXP, SEXP zSEXP, SEXP drawSEXP, SEXP conditionSEXP, SEXP centralSEXP, SEXP columnsSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type draw(drawSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type condition(conditionSEXP);
-    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_realise(posterior, z, draw, condition, central, columns, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_body
-Rcpp::List cpp_body(SEXP posterior, int thresholds, const std::vector<int>& condition_of_row, const std::vector<int>& columns);
-RcppExport SEXP _jointtail_cpp_body(SEXP posteriorSEXP, SEXP thresholdsSEXP, SEXP condition_of_rowSEXP, SEXP columnsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type posterior(posteriorSEXP);
-    Rcpp::traits::input_parameter< int >::type thresholds(thresholdsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type condition_of_row(condition_of_rowSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_body(posterior, thresholds, condition_of_row, columns));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_weighted_levels
-std::vector<double> cpp_weighted_levels(const Rcpp::NumericMatrix& values, const Rcpp::NumericMatrix& weights, const Rcpp::NumericVector& body_values, const Rcpp::NumericMatrix& body_weights, const std::vector<int>& threshold, const std::vector<double>& mass, const std::vector<double>& wanted);
-RcppExport SEXP _jointtail_cpp_weighted_levels(SEXP valuesSEXP, SEXP weightsSEXP, SEXP body_valuesSEXP, SEXP body_weightsSEXP, SEXP thresholdSEXP, SEXP massSEXP, SEXP wantedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type body_values(body_valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type body_weights(body_weightsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type threshold(thresholdSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type mass(massSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type wanted(wantedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_weighted_levels(values, weights, body_values, body_weights, threshold, mass, wanted));
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_judge(counts));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -783,7 +859,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_rows_beyond", (DL_FUNC) &_jointtail_cpp_rows_beyond, 3},
     {"_jointtail_cpp_replicate_values", (DL_FUNC) &_jointtail_cpp_replicate_values, 3},
     {"_jointtail_cpp_column_quantiles", (DL_FUNC) &_jointtail_cpp_column_quantiles, 2},
-    {"_jointtail_cpp_midmean", (DL_FUNC) &_jointtail_cpp_midmean, 1},
     {"_jointtail_cpp_lattice_normals", (DL_FUNC) &_jointtail_cpp_lattice_normals, 2},
     {"_jointtail_cpp_gpd", (DL_FUNC) &_jointtail_cpp_gpd, 2},
     {"_jointtail_cpp_gpd_scales", (DL_FUNC) &_jointtail_cpp_gpd_scales, 3},
@@ -797,6 +872,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_copula", (DL_FUNC) &_jointtail_cpp_copula, 6},
     {"_jointtail_cpp_copula_stdf", (DL_FUNC) &_jointtail_cpp_copula_stdf, 3},
     {"_jointtail_cpp_copula_draw", (DL_FUNC) &_jointtail_cpp_copula_draw, 5},
+    {"_jointtail_cpp_event", (DL_FUNC) &_jointtail_cpp_event, 6},
+    {"_jointtail_cpp_response", (DL_FUNC) &_jointtail_cpp_response, 5},
+    {"_jointtail_cpp_given", (DL_FUNC) &_jointtail_cpp_given, 7},
+    {"_jointtail_cpp_scenarios", (DL_FUNC) &_jointtail_cpp_scenarios, 6},
+    {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 4},
+    {"_jointtail_cpp_boxes_in_record", (DL_FUNC) &_jointtail_cpp_boxes_in_record, 6},
+    {"_jointtail_cpp_durations", (DL_FUNC) &_jointtail_cpp_durations, 4},
+    {"_jointtail_cpp_middles", (DL_FUNC) &_jointtail_cpp_middles, 1},
+    {"_jointtail_cpp_column_levels", (DL_FUNC) &_jointtail_cpp_column_levels, 6},
+    {"_jointtail_cpp_intervals", (DL_FUNC) &_jointtail_cpp_intervals, 4},
+    {"_jointtail_cpp_context_levels", (DL_FUNC) &_jointtail_cpp_context_levels, 2},
     {"_jointtail_cpp_constants", (DL_FUNC) &_jointtail_cpp_constants, 0},
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
@@ -804,28 +890,24 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 4},
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
-    {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 6},
+    {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 7},
+    {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
     {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
     {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
-    {"_jointtail_cpp_posterior", (DL_FUNC) &_jointtail_cpp_posterior, 2},
-    {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 6},
+    {"_jointtail_cpp_questions", (DL_FUNC) &_jointtail_cpp_questions, 2},
     {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
     {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},
     {"_jointtail_cpp_central_draws", (DL_FUNC) &_jointtail_cpp_central_draws, 1},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},
     {"_jointtail_cpp_pot_published", (DL_FUNC) &_jointtail_cpp_pot_published, 6},
-    {"_jointtail_cpp_episode_ladder", (DL_FUNC) &_jointtail_cpp_episode_ladder, 4},
     {"_jointtail_cpp_choose_gap", (DL_FUNC) &_jointtail_cpp_choose_gap, 3},
     {"_jointtail_cpp_observed_shares", (DL_FUNC) &_jointtail_cpp_observed_shares, 3},
+    {"_jointtail_cpp_observed_levels", (DL_FUNC) &_jointtail_cpp_observed_levels, 3},
     {"_jointtail_cpp_screen", (DL_FUNC) &_jointtail_cpp_screen, 3},
     {"_jointtail_cpp_is_sorted", (DL_FUNC) &_jointtail_cpp_is_sorted, 1},
-    {"_jointtail_cpp_proposal", (DL_FUNC) &_jointtail_cpp_proposal, 2},
-    {"_jointtail_cpp_adapt", (DL_FUNC) &_jointtail_cpp_adapt, 3},
-    {"_jointtail_cpp_propose", (DL_FUNC) &_jointtail_cpp_propose, 6},
-    {"_jointtail_cpp_realise", (DL_FUNC) &_jointtail_cpp_realise, 7},
-    {"_jointtail_cpp_body", (DL_FUNC) &_jointtail_cpp_body, 4},
-    {"_jointtail_cpp_weighted_levels", (DL_FUNC) &_jointtail_cpp_weighted_levels, 7},
+    {"_jointtail_cpp_drift", (DL_FUNC) &_jointtail_cpp_drift, 2},
+    {"_jointtail_cpp_judge", (DL_FUNC) &_jointtail_cpp_judge, 1},
     {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 4},
     {"_jointtail_cpp_spectral_models", (DL_FUNC) &_jointtail_cpp_spectral_models, 5},
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},

@@ -105,9 +105,6 @@ Rcpp::NumericMatrix cpp_column_quantiles(const Rcpp::NumericMatrix& draws,
   return result;
 }
 
-// [[Rcpp::export(rng = false)]]
-double cpp_midmean(const std::vector<double>& x) { return midmean(x); }
-
 // Evenly spread normal scores, with a column for each of `axes`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_lattice_normals(int size,

@@ -1,7 +1,7 @@
 // Conversions for the recommended fit.
 #pragma once
 
-#include "core/joint/posterior.h"
+#include "core/answers/levels.h"
 #include "glue.h"
 
 namespace jointtail {
@@ -10,8 +10,24 @@ namespace jointtail {
 Rcpp::NumericMatrix from_margin_draws(const std::vector<MarginDraw>& draws);
 Margin as_margin(const Sample& sample, const Rcpp::List& margin, Kernel kernel);
 
-// From the handle that cpp_posterior() returns.
-const Posterior& as_posterior(SEXP handle);
+// What the handle from cpp_questions() holds. The papers' fits have a record,
+// but no posterior.
+struct Questions {
+  Questions(std::unique_ptr<Posterior> model, const Record& rows)
+      : posterior(std::move(model)), record(rows), levels(posterior.get(), record) {}
+  std::unique_ptr<Posterior> posterior;
+  Record record;
+  LevelQuestions levels;
+};
+inline Questions& as_questions(SEXP handle) {
+  return *Rcpp::XPtr<Questions>(handle);
+}
+inline const Posterior& as_posterior(SEXP handle) {
+  return *as_questions(handle).posterior;
+}
+
+// A column for each number of an answer, under the names that R gives them.
+Rcpp::List from_answers(const std::vector<Answer>& answers, double confidence);
 
 // Margins and posteriors make tables as they go, so their questions take one
 // thread.

@@ -1,8 +1,8 @@
 // The posterior of a margin, and the effects of covariates on it.
-#include "core/joint/constants.h"
-#include "core/joint/effects.h"
-#include "core/joint/errors.h"
-#include "core/joint/margin_fit.h"
+#include "core/answers/constants.h"
+#include "core/effects/average.h"
+#include "core/margins/errors.h"
+#include "core/margins/margin_fit.h"
 #include "glue_joint.h"
 
 using namespace jointtail;
@@ -50,9 +50,7 @@ Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin,
 Rcpp::NumericVector cpp_constants() {
   return Rcpp::NumericVector::create(Rcpp::Named("draws") = kDraws,
                                      Rcpp::Named("columns") = kMostColumns,
-                                     Rcpp::Named("margin_power") = kMarginPower,
-                                     Rcpp::Named("effect_price") = kEffectPrice,
-                                     Rcpp::Named("lift") = kLargestLift);
+                                     Rcpp::Named("margin_power") = kMarginPower);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -117,21 +115,34 @@ double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin) {
   return as_margin(as_sample(data), margin, Kernel::kBaseline).end_point();
 }
 
-// `form` is the position of an EffectForm, from 1.
+// `logged` is `design` with some terms replaced by their logarithms, or has no
+// column. Each table has a row for the estimate, and then one for each draw.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
-                          const Rcpp::NumericMatrix& design, double pile,
-                          int form, const Rcpp::List& plan) {
-  const EffectFit fit = fit_effect(
-      as_sample(data), column - 1,
-      Eigen::MatrixXd::Map(design.begin(), design.nrow(), design.ncol()), pile,
-      static_cast<EffectForm>(form - 1), as_runtime(plan));
-  const int size = 2 * design.ncol();
-  return Rcpp::List::create(Rcpp::Named("origin") = fit.origin,
-                            Rcpp::Named("effects") = Vector(
-                                fit.effects.data(), fit.effects.data() + size),
-                            Rcpp::Named("covariance") = Rcpp::NumericMatrix(
-                                size, size, fit.covariance.data()),
-                            Rcpp::Named("misfit") = fit.misfit,
-                            Rcpp::Named("parameters") = real(fit.parameters));
+                          const Rcpp::NumericMatrix& design,
+                          const Rcpp::NumericMatrix& logged, double pile,
+                          int block, const Rcpp::List& plan) {
+  const auto matrix = [](const Rcpp::NumericMatrix& x) -> Eigen::MatrixXd {
+    return Eigen::MatrixXd::Map(x.begin(), x.nrow(), x.ncol());
+  };
+  const AveragedEffect effect =
+      average_effect(as_sample(data), column - 1, matrix(design),
+                     matrix(logged), pile, block, as_runtime(plan));
+  return Rcpp::List::create(
+      Rcpp::Named("coefficients") = from_rows(effect.coefficients),
+      Rcpp::Named("weights") = effect.weights,
+      Rcpp::Named("above_pile") = from_rows(effect.above_pile));
+}
+
+// A row for each `noise`, and a column for each share.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_perturb_share(const std::vector<double>& shares,
+                                      const std::vector<double>& sizes,
+                                      const std::vector<double>& noise) {
+  std::vector<Vector> rows(noise.size(), shares);
+  for (Index b = 0; b < length(rows); ++b) {
+    for (Index i = 0; i < length(shares); ++i)
+      rows[b][i] = perturb_share(shares[i], sizes[i % length(sizes)], noise[b]);
+  }
+  return from_rows(rows);
 }

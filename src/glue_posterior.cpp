@@ -1,9 +1,9 @@
-// Fitting the dependence, and putting boxes to the posterior.
+// Fitting the dependence, and building the posterior that questions are put to.
 #include <memory>
 #include <utility>
 
-#include "core/joint/pair.h"
-#include "core/joint/tree.h"
+#include "core/dependence/pair.h"
+#include "core/dependence/tree.h"
 #include "glue_joint.h"
 
 using namespace jointtail;
@@ -45,18 +45,54 @@ std::unique_ptr<Dependence> as_dependence(const Rcpp::List& model, Index dim) {
       dim, Rcpp::as<Parents>(model["parents"]), std::move(draws));
 }
 
-Effect as_effect(SEXP effect) {
-  if (Rf_isNull(effect) != 0) return {};
-  const Rcpp::List parts(effect);
-  return {as_rows(parts["shift"]), as_rows(parts["stretch"]), parts["pile"],
-          parts["pile_residual"]};
+Side as_side(const Rcpp::List& side, Kernel kernel) {
+  const Rcpp::List map = side["effect"];
+  const auto table = [&](const char* name) {
+    return map.containsElementNamed(name) ? as_rows(map[name])
+                                          : std::vector<Vector>{};
+  };
+  return {as_margin(as_sample(side["data"]), side["margin"], kernel),
+          {table("shift"), table("stretch"), map["pile"], map["pile_residual"],
+           table("above_pile"), map["lowest"], map["highest"], map["bent"],
+           map["whole"]}};
+}
+
+std::unique_ptr<Posterior> build_posterior(const Rcpp::List& model,
+                                           Kernel kernel) {
+  const Sample sample = as_sample(model["data"]);
+  const Rcpp::List dependence = model["dependence"];
+  const Rcpp::List sides = model["sides"];
+  const Rcpp::List opposites = model["opposites"];
+  Posterior::Parts parts{sample,
+                         {},
+                         {},
+                         model["context_weights"],
+                         as_dependence(dependence, sample.dim),
+                         {},
+                         model["inflation"]};
+  parts.fit.thresholds = as_rows(dependence["thresholds"]);
+  parts.fit.threshold_of_draw =
+      Rcpp::as<std::vector<int>>(dependence["threshold_of_draw"]);
+  parts.fit.misfit = dependence["misfit"];
+  parts.opposites.resize(sides.size());
+  for (Index j = 0; j < sides.size(); ++j) {
+    parts.sides.push_back(as_side(sides[j], kernel));
+    if (j < opposites.size() && Rf_isNull(opposites[j]) == 0)
+      parts.opposites[j] = as_side(opposites[j], kernel);
+  }
+  return std::make_unique<Posterior>(std::move(parts));
+}
+
+Record as_record(const Rcpp::List& record) {
+  SEXP at = record["at"];
+  return {as_sample(record["data"]),
+          {Rf_isNull(at) != 0 ? nullptr : REAL(at), record["reach"],
+           record["step"], record["regular"], Rcpp::as<int>(record["block"])},
+          static_cast<Witness>(Rcpp::as<int>(record["witness"]) - 1),
+          record["averaged"]};
 }
 
 }  // namespace
-
-const Posterior& jointtail::as_posterior(SEXP handle) {
-  return *Rcpp::XPtr<Posterior>(handle);
-}
 
 std::vector<Index> jointtail::as_positions(const std::vector<int>& numbers) {
   std::vector<Index> positions(numbers.begin(), numbers.end());
@@ -100,56 +136,16 @@ Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation,
   return result;
 }
 
-// A handle that lives for one question, and keeps `model` alive as long.
+// A handle that lives for one call of a verb, and keeps `parts` alive as long.
+// They are a `record`, and perhaps a `model`.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_posterior(const Rcpp::List& model, const Rcpp::List& plan) {
-  const Sample sample = as_sample(model["data"]);
-  const Rcpp::List dependence = model["dependence"];
-  const Rcpp::List margins = model["margins"];
-  const Rcpp::List effects = model["effects"];
-  Posterior::Parts parts{sample,
-                         {},
-                         {},
-                         model["condition_weights"],
-                         as_dependence(dependence, sample.dim),
-                         {},
-                         model["inflation"]};
-  parts.fit.thresholds = as_rows(dependence["thresholds"]);
-  parts.fit.threshold_of_draw =
-      Rcpp::as<std::vector<int>>(dependence["threshold_of_draw"]);
-  parts.fit.misfit = dependence["misfit"];
-  for (Index j = 0; j < margins.size(); ++j) {
-    parts.margins.push_back(as_margin(sample, margins[j], as_kernel(plan)));
-    parts.effects.push_back(as_effect(effects[j]));
-  }
-  return Rcpp::XPtr<Posterior>(new Posterior(std::move(parts)), true,
-                               R_NilValue, model);
-}
-
-// A row of the estimate, its interval and the undivided estimate for each box.
-// `boxes` holds the matrices `required` and `counted`, the vector `at_least`,
-// and perhaps the matrix `given`.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known,
-                              double confidence, bool vary_margins,
-                              const Rcpp::List& plan) {
-  const Posterior& posterior = as_posterior(handle);
-  const std::vector<Vector> required = as_rows(boxes["required"]);
-  const std::vector<Vector> counted = as_rows(boxes["counted"]);
-  const std::vector<int> at_least = boxes["at_least"];
-  const std::vector<Vector> given = boxes.containsElementNamed("given")
-                                        ? as_rows(boxes["given"])
-                                        : std::vector<Vector>{};
-  std::vector<Vector> rows(required.size());
-  parallel_for(length(rows), on_one_thread(plan), [&](Index i) {
-    const std::optional<Levels> condition =
-        given.empty() ? std::nullopt : std::optional<Levels>({given[i], {}, 0});
-    const Answer answer =
-        posterior.answer({required[i], counted[i], at_least[i]}, condition,
-                         {known, confidence, vary_margins});
-    rows[i] = {answer.estimate, answer.lower, answer.upper, answer.joint};
-  });
-  return from_rows(rows);
+SEXP cpp_questions(const Rcpp::List& parts, const Rcpp::List& plan) {
+  auto questions = std::make_unique<Questions>(
+      parts.containsElementNamed("model")
+          ? build_posterior(parts["model"], as_kernel(plan))
+          : nullptr,
+      as_record(parts["record"]));
+  return Rcpp::XPtr<Questions>(questions.release(), true, R_NilValue, parts);
 }
 
 // For each of `draws`, the limit at each row of `points`: of all the columns

@@ -1,23 +1,10 @@
 // What the record itself shows: episodes, and signs of trouble.
+#include "core/answers/check.h"
 #include "core/sample/episodes.h"
 #include "core/sample/screen.h"
 #include "glue.h"
 
 using namespace jointtail;
-
-// A row of the numbers of rows and of episodes, and the sum of the episodes'
-// squared sizes, for each rung.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_episode_ladder(const Rcpp::NumericVector& times,
-                                       const Rcpp::NumericVector& scores,
-                                       int rows, double gap) {
-  std::vector<Vector> table;
-  for (const Rung& rung : episode_ladder(times.begin(), scores.begin(),
-                                         scores.size(), rows, gap)) {
-    table.push_back({rung.rows, rung.episodes, rung.squares});
-  }
-  return from_rows(table);
-}
 
 // [[Rcpp::export(rng = false)]]
 double cpp_choose_gap(const std::vector<double>& times, double step, int rows) {
@@ -31,6 +18,15 @@ std::vector<double> cpp_observed_shares(const Rcpp::List& data, int column,
   const Column values(as_sample(data), column - 1);
   for (double& level : levels) level = values.share(values.count_above(level));
   return levels;
+}
+
+// The levels that the shares p of a column pass, and NA beyond its values.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_observed_levels(const Rcpp::List& data, int column,
+                                        std::vector<double> p) {
+  const Column values(as_sample(data), column - 1);
+  for (double& share : p) share = values.level(share);
+  return p;
 }
 
 // The signs of trouble in the top `depth` of one column, or NULL for none.
@@ -53,16 +49,47 @@ SEXP cpp_screen(const Rcpp::List& data, int column, int depth) {
   const Succession succession = whole && !is_sorted(sample)
                                     ? find_succession(sample, column - 1)
                                     : Succession{};
-  if (strays.empty() && piles.empty() && succession.drift == 1 &&
+  if (strays.empty() && piles.empty() && succession.drift.ratio == 1 && !succession.wanders &&
       succession.clustering == 1)
     return R_NilValue;
   return Rcpp::List::create(Rcpp::Named("strays") = from_rows(strays),
                             Rcpp::Named("piles") = from_rows(piles),
-                            Rcpp::Named("drift") = succession.drift,
+                            Rcpp::Named("drift") = succession.drift.ratio, Rcpp::Named("wanders") = succession.wanders,
                             Rcpp::Named("clustering") = succession.clustering);
 }
 
 // [[Rcpp::export(rng = false)]]
 bool cpp_is_sorted(const Rcpp::List& data) {
   return is_sorted(as_sample(data));
+}
+
+// A row for each of `pairs`, where a column with itself means that column alone:
+// the extremes, those in the last half, their variance, the p-value, the ratio.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_drift(const Rcpp::List& data,
+                              const Rcpp::IntegerMatrix& pairs) {
+  const Sample sample = as_sample(data);
+  std::vector<Vector> rows;
+  for (int i = 0; i < pairs.nrow(); ++i) {
+    const Index a = pairs(i, 0) - 1;
+    const Index b = pairs(i, 1) - 1;
+    const Drift drift = a == b ? find_succession(sample, a).drift
+                               : find_joint_drift(sample, a, b);
+    rows.push_back(
+        {drift.count, drift.late, drift.variance, drift.p_value, drift.ratio});
+  }
+  return from_rows(rows);
+}
+
+// For each count: its range, its p-value and whether it passes. `counts` has the
+// columns observed, expected, variance and cluster.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_judge(const Rcpp::NumericMatrix& counts) {
+  std::vector<Vector> rows = as_rows(counts);
+  for (Vector& row : rows) {
+    const Verdict verdict = judge({row[0], row[1], row[2], row[3]}, length(rows));
+    row = {verdict.lower, verdict.upper, verdict.p_value,
+           static_cast<double>(verdict.ok)};
+  }
+  return from_rows(rows);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "special.h"
@@ -125,8 +126,14 @@ Vector lattice_fractions(Index count, Index axis) {
 }
 
 Vector lattice_normals(Index count, Index axis) {
+  // Every question asks for the same few short ones.
+  constexpr Index kLongestKept = 400;
+  thread_local std::map<std::pair<Index, Index>, Vector> kept;
+  const auto found = kept.find({count, axis});
+  if (found != kept.end()) return found->second;
   Vector scores = lattice_fractions(count, axis);
   for (double& score : scores) score = -quick_normal_quantile(score);
+  if (count <= kLongestKept) kept[{count, axis}] = scores;
   return scores;
 }
 

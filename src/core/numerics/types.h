@@ -23,4 +23,10 @@ inline double real(Index count) { return static_cast<double>(count); }
 
 inline double square(double x) { return x * x; }
 
+// Rises smoothly from 0 at `from` to 1 at `to`, which may be the smaller.
+inline double ramp(double x, double from, double to) {
+  const double t = (x - from) / (to - from);
+  return t > 0 ? (t < 1 ? t * t * (3 - 2 * t) : 1) : 0;
+}
+
 }  // namespace jointtail

@@ -44,6 +44,12 @@ Index Column::position_of(double p) const {
   return std::clamp<Index>(position, 0, size_ - 1);
 }
 
+double Column::level(double p) const {
+  if (p * real(size_) < 1 - 1e-9) return kNaN;
+  const Index position = position_of(p);
+  return censored_at(position) ? kNaN : top(position);
+}
+
 double Column::share_of_row(Index row) const {
   if (sample_.value(row, j_) == -kInf) return kNaN;
   if (shares_.empty()) return (sample_.depth(row, j_) - 0.5) / real(size_);

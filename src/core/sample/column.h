@@ -41,6 +41,8 @@ class Column {
   }
   // The position of the value that is exceeded with probability p.
   Index position_of(double p) const;
+  // That value, and NaN if p is too small for the column to show it.
+  double level(double p) const;
   // A row's probability of being exceeded, and NaN if it is missing. Censored
   // rows are spread evenly over what lies above them.
   double share_of_row(Index row) const;

@@ -3,40 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <functional>
 
 namespace jointtail {
-
-std::vector<Rung> episode_ladder(const double* times, const double* scores,
-                                 Index n, Index rows, double gap) {
-  std::vector<Index> kept;
-  for (Index i = 0; i < n; ++i) {
-    if (!std::isnan(scores[i])) kept.push_back(i);
-  }
-  std::vector<Rung> ladder;
-  for (rows = std::min(rows, length(kept)); rows > 0; rows /= 2) {
-    Vector values(kept.size());
-    std::transform(kept.begin(), kept.end(), values.begin(),
-                   [=](Index i) { return scores[i]; });
-    std::nth_element(values.begin(), values.begin() + rows - 1, values.end(),
-                     std::greater<>());
-    const double level = values[rows - 1];
-    kept.erase(std::remove_if(kept.begin(), kept.end(),
-                              [=](Index i) { return scores[i] < level; }),
-               kept.end());
-    Rung rung{real(length(kept)), 0, 0};
-    for (Index begin = 0, end = 1; begin < length(kept); begin = end++) {
-      while (end < length(kept) &&
-             times[kept[end]] - times[kept[end - 1]] <= gap)
-        ++end;
-      ++rung.episodes;
-      rung.squares += square(real(end - begin));
-    }
-    if (ladder.empty() || rung.rows < ladder.back().rows)
-      ladder.push_back(rung);
-  }
-  return ladder;
-}
 
 double choose_gap(const Vector& times, double step, Index rows) {
   // Round numbers of hours and of days.

@@ -3,8 +3,94 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
+
+#include "../numerics/special.h"
 
 namespace jointtail {
+namespace {
+
+// A line through the counts in equal stretches, judged by their scatter about
+// it, so that clusters and seasons are not taken for a trend. `places` are
+// those of the extreme rows among `size`.
+Drift drift_of(const std::vector<Index>& places, Index size) {
+  constexpr Index kStretches = 24;
+  constexpr double kBeyondDoubt = 3.6;
+  constexpr double kWorthSaying = 1.4;
+  std::array<double, kStretches> counts{};
+  for (const Index place : places) ++counts[place * kStretches / size];
+  Drift drift;
+  drift.count = real(length(places));
+  if (drift.count < 10) return {};
+  const double mean = drift.count / kStretches;
+  double product = 0;
+  double lever = 0;
+  double scatter = 0;
+  std::array<double, 3> thirds{0.5, 0.5, 0.5};
+  for (Index s = 0; s < kStretches; ++s) {
+    const double offset = real(s) - (kStretches - 1) / 2.0;
+    product += offset * counts[s];
+    lever += offset * offset;
+    scatter += square(counts[s] - mean);
+    thirds[3 * s / kStretches] += counts[s];
+    if (offset > 0) drift.late += counts[s];
+  }
+  const double explained = product * product / lever;
+  const double variance =
+      std::max((scatter - explained) / (kStretches - 2), mean);
+  const double score = std::sqrt(explained / variance);
+  const double ratio = thirds[2] / thirds[0];
+  drift.variance = variance * kStretches / 4;
+  drift.p_value = 2 * normal_survival(score);
+  if (score > kBeyondDoubt && std::max(ratio, 1 / ratio) > kWorthSaying)
+    drift.ratio = ratio;
+  return drift;
+}
+
+// The places of some rising `rows` among those that have the columns a and b,
+// and last the number of those.
+std::vector<Index> places_of(const Sample& sample, std::vector<Index> rows,
+                             Index a, Index b) {
+  rows.push_back(sample.rows);
+  const Index last = sample.rows - 1;
+  if (sample.top(last, a) > -kInf && sample.top(last, b) > -kInf) return rows;
+  Index present = 0;
+  Index row = 0;
+  for (Index& place : rows) {
+    for (; row < place; ++row) {
+      present += static_cast<Index>(sample.value(row, a) > -kInf &&
+                                    sample.value(row, b) > -kInf);
+    }
+    place = present;
+  }
+  return rows;
+}
+
+Drift drift_in(const Sample& sample, const std::vector<Index>& rows, Index a,
+               Index b) {
+  std::vector<Index> places = places_of(sample, rows, a, b);
+  const Index size = places.back();
+  places.pop_back();
+  return drift_of(places, size);
+}
+
+// A random walk crosses its median about 0.6 sqrt(n) times.
+bool wanders(const Sample& sample, Index j, Index size) {
+  const double median = sample.top(size / 2, j);
+  const Index below = sample.count_above(median, j);
+  const double most = 1.5 * std::sqrt(real(size));
+  if (size < 200 || below < size / 3) return false;
+  double crossings = 0;
+  bool above = false;
+  for (Index row = 0; row < sample.rows && crossings < most; ++row) {
+    if (sample.value(row, j) == -kInf) continue;
+    crossings += static_cast<double>(above != (sample.value(row, j) > median));
+    above = sample.value(row, j) > median;
+  }
+  return crossings < most;
+}
+
+}  // namespace
 
 // Measured from the middle of the data, the i-th gap between logarithms of the
 // largest values, times i, is about exponential with the same mean for all i.
@@ -76,7 +162,6 @@ std::vector<Column::Run> find_piles(const Column& column, Index depth) {
 }
 
 Succession find_succession(const Sample& sample, Index j) {
-  constexpr Index kStretches = 24;
   const Index size = sample.count_above(-kInf, j);
   const Index count =
       sample.count_above(sample.top(std::min<Index>(size / 20, 20000), j), j);
@@ -87,40 +172,48 @@ Succession find_succession(const Sample& sample, Index j) {
   double followed = 0;
   for (Index i = 1; i < count; ++i)
     followed += static_cast<double>(rows[i] == rows[i - 1] + 1);
-  // Stretches hold equal numbers of the values that are not missing.
-  std::array<double, kStretches> counts{};
-  Index present = 0;
-  for (Index i = 0, row = 0; i < count; ++i) {
-    for (; size < sample.rows && row < rows[i]; ++row)
-      present += static_cast<Index>(sample.value(row, j) > -kInf);
-    ++counts[(size < sample.rows ? present : rows[i]) * kStretches / size];
-  }
-
-  Succession result;
+  Succession result{drift_in(sample, rows, j, j), 1, wanders(sample, j, size)};
   const double chance = square(real(count)) / real(size);
   if (followed > std::max(1.5 * chance, chance + 4 * std::sqrt(chance) + 2))
     result.clustering = followed / chance;
-  // A line through the counts, judged by their scatter about it, so that
-  // clusters and seasons are not taken for a trend.
-  const double mean = real(count) / kStretches;
-  double product = 0;
-  double lever = 0;
-  double scatter = 0;
-  std::array<double, 3> thirds{0.5, 0.5, 0.5};
-  for (Index s = 0; s < kStretches; ++s) {
-    const double offset = real(s) - (kStretches - 1) / 2.0;
-    product += offset * counts[s];
-    lever += offset * offset;
-    scatter += square(counts[s] - mean);
-    thirds[3 * s / kStretches] += counts[s];
-  }
-  const double explained = product * product / lever;
-  const double variance =
-      std::max((scatter - explained) / (kStretches - 2), mean);
-  const double ratio = thirds[2] / thirds[0];
-  if (explained > square(3.6) * variance && std::max(ratio, 1 / ratio) > 1.4)
-    result.drift = ratio;
   return result;
+}
+
+Drift find_joint_drift(const Sample& sample, Index a, Index b) {
+  // The rows that have both columns are cut in two.
+  const auto present = [&](Index row) {
+    return sample.value(row, a) > -kInf && sample.value(row, b) > -kInf;
+  };
+  const Index size = places_of(sample, {}, a, b).back();
+  Index half = 0;
+  for (Index seen = 0; seen < size / 2; ++half)
+    seen += static_cast<Index>(present(half));
+  const auto top_of = [&](Index j) {
+    const Index quota = std::min<Index>(size / 20, 20000);
+    std::array<Vector, 2> values;
+    std::array<std::vector<Index>, 2> rows;
+    for (Index i = 0; i < sample.rows && std::min(length(rows[0]), length(rows[1])) <= quota; ++i) {
+      const Index row = sample.row_at(i, j);
+      const Index side = row < half ? 0 : 1;
+      if (!present(row) || length(rows[side]) > quota) continue;
+      rows[side].push_back(row);
+      values[side].push_back(sample.top(i, j));
+    }
+    // Ties at the cut are left out, since their order is that of the rows.
+    std::vector<Index> all;
+    for (Index side = 0; side < 2; ++side) {
+      for (Index i = 0; i < length(rows[side]) && values[side][i] > values[side].back(); ++i)
+        all.push_back(rows[side][i]);
+    }
+    std::sort(all.begin(), all.end());
+    return all;
+  };
+  const std::vector<Index> first = top_of(a);
+  const std::vector<Index> second = top_of(b);
+  std::vector<Index> both;
+  std::set_intersection(first.begin(), first.end(), second.begin(),
+                        second.end(), std::back_inserter(both));
+  return drift_in(sample, both, a, b);
 }
 
 bool is_sorted(const Sample& sample) {

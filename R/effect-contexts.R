@@ -1,0 +1,137 @@
+# The covariates that an answer is for.
+#
+# A fit's `contexts` are a `frame` of a few combinations of them, with `weights`, and for each row
+# of the record the one that stands for it, `of_row`. `stated` holds what `newdata` has fixed.
+
+# Each distinct row of `frame` if they are few, and otherwise the middles of groups in order of their
+# effect. The groups are smallest where extremes are likeliest. `data` are the residuals.
+typical_contexts <- function(data, effects, frame = data$covariates$frame, most = 48) {
+  pull <- 0
+  spread <- 0
+  for (j in which(lengths(effects) > 0)) {
+    moved <- effect_at(effects[[j]], column_design(data, j, frame), 1)
+    size <- column_size(data, j) * (effects[[j]]$share %||% 1)
+    levels <- top_values(data, j, ceiling(size * c(0.01, 0.1)))
+    unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]))
+    own <- drop((moved$shift + moved$stretch * levels[1]) / unit + log10(moved$above_pile %||% 1))
+    # Unequal weights keep the effects on two columns from cancelling.
+    pull <- pull + sqrt(j) * own
+    spread <- spread + diff(range(own))
+  }
+  # A unit is about a tenfold change in probability, so weak effects need few groups.
+  most <- clamp(ceiling(12 * spread), 6, most)
+  group <- match(pull, sort(unique(pull)))
+  if (max(group) > max(most, 12)) {
+    rank <- ceiling(most * (1 - sqrt(1 - ppoints(length(pull), 0.5))))
+    group[order(pull)] <- match(rank, unique(rank))
+  }
+  sizes <- tabulate(group)
+  middles <- order(pull)[cumsum(sizes) - sizes %/% 2]
+  list(frame = frame_rows(frame, middles), weights = sizes / sum(sizes), of_row = group)
+}
+
+# Whether answers mix several contexts.
+is_averaging <- function(object) {
+  length(object$contexts$weights) > 1 && any(lengths(object$effects) > 0)
+}
+
+# Some covariates at some `rows` of the record, as stated or else as observed.
+covariates_at <- function(object, names, rows) {
+  stated <- object$contexts$stated
+  lapply(setNames(nm = names), function(name) {
+    if (name %in% names(stated)) {
+      frame_rows(stated[name], rep(1L, length(rows)))[[1]]
+    } else {
+      frame_rows(object$data$covariates$frame[name], rows)[[1]]
+    }
+  })
+}
+
+# The record under the fit's contexts: as observed, or with its rows moved to the stated covariates.
+record_data <- function(object) {
+  data <- object$data
+  if (is.null(object$contexts$stated)) return(data)
+  contexts <- object$contexts
+  values <- data$values
+  for (j in which(lengths(object$effects) > 0)) {
+    moved <- effect_at(object$effects[[j]], column_design(data, j, contexts$frame), 1)
+    own <- moved$shift[contexts$of_row] + moved$stretch[contexts$of_row] * object$adjusted$values[, j]
+    bounds <- oriented_bounds(data, j)
+    if (is_bent(data, j)) own <- bounds[2] - exp(-own)
+    pile <- if (object$effects[[j]]$pile > -Inf) pile_of(data, j) else -Inf
+    free <- values[, j] > pile
+    values[free, j] <- clamp(own[free], max(pile, bounds[1]), bounds[2])
+  }
+  data[c("values", "n", "depths", "order")] <- ranked(values)
+  data
+}
+
+stated_frame <- function(object, newdata) {
+  frame <- read_newdata(newdata, object$data)
+  check_size(NROW(frame[[1]]), 1e4, "rows of `newdata`")
+  warn_of_extrapolation(object$data, frame)
+  frame
+}
+
+states_all <- function(object, frame) all(names(object$data$covariates$frame) %in% names(frame))
+
+# The fit under one row of covariates. Those that it lacks are averaged as observed.
+under_stated <- function(object, stated) {
+  object$contexts <- list(frame = stated, weights = 1, of_row = 1L, stated = stated)
+  if (!states_all(object, stated)) {
+    data <- object$data
+    frame <- covariates_at(object, names(data$covariates$frame), seq_len(data$n))
+    object$contexts <- c(
+      typical_contexts(object$adjusted, object$effects, frame), list(stated = stated)
+    )
+  }
+  object
+}
+
+# The fit under the covariates of other rows, which the record says nothing about directly.
+under_frame <- function(object, frame) {
+  object$contexts <- c(typical_contexts(object$adjusted, object$effects, frame), elsewhere = TRUE)
+  object
+}
+
+# The fit under `newdata`, for a verb that takes a single row of it.
+under_newdata <- function(object, newdata, verb) {
+  if (is.null(newdata)) return(object)
+  frame <- stated_frame(object, newdata)
+  if (NROW(frame[[1]]) > 1) abort(verb, "() takes one row of `newdata`, not ", NROW(frame[[1]]), ".")
+  under_stated(object, frame)
+}
+
+# The tables that `answer(fit)` gives under each row of `newdata`, after its covariates.
+for_newdata <- function(object, newdata, answer) {
+  if (is.null(newdata)) return(with_footer(answer(object), contexts_note(object)))
+  frame <- stated_frame(object, newdata)
+  tables <- slowly_apply(seq_len(NROW(frame[[1]])), function(row) {
+    answer(under_stated(object, frame_rows(frame, row)))
+  })
+  after_covariates(do.call(rbind, tables), frame, object, attr(tables[[1]], "footer"))
+}
+
+# `table` has the same number of rows for each of `frame`.
+after_covariates <- function(table, frame, object, footer) {
+  rows <- rep(seq_len(NROW(frame[[1]])), each = nrow(table) / NROW(frame[[1]]))
+  stated <- frame_rows(Filter(Negate(is.matrix), frame), rows)
+  object$contexts$stated <- frame
+  with_footer(
+    list2DF(c(stated[setdiff(names(stated), names(table))], table)),
+    c(footer, contexts_note(object, "return_period" %in% names(table)))
+  )
+}
+
+contexts_note <- function(object, timed = FALSE) {
+  if (is.null(object$contexts)) return(NULL)
+  stated <- names(object$contexts$stated)
+  if (is.null(stated)) {
+    return("Answers average over the observed covariates; `newdata` states conditions.")
+  }
+  rest <- setdiff(names(object$data$covariates$frame), stated)
+  c(
+    if (length(rest) > 0) paste0("Answers average over ", listed(ticked(rest)), " as observed."),
+    if (timed) "A return period assumes that the conditions in `newdata` hold throughout."
+  )
+}

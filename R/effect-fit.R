@@ -1,0 +1,137 @@
+# From a column's values to the residuals that its margin describes, and back: a known bound bends
+# the scale, and covariates then shift and stretch it.
+#
+# A column's effect holds `coefficients`, with a row for the central estimate and one for each
+# draw: the origin, then the terms of the location, of the scale, and of the scale in logarithms.
+# A column with a `pile` also has the log odds of a value `above_pile`.
+
+effect_forms <- c("additive", "multiplicative", "additive and multiplicative")
+
+# The effects, and the `adjusted` data to which everything else is fitted.
+remove_effects <- function(data, block) {
+  columns <- seq_along(data$names)
+  bounded <- Filter(function(j) oriented_bounds(data, j)[2] < Inf, columns)
+  if (is.null(data$covariates) && length(bounded) == 0) return(list())
+  adjusted <- Reduce(with_bound, bounded, data)
+  effects <- lapply(columns, function(j) {
+    if (!is.null(data$covariates$models[[j]])) fit_effect(adjusted, j, block)
+  })
+  values <- adjusted$values
+  for (j in which(lengths(effects) > 0)) {
+    values[, j] <- residuals_of(effects[[j]], adjusted, j)
+    piled <- effects[[j]]$pile > -Inf
+    effects[[j]]$pile_residual <- if (piled) min(values[values[, j] > -Inf, j]) else -Inf
+  }
+  adjusted[c("values", "n", "depths", "order")] <- ranked(values)
+  if (is.null(data$covariates)) return(list(adjusted = adjusted))
+  list(effects = effects, adjusted = adjusted, contexts = typical_contexts(adjusted, effects))
+}
+
+# The least and the greatest oriented value that column j can have.
+oriented_bounds <- function(data, j) {
+  if (is.null(data$bounds)) c(-Inf, Inf) else sort(data$signs[j] * data$bounds[[j]])
+}
+
+# A tail that approaches its bound is fitted to minus the log of the distance left. That is not
+# done if values reach the bound, or if an offset moves them on their own scale.
+is_bent <- function(data, j) {
+  highest <- oriented_bounds(data, j)[2]
+  highest < Inf && top_values(data, j, 1) < highest && !has_offset(data$covariates$models[[j]])
+}
+
+# Values at a bound stand for all that would have gone beyond it, as censored ones do.
+with_bound <- function(data, j) {
+  highest <- oriented_bounds(data, j)[2]
+  if (is_bent(data, j)) {
+    data$values[, j] <- -log(highest - data$values[, j])
+  } else if (any(data$values[, j] == highest)) {
+    data$censored <- data$censored %||% matrix(FALSE, data$n, length(data$names))
+    data$censored[, j] <- data$censored[, j] | data$values[, j] == highest
+  }
+  data
+}
+
+# The value that a large part of column j has at its bottom, or -Inf.
+pile_of <- function(data, j) {
+  size <- column_size(data, j)
+  bottom <- tie_runs(data, j, size)
+  if (bottom$size >= max(0.02 * size, 5)) bottom$value else -Inf
+}
+
+fit_effect <- function(data, j, block) {
+  design <- column_design(data, j, data$covariates$frame)
+  pile <- pile_of(data, j)
+  if (ncol(design$terms) == 0) {
+    return(list(coefficients = matrix(0, constant("draws") + 1, 1), pile = pile))
+  }
+  # Whatever the offset, the pile stays below every other value.
+  values <- data$values[, j]
+  free <- values > pile
+  values[free] <- values[free] - design$offset[free]
+  floor <- if (pile > -Inf) min(values[free]) - diff(range(values[free])) else -Inf
+  values[!free & values > -Inf] <- floor
+  own <- c(ranked(cbind(values)), list(censored = data$censored[, j, drop = FALSE]))
+  fit <- cpp_fit_effect(own, 1, design$terms, design$logged, floor, block, sample_plan())
+  if (nrow(fit$coefficients) == 0) {
+    abort("The effect of `covariates` on ", ticked(data$names[j]), " cannot be estimated: the ",
+          "column has too few distinct values, or a term is constant where it is observed.")
+  }
+  list(
+    coefficients = fit$coefficients, pile = pile, weights = setNames(fit$weights, effect_forms),
+    above_pile = if (pile > -Inf) fit$above_pile, share = sum(free) / column_size(data, j)
+  )
+}
+
+moves_pile <- function(effect) any(effect$above_pile[1, -1] != 0)
+
+# The design of column j under `frame`, with its offset oriented.
+column_design <- function(data, j, frame) {
+  design <- covariate_design(data$covariates$models[[j]], frame)
+  design$offset <- data$signs[j] * design$offset
+  design
+}
+
+# A value is shift + stretch * residual, and `above_pile` multiplies the share of values above the
+# pile. Each has a row for each row of `design`, and a column for each of the effect's `rows`.
+effect_at <- function(effect, design, rows = TRUE) {
+  coefficients <- effect$coefficients[rows, , drop = FALSE]
+  terms <- seq_len(ncol(design$terms))
+  scaling <- cbind(design$terms, design$logged)
+  stretch <- exp(tcrossprod(scaling, coefficients[, -c(1, 1 + terms), drop = FALSE]))
+  location <- tcrossprod(design$terms, coefficients[, 1 + terms, drop = FALSE])
+  moved <- list(
+    shift = design$offset + location + (1 - stretch) * rep(coefficients[, 1], each = nrow(stretch)),
+    stretch = stretch
+  )
+  if (!is.null(effect$above_pile)) {
+    odds <- tcrossprod(cbind(1, design$terms), effect$above_pile[rows, , drop = FALSE])
+    moved$above_pile <- stats::plogis(odds) / effect$share
+  }
+  moved
+}
+
+residuals_of <- function(effect, data, j) {
+  moved <- effect_at(effect, column_design(data, j, data$covariates$frame), 1)
+  values <- data$values[, j]
+  residuals <- drop((values - moved$shift) / moved$stretch)
+  free <- residuals[values > effect$pile]
+  piled <- values == effect$pile & values > -Inf
+  replace(residuals, piled, min(free) - 1e-9 * diff(range(free)))
+}
+
+# Column j's map from residuals to values under the fit's contexts, as the core takes it.
+core_effect <- function(object, j) {
+  data <- object$data
+  effect <- object$effects[[j]]
+  bounds <- oriented_bounds(data, j)
+  c(
+    if (!is.null(effect)) effect_at(effect, column_design(data, j, object$contexts$frame)),
+    list(
+      pile = if (isTRUE(effect$pile > -Inf)) pile_of(data, j) else -Inf,
+      pile_residual = effect$pile_residual %||% -Inf, lowest = bounds[1], highest = bounds[2],
+      bent = is_bent(data, j),
+      whole = !has_offset(data$covariates$models[[j]]) && is_whole(top_values(data, j, 1:6)) &&
+        is_whole(data$values[, j])
+    )
+  )
+}

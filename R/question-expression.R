@@ -1,0 +1,200 @@
+# Users' expressions: checked once, then evaluated on scenarios and on rows.
+
+# R itself evaluates calls nested this deep, with room to spare.
+deepest_formula <- 1500
+
+# A list of the `code`, its `env` and `text`, the `columns` and `covariates` that it uses, and
+# `of(values)`, which evaluates it on a list of them. A `condition` must be logical.
+as_expression <- function(formula, data, arg, condition = FALSE) {
+  check_formula(formula, arg, if (condition) "~ a + b > 10" else "~ a + b")
+  calls <- calls_within(formula[[2]], arg)
+  text <- paste0("`", arg, "` (", shortened(formula_text(formula)), ")")
+  expression <- new_expression(formula[[2]], environment(formula) %||% globalenv(), data, text)
+  evaluate <- expression$of
+  expression$of <- function(values) {
+    check_result(evaluate(values), NROW(values[[1]]), text, condition)
+  }
+  rows <- c(round(seq(1, nrow(data$values), length.out = 40)), data$order[1, expression$columns])
+  rows <- unique(rows)
+  probe <- c(
+    formula_values(data, pmax(data$values[rows, , drop = FALSE], -1e150), expression$variables),
+    frame_rows(data$covariates$frame, rows)
+  )
+  whole <- expression$of(probe)
+  if (length(expression$columns) == 0 && length(expression$covariates) == 0) {
+    abort(text, " uses none of the columns, ", listed(ticked(data$names)), ".")
+  }
+  part <- seq(2, length(rows), by = 3)
+  if (!isTRUE(all.equal(expression$of(frame_rows(probe, part)), whole[part])) ||
+        any(vapply(calls, summarises, NA, c(data$names, ".")))) {
+    abort(text, " must work row by row, but its value depends on the other rows. Compute ",
+          "summaries such as quantile() beforehand, and use pmax() and pmin() for max() and min().")
+  }
+  expression
+}
+
+# The same without its checks, for the parts of an expression that has passed them.
+new_expression <- function(code, env, data, text) {
+  variables <- all.vars(code)
+  dotted <- "." %in% setdiff(variables, data$names)
+  list(
+    code = code, env = env, text = text, variables = variables,
+    columns = which(dotted | data$names %in% variables),
+    covariates = intersect(names(data$covariates$frame), variables),
+    of = function(values) {
+      tryCatch(
+        suppressWarnings(eval(code, values, env)),
+        error = function(e) abort(text, formula_failure(variables, env, data, e))
+      )
+    }
+  )
+}
+
+is_constant <- function(expression) {
+  length(expression$columns) == 0 && length(expression$covariates) == 0
+}
+
+shortened <- function(text, most = 80) {
+  if (nchar(text) > most) paste(strtrim(text, most - 4), "...") else text
+}
+
+# Every call in `code`, found level by level, since a long sum is deeply nested.
+calls_within <- function(code, arg) {
+  found <- list()
+  level <- list(code)
+  for (depth in seq_len(deepest_formula)) {
+    level <- Filter(function(x) is.call(x) && !identical(x[[1]], quote(`function`)), level)
+    if (length(level) == 0) return(found)
+    found <- c(found, level)
+    level <- unlist(lapply(level, function(x) as.list(x)[-1]), recursive = FALSE)
+  }
+  abort("The formula in `", arg, "` is nested more than ", deepest_formula, " deep. Write a long ",
+        "sum as ~ . %*% weights.")
+}
+
+call_name <- function(code) if (is.call(code) && is.name(code[[1]])) as.character(code[[1]]) else ""
+
+# Whether a call passes a column to a function that reduces it to one number.
+summarises <- function(call, names) {
+  reducers <- c("max", "min", "sum", "mean", "median", "quantile", "sd", "var", "any", "all")
+  call_name(call) %in% reducers &&
+    any(vapply(as.list(call)[-1], function(x) is.name(x) && as.character(x) %in% names, NA))
+}
+
+formula_failure <- function(variables, env, data, error) {
+  known <- function(name) !is.null(value <- get0(name, env)) && !is.function(value)
+  own <- c(data$names, names(data$covariates$frame), ".")
+  unknown <- Filter(Negate(known), setdiff(variables, own))
+  if (length(unknown) == 0) return(paste(" fails:", conditionMessage(error)))
+  paste0(
+    " uses the unknown name ", listed(ticked(unknown)), ", and fails: ", conditionMessage(error),
+    ". The columns are ", listed(ticked(data$names)), "."
+  )
+}
+
+check_result <- function(result, size, text, condition) {
+  if (length(result) != size) {
+    abort(text, " gives a result of length ", length(result), " for ", size,
+          " rows. It must give one ",
+          "value for each: use pmax(), pmin(), `&` and `|`, not max(), min(), `&&` and `||`.")
+  }
+  if (!is.logical(result) && (condition || !is.numeric(result))) {
+    abort(text, " must give ", if (condition) "a logical condition, TRUE or FALSE" else "numbers",
+          ", not values of class ", class(result)[1], ".")
+  }
+  if (condition) as.vector(result) else as.double(result)
+}
+
+# Oriented values of some `columns`, as a list on the user's scale.
+user_columns <- function(data, values, columns = seq_along(data$names)) {
+  setNames(
+    lapply(seq_along(columns), function(i) data$signs[columns[i]] * values[, i]),
+    data$names[columns]
+  )
+}
+
+# What a formula in some `variables` sees of them: the columns that it names, and `.` if it is used.
+formula_values <- function(data, values, variables, columns = seq_along(data$names)) {
+  dotted <- "." %in% setdiff(variables, data$names)
+  named <- union(if (!dotted) 1, which(data$names[columns] %in% variables))
+  c(
+    user_columns(data, values[, named, drop = FALSE], columns[named]),
+    if (dotted) {
+      whole <- if (all(data$signs > 0)) values else flip(data, values)
+      list(. = structure(whole, dimnames = list(NULL, data$names)))
+    }
+  )
+}
+
+# A column's name, weights, or a formula. A column's own lower tail changes its sign, so that
+# large values are the extreme ones: `side` is then -1.
+as_response <- function(of, data, arg = "of") {
+  if (is.null(of) && length(data$names) == 1) of <- 1
+  if (is.null(of)) {
+    abort("`of` must say what to describe: a column's name, named weights, or a formula such as ~ ",
+          paste(data$names[1:2], collapse = " + "), ".")
+  }
+  if (is_weights(of, data)) of <- weighted_sum(of, data)
+  if (is_formula(of)) {
+    response <- c(as_expression(of, data, arg), side = 1)
+    if (length(response$columns) == 0) abort(response$text, " uses none of the columns.")
+    return(c(response, label = shortened(sub("^~", "", formula_text(of)), 40)))
+  }
+  j <- as_columns(of, data$names, arg, 1)
+  code <- as.name(data$names[j])
+  if (data$signs[j] < 0) code <- call("-", code)
+  c(
+    new_expression(code, baseenv(), data, ticked(data$names[j])),
+    list(side = data$signs[j], column = j, label = data$names[j])
+  )
+}
+
+# A single number without a name is a column's position.
+is_weights <- function(of, data) {
+  is.numeric(of) && (!is.null(names(of)) || length(of) > 1 && length(of) == length(data$names))
+}
+
+weighted_sum <- function(weights, data) {
+  columns <- as_columns(names(weights) %||% seq_along(weights), data$names, "names(of)")
+  weights <- check_numbers(weights, "of", "finite weights", sizes = NULL)
+  if (all(weights == 0)) abort("The weights in `of` are all 0.")
+  terms <- Map(function(w, name) call("*", w, as.name(name)), weights, data$names[columns])
+  as_one_sided(Reduce(function(a, b) call("+", a, b), terms[weights != 0]))
+}
+
+as_one_sided <- function(code, env = baseenv()) stats::as.formula(call("~", code), env)
+
+# A layer is an `inner` response held between a `floor` and a `cap`. The inner one has milder
+# versions in the record even where no row reaches the layer.
+as_layer <- function(response, data) {
+  part <- function(code) new_expression(code, response$env, data, response$text)
+  code <- response$code
+  limits <- c(-Inf, Inf)
+  while (call_name(code) %in% c("pmin", "pmax") && length(code) == 3) {
+    parts <- lapply(as.list(code)[-1], part)
+    fixed <- vapply(parts, is_constant, NA)
+    limit <- if (sum(fixed) == 1) parts[[which(fixed)]]$of(NULL)
+    if (!is.numeric(limit) || length(limit) != 1) break
+    limits[1 + (call_name(code) == "pmin")] <- clamp(limit, limits[1], limits[2])
+    code <- parts[[which(!fixed)]]$code
+  }
+  list(inner = part(code), floor = limits[1], cap = limits[2])
+}
+
+# An expression in each row of the record, and NA where the row lacks one of its columns. With
+# `raised`, censored values are put far beyond the rest.
+on_record <- function(object, expression, raised = FALSE, data = record_data(object)) {
+  columns <- union(expression$columns, if (length(expression$columns) == 0) 1L)
+  values <- data$values[, columns, drop = FALSE]
+  if (!is.null(data$sizes)) values[values == -Inf] <- NA
+  if (raised) {
+    far <- apply(values, 2, function(x) max(x, na.rm = TRUE) + 100 * diff(range(x, na.rm = TRUE)))
+    flags <- data$censored[, columns, drop = FALSE]
+    values[flags] <- far[col(values)[flags]]
+  }
+  result <- as.double(expression$of(c(
+    formula_values(data, values, expression$variables, columns),
+    covariates_at(object, expression$covariates, seq_len(nrow(values)))
+  )))
+  if (is.null(data$sizes)) result else replace(result, is.na(rowSums(values)), NA)
+}

@@ -1,0 +1,36 @@
+# A back-test of value at risk: the rows beyond a response's fitted levels.
+
+# The levels are those of each row's own covariates, so they move as a daily value at risk does.
+response_counts <- function(object, rows, of) {
+  data <- rows %||% object$data
+  response <- as_response(of, object$data)
+  values <- on_record(list(data = data), response)
+  present <- !is.na(values)
+  shares <- c(0.1, 0.05, 0.01, 0.005, 0.001, 1e-4)
+  shares <- shares[shares * sum(present) >= 0.2 | shares == 0.1]
+  levels <- levels_by_row(object, data, response, list(p = shares, spread = 0 * shares))
+  expected <- shares * sum(present)
+  # A fitted level is about as uncertain as the count of the fitted rows beyond it.
+  doubt <- if (is.null(rows)) 0 else expected^2 / pmax(shares * object$data$n, 1)
+  new_counts(
+    "response", response$label, shares, colSums(values > levels, na.rm = TRUE), expected,
+    cluster_size(object) * (expected + doubt), count_unit(object, FALSE), cluster_size(object),
+    level = if (is.null(object$contexts)) response$side * levels[1, ] else NA,
+    side = side_word(response$side)
+  )
+}
+
+# A row of oriented levels for each row of `data`.
+levels_by_row <- function(object, data, response, aim) {
+  levels_of <- function(object) response_levels(object, response, aim, NULL)[, 1]
+  if (is.null(object$contexts)) return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
+  frame <- read_newdata(data$covariates$frame, object$data)
+  if (!is.null(response[["column"]]) && data$n <= 1e4) {
+    return(matrix(levels_under(object, response$column, frame, aim, NULL)[, 1], data$n, byrow = TRUE))
+  }
+  contexts <- typical_contexts(object$adjusted, object$effects, frame)
+  levels <- slowly_apply(seq_along(contexts$weights), function(i) {
+    levels_of(under_stated(object, frame_rows(contexts$frame, i)))
+  })
+  do.call(rbind, levels)[contexts$of_row, , drop = FALSE]
+}

@@ -1,0 +1,84 @@
+# Counts that show whether extremes still follow time, or a covariate, once the fit has had its say.
+
+# Extremes in the last half of the record, for each column and for some pairs. They are judged by
+# the trend through the whole record, in the test that warns when a fit is made.
+drift_counts <- function(object) {
+  data <- working_data(object)
+  if (cpp_is_sorted(object$data)) return(NULL)
+  columns <- seq_along(data$names)
+  pairs <- rbind(cbind(columns, columns), drift_pairs(data))
+  drift <- cpp_drift(data, pairs)
+  single <- pairs[, 1] == pairs[, 2]
+  table <- new_counts(
+    "drift", apply(pairs, 1, function(pair) listed(data$names[unique(pair)])),
+    ifelse(single, 0.05, 0.1), drift[, 2], drift[, 1] / 2, drift[, 3],
+    ifelse(single, "extreme", "joint extreme")
+  )
+  half <- qnorm(0.975) * sqrt(drift[, 3])
+  table <- c(table, list(
+    lower = pmax(round(table$expected - half), 0), upper = round(table$expected + half),
+    p.value = drift[, 4], ok = drift[, 5] == 1
+  ))
+  if (any(drift[, 1] > 0)) frame_rows(table, drift[, 1] > 0)
+}
+
+# The pairs of columns whose dependence is tested for drift: some neighbours.
+drift_pairs <- function(data) {
+  first <- seq_len(min(length(data$names) - 1, 5))
+  cbind(first, first + 1L)
+}
+
+# For each column with covariates, its extreme residuals in each stretch of each of them. A formula
+# of the right shape leaves them evenly spread.
+covariate_counts <- function(object) {
+  data <- object$adjusted
+  tables <- lapply(which(lengths(object$effects) > 0), function(j) {
+    model <- data$covariates$models[[j]]
+    frame <- data$covariates$frame
+    moved <- effect_at(object$effects[[j]], column_design(data, j, frame), 1)
+    chance <- (data$values[, j] > -Inf) * drop(moved$above_pile %||% 1)
+    shares <- c(0.25, 0.03) * (object$effects[[j]]$share %||% 1)
+    levels <- levels_at_depths(data, j, ceiling(shares * column_size(data, j)))
+    lapply(intersect(all.vars(model$formula), names(Filter(Negate(is.matrix), frame))), function(name) {
+      stack_columns(lapply(covariate_stretches(frame[[name]], name, model), function(stretch) {
+        counts <- rowsum(cbind(chance, outer(data$values[, j], levels, ">")), stretch$of_row)
+        expected <- outer(counts[, 1] / sum(chance), colSums(counts[, -1, drop = FALSE]))
+        new_counts(
+          "covariate", paste(data$names[j], "where", stretch$labels[as.integer(rownames(counts))]),
+          rep(shares, each = nrow(counts)), c(counts[, -1]), c(expected),
+          cluster_size(object) * c(expected), "extreme", cluster_size(object), side = name
+        )
+      }))
+    })
+  })
+  tables <- unlist(tables, recursive = FALSE)
+  if (length(tables) > 0) stack_columns(tables)
+}
+
+# Ways to cut a covariate, each with the stretch `of_row` and the stretches' `labels`.
+covariate_stretches <- function(x, name, model) {
+  by_value <- function(x, name) {
+    values <- sort(unique(x), method = "radix")
+    list(of_row = match(x, values), labels = paste(name, "is", values))
+  }
+  cyclic <- "yearly_cycle" %in% all.names(model$formula) && !is.numeric(x)
+  if (cyclic) x <- as_stamps(x, name)
+  if (!is.numeric(unclass(x)) || is.factor(x) || length(unique(x)) <= 12) {
+    return(list(by_value(x, name)))
+  }
+  x <- as.double(if (inherits(x, c("Date", "POSIXct"))) as_years(x) else x)
+  by_edges <- function(edges) {
+    edges <- unique(edges)
+    ends <- number(edges, 4)
+    list(
+      of_row = findInterval(x, edges, all.inside = TRUE),
+      labels = paste(name, "is", ends[-length(ends)], "to", ends[-1])
+    )
+  }
+  c(
+    list(by_edges(seq(min(x), max(x), length.out = 9)), by_edges(quantile(x, 0:5 / 5))),
+    if (cyclic) {
+      list(list(of_row = 1 + floor(12 * (x %% 1)), labels = paste(name, "is in", month.name)))
+    }
+  )
+}

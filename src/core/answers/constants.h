@@ -1,0 +1,113 @@
+// The numbers that turn a posterior into answers, each with its reason.
+#pragma once
+
+#include <array>
+
+#include "../dependence/constants.h"
+
+namespace jointtail {
+
+// ---- Widening
+
+// Intervals are widened by normal noise in the log odds of the event, given its
+// rarest part. The standard deviation is kWidening for each factor e by which
+// the levels pass the threshold, and more after a poor fit. It fades once the
+// sample holds kSteadyingEvents such events.
+constexpr double kWidening = 0.08;
+constexpr double kMisfitWidening = 0.25;
+constexpr double kSteadyingEvents = 10;
+// With more than two columns, errors in the shape of the dependence compound.
+// This much is added for each factor e between the event and its rarest part.
+constexpr double kCompoundWidening = 0.1;
+// The most that an upper end is raised for draws that fall below the estimate.
+constexpr double kLargestLift = 10;
+// A formula has no rarest part, so its noise is in the log of its probability,
+// and grows this much for each factor e that it lies beyond the threshold.
+constexpr double kFormulaWidening = 0.05;
+
+// ---- Holding an answer to the record
+
+// The ladder's rungs stand where n / 4, n / 8, ... rows pass, down to this
+// many independent ones. A rarer count is mostly noise.
+constexpr double kFewestAtRung = 3;
+// How wrong the model may be, as standard deviations of the log of observed
+// over modelled probability, with their prior weights: right, slightly out,
+// clearly out, badly out, and of no use for this question.
+constexpr std::array<double, 5> kErrorSizes{0, 0.1, 0.25, 0.6, 1.5};
+constexpr std::array<double, 5> kErrorPriors{0.4, 0.3, 0.18, 0.09, 0.03};
+// The error is an offset, plus a slope and a random walk in the rarity. These
+// are their variances, in units of the error's size.
+constexpr double kErrorOffset = 0.3;
+constexpr double kErrorGrowth = 0.49;
+// The model has already seen the rows, so a count strays from it by only this
+// share of a fresh count's variance.
+constexpr double kSeenVariance = 0.25;
+// The model's own value at a rung is known to about this relative error.
+constexpr double kRungError = 0.03;
+// Beyond the ladder the error goes on growing, but by no more than it would
+// over this many factors e.
+constexpr double kErrorReach = 8;
+// Once the model is probably out, the score's own tail gets up to this weight.
+// Only a model of no use gives way altogether.
+constexpr double kOwnTailWeight = 0.6;
+// A count of this many independent rows gets half the weight by itself. Its
+// error is then 13%, which is as good as a model is on real records.
+constexpr double kPlentyOfRows = 60;
+// Estimates, and draws, stay within this many standard errors of the count.
+constexpr double kEstimateSlack = 2;
+constexpr double kDrawSlack = 3.3;
+
+// ---- Episodes
+
+// Durations fall as a power of minus the log probability. The power is near 0
+// for storms of a fixed length, and near 1 for a smooth Gaussian process.
+constexpr double kDurationPowerMean = 0.5;
+constexpr double kDurationPowerSd = 0.6;
+constexpr double kSteepestDuration = 2;
+// The power may itself change beyond the record, by about this much.
+constexpr double kDurationDoubt = 0.2;
+// A duration is read off the record where it rests on this many episodes.
+constexpr double kTrustedEpisodes = 80;
+// Episodes that fill this much of the record, with the calms that end them,
+// run into one another and say nothing of rare ones.
+constexpr double kCrowded = 1.0 / 3;
+
+// ---- Sampling
+
+// Scenarios for each draw: to steer, for the estimate and for the interval.
+// They leave a numerical error of about 2% in a probability.
+constexpr Index kSteeringScenarios = 80;
+constexpr Index kEstimateScenarios = 600;
+constexpr Index kIntervalScenarios = 240;
+// Beyond this many columns, each scenario costs so much that fewer are drawn.
+constexpr Index kFewColumns = 10;
+// More are drawn while the estimate's relative error is above this, up to a
+// limit on the numbers held at once.
+constexpr double kWantedError = 0.025;
+constexpr double kMostInputs = 2e6;
+
+// ---- Scenarios from the record
+
+// The number of independent extreme rows that show the record's shape: enough
+// to trace an edge to about 1%, and few enough to be extreme.
+constexpr double kShapeRows = 120;
+// The rows take over from the model as the chance of so large a difference
+// between them falls from the first of these to the second.
+constexpr double kShapeDoubted = 0.02;
+constexpr double kShapeRejected = 0.001;
+
+// ---- Checks
+
+// A count fails if it is this unlikely, shared among all the counts, and is
+// also off by this factor. A long record would otherwise fail on trifles.
+constexpr double kCheckLevel = 0.01;
+constexpr double kCheckFactor = 4.0 / 3;
+
+// ---- Lattice axes. Each source of noise has its own, so no two move together.
+
+constexpr Index kWideningAxis = 4;
+constexpr Index kBodyAxis = 5;
+constexpr Index kErrorAxis = 6;
+constexpr Index kDurationAxis = 7;
+
+}  // namespace jointtail

@@ -1,0 +1,189 @@
+#include "hold.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+#include "../numerics/summaries.h"
+#include "constants.h"
+
+namespace jointtail {
+namespace {
+
+double tune(const char* name, double value) {
+  const char* given = std::getenv(name);
+  return given != nullptr ? std::atof(given) : value;
+}
+
+// Factors e beyond a probability of one half.
+double rarity_of(double p) {
+  return std::max(-std::log(2 * std::max(p, 1e-300)), 0.0);
+}
+
+double error_covariance(double x, double y) {
+  return kErrorOffset + kErrorGrowth * (x * y + std::min(x, y));
+}
+
+// A mean of fourth roots is close to a geometric one, but a zero on one side
+// does not wipe out the other.
+double blend(double a, double b, double weight_of_b) {
+  if (weight_of_b == 0) return a;
+  return square(square((1 - weight_of_b) * std::sqrt(std::sqrt(a)) +
+                       weight_of_b * std::sqrt(std::sqrt(b))));
+}
+
+// `p`, moved to within `slack` standard errors of a count of `trials`.
+double near_count(double p, Scores::Count count, double trials, double slack) {
+  const double low = std::max(std::sqrt(count.least) - slack / 2, 0.0);
+  const double high = std::sqrt(count.most + 1) + slack / 2;
+  return std::clamp(p, square(low) / trials, square(high) / trials);
+}
+
+}  // namespace
+
+Hold::Hold(const Scores& scores, const std::vector<Rung>& ladder,
+           Witness witness)
+    : scores_(scores), witness_(scores.size() > 0 ? witness : Witness::kNone) {
+  const Index rungs = length(ladder);
+  if (witness_ == Witness::kNone || rungs == 0) return;
+  const double n = real(scores.size());
+  Eigen::VectorXd errors(rungs);
+  Vector counts;
+  for (const Rung& rung : ladder) {
+    // Censored rows contradict the model only as far as they surely do.
+    const Scores::Count count = scores.count(rung.level);
+    const double expected = std::max(n * rung.modelled, 1e-3);
+    const double observed =
+        std::max(std::clamp(expected, count.least, count.most), 0.5);
+    errors[length(counts)] = std::log(observed / expected);
+    counts.push_back((observed + expected) / 2);
+    rarities_.push_back(rarity_of(expected / n));
+  }
+  Eigen::MatrixXd noise(rungs, rungs);
+  Eigen::MatrixXd shape(rungs, rungs);
+  for (Index i = 0; i < rungs; ++i) {
+    for (Index j = 0; j < rungs; ++j) {
+      noise(i, j) = tune("SEEN", kSeenVariance) * scores.inflation() *
+                    (1 / std::max(counts[i], counts[j]) - 0.5 / n);
+      shape(i, j) = error_covariance(rarities_[i], rarities_[j]);
+    }
+    noise(i, i) += square(tune("RUNG", kRungError));
+  }
+  Vector log_weights;
+  for (Index c = 0; c < length(kErrorSizes); ++c) {
+    const double variance = square(kErrorSizes[c]);
+    const Eigen::LLT<Eigen::MatrixXd> root(variance * shape + noise);
+    const Eigen::VectorXd pull = root.solve(errors);
+    log_weights.push_back(std::log(kErrorPriors[c]) - errors.dot(pull) / 2 -
+                          root.matrixLLT().diagonal().array().log().sum());
+    candidates_.push_back({variance, 0,
+                           root.solve(Eigen::MatrixXd::Identity(rungs, rungs)),
+                           pull});
+  }
+  const double total = log_sum_exp(log_weights);
+  for (Index c = 0; c < length(candidates_); ++c)
+    candidates_[c].weight = std::exp(log_weights[c] - total);
+  const double right = candidates_.front().weight;
+  const double useless = candidates_.back().weight;
+  doubt_ = ramp(right, tune("D0", 0.8), tune("D1", 0.4));
+  const double most = tune("OWN", kOwnTailWeight);
+  own_weight_ = most * ramp(right, tune("W0", 0.5), 0) +
+                (1 - most) * ramp(useless, 0.05, tune("U1", 0.6));
+  if (own_weight_ > 0 && scores.own_tail() == nullptr) own_weight_ = 0;
+}
+
+Hold::Error Hold::error_at(double modelled) const {
+  if (doubt_ == 0) return {0, 0};
+  const double last = *std::max_element(rarities_.begin(), rarities_.end());
+  const double beyond = std::max(rarity_of(modelled) - last, 0.0);
+  const double x = std::min(rarity_of(modelled), last) +
+                   beyond / (1 + beyond / tune("REACH", kErrorReach));
+  Eigen::VectorXd shape(length(rarities_));
+  for (Index i = 0; i < shape.size(); ++i)
+    shape[i] = error_covariance(x, rarities_[i]);
+  double mean = 0;
+  double squares = 0;
+  for (const Candidate& candidate : candidates_) {
+    const Eigen::VectorXd link = candidate.variance * shape;
+    const double own = link.dot(candidate.pull);
+    mean += candidate.weight * own;
+    squares += candidate.weight *
+               (own * own + candidate.variance * error_covariance(x, x) -
+                link.dot(candidate.inverse * link));
+  }
+  return {doubt_ * mean, doubt_ * tune("SD", 1) *
+                             std::sqrt(std::max(squares - mean * mean, 0.0))};
+}
+
+double Hold::count_weight(double level) const {
+  if (witness_ == Witness::kNone) return 0;
+  const Scores::Count count = scores_.count(level);
+  const double rows = count.least / scores_.inflation();
+  // Below a tenth of plenty a count has no weight, and needs no tail fitted.
+  const double odds = square(std::max(rows / tune("PLENTY", kPlentyOfRows) - 0.1, 0.0) / 0.9);
+  return odds > 0 ? odds / (1 + odds) * count.least / count.most : 0;
+}
+
+double Hold::record_weight(double level) const {
+  return 1 - (1 - own_weight_) * (1 - count_weight(level));
+}
+
+// The scores' own tail, or if they have none the count.
+Values Hold::from_record(double level, Index draws) const {
+  const Margin* tail = scores_.own_tail();
+  Values values{
+      tail != nullptr ? tail->central_survival(level) : scores_.share(level),
+      {}};
+  if (draws == 0) return values;
+  values.draws = lattice_normals(kDraws, kBodyAxis);
+  for (Index b = 0; b < kDraws; ++b) {
+    values.draws[b] =
+        tail != nullptr
+            ? tail->survival(b, level)
+            : perturb_share(values.centre,
+                            real(scores_.size()) / scores_.inflation(),
+                            values.draws[b]);
+  }
+  return values;
+}
+
+Values Hold::operator()(double level, Values model) const {
+  if (witness_ == Witness::kNone) return model;
+  const Index draws = length(model.draws);
+  const Error error = error_at(model.centre);
+  const double weight = record_weight(level);
+  const bool observed = witness_ == Witness::kObserved;
+  const Values record = weight > 0 ? from_record(level, observed ? draws : 0)
+                                   : Values{0, {}};
+  const double inflation = scores_.inflation();
+  Scores::Count count = scores_.count(level);
+  count = {count.least / inflation, count.most / inflation};
+  const double trials = real(scores_.size()) / inflation;
+
+  Values held{near_count(blend(move_odds(model.centre, 1, error.mean),
+                               record.centre, weight),
+                         count, trials, kEstimateSlack),
+              std::move(model.draws)};
+  if (draws == 0) return held;
+  // Moved rows do not show the doubt about the effects that moved them, so the
+  // model's draws keep their spread about the held estimate.
+  const double shift = observed || !(model.centre > 0 && held.centre > 0)
+                           ? error.mean
+                           : std::log(held.centre / model.centre);
+  const Vector noise = lattice_normals(draws, kErrorAxis);
+  for (Index b = 0; b < draws; ++b)
+    held.draws[b] = move_odds(held.draws[b], 1, shift + error.sd * noise[b]);
+  if (!observed) return held;
+  if (weight > 0) {
+    // The model and the record err together, having seen the same rows.
+    const Vector own = in_order_of(record.draws, held.draws);
+    for (Index b = 0; b < draws; ++b)
+      held.draws[b] = blend(held.draws[b], own[b], weight);
+  }
+  for (double& draw : held.draws)
+    draw = near_count(draw, count, trials, kDrawSlack);
+  return held;
+}
+
+}  // namespace jointtail

@@ -1,0 +1,66 @@
+// The step that holds a question's probabilities to the record.
+//
+// The record counts the question's milder versions. The log of observed over
+// modelled probability is taken as a Gaussian process in the rarity, whose size
+// is learnt from those counts, and the model is corrected by it. The worse the
+// model fares, the more weight goes to the tail of the scores themselves; and
+// the more rows pass a level, the more goes to their count.
+#pragma once
+
+#include <functional>
+
+#include "../numerics/eigen.h"
+#include "scores.h"
+#include "summary.h"
+
+namespace jointtail {
+
+// What the record is to the question.
+enum class Witness {
+  kNone,      // nothing: the question is about one margin, which is its own
+  kObserved,  // a sample of it
+  kMoved      // a sample only after moving it to other covariates
+};
+
+// A rung's level, and the model's probability of passing it.
+struct Rung {
+  double level;
+  double modelled;
+};
+
+class Hold {
+ public:
+  Hold(const Scores& scores, const std::vector<Rung>& ladder, Witness witness);
+
+  // From the model's probabilities of passing `level` to the held ones.
+  Values operator()(double level, Values model) const;
+
+  // The weight that the model has lost at a level: to the count there, and in
+  // all.
+  double count_weight(double level) const;
+  double record_weight(double level) const;
+
+ private:
+  // The posterior of the error for one of its possible sizes.
+  struct Candidate {
+    double variance;
+    double weight;
+    Eigen::MatrixXd inverse;
+    Eigen::VectorXd pull;
+  };
+  struct Error {
+    double mean;
+    double sd;
+  };
+  Error error_at(double modelled) const;
+  Values from_record(double level, Index draws) const;
+
+  const Scores& scores_;
+  Witness witness_;
+  Vector rarities_;
+  std::vector<Candidate> candidates_;
+  double doubt_ = 0;       // of the model: the share of the correction made
+  double own_weight_ = 0;  // of the scores' own tail
+};
+
+}  // namespace jointtail

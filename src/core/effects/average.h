@@ -1,0 +1,27 @@
+// The effect of covariates on one column, averaged over its forms.
+#pragma once
+
+#include "effect_fit.h"
+
+namespace jointtail {
+
+// Each table has a row for the estimate, and then one for each draw.
+struct AveragedEffect {
+  // The origin, then the location's terms, the scale's, and if `logged` has
+  // columns the scale's terms in those. Empty if no form can be fitted.
+  std::vector<Vector> coefficients;
+  // Of the additive, the multiplicative and the mixed form.
+  Vector weights;
+  // The log odds of a value above the pile: a constant, then the terms. Empty
+  // without a pile.
+  std::vector<Vector> above_pile;
+};
+
+// `logged` is `design` with its positive terms replaced by their logarithms, so
+// that a scale may be in proportion to one. It may have no column.
+AveragedEffect average_effect(const Sample& sample, Index j,
+                              const Eigen::MatrixXd& design,
+                              const Eigen::MatrixXd& logged, double pile,
+                              Index block, const Runtime& runtime);
+
+}  // namespace jointtail

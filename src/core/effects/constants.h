@@ -1,0 +1,20 @@
+// The numbers that the effects of covariates rest on, each with its reason.
+#pragma once
+
+#include <array>
+
+#include "../margins/constants.h"
+
+namespace jointtail {
+
+// Effects are fitted to the counts beyond these shares of the values: far
+// enough out to describe the tail, and with enough rows to be precise.
+constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
+// What a form of effect pays in chi-squared for each parameter. Twice Akaike's
+// price, because a needless parameter does its harm in extrapolation.
+constexpr double kEffectPrice = 4;
+// The lattice axes on which each draw's form, and its share of zeros, are chosen.
+constexpr Index kFormAxis = 114;
+constexpr Index kPileAxis = 115;
+
+}  // namespace jointtail

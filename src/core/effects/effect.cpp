@@ -1,0 +1,55 @@
+#include "effect.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace jointtail {
+
+double Effect::residual(Index draw, Index context, double value) const {
+  if (value < std::max(pile, lowest)) return -kInf;
+  if (value >= highest) return kInf;
+  if (value == pile) return pile_residual;
+  // A whole number stands for the values that round to it.
+  if (whole) value = std::min(std::floor(value) + 0.5, highest);
+  if (bent) value = -std::log(highest - value);
+  if (shift.empty()) return value;
+  return std::max(
+      (value - shift[context][draw + 1]) / stretch[context][draw + 1],
+      pile_residual);
+}
+
+double Effect::value(Index draw, Index context, double residual) const {
+  constexpr double kLargest = 1e150;
+  if (pile > -kInf && residual <= pile_residual) return pile;
+  double value = shift.empty() ? residual
+                               : shift[context][draw + 1] +
+                                     stretch[context][draw + 1] * residual;
+  if (bent) value = highest - std::exp(-value);
+  if (whole) value = std::ceil(value - 0.5);
+  return std::clamp(value, std::max({pile, lowest, -kLargest}),
+                    std::min(highest, kLargest));
+}
+
+double Side::survival(Index draw, Index context, double value) const {
+  if (std::isinf(value)) return value < 0 ? 1 : 0;
+  const double x = effect.residual(draw, context, value);
+  if (x == -kInf) return 1;
+  const double p =
+      draw == kCentral ? margin.central_survival(x) : margin.survival(draw, x);
+  return std::min(p * effect.share_factor(draw, context), 1.0);
+}
+
+double Side::level(Index draw, Index context, double p) const {
+  const double own = std::min(p / effect.share_factor(draw, context), 1.0);
+  return effect.value(
+      draw, context,
+      draw == kCentral ? margin.central_level(own) : margin.level(draw, own));
+}
+
+double Side::quick_level(Index draw, Index context, double p) const {
+  if (draw != kCentral) return level(draw, context, p);
+  const double own = std::min(p / effect.share_factor(draw, context), 1.0);
+  return effect.value(draw, context, margin.quick_central_level(own));
+}
+
+}  // namespace jointtail

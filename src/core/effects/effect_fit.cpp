@@ -1,0 +1,163 @@
+#include "effect_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "../sample/column.h"
+#include "../sample/rank.h"
+#include "constants.h"
+
+namespace jointtail {
+namespace {
+
+constexpr auto kLevels = static_cast<Index>(kEffectShares.size());
+
+// The distribution of the residuals, from at most some 20,000 of them.
+class Residuals {
+ public:
+  Residuals(const Eigen::VectorXd& residuals,
+            const std::vector<int>& censored) {
+    const Index stride = 1 + residuals.size() / 20000;
+    for (Index i = 0; i < residuals.size(); i += stride) {
+      values_.push_back(residuals[i]);
+      censored_.push_back(censored[i]);
+    }
+    depths_.resize(values_.size());
+    order_.resize(values_.size());
+    rank_column(values_.data(), length(values_), depths_.data(), order_.data());
+  }
+  Column column() const {
+    return {{length(values_), length(values_), 1, values_.data(),
+             depths_.data(), order_.data(), censored_.data()},
+            0};
+  }
+
+ private:
+  Vector values_;
+  std::vector<int> censored_;
+  Vector depths_;
+  std::vector<int> order_;
+};
+
+// The rows that one column has above its pile, with their covariates centred
+// afresh.
+struct Rows {
+  Rows(const Sample& sample, Index j, const Eigen::MatrixXd& all,
+       const Eigen::MatrixXd& all_scaling, double pile) {
+    const Index count = sample.count_above(pile, j);
+    values.resize(count);
+    design.resize(count, all.cols());
+    scaling.resize(count, all.cols());
+    for (Index row = 0, i = 0; row < sample.rows; ++row) {
+      if (sample.value(row, j) <= pile) continue;
+      values[i] = sample.value(row, j);
+      scaling.row(i) = all_scaling.row(row);
+      design.row(i++) = all.row(row);
+      censored.push_back(static_cast<int>(sample.is_censored(row, j)));
+    }
+    centred = design.rowwise() - design.colwise().mean();
+    spread = centred.transpose().lazyProduct(centred);
+    scaled_spread = centred.transpose().lazyProduct(scaling);
+  }
+  Eigen::VectorXd values;
+  std::vector<int> censored;
+  Eigen::MatrixXd design;
+  Eigen::MatrixXd scaling;  // the design of the scale
+  Eigen::MatrixXd centred;
+  Eigen::MatrixXd spread;
+  Eigen::MatrixXd scaled_spread;
+};
+
+// The covariates summed over the rows beyond each quantile, with their
+// covariance and their slopes in the effects.
+struct Moments {
+  Moments(const Rows& rows, const EffectFit& fit) {
+    const Index p = rows.design.cols();
+    const Eigen::VectorXd shrink =
+        (-(rows.scaling * fit.effects.tail(p))).array().exp();
+    const Eigen::VectorXd free =
+        (rows.values - rows.design * fit.effects.head(p)).array() - fit.origin;
+    z = free.cwiseProduct(shrink);
+    const Residuals residuals(z, rows.censored);
+    const Column column = residuals.column();
+    const auto quantile = [&](double share) {
+      return column.top(column.position_of(share));
+    };
+    const double range = quantile(0.02) - quantile(0.95);
+    const Eigen::MatrixXd tilted =
+        rows.centred.transpose().lazyProduct(shrink.asDiagonal() * rows.design);
+    sums.resize(kLevels * p);
+    slopes.resize(kLevels * p, 2 * p);
+    covariance.resize(kLevels * p, kLevels * p);
+    for (Index l = 0; l < kLevels; ++l) {
+      const double share = kEffectShares[l];
+      const double level = quantile(share);
+      Eigen::VectorXd beyond = (z.array() > level).cast<double>();
+      for (Index i = 0; i < z.size(); ++i) {
+        if (rows.censored[i] == 0 || z[i] > level) continue;
+        beyond[i] =
+            std::min(share / column.share(column.count_above(z[i])), 1.0);
+      }
+      sums.segment(l * p, p) = rows.centred.transpose() * beyond;
+      // The density, over a window that is wide enough for rounded values.
+      const double width = quantile(0.7 * share) - quantile(1.3 * share);
+      const double density =
+          0.6 * share / std::max({width, range / 50, 1e-300});
+      slopes.block(l * p, 0, p, p) = density * tilted;
+      slopes.block(l * p, p, p, p) = density * level * rows.scaled_spread;
+      for (Index m = 0; m < kLevels; ++m) {
+        const double other = kEffectShares[m];
+        covariance.block(l * p, m * p, p, p) =
+            (std::min(share, other) - share * other) * rows.spread;
+      }
+    }
+  }
+  Eigen::VectorXd z;  // the residuals
+  Eigen::VectorXd sums;
+  Eigen::MatrixXd slopes;
+  Eigen::MatrixXd covariance;
+};
+
+}  // namespace
+
+// Gauss-Newton steps on the method of moments. Counts move in jumps, so the
+// later steps are shortened until they settle.
+EffectFit fit_effect(const Sample& sample, Index j,
+                     const Eigen::MatrixXd& design, const Eigen::MatrixXd& scaling, double pile,
+                     EffectForm form, const Runtime& runtime) {
+  constexpr int kSteps = 60;
+  const Rows rows(sample, j, design, scaling, pile);
+  const Index p = design.cols();
+  const Index first = form == EffectForm::kMultiplicative ? p : 0;
+  const Index count = form == EffectForm::kBoth ? 2 * p : p;
+  const double median = sample.top(sample.count_above(pile, j) / 2, j);
+  EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
+                Eigen::VectorXd::Zero(2 * p),
+                Eigen::MatrixXd::Zero(2 * p, 2 * p), kInf, count, {}};
+  for (int step = 0; step < kSteps; ++step) {
+    runtime.poll(real(step) / kSteps);
+    const Moments moments(rows, fit);
+    fit.residuals.assign(moments.z.data(), moments.z.data() + moments.z.size());
+    const Eigen::LLT<Eigen::MatrixXd> weights(moments.covariance);
+    const Eigen::MatrixXd slopes = moments.slopes.middleCols(first, count);
+    const Eigen::MatrixXd weighted = weights.solve(slopes);
+    const Eigen::MatrixXd inverse =
+        slopes.transpose().lazyProduct(weighted).eval().llt().solve(
+            Eigen::MatrixXd::Identity(count, count));
+    const Eigen::VectorXd pull = weighted.transpose() * moments.sums;
+    Eigen::VectorXd move = Eigen::VectorXd::Zero(2 * p);
+    move.segment(first, count) = inverse * pull;
+    if (!move.allFinite()) break;
+    const double gain = move.segment(first, count).dot(pull);
+    fit.covariance.block(first, first, count, count) = inverse;
+    fit.misfit = moments.sums.dot(weights.solve(moments.sums));
+    if (gain < 0.02) break;
+    const double rescaling = (rows.scaling * move.tail(p)).cwiseAbs().maxCoeff();
+    fit.effects += move * std::min(1.0, 1 / rescaling) /
+                   (1 + std::max(step - 10, 0) / 5.0);
+  }
+  runtime.poll(1);
+  return fit;
+}
+
+}  // namespace jointtail

@@ -1,0 +1,35 @@
+// The effect of covariates on the location and the scale of one column.
+//
+// With covariates c, a value x has the residual
+//   origin + (x - origin - location . c) exp(-scale . c).
+// The effects are those at which the rows beyond several quantiles of the
+// residuals are unrelated to c. Only counts enter, so heavy tails do no harm.
+#pragma once
+
+#include "../numerics/eigen.h"
+#include "../numerics/parallel.h"
+#include "../sample/sample.h"
+
+namespace jointtail {
+
+// An additive effect has a location alone, and a multiplicative one a scale
+// about the origin 0. The third form has both, about the median.
+enum class EffectForm { kAdditive, kMultiplicative, kBoth };
+
+struct EffectFit {
+  double origin;
+  Eigen::VectorXd effects;  // the location's, then the scale's
+  Eigen::MatrixXd covariance;
+  double misfit;  // chi-squared, for independent rows
+  Index parameters;
+  Vector residuals;  // of the rows above the pile
+};
+
+// `design` has centred columns, and a row for each row of the sample; `scaling`
+// takes its place in the scale. Values at or below `pile` are left out.
+EffectFit fit_effect(const Sample& sample, Index j,
+                     const Eigen::MatrixXd& design,
+                     const Eigen::MatrixXd& scaling, double pile,
+                     EffectForm form, const Runtime& runtime);
+
+}  // namespace jointtail

@@ -1,0 +1,59 @@
+// The numbers that the margins rest on, each with its reason.
+#pragma once
+
+#include "../numerics/types.h"
+
+namespace jointtail {
+
+// ---- Draws
+
+// Evenly spread draws leave ten beyond each end of a 95% interval.
+constexpr Index kDraws = 400;
+// An estimate needs only the middle of the posterior, so it takes one
+// dependence draw in this many.
+constexpr Index kCentralStride = 8;
+
+// ---- Thresholds
+
+// The lowest threshold leaves 3 n^(2/3) values, a generous multiple of the rate
+// at which bias and variance balance, since averaging can move up from it.
+constexpr double kDepthMultiple = 3;
+constexpr double kLargestShare = 0.25;
+// Thresholds halve the depth while this many independent values remain. Fewer
+// cannot tell one shape from another.
+constexpr double kFewestExcesses = 25;
+
+// ---- Margins
+
+// No tail model is exactly right, so its likelihood is raised to this power.
+constexpr double kMarginPower = 0.75;
+// The log-likelihood that a threshold pays for each bin that it leaves to the
+// data. Akaike's price of one parameter; 2 or 3 trust low thresholds too much.
+constexpr double kBinPrice = 1;
+// The top bin ends above the largest value by this multiple of its lead over
+// the eighth largest. A tighter end adds noise to heavy tails, and none at all
+// hides an end point.
+constexpr double kLargestRoom = 1.5;
+// The longest cluster has about this many times the usual rows after its first.
+constexpr double kLongestCluster = 4;
+// The prior share of generalised Pareto tails; the rest is generalised Weibull.
+constexpr double kParetoShare = 0.5;
+// Shapes from a bounded -0.5 to a Cauchy 1 lie within 2.3 standard deviations.
+constexpr double kParetoShapeMean = 0.25;
+constexpr double kParetoShapeSd = 0.33;
+// The prior never falls below this share of its peak, from a shape of -1.2 to
+// one near 3, so that data can show a sharp end point or a very heavy tail.
+constexpr double kParetoShapeFloor = 0.08;
+// The Weibull exponent's logarithm is centred on the exponential tail, and the
+// normal tail is one standard deviation away.
+constexpr double kWeibullLogShapeSd = 0.7;
+// It is cut off at this many of them, short of imitating an end point.
+constexpr double kWeibullReach = 2.5;
+// A margin has an end point only if this share of its draws have one. Otherwise
+// its estimate is at least kOpenFloor times the quantile kOpenQuantile of the
+// draws, so that a light tail never gets a probability of exactly 0.
+constexpr double kBoundedShare = 0.8;
+constexpr double kOpenQuantile = 0.95;
+constexpr double kOpenFloor = 1e-3;
+
+}  // namespace jointtail
