@@ -2,14 +2,18 @@
 #
 # `f(x, which)` evaluates problems `which` at x. The search is regula falsi on
 # the logarithm with the Illinois rule, and bisects where a value is zero. A
-# target that is not passed between `low` and `high` gives the nearer end.
-solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low + high) / 2) {
+# target that is not passed between `low` and `high` gives the nearer end. With a
+# guess at the `slope` of the logarithm, it first follows secants until it has passed the root, and
+# the result has the last slopes as an attribute.
+solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low + high) / 2,
+                          slope = NULL) {
   gap <- function(x, which) log(f(x, which) / target[which])
   x <- start
   above <- below <- rep(NA_real_, length(x))
   last <- numeric(length(x))
   width <- high - low
   open <- seq_along(x)
+  before <- NA * x
   for (step in 1:80) {
     value <- gap(x[open], open)
     x[open[is.na(value)]] <- NA
@@ -24,20 +28,30 @@ solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low +
     high[down] <- x[down]
     above[up] <- value[value > 0]
     below[down] <- value[value < 0]
+    if (!is.null(slope)) {
+      secant <- (value - last[open]) / (x[open] - before[open])
+      slope[open] <- ifelse(is.finite(secant) & secant < 0, secant, slope[open])
+      before[open] <- x[open]
+    }
     last[open] <- value
     share <- above[open] / (above[open] - below[open])
+    if (!is.null(slope)) {
+      guess <- (x[open] - value / slope[open] - low[open]) / (high[open] - low[open])
+      share <- ifelse(step <= 5 & guess > 0 & guess < 1, guess, share)
+    }
     share[is.na(share) | share == 0] <- 0.5
     x[open] <- low[open] + share * (high[open] - low[open])
     open <- open[high[open] - low[open] > tolerance * width[open] / 10]
     if (length(open) == 0) break
   }
-  x
+  structure(x, slope = slope)
 }
 
 # The roots of an engine's estimate, and of its interval if it has one.
 # `engines` answer without and with an interval, and `levels(x, which)` places
 # problems `which` at x. With `timed`, the target is a rate of episodes.
-solve_with_band <- function(engines, levels, target, low, high, tolerance, timed = FALSE) {
+solve_with_band <- function(engines, levels, target, low, high, tolerance, timed = FALSE,
+                            slope = NULL, start = (low + high) / 2) {
   progress <- progress_over(3)
   solve <- function(engine, part, ...) {
     stage <- match(part, c("estimate", "lower", "upper"))
@@ -51,15 +65,17 @@ solve_with_band <- function(engines, levels, target, low, high, tolerance, timed
       ifelse(is.na(rates), result[[part]], rates)
     }, target, low, high, ...)
   }
-  estimate <- solve(engines$estimate, "estimate", tolerance)
+  estimate <- solve(engines$estimate, "estimate", tolerance, start, slope)
+  slope <- attr(estimate, "slope")
+  estimate <- c(estimate)
   if (is.null(engines$interval)) {
     return(list(estimate = estimate, lower = NA * low, upper = NA * low))
   }
   start <- ifelse(is.na(estimate), low, estimate)
   list(
     estimate = estimate,
-    lower = pmin(solve(engines$interval, "lower", 20 * tolerance, start), estimate),
-    upper = pmax(solve(engines$interval, "upper", 20 * tolerance, start), estimate)
+    lower = pmin(solve(engines$interval, "lower", 20 * tolerance, start, slope), estimate) |> c(),
+    upper = pmax(solve(engines$interval, "upper", 20 * tolerance, start, slope), estimate) |> c()
   )
 }
 

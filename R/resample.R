@@ -74,9 +74,9 @@ perturb_share <- function(share, size, z) cpp_perturb_share(share, size, z)
 
 # Evenly spread standard normal scores that use no random numbers. Each source
 # of noise has axes of its own, so that no two move together; the core takes the rest.
-lattice_axes <- list(strips = 109:110, body = 111, classical = 112:114)
+lattice_axes <- list(own = 8, strips = 109:110, body = 111, classical = 112:114)
 
-lattice_normals <- function(size, use) cpp_lattice_normals(size, lattice_axes[[use]])
+lattice_normals <- function(size, use = "own") cpp_lattice_normals(size, lattice_axes[[use]])
 
 # Evaluates `expr` after set.seed(), and leaves R's generator as it was.
 with_seed <- function(seed, expr, ...) {

@@ -105,10 +105,12 @@ curve_search <- function(object, columns, event, level, replicates, from_period)
     }
     moving <- pmax(start - rep(middles, each = nrow(start)), 0)
     on_line <- function(x, which) {
-      start[which, , drop = FALSE] + moving[which, , drop = FALSE] * expm1(0.1 * sinh(x))
+      start[which, , drop = FALSE] + moving[which, , drop = FALSE] * expm1(x)
     }
-    ends <- rep(5, length(target))
-    located(solve_with_band(engines, on_line, target, -ends, ends, 0.005, timed), on_line)
+    # A line's probability falls about exponentially, from a half at its start.
+    none <- 0 * target
+    roots <- solve_with_band(engines, on_line, target, none - 6, none + 8, 0.005, timed, log(2 * target), none)
+    located(roots, on_line)
   }
 }
 

@@ -91,6 +91,9 @@ constexpr double kMostInputs = 2e6;
 // The number of independent extreme rows that show the record's shape: enough
 // to trace an edge to about 1%, and few enough to be extreme.
 constexpr double kShapeRows = 120;
+// Over the distance from the middle of the record, the trend of those rows may
+// bend by about this many of their standard deviations.
+constexpr double kSlopeFreedom = 0.7;
 // The rows take over from the model as the chance of so large a difference
 // between them falls from the first of these to the second.
 constexpr double kShapeDoubted = 0.02;

@@ -10,7 +10,8 @@ namespace jointtail {
 namespace {
 
 struct Line {
-  double intercept;
+  double mean_x;
+  double mean_y;
   double slope;
   double variance;  // of the residuals, times their weights
   double lever;     // the weighted sum of squares of x
@@ -34,7 +35,7 @@ Line fit_line(const Vector& x, const Y& y, const Vector& weights) {
     yy += weights[i] * square(y(i) - mean_y);
   }
   const double slope = xx > 0 ? xy / xx : 0;
-  return {mean_y - slope * mean_x, slope,
+  return {mean_x, mean_y, slope,
           std::max(yy - slope * xy, 0.0) / real(length(x)), xx};
 }
 
@@ -107,6 +108,7 @@ ExtremeRows::ExtremeRows(const Inquiry& inquiry, const Scores& scores,
   highest_ = inside_ ? cap : first > 0 ? column.top(first) : kInf;
   for (const Index j : columns) {
     for (const Index row : rows_) values_.push_back(sample.value(row, j));
+    middles_.push_back(inquiry.record.middle(j));
     const Column own(sample, j);
     const double least = own.top(own.size() - 1);
     piles_.push_back(own.size() - own.varying() > own.size() / 50 + 1 ? least : kNaN);
@@ -180,11 +182,19 @@ ExtremeRows::Trend ExtremeRows::trend(const Vector& weights) const {
     own[i] *= std::exp(-2 * power_ * log_distance);
     logs += log_distance;
   }
+  const Line mean = fit_line(scores_, [&](Index i) { return scores_[i]; }, own);
+  const double distance = mean.mean_x - origin_;
+  // The rows span few scores, so their slope is drawn toward that of the chord
+  // from the middle of the record.
+  const double own_share =
+      1 / (1 + inflation_ * std::pow(distance, 2 - 2 * power_) /
+                   (square(kSlopeFreedom) * mean.lever));
   for (Index c = 0; c < length(limits_); ++c) {
     const Line line =
         fit_line(scores_, [&](Index i) { return value(i, c); }, own);
-    result.intercepts.push_back(line.intercept);
-    result.slopes.push_back(line.slope);
+    const double chord = (line.mean_y - middles_[c]) / distance;
+    result.slopes.push_back(chord + own_share * (line.slope - chord));
+    result.intercepts.push_back(line.mean_y - result.slopes[c] * line.mean_x);
     // A column that the score determines says nothing of the power.
     if (real(size()) * line.variance > 1e-10 * square(line.slope) * line.lever)
       result.log_likelihood -= real(size()) / 2 * std::log(line.variance) + power_ * logs;

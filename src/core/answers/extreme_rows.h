@@ -60,7 +60,8 @@ class ExtremeRows {
   double origin_ = 0;
   double power_ = 0;
   bool radial_ = false;
-  // For each column: a pile that stays where it is, and the limits of a value.
+  // For each column: its middle, a pile that stays where it is, and its limits.
+  Vector middles_;
   Vector piles_;
   std::vector<Effect> limits_;
 };
