@@ -1,110 +1,36 @@
 # The clock of a record: its step, the time observed, and what makes an episode.
 #
-# `at` is each row's time in seconds, without weekends if the record has none.
-# Rows at most `reach` apart are in one episode; it is `gap`, with some slack for
-# uneven stamps, and negative if every row is an episode of its own.
+# `at` is each row's time in seconds. Where part of each week has no rows, the rest is stretched to
+# fill it, so that Monday follows Friday and a `gap` is still calendar time. Rows at most `reach`
+# apart are in one episode; it is `gap`, with some slack for uneven stamps, and negative if every row
+# is an episode of its own.
 
 new_clock <- function(record, kept, data) {
   stamps <- record$time$stamps
   # Rows that were dropped for a missing value still show the step.
   everything <- if (isTRUE(kept)) stamps else sort(stamps)
-  trading <- skips_weekends(everything)
-  on_clock <- function(stamps) if (trading) without_weekends(stamps) else as_seconds(stamps)
-  at <- on_clock(everything)
-  pace <- find_pace(at, everything)
-  per_year <- length(at) * seconds_a_year * (if (trading) 5 / 7 else 1) / pace$observed
+  pace <- find_pace(everything)
+  rows <- length(everything)
   if (!isTRUE(kept)) stamps <- stamps[kept]
-  clock <- list(
-    stamps = stamps, at = if (isTRUE(kept)) at else on_clock(stamps), column = record$time$column,
-    step = pace$step, regular = pace$regular, trading = trading, per_year = per_year,
-    years = data$n / per_year, gap = record$time$gap, gap_chosen = is.null(record$time$gap)
-  )
-  with_episodes(clock, data)
-}
-
-day_numbers <- function(stamps) {
-  if (inherits(stamps, "Date")) return(floor(as.double(stamps)))
-  as.double(as.Date(as.POSIXlt(stamps)))
-}
-
-skips_weekends <- function(stamps) {
-  if (!is.object(stamps) || length(stamps) < 30) return(FALSE)
-  step <- median(diff(as_seconds(stamps[1:30])))
-  # Day 0 was a Thursday.
-  abs(step / 86400 - 1) < 0.1 && !any(day_numbers(stamps) %% 7 %in% 2:3)
-}
-
-without_weekends <- function(stamps) {
-  days <- day_numbers(stamps) + 3
-  86400 * (days - 2 * (days %/% 7))
-}
-
-# The usual time between rows, and the total time that the rows stand for.
-find_pace <- function(at, stamps) {
-  n <- length(at)
-  if (at[n] == at[1]) abort("Every row has the same `time`.")
-  spacing <- at[-1L] - at[-n]
-  probe <- spacing[unique(round(seq(1, n - 1, length.out = min(n - 1, 2000))))]
-  probe <- c(probe[probe > 0], if (!any(probe > 0)) max(spacing))
-  usual <- probe[abs(probe / quantile(probe, 0.3, type = 1) - 1) < 0.15]
-  step <- mean(usual)
-  odd <- which(abs(spacing - step) > 0.15 * step)
-  steps <- spacing[odd] / step
-  repeated <- odd[steps == 0]
-  if (length(repeated) > 0) warn_of_repeats(stamps[repeated], n)
-  lasting <- lasting_steps(odd, steps)
-  off_grid <- abs(steps - round(steps)) > 0.15 & steps < 20 & !lasting
-  if (length(usual) < 0.35 * length(probe) || sum(steps == 0 | off_grid) > 0.05 * n) {
-    return(irregular_pace(spacing))
+  if (data$n < 0.9 * rows && pace$regular) {
+    # Values that are missing by a pattern of their own are absent by that pattern.
+    own <- find_pace(stamps, quiet = TRUE)
+    slower <- (own$finest %||% own$step) > 1.5 * (pace$finest %||% pace$step)
+    if (own$regular && (slower || any(endsWith(setdiff(own$pattern, pace$pattern) %||% "", "only")))) {
+      pace <- own
+      rows <- data$n
+    }
   }
-  if (any(lasting)) {
-    warn(
-      "The time step changes: ", percent(mean(c(lasting, logical(n - length(odd))))),
-      " of the rows are ",
-      time_text(step * median(steps[lasting])), " apart, and the rest ", time_text(step),
-      ". Each row ",
-      "counts once, so the denser part weighs more. Thin the record to one step to avoid that."
-    )
-  }
-  # Months and years are uneven, so the step is the mean of all the usual spacings.
-  if (length(odd) < n - 1) step <- (at[n] - at[1] - sum(spacing[odd])) / (n - 1 - length(odd))
-  list(
-    step = step, regular = TRUE,
-    observed = step * (n + sum(ifelse(lasting, steps, pmin(steps, 1)) - 1))
+  per_year <- rows * seconds_a_year / pace$observed
+  clock <- c(
+    list(
+      stamps = stamps, at = (pace$evenly %||% identity)(as_seconds(stamps)),
+      column = record$time$column, per_year = per_year, years = data$n / per_year,
+      gap = record$time$gap, gap_chosen = is.null(record$time$gap)
+    ),
+    pace[intersect(names(pace), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared"))]
   )
-}
-
-# Which odd spacings belong to a long run of equal ones, and so are not gaps.
-lasting_steps <- function(odd, steps) {
-  if (length(odd) < 30) return(logical(length(odd)))
-  run <- cumsum(c(TRUE, diff(odd) > 1 | abs(diff(steps)) > 0.05 * steps[-1]))
-  tabulate(run)[run] >= 30 & steps > 0
-}
-
-# For rows that arrive at random, such as claims. A wait far beyond any that
-# chance would give is a gap in the record.
-irregular_pace <- function(spacing) {
-  waits <- spacing[spacing > 0]
-  is_gap <- spacing >
-    3 * (log(length(waits)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
-  step <- mean(spacing[!is_gap])
-  inform(
-    "The time steps are irregular, so the rows are taken as events, one every ", time_text(step),
-    " on average", if (any(is_gap)) paste(" outside", counted(sum(is_gap), "long gap")), "."
-  )
-  list(step = step, regular = FALSE, observed = step * (length(spacing) + 1))
-}
-
-warn_of_repeats <- function(stamps, n) {
-  when <- if (inherits(stamps, "POSIXct")) as.POSIXlt(stamps)
-  autumn <- !is.null(when) && all(when$hour %in% 0:3 & when$mon %in% c(2:3, 8:10)) &&
-    length(stamps) < n / 1000
-  warn(
-    "`time` has ", counted(length(stamps), "duplicate stamp"), ", first at ", format(stamps[1]),
-    ". ",
-    if (autumn) "That looks like a clock change; convert the stamps with their time zone. ",
-    "The rows are kept as separate observations; remove any that are copies."
-  )
+  with_episodes(clock, data, data$n / rows)
 }
 
 storm_share <- function(data) min(0.05, 0.15 / length(data$names))
@@ -116,14 +42,20 @@ storm_levels <- function(data, share = storm_share(data)) {
   }, 0)
 }
 
-with_episodes <- function(clock, data) {
+# `present` is the share of the clock's rows that the data have.
+with_episodes <- function(clock, data, present) {
   times_above <- function(share) clock$at[rows_beyond(data, storm_levels(data, share), 1)]
   at <- times_above(storm_share(data))
   if (clock$gap_chosen) {
-    clock$gap <- if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
-    if (clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
+    ordered <- is.null(clock$shared) && is.null(clock$yearly)
+    clock$gap <- if (length(at) > 10 && ordered) cpp_choose_gap(at, clock$step, data$n) else 0
+    if (clock$gap > 0 && clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1
+  if (clock$regular && clock$gap >= min(clock$finest, 0.7 * clock$step)) {
+    # A gap as long as a step joins rows that follow one another.
+    clock$reach <- max(clock$reach, 1.25 * max(clock$step, clock$slowest))
+  }
   storms <- find_episodes(at, clock$reach)
   clock$storms <- length(storms$first)
   rows <- 1
@@ -132,7 +64,7 @@ with_episodes <- function(clock, data) {
     # those of the most extreme rows are measured too.
     severe <- find_episodes(times_above(storm_share(data) / 5), clock$reach)
     weights <- prop.table(severe$last - severe$first + 1)
-    rows <- 2 * (clock$gap + max(mean(storms$span), sum(weights * severe$span))) / clock$step
+    rows <- 2 * present * (clock$gap + max(mean(storms$span), sum(weights * severe$span))) / clock$step
   }
   clock$block <- as.integer(clamp(ceiling(rows - 1e-6), 1, max(data$n %/% 20, 1)))
   clock
@@ -150,16 +82,21 @@ episode_starts <- function(at, reach) c(TRUE, diff(at) > reach)[seq_along(at)]
 
 is_events <- function(data) !is.null(data$time$start)
 
+# The time that one row lasts.
+row_time <- function(clock) {
+  if (any(endsWith(clock$pattern %||% "", "only"))) clock$finest %||% clock$step else clock$step
+}
+
 describe_clock <- function(data) {
   clock <- data$time
   if (is.null(clock)) return(NULL)
-  pace <- if (clock$trading) "one row each weekday" else
-    paste0("one row every ", time_text(clock$step), if (!clock$regular) " on average")
+  pace <- if (isTRUE(clock$trading)) "one row each weekday" else
+    paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
-    paste0(
-      number(clock$years), " years observed, ",
+    toString(c(
+      paste(number(clock$years), "years observed"), clock$pattern,
       if (is_events(data)) paste(number(clock$per_year), "storms a year") else pace
-    ),
+    )),
     paste0(
       if (clock$gap > 0) paste("A calm of more than", time_text(clock$gap), "ends an episode") else
         "Every row is an episode of its own",

@@ -108,11 +108,19 @@ coef_table <- function(object, level = 0.95, method = NULL, replicates = 500, bl
 #' @rdname jointtail_fit
 #' @export
 predict.jointtail_fit <- function(object, at = newdata, ..., newdata = NULL) {
-  if (missing(at) || is.null(newdata)) {
-    tail_prob(object, at, ...)
-  } else {
-    tail_prob(object, at, ..., newdata = newdata)
-  }
+  if (is.null(newdata)) return(tail_prob(object, at, ...))
+  if (!missing(at)) return(tail_prob(object, at, ..., newdata = newdata))
+  covariates <- names(object$data$covariates$frame)
+  newdata <- if (length(covariates) > 0 && is.matrix(newdata)) as.data.frame(newdata) else newdata
+  stated <- names(newdata) %in% covariates
+  if (!any(stated)) return(tail_prob(object, newdata, ...))
+  # Each row holds its own levels and its own covariates.
+  if (all(stated)) abort("`newdata` holds only covariates. Give the levels in it too, or in `at`.")
+  newdata <- list2DF(as.list(newdata))
+  tables <- slowly_apply(seq_len(nrow(newdata)), function(i) {
+    tail_prob(object, newdata[i, !stated, drop = FALSE], ..., newdata = newdata[i, stated, drop = FALSE])
+  })
+  with_footer(list2DF(do.call(rbind, tables)), attr(tables[[1]], "footer"))
 }
 
 #' @rdname jointtail_fit

@@ -133,6 +133,9 @@ stdf_range <- function(data, settings) {
   most <- min(n - 1, rate_k(data, if (settings$method == "empirical") 2 else 10, share = 1))
   # The corrected estimator also counts at b * k, and b is 1 + a where rho is -1.
   clear <- floor(atom / if (settings$method == "corrected") 1 + settings$a else 1)
+  # With d columns each is counted only to the depth k / d, and a few rows of each are needed.
+  d <- length(data$names)
+  if (d > 2) clear <- max(floor(clear * d / 2), 30 * d)
   k <- seq_len(min(most, clear))
   list(k = k, k_rho = k_rho, depth = min(max(k), n %/% 4), atom = if (clear < most) atom)
 }

@@ -38,7 +38,7 @@ read_like <- function(newdata, fitted, arg) {
 
 time_like <- function(newdata, table, clock, arg) {
   if (is.null(clock)) return(NULL)
-  if (isTRUE(clock$column %in% table$names)) return(clock$column)
+  if (!is.null(clock$column) && all(clock$column %in% table$names)) return(clock$column)
   if (inherits(newdata, c("ts", "zoo"))) return(TRUE)
   abort("`", arg, "` needs times, as the fit has. Give it as tail_data(", arg, ", time = ...).")
 }

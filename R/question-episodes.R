@@ -42,7 +42,7 @@ no_period_note <- function(periods) {
 }
 
 duration_column <- function(duration, data) {
-  if (!is.null(duration)) list(duration = duration$rows * (data$time$step %||% 3600) / 3600)
+  if (!is.null(duration)) list(duration = duration$rows * (row_time(data$time) %||% 3600) / 3600)
 }
 
 period_unit <- function(per_year) if (is.null(per_year)) "rows" else "years"

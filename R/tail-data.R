@@ -143,9 +143,17 @@ kept_rows <- function(record) {
   )
   rows <- if (length(lacking) > 0) complete_rows(lacking, record)
   stamps <- record$time$stamps[rows %||% TRUE]
-  if (!is.unsorted(unclass(stamps))) return(rows)
-  inform("Sorted the rows by time.")
-  (rows %||% seq_along(stamps))[order(stamps)]
+  if (!is.unsorted(unclass(stamps), strictly = TRUE)) return(rows)
+  if (is.unsorted(unclass(stamps))) inform("Sorted the rows by time.")
+  rows <- rows %||% seq_along(stamps)
+  rows[if (anyDuplicated(stamps)) order(stamps, scrambled(record$values[rows, , drop = FALSE])) else order(stamps)]
+}
+
+# Rows that share a stamp are put in an order that owes nothing to the one that they came in, or to
+# their size.
+scrambled <- function(values) {
+  ranks <- apply(values, 2, function(x) rank(replace(x, is.na(x), Inf), ties.method = "min"))
+  (ranks^2 %*% sqrt(1 / (1.5 + seq_len(ncol(values))))) %% 1
 }
 
 # `lacking` holds a logical vector for each column, time or covariate with a gap.

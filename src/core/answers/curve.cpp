@@ -90,7 +90,7 @@ void Curve::choose_levels(const Source& source, double lowest) {
     for (const double p : falling_shares(0.5 / real(column.size())))
       found.push_back(column.top(column.position_of(p)));
     const double last = column.share(1);
-    if (hold_->record_weight(kAlways) > 0) {
+    if (hold_->leans_on_own_tail()) {
       for (double p = 4 * last; p > 1e-9 * last; p /= 2)
         found.push_back(source.scores.own_tail()->central_level(p));
     }

@@ -39,6 +39,10 @@ class Curve {
   double integral(Index draw, double from, double to) const;
   // The held over the modelled probability near a level.
   double correction(double level) const;
+  // The weight that the model has lost to the record there.
+  double record_weight(double level) const {
+    return hold_->record_weight(level, modelled_[node_below(level)]);
+  }
 
  private:
   void choose_levels(const Source& source, double lowest);

@@ -114,7 +114,7 @@ Held event_probability(const Inquiry& inquiry, Caveats& caveats) {
       caveats);
   const Curve curve(inquiry.source(sampled, scores), kEventLevel,
                     Curve::Reach::kOneLevel);
-  caveats.discount(curve.hold().record_weight(kEventLevel));
+  caveats.discount(curve.record_weight(kEventLevel));
   return {curve.first(), inquiry.observed(scores.share(kEventLevel))};
 }
 
@@ -167,7 +167,7 @@ std::vector<Figure> response_figures(const Inquiry& inquiry,
     Values values{value(kCentral), {}};
     for (Index b = 0; b < upper.draws(); ++b) values.draws.push_back(value(b));
     open_ends(values, signs, measure, caveats);
-    lost = std::min(lost, upper.hold().record_weight(
+    lost = std::min(lost, upper.record_weight(
                               p < 1 ? upper.level(kCentral, p) : middle));
     figures.push_back(
         {summarise(std::move(values), inquiry.confidence),

@@ -64,7 +64,7 @@ Hold::Hold(const Scores& scores, const std::vector<Rung>& ladder,
   Eigen::MatrixXd shape(rungs, rungs);
   for (Index i = 0; i < rungs; ++i) {
     for (Index j = 0; j < rungs; ++j) {
-      noise(i, j) = tune("SEEN", kSeenVariance) * scores.inflation() *
+      noise(i, j) = tune("SEEN", 0.3) * scores.inflation() *
                     (1 / std::max(counts[i], counts[j]) - 0.5 / n);
       shape(i, j) = error_covariance(rarities_[i], rarities_[j]);
     }
@@ -86,11 +86,9 @@ Hold::Hold(const Scores& scores, const std::vector<Rung>& ladder,
     candidates_[c].weight = std::exp(log_weights[c] - total);
   const double right = candidates_.front().weight;
   const double useless = candidates_.back().weight;
-  doubt_ = ramp(right, tune("D0", 0.8), tune("D1", 0.4));
-  const double most = tune("OWN", kOwnTailWeight);
-  own_weight_ = most * ramp(right, tune("W0", 0.5), 0) +
-                (1 - most) * ramp(useless, 0.05, tune("U1", 0.6));
-  if (own_weight_ > 0 && scores.own_tail() == nullptr) own_weight_ = 0;
+  doubt_ = ramp(right, tune("D0", 0.85), tune("D1", 0.45));
+  misfit_weight_ = tune("OWN", 0.8) * ramp(right, 0.5, 0.1);
+  useless_ = ramp(useless, 0.05, 0.6);
 }
 
 Hold::Error Hold::error_at(double modelled) const {
@@ -112,7 +110,7 @@ Hold::Error Hold::error_at(double modelled) const {
                (own * own + candidate.variance * error_covariance(x, x) -
                 link.dot(candidate.inverse * link));
   }
-  return {doubt_ * mean, doubt_ * tune("SD", 1) *
+  return {doubt_ * tune("MUS", 0.5) * mean, doubt_ *
                              std::sqrt(std::max(squares - mean * mean, 0.0))};
 }
 
@@ -125,8 +123,19 @@ double Hold::count_weight(double level) const {
   return odds > 0 ? odds / (1 + odds) * count.least / count.most : 0;
 }
 
-double Hold::record_weight(double level) const {
-  return 1 - (1 - own_weight_) * (1 - count_weight(level));
+double Hold::own_weight(double level, double modelled) const {
+  const double rows = real(scores_.size()) / scores_.inflation();
+  const double near = tune("NEAR", 0.5) * ramp(std::log(rows * modelled), std::log(tune("N0", 0.6)), std::log(3));
+  if (witness_ == Witness::kNone || rarities_.empty() || near + misfit_weight_ + useless_ == 0 ||
+      scores_.own_tail() == nullptr)
+    return 0;
+  const double expected = rows * std::max(modelled, scores_.own_tail()->central_survival(level));
+  const double far = tune("FAR", 0) * ramp(std::log(expected), std::log(tune("F0", 0.5)), std::log(tune("F1", 0.1)));
+  return 1 - (1 - near) * (1 - misfit_weight_ * (1 - far)) * (1 - useless_);
+}
+
+double Hold::record_weight(double level, double modelled) const {
+  return 1 - (1 - own_weight(level, modelled)) * (1 - count_weight(level));
 }
 
 // The scores' own tail, or if they have none the count.
@@ -152,7 +161,7 @@ Values Hold::operator()(double level, Values model) const {
   if (witness_ == Witness::kNone) return model;
   const Index draws = length(model.draws);
   const Error error = error_at(model.centre);
-  const double weight = record_weight(level);
+  const double weight = record_weight(level, model.centre);
   const bool observed = witness_ == Witness::kObserved;
   const Values record = weight > 0 ? from_record(level, observed ? draws : 0)
                                    : Values{0, {}};

@@ -38,7 +38,11 @@ class Hold {
   // The weight that the model has lost at a level: to the count there, and in
   // all.
   double count_weight(double level) const;
-  double record_weight(double level) const;
+  double record_weight(double level, double modelled) const;
+  // Whether the scores' own tail has a say however far out a level is.
+  bool leans_on_own_tail() const {
+    return misfit_weight_ + useless_ > 0 && scores_.own_tail() != nullptr;
+  }
 
  private:
   // The posterior of the error for one of its possible sizes.
@@ -53,6 +57,7 @@ class Hold {
     double sd;
   };
   Error error_at(double modelled) const;
+  double own_weight(double level, double modelled) const;
   Values from_record(double level, Index draws) const;
 
   const Scores& scores_;
@@ -60,7 +65,10 @@ class Hold {
   Vector rarities_;
   std::vector<Candidate> candidates_;
   double doubt_ = 0;       // of the model: the share of the correction made
-  double own_weight_ = 0;  // of the scores' own tail
+  // The weight that the scores' own tail gets for the model's misfit, and the
+  // share of the rest that it gets because the model is of no use.
+  double misfit_weight_ = 0;
+  double useless_ = 0;
 };
 
 }  // namespace jointtail
