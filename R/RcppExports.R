@@ -21,6 +21,18 @@ cpp_conditional <- function(data, k, correct, plan) {
     .Call(`_jointtail_cpp_conditional`, data, k, correct, plan)
 }
 
+cpp_projection_reach <- function(handle, columns, normals, rarities, from_rate, confidence, plan) {
+    .Call(`_jointtail_cpp_projection_reach`, handle, columns, normals, rarities, from_rate, confidence, plan)
+}
+
+cpp_nearest_convex <- function(angles, levels, spreads) {
+    .Call(`_jointtail_cpp_nearest_convex`, angles, levels, spreads)
+}
+
+cpp_tightened <- function(angles, levels) {
+    .Call(`_jointtail_cpp_tightened`, angles, levels)
+}
+
 cpp_rank <- function(values, plan) {
     .Call(`_jointtail_cpp_rank`, values, plan)
 }
@@ -129,6 +141,10 @@ cpp_durations <- function(handle, scores, rarities, from_rate) {
     .Call(`_jointtail_cpp_durations`, handle, scores, rarities, from_rate)
 }
 
+cpp_widened <- function(rates, error, confidence) {
+    .Call(`_jointtail_cpp_widened`, rates, error, confidence)
+}
+
 cpp_middles <- function(handle) {
     .Call(`_jointtail_cpp_middles`, handle)
 }
@@ -161,8 +177,8 @@ cpp_joint_orders <- function(data, depth, block, count) {
     .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count)
 }
 
-cpp_fit_margin <- function(data, column, depth, inflation) {
-    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation)
+cpp_fit_margin <- function(data, column, depth, inflation, yearly) {
+    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, yearly)
 }
 
 cpp_margin <- function(data, margin, x, inverse, central, plan) {
@@ -175,6 +191,10 @@ cpp_margin_end <- function(data, margin) {
 
 cpp_fit_effect <- function(data, column, design, logged, pile, block, plan) {
     .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, pile, block, plan)
+}
+
+cpp_chance_above_pile <- function(predictors, bend) {
+    .Call(`_jointtail_cpp_chance_above_pile`, predictors, bend)
 }
 
 cpp_perturb_share <- function(shares, sizes, noise) {
@@ -263,5 +283,17 @@ cpp_stdf <- function(data, spec, points, plan) {
 
 cpp_stdf_path <- function(data, spec, x, plan) {
     .Call(`_jointtail_cpp_stdf_path`, data, spec, x, plan)
+}
+
+cpp_years <- function(handle, columns, counts, plan) {
+    .Call(`_jointtail_cpp_years`, handle, columns, counts, plan)
+}
+
+cpp_year_figures <- function(values, weights, measure, signs, confidence) {
+    .Call(`_jointtail_cpp_year_figures`, values, weights, measure, signs, confidence)
+}
+
+cpp_rate_drift <- function(places) {
+    .Call(`_jointtail_cpp_rate_drift`, places)
 }
 

@@ -144,6 +144,7 @@ design_scales <- function(design, text, offset) {
   if (!all(is.finite(design), is.finite(attr(design, "offset")))) {
     abort(text, " gives values that are missing or infinite.")
   }
+  if (ncol(design) == 0) return(list(centre = double(), scale = double()))
   scales <- function(x) {
     centre <- colMeans(x)
     list(centre = centre, scale = sqrt(colMeans(sweep(x, 2, centre)^2)))

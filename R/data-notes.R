@@ -37,7 +37,10 @@ looks_capped <- function(data, j, depth) {
 # Estimators that are `binned` need no warning of atoms or rounding.
 data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
   columns <- seq_along(data$names)
-  depth <- rep_len(depth, length(columns))
+  # The extremes of a truncated record drift with its levels, which is allowed for.
+  in_order <- is.null(data$truncated)
+  depth <- rep_len(ceiling(depth * (recorded_size(data) / data$n)), length(columns))
+  data <- recorded_data(data)
   signs <- lapply(columns, function(j) cpp_screen(data, j, max(depth[j], data$n %/% 10)))
   left <- if (is.null(data$covariates)) {
     signs
@@ -46,9 +49,11 @@ data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
   }
   c(
     tie_notes(data, depth, signs, binned), unlist(Map(stray_notes, list(data), columns, signs)),
-    censoring_notes(data), drift_note(data, left), joint_drift_note(adjusted),
-    wandering_note(data, left),
-    if (block == 1 && is.null(data$time)) cluster_note(left)
+    censoring_notes(data), if (in_order) c(
+      truncation_notes(adjusted), rate_note(data), drift_note(data, left),
+      joint_drift_note(adjusted), wandering_note(data, left),
+      if (block == 1 && is.null(data$time)) cluster_note(left)
+    )
   )
 }
 

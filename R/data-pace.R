@@ -64,7 +64,7 @@ is_yearly <- function(at, spacing) {
 # The usual `step`, and the `odd` spacings with their lengths in `steps`; NULL if there is none.
 find_grid <- function(spacing) {
   count <- length(spacing)
-  probe <- spacing[unique(ceiling(count * ((seq_len(min(count, 2000)) * (sqrt(5) - 1) / 2) %% 1)))]
+  probe <- spacing[unique(ceiling(count * evenly_spread(min(count, 2000))))]
   probe <- c(probe[probe > 0], if (!any(probe > 0)) max(spacing))
   usual <- probe[abs(probe / quantile(probe, 0.3, type = 1) - 1) < 0.15]
   step <- mean(usual)
@@ -177,21 +177,30 @@ open_stretches <- function(open, labels) {
   listed(ifelse(first == last, labels[first], paste(labels[first], "to", labels[last])))
 }
 
-# For rows that arrive at random, such as claims. A wait far beyond any that chance would give is a
-# gap in the record, unless such waits come every year or oftener, as between seasons.
-irregular_pace <- function(spacing, say) {
+# Among the waits of rows that arrive at random, those far beyond any that chance would give.
+is_long_wait <- function(spacing) {
   waits <- spacing[spacing > 0]
-  is_gap <- spacing >
-    3 * (log(length(waits)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
-  brief <- is_gap & spacing < seconds_a_year
-  recurs <- sum(brief) >= max(2, 0.7 * sum(spacing[!is_gap | brief]) / seconds_a_year)
-  if (recurs) is_gap <- is_gap & !brief
+  spacing > 3 * (log(max(length(waits), 1)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
+}
+
+# A long wait is an outage, unless such waits come every year or oftener, as between seasons.
+is_outage <- function(spacing) {
+  long <- is_long_wait(spacing)
+  brief <- long & spacing < seconds_a_year
+  recurs <- sum(brief) >= max(2, 0.7 * sum(spacing[!long | brief]) / seconds_a_year)
+  long & !(recurs & brief)
+}
+
+# For rows that arrive at random, such as claims.
+irregular_pace <- function(spacing, say) {
+  is_gap <- is_outage(spacing)
   step <- mean(spacing[!is_gap])
   say(
     "The time steps are irregular, so the rows are taken as events, one every ", time_text(step),
     " on average", if (any(is_gap)) paste(" outside", counted(sum(is_gap), "long gap")), "."
   )
-  observed <- step * (length(spacing) + 1) + if (recurs) median(spacing[brief]) else 0
+  between_seasons <- spacing[is_long_wait(spacing) & !is_gap]
+  observed <- step * (length(spacing) + 1) + if (length(between_seasons) > 0) median(between_seasons) else 0
   list(observed = observed, step = step, regular = FALSE)
 }
 

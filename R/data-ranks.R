@@ -16,6 +16,9 @@ select_columns <- function(data, columns) {
     data[[part]] <- data[[part]][, columns, drop = FALSE]
   }
   for (part in c("names", "signs", "sizes", "units", "both", "bounds")) data[[part]] <- data[[part]][columns]
+  for (part in intersect(c("values", "censored"), names(Filter(length, data$omitted)))) {
+    data$omitted[[part]] <- data$omitted[[part]][, columns, drop = FALSE]
+  }
   if (!is.null(data$covariates)) data$covariates$models <- data$covariates$models[columns]
   data
 }

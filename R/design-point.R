@@ -23,6 +23,10 @@
 #' design_point(fit, p = 1e-4, of = ~ surge + 0.3 * wave)
 #' @export
 design_point <- function(object, p = NULL, period = NULL, of = NULL, ...) {
+  if (inherits(object, "return_contour")) {
+    do.call(check_no_dots, c(Filter(length, list(p = p, period = period)), list(...)))
+    return(contour_design(object, of))
+  }
   object <- opened(check_class(object, "jointtail_joint", "joint_tail()"))
   settings <- list(...)
   object <- under_newdata(with_block(object, settings$block), settings$newdata, "design_point")

@@ -39,11 +39,12 @@ is_averaging <- function(object) {
 covariates_at <- function(object, names, rows) {
   stated <- object$contexts$stated
   lapply(setNames(nm = names), function(name) {
-    if (name %in% names(stated)) {
-      frame_rows(stated[name], rep(1L, length(rows)))[[1]]
+    own <- if (name %in% names(stated)) {
+      stated[name]
     } else {
-      frame_rows(object$data$covariates$frame[name], rows)[[1]]
+      object$data$covariates$frame[name]
     }
+    frame_rows(own, (rows - 1L) %% NROW(own[[1]]) + 1L)[[1]]
   })
 }
 
@@ -52,10 +53,11 @@ record_data <- function(object) {
   data <- object$data
   if (is.null(object$contexts$stated)) return(data)
   contexts <- object$contexts
+  of_row <- rep_len(contexts$of_row, data$n)
   values <- data$values
   for (j in which(lengths(object$effects) > 0)) {
     moved <- effect_at(object$effects[[j]], column_design(data, j, contexts$frame), 1)
-    own <- moved$shift[contexts$of_row] + moved$stretch[contexts$of_row] * object$adjusted$values[, j]
+    own <- moved$shift[of_row] + moved$stretch[of_row] * object$adjusted$values[, j]
     bounds <- oriented_bounds(data, j)
     if (is_bent(data, j)) own <- bounds[2] - exp(-own)
     pile <- if (object$effects[[j]]$pile > -Inf) pile_of(data, j) else -Inf
@@ -75,15 +77,22 @@ stated_frame <- function(object, newdata) {
 
 states_all <- function(object, frame) all(names(object$data$covariates$frame) %in% names(frame))
 
-# The fit under one row of covariates. Those that it lacks are averaged as observed.
+# The fit under one row of covariates, or under a mixture of many rows that are dealt out along the
+# record. Those that it lacks are averaged as observed.
 under_stated <- function(object, stated) {
+  data <- object$data
+  rows <- NROW(stated[[1]])
   object$contexts <- list(frame = stated, weights = 1, of_row = 1L, stated = stated)
-  if (!states_all(object, stated)) {
-    data <- object$data
-    frame <- covariates_at(object, names(data$covariates$frame), seq_len(data$n))
+  if (rows > 1 || !states_all(object, stated)) {
+    frame <- covariates_at(object, names(data$covariates$frame), seq_len(max(data$n, rows)))
     object$contexts <- c(
       typical_contexts(object$adjusted, object$effects, frame), list(stated = stated)
     )
+  }
+  if (!is.null(data$time$rate)) {
+    rate <- rate_under(data, stated)
+    object$data$time$per_year <- rate$per_year
+    object$data$time$rate_error <- rate$error * sqrt(yearly_dispersion(data))
   }
   object
 }

@@ -3,7 +3,7 @@
 #
 # A column's effect holds `coefficients`, with a row for the central estimate and one for each
 # draw: the origin, then the terms of the location, of the scale, and of the scale in logarithms.
-# A column with a `pile` also has the log odds of a value `above_pile`.
+# A column with a `pile` also has a regression of the odds of a value `above_pile`.
 
 effect_forms <- c("additive", "multiplicative", "additive and multiplicative")
 
@@ -82,7 +82,7 @@ fit_effect <- function(data, j, block) {
   )
 }
 
-moves_pile <- function(effect) any(effect$above_pile[1, -1] != 0)
+moves_pile <- function(effect) any(utils::head(effect$above_pile[1, -1], -1) != 0)
 
 # The design of column j under `frame`, with its offset oriented.
 column_design <- function(data, j, frame) {
@@ -104,8 +104,10 @@ effect_at <- function(effect, design, rows = TRUE) {
     stretch = stretch
   )
   if (!is.null(effect$above_pile)) {
-    odds <- tcrossprod(cbind(1, design$terms), effect$above_pile[rows, , drop = FALSE])
-    moved$above_pile <- stats::plogis(odds) / effect$share
+    fitted <- effect$above_pile[rows, , drop = FALSE]
+    predictors <- tcrossprod(cbind(1, design$terms, 0), fitted)
+    chances <- cpp_chance_above_pile(predictors, fitted[1, ncol(fitted)])
+    moved$above_pile <- matrix(chances / effect$share, nrow(predictors))
   }
   moved
 }

@@ -81,6 +81,9 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   if (!is.null(threshold) && any(is_two_sided(data))) {
     abort("One `threshold` cannot serve both tails. Give `k`, or fit each tail alone.")
   }
+  if (!averaged && !is.null(data$truncated)) {
+    abort("A classical fit cannot honour `truncated`. Leave out `model`, `k` and `threshold`.")
+  }
   fit_sides <- function(data) {
     parts <- remove_effects(data, block)
     adjusted <- parts$adjusted %||% data
@@ -125,7 +128,7 @@ averaged_fit <- function(data, block) {
   exact <- !margin_censored(data, margin)
   list(
     settings = list(model = NULL, threshold = NULL, block = block), coefficients = coefficients,
-    margins = list(margin), inflation = margin$inflation,
+    margins = list(margin), inflation = tail_inflation(data, 1, block),
     deviance = 2 * sum(exact * log(coefficients[["scale"]]) + logs * (exact + 1 / shape))
   )
 }
@@ -194,9 +197,14 @@ check_threshold <- function(threshold, data, j) {
 describe.jointtail_margin <- function(object) {
   margin <- object$margins[[1]]
   if (is_averaged(margin)) {
+    whole <- sum(margin$weights[, -(1:3)])
+    weights <- margin$weights[seq_len(nrow(margin$weights)) > (whole > 0), , drop = FALSE]
     return(c(
       "Tail averaged over thresholds and kinds",
-      describe_thresholds(margin$weights[, "k"], rowSums(margin$weights[, -1, drop = FALSE])),
+      if (whole > 0) {
+        paste("An extreme-value law of all the years has weight", weight_text(whole))
+      },
+      describe_thresholds(weights[, "k"], rowSums(weights[, -1, drop = FALSE])),
       paste("Scale and shape are those of the", describe_margin(object$data, margin))
     ))
   }

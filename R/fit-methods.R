@@ -48,7 +48,7 @@ coef.jointtail_fit <- function(object, ...) check_format(object)$coefficients
 
 #' @rdname jointtail_fit
 #' @export
-nobs.jointtail_fit <- function(object, ...) object$data$n
+nobs.jointtail_fit <- function(object, ...) recorded_size(object$data)
 
 #' @rdname jointtail_fit
 #' @export
@@ -138,11 +138,17 @@ update.jointtail_fit <- function(object, ..., data = NULL) {
   if (renewed && object$settings$block == (object$data$time$block %||% 1)) {
     object$settings$block <- NULL
   }
-  if (is.null(data)) return(refit(object, changes))
-  if (!inherits(data, "tail_data") && !any(names(changes) %in% data_arguments)) {
-    data <- like_record(data, object$data, "data")
+  about_data <- names(changes) %in% data_arguments
+  if (is.null(data)) {
+    if (!any(about_data)) return(refit(object, changes))
+    data <- opened(object)$data
+  } else if (!inherits(data, "tail_data")) {
+    if (any(names(changes) %in% c("columns", "time"))) return(refit(object, changes, data))
+    return(refit(object, changes[!about_data], like_record(data, object$data, "data", changes[about_data])))
   }
-  refit(object, changes, data)
+  removed <- about_data & vapply(changes, is.null, NA)
+  data <- rank_record(reread(data, changes[about_data & !removed], names(changes)[removed]))
+  refit(object, changes[!about_data], data)
 }
 
 #' @rdname jointtail_fit

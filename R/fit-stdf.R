@@ -135,7 +135,7 @@ stdf_range <- function(data, settings) {
   clear <- floor(atom / if (settings$method == "corrected") 1 + settings$a else 1)
   # With d columns each is counted only to the depth k / d, and a few rows of each are needed.
   d <- length(data$names)
-  if (d > 2) clear <- max(floor(clear * d / 2), 30 * d)
+  if (d > 2) clear <- max(clear, 30 * d, floor(clear * d / 4))
   k <- seq_len(min(most, clear))
   list(k = k, k_rho = k_rho, depth = min(max(k), n %/% 4), atom = if (clear < most) atom)
 }

@@ -1,15 +1,18 @@
 # New rows, read as those of a fit were: for a back-test, or to fit again.
 
-like_record <- function(newdata, fitted, arg) {
-  if (!inherits(newdata, "tail_data")) newdata <- rank_record(read_like(newdata, fitted, arg))
-  if (!identical(newdata[c("names", "signs")], fitted[c("names", "signs")])) {
+# `changes` are arguments of tail_data() that are to differ.
+like_record <- function(newdata, fitted, arg, changes = list()) {
+  if (!inherits(newdata, "tail_data")) {
+    newdata <- rank_record(read_like(newdata, fitted, arg, changes))
+  }
+  if (!"tail" %in% names(changes) && !identical(newdata[c("names", "signs")], fitted[c("names", "signs")])) {
     abort("`", arg, "` must have the fit's columns and tails.")
   }
   if (!is_events(fitted) || is_events(newdata)) return(newdata)
   storm_peaks(newdata, fitted$time$levels, fitted$time$by)
 }
 
-read_like <- function(newdata, fitted, arg) {
+read_like <- function(newdata, fitted, arg, changes) {
   table <- read_table(newdata, arg)
   named <- all(fitted$names %in% table$names)
   if (!named && (table$named && fitted$named || length(table$names) != length(fitted$names))) {
@@ -19,18 +22,24 @@ read_like <- function(newdata, fitted, arg) {
     )
   }
   time <- time_like(newdata, table, fitted$time, arg)
-  record <- read_record(
-    newdata, columns = if (named) fitted$names, tail = tails_of(fitted),
+  unchanged <- function(name, value) if (!name %in% names(changes)) value
+  settings <- list(
+    columns = if (named) fitted$names, tail = tails_of(fitted),
     na = if (!is.null(fitted$sizes)) "keep", time = time, covariates = named_formulas(fitted),
     gap = if (!is.null(time)) as.difftime(fitted$time$gap, units = "secs"),
-    censored = censored_like(table, fitted, arg), arg = arg
+    censored = unchanged("censored", censored_like(table, fitted, arg)),
+    truncated = unchanged("truncated", truncated_like(table, fitted, arg))
   )
+  settings[names(changes)] <- changes
+  record <- do.call(read_record, c(list(newdata, arg = arg), settings))
   for (j in which(lengths(record$units) > 0)) {
     own <- structure(record$values[, j], units = record$units[[j]], class = "units")
     record$values[, j] <- as_levels(own, fitted, j, arg)
   }
   record[c("names", "units")] <- list(fitted$names, fitted$units)
-  if (arg != "newdata") record$bounds <- read_bounds(named_bounds(fitted), record)
+  if (arg != "newdata" && !"bounds" %in% names(changes)) {
+    record$bounds <- read_bounds(named_bounds(fitted), record)
+  }
   # A back-test uses the fit's own terms, which the new rows need not determine.
   if (arg == "newdata" && !is.null(record$covariates)) record$covariates$formulas <- NULL
   record
@@ -54,9 +63,68 @@ censored_like <- function(table, fitted, arg) {
   NULL
 }
 
+truncated_like <- function(table, fitted, arg) {
+  if (is.null(fitted$truncated)) return(NULL)
+  columns <- Filter(function(name) name %in% table$names, fitted$truncated$columns)
+  if (length(columns) == length(fitted$truncated$levels)) return(columns)
+  abort("The fit is `truncated`, so `", arg, "` needs its levels too. Give it as tail_data(", arg,
+        ", truncated = ...).")
+}
+
 # The formulas of ranked data, as `covariates` takes them.
 named_formulas <- function(data) {
   if (is.null(data$covariates)) return(NULL)
   formulas <- Filter(length, setNames(lapply(data$covariates$models, `[[`, "formula"), data$names))
   if (length(formulas) > 0) formulas
+}
+
+# Ranked data again, with some of the arguments of tail_data() changed, and those `removed` unset.
+reread <- function(data, settings, removed = NULL) {
+  if (!is.null(settings$columns)) {
+    data <- select_columns(data, as_columns(settings$columns, data$names, "columns"))
+  }
+  if (is.null(c(data$sizes, data$omitted$rows))) settings$na <- NULL
+  if (all(c(names(settings), removed) == "columns")) return(data)
+  if (is_events(data) && any(c("time", "gap") %in% c(names(settings), removed))) {
+    abort("These rows are storms already. Give `time` and `gap` to tail_events().")
+  }
+  rows <- given_rows(data, !is.null(settings$na))
+  by_name <- function(x) if (!is.null(x)) setNames(asplit(x, 2), data$names)
+  timed <- !is_events(data) && !"time" %in% removed
+  before <- list(
+    tail = tails_of(data), bounds = named_bounds(data), na = "keep", time = if (timed) rows$stamps,
+    gap = if (timed && isFALSE(data$time$gap_chosen)) as.difftime(data$time$gap, units = "secs"),
+    censored = by_name(rows$censored), covariates = named_formulas(data),
+    truncated = rows$truncated
+  )
+  before[names(settings)] <- settings
+  before$columns <- data$names
+  table <- c(lapply(by_name(rows$values), as.double), rows$frame)
+  table[[setdiff(c(data$time$column, "time"), names(table))[1]]] <- rows$stamps
+  record <- do.call(read_record, c(list(list2DF(table)), before[!names(before) %in% removed]))
+  record[c("named", "units")] <- list(data$named, data$units)
+  if (is_events(data)) record$events <- data$time
+  if (!is.null(record$time) && is.null(settings$time)) record$time$column <- data$time$column
+  record
+}
+
+# The rows as the user gave them, `with_omitted` ones if asked.
+given_rows <- function(data, with_omitted = FALSE) {
+  rows <- list(
+    values = as.matrix(data), censored = data$censored, stamps = data$time$stamps,
+    frame = data$covariates$frame
+  )
+  if (!is.null(data$truncated)) {
+    rows[-1] <- lapply(rows[-1], recorded_only, data = data)
+    return(c(rows, list(truncated = data$truncated$levels)))
+  }
+  other <- data$omitted
+  if (!with_omitted || is.null(other)) return(rows)
+  if (!is.null(other$censored)) rows$censored <- rows$censored %||% (is.na(rows$values) & FALSE)
+  order <- order(c(data$rows, other$rows))
+  join <- function(a, b) {
+    if (is.list(a)) return(Map(join, a, b[names(a)]))
+    if (!is.null(a)) frame_rows(list(if (is.matrix(a)) rbind(a, b) else c(a, b)), order)[[1]]
+  }
+  join(rows, other)
 }

@@ -81,6 +81,10 @@ as_seconds <- function(stamps) {
   if (unit == 1) as.double(stamps) else unit * as.double(stamps)
 }
 
+as_years <- function(stamps) {
+  if (is.object(stamps)) 1970 + as_seconds(stamps) / seconds_a_year else stamps
+}
+
 time_units <- c(
   seconds = 1, minutes = 60, hours = 3600, days = 86400, weeks = 7 * 86400,
   months = seconds_a_year / 12, years = seconds_a_year

@@ -14,7 +14,7 @@ read_record <- function(data, ..., arg = "data") {
     time = read_time(settings$time, settings$gap, table, data)
   )
   record$covariates <- read_covariates(settings$covariates, table, record$time)
-  flags <- unlist(Filter(is_column_name, as_elements(settings$censored)))
+  flags <- unlist(Filter(is_column_name, c(as_elements(settings$censored), as_elements(settings$truncated))))
   used <- c(record$time$column, names(record$covariates$frame), flags)
   record <- c(record, read_values(table, chosen_columns(table, settings$columns, used, arg)))
   if (is.null(settings$columns)) warn_of_ids(record)
@@ -24,6 +24,7 @@ read_record <- function(data, ..., arg = "data") {
   record$bounds <- read_bounds(settings$bounds, record)
   record$censored <- read_censored(settings$censored, table, record$names)
   record$flag_columns <- if (is.list(settings$censored)) Filter(is_column_name, settings$censored)
+  record$truncated <- read_truncated(settings$truncated, table, record)
   if (!is.null(record$covariates)) {
     record$covariates$formulas <- column_formulas(settings$covariates, record$names)
   }
@@ -31,33 +32,6 @@ read_record <- function(data, ..., arg = "data") {
 }
 
 as_elements <- function(x) if (is.list(x)) x else list(x)
-
-# Ranked data again, with some of the arguments of tail_data() changed.
-reread <- function(data, settings) {
-  if (!is.null(settings$columns)) {
-    data <- select_columns(data, as_columns(settings$columns, data$names, "columns"))
-  }
-  if (is.null(data$sizes)) settings$na <- NULL
-  if (all(names(settings) == "columns")) return(data)
-  if (is_events(data) && any(c("time", "gap") %in% names(settings))) {
-    abort("These rows are storms already. Give `time` and `gap` to tail_events().")
-  }
-  before <- list(
-    tail = tails_of(data), bounds = named_bounds(data), na = "keep",
-    time = if (!is_events(data)) data$time$stamps,
-    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) {
-      as.difftime(data$time$gap, units = "secs")
-    },
-    censored = if (!is.null(data$censored)) setNames(asplit(data$censored, 2), data$names),
-    covariates = named_formulas(data)
-  )
-  before[names(settings)] <- settings
-  before$columns <- data$names
-  record <- do.call(read_record, c(list(as.data.frame(data)), before))
-  record[c("named", "units")] <- list(data$named, data$units)
-  if (is_events(data)) record$events <- data$time
-  record
-}
 
 # The columns, as a plain numeric matrix or else as a list, and their names.
 read_table <- function(data, arg) {

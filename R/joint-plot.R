@@ -78,7 +78,7 @@ effect_panels <- function(x) {
       )
     })
   })
-  utils::head(unlist(panels, recursive = FALSE), 7)
+  unlist(panels, recursive = FALSE)
 }
 
 return_level_panel <- function(x, of) {
@@ -98,21 +98,15 @@ return_level_panel <- function(x, of) {
   }
   peaks <- sort(vapply(split(values[rows], episode), max, 0), decreasing = TRUE)
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
-  period <- exp(
-    seq(
-      log(1.5 * span / length(peaks)), log(10 * span),
-      length.out = 30
-    )
-  )
+  longest <- max(10 * span, if (!is.null(data$time)) 1000)
+  period <- exp(seq(log(1.5 * span / length(peaks)), log(longest), length.out = 30))
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
   label <- response$label
-  # The band is shown as far as twice the curve's own range.
-  room <- range(fitted$estimate) + c(-1, 1) * diff(range(fitted$estimate))
   new_panel("Return level", paste0("Return period (", period_unit(data$time$per_year), ")"), label,
             list(
     band_layer(period, fitted$lower, fitted$upper),
     line_layer(period, fitted$estimate, label = "fitted", width = 2),
     point_layer(span / depth, response$side * peaks[depth], "black", "observed")
-  ), y = clamp(c(fitted$lower, fitted$upper), room[1], room[2]), log = "x")
+  ), y = band_room(fitted$estimate, c(fitted$lower, fitted$upper)), log = "x")
 }

@@ -70,7 +70,7 @@ joint_tail <- function(data, k = NULL, block = NULL, ...) {
   }
   adjusted <- fit$adjusted %||% data
   fit$inflation <- mean(vapply(seq_along(data$names), function(j) {
-    cpp_inflation(adjusted, j, cpp_default_depth(column_size(data, j), 1), block)
+    tail_inflation(adjusted, j, block)
   }, 0))
   size <- k %||% dependence_depth(data, fit$inflation)
   settings <- list(k = k, block = block)
@@ -121,9 +121,9 @@ refit_on_path.jointtail_joint <- function(object, changes) {
 }
 
 check_rows <- function(data) {
-  needed <- max(40, 10 * length(data$names))
-  if (data$n < needed) {
-    abort("The sample is too small: it has ", data$n, " rows, and ", length(data$names),
+  needed <- if (length(data$names) == 2) 25 else max(40, 10 * length(data$names))
+  if (recorded_size(data) < needed) {
+    abort("The sample is too small: it has ", recorded_size(data), " rows, and ", length(data$names),
           " columns need at least ", needed, ". Use more rows, or fewer columns.")
   }
 }

@@ -7,7 +7,7 @@
 #'
 #' @section Options:
 #' * `jointtail.threads`: threads for resamples, paths, directions and pairs;
-#'   1 by default. Results do not depend on it, and a forked process uses one.
+#'   1 by default. Results do not depend on it.
 #' * `jointtail.progress`: whether work that takes over a second shows a
 #'   progress bar; by default, only at the console.
 #' * `jointtail.simd`: `FALSE` forces the portable `log` and `exp` loops on a

@@ -7,7 +7,9 @@
 
 constant <- function(name) cpp_constants()[[name]]
 
-draw_columns <- c("weibull", "scale", "shape", "base", "threshold", "rate", "noise")
+# The kinds count from 0.
+tail_kinds <- c("pareto", "weibull", "extreme")
+draw_columns <- c("kind", "scale", "shape", "base", "threshold", "rate", "noise")
 
 is_averaged <- function(margin) margin$model == "averaged"
 
@@ -19,15 +21,22 @@ average_margin <- function(data, j, block) {
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
   depth <- cpp_default_depth(size, inflation)
-  fit <- cpp_fit_margin(data, j, depth, inflation)
+  fit <- cpp_fit_margin(data, j, depth, inflation, isTRUE(data$time$yearly))
   if (nrow(fit$draws) == 0) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
           "values take fewer than three distinct values.")
   }
   colnames(fit$draws) <- draw_columns
-  colnames(fit$weights) <- c("k", "pareto", "weibull")
-  threshold <- sort(fit$draws[, "threshold"])[nrow(fit$draws) / 2]
+  colnames(fit$weights) <- c("k", tail_kinds)
+  thresholds <- sort(fit$draws[fit$draws[, "kind"] < 2, "threshold"])
+  threshold <- thresholds[ceiling(length(thresholds) / 2)]
   new_averaged(data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation)
+}
+
+# The factor by which clusters and copied rows raise the variance of a count of extremes.
+tail_inflation <- function(data, j, block) {
+  depth <- cpp_default_depth(column_size(data, j), 1)
+  cpp_inflation(data, j, depth, block) * mean(data$copies[data$order[seq_len(depth), j]] %||% 1)
 }
 
 new_averaged <- function(data, j, draws, threshold, ...) {
@@ -62,8 +71,10 @@ in_joint_order <- function(margins, data, block) {
 averaged_coefficients <- function(margin) {
   draws <- margin$draws
   further <- log(draws[, "rate"] / margin$rate)
+  extreme <- draws[, 1] == 2
+  further[extreme] <- log(draws[extreme, "base"] / -log1p(-margin$rate))
   hazard <- pmax(draws[, "base"] + further, 0.1)
-  weibull <- draws[, "weibull"] == 1
+  weibull <- draws[, 1] == 1
   growth <- ifelse(
     weibull, (draws[, "shape"] - 1) * log(hazard / draws[, "base"]), draws[, "shape"] * further
   )

@@ -33,6 +33,14 @@ autoplot.return_curve <- function(object, ...) as_ggplot(curve_panel(object), ..
 
 #' @rdname jointtail_autoplot
 #' @exportS3Method ggplot2::autoplot
+autoplot.return_contour <- function(object, ...) as_ggplot(contour_panel(object), ...)
+
+#' @rdname jointtail_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.tail_years <- function(object, of = NULL, ...) as_ggplot(years_panel(of %||% 1, object), ...)
+
+#' @rdname jointtail_autoplot
+#' @exportS3Method ggplot2::autoplot
 autoplot.tail_path <- function(object, term = NULL, ...) {
   as_ggplot(
     path_panel(object, check_choice(term %||% object$term[1], "term", unique(object$term))), ...

@@ -37,6 +37,12 @@ band_layer <- function(x, lower, upper, colour = 1) {
   area_layer(c(x[kept], rev(x[kept])), c(lower[kept], rev(upper[kept])), colour)
 }
 
+# The part of a band that a panel makes room for: beyond its curve by `share` of that curve's range.
+band_room <- function(curve, ends, share = 1) {
+  room <- range(curve) + c(-share, share) * diff(range(curve))
+  clamp(c(ends), room[1], room[2])
+}
+
 segment_layer <- function(x, y, x_end, y_end, colour = 1, width = 1) {
   new_layer("segment", x, y, colour, x_end = x_end, y_end = y_end, width = width)
 }
@@ -139,7 +145,7 @@ cloud_layers <- function(x, y, log = "") {
 
 # Two columns on their own scale under `layers`, with room for the points in `extra`.
 data_panel <- function(data, title, extra = NULL, layers = list(), columns = 1:2) {
-  pair <- select_columns(data, columns)
+  pair <- recorded_data(select_columns(data, columns))
   values <- as.matrix(pair)
   log <- skewed_axes(pair)
   capped <- if (any(pair$censored)) rowSums(pair$censored) > 0
@@ -192,4 +198,15 @@ heat_panel <- function(values, title) {
 # Whole numbers from `from` to `to`, evenly spread on a logarithmic scale.
 log_steps <- function(from, to, count) {
   unique(round(exp(seq(log(from), log(to), length.out = count))))
+}
+
+# Lines with their bands, from the tables of edged_table(). Several bands would merge into a wash, so
+# only a lone one is filled.
+edged_layers <- function(tables, labels) {
+  unlist(Map(function(table, i) {
+    ring <- rbind(as.matrix(table[4:5]), as.matrix(table[rev(seq_len(nrow(table))), 6:7]))
+    band <- if (length(tables) == 1) list(area_layer(ring[, 1], ring[, 2], i)) else
+      lapply(c(4, 6), function(j) line_layer(table[[j]], table[[j + 1]], i, type = 3, framed = FALSE))
+    c(if (!anyNA(ring)) band, list(line_layer(table[[2]], table[[3]], i, labels[i], width = 2)))
+  }, tables, seq_along(tables)), recursive = FALSE)
 }

@@ -20,16 +20,24 @@ is_timed <- function(object, per_year) !is.null(per_year) && has_episodes(object
 
 # The columns that follow an interval of probabilities. `result` has the rate of `episodes` per row,
 # with its ends `fewest` and `most`, and their duration in `rows`.
-return_periods <- function(result, per_year, timed = FALSE, data = NULL) {
+return_periods <- function(result, per_year, timed = FALSE, data = NULL, level = NULL) {
   if (is.null(per_year)) return(NULL)
   rates <- result[if (timed) c("episodes", "most", "fewest") else c("estimate", "upper", "lower")]
   # An event that never happens has no duration, and needs none.
   rates[[1]][result$estimate == 0] <- 0
-  periods <- lapply(rates, function(rate) 1 / (per_year * rate))
+  if (!is.null(level) && rate_error(data, per_year) > 0) {
+    rates[3:2] <- asplit(cpp_widened(do.call(cbind, rates), rate_error(data, per_year), level), 2)
+  }
+  periods <- lapply(rates, function(rate) 1 / (per_year * as.double(rate)))
   c(
     setNames(periods, paste0("return_period", c("", "_lower", "_upper"))),
     duration_column(if (timed) result, data)
   )
+}
+
+# The standard error of the log of `per_year`, where that is a fitted rate under `newdata`.
+rate_error <- function(data, per_year) {
+  if (identical(per_year, data$time$per_year)) data$time$rate_error %||% 0 else 0
 }
 
 no_period_note <- function(periods) {
@@ -73,15 +81,17 @@ check_rarity <- function(p, period, per_year) {
 # their episodes' `duration`, and the standard error `spread` of log(p) where it comes from a period.
 timed_aim <- function(object, scores, rarities, from_period) {
   found <- cpp_durations(questions_of(object, posterior = FALSE), scores, rarities, from_period)
-  if (from_period && anyNA(found)) {
-    abort("`period` is too short: at that rate the episodes run into one another. Ask for a longer ",
-          "one, or use a shorter `gap` or `block`.")
-  }
+  if (from_period && anyNA(found)) refuse_short_period()
   found[is.nan(found)] <- NA
   list(
     p = found[, 1], duration = list(rows = found[, 2]),
     spread = if (from_period) found[, 3] else 0 * rarities
   )
+}
+
+refuse_short_period <- function() {
+  abort("`period` is too short: at that rate the episodes run into one another. Ask for a longer ",
+        "one, or use a shorter `gap` or `block`.")
 }
 
 # The extremal index of column j: episodes over rows among its largest values.

@@ -95,7 +95,7 @@ answer_table <- function(points, names, results) {
   unique <- make.unique(c(names(results)[fixed], names[asked], names(results)[!fixed]))
   names <- unique[sum(fixed) + seq_len(sum(asked))]
   names(results)[!fixed] <- utils::tail(unique, sum(!fixed))
-  columns <- setNames(lapply(seq_along(names), function(j) points[, j]), names)
+  columns <- setNames(lapply(seq_along(names), function(j) unname(points[, j])), names)
   list2DF(c(columns, lapply(results, function(x) rep_len(unname(x), nrow(points)))))
 }
 

@@ -27,7 +27,7 @@ core_formulas <- function(fit, score, responses = list()) {
   list(
     columns = in_core(fit$columns), used = in_core(sort(gathered("columns"))),
     context = if (length(covariates) > 0 || is_averaging(object)) {
-      rep_len(object$contexts$of_row %||% 1L, data$n)
+      rep_len(object$contexts$of_row %||% 1L, max(data$n, length(object$contexts$of_row)))
     } else {
       1L
     },
@@ -160,28 +160,6 @@ scenarios_of <- function(object, score, count, central, plan, verb) {
   flip(fit$object$data, values)
 }
 
-warn_of_caveats <- function(fit, caveats, expression, level) {
-  data <- fit$object$data
-  if (isTRUE(caveats$error > 0.15)) {
-    warn("The numerical error of this answer is about ", percent(min(caveats$error, 1), 1),
-         " in probability. The region is hard to sample; levels in `at` need no sampling.")
-  }
-  for (j in fit$columns[which(caveats$from_bottom > 0.3 & !is_two_sided(data)[fit$columns])]) {
-    warn(
-      "This answer depends on the ", if (data$signs[j] > 0) "lower" else "upper", " tail of ",
-      ticked(data$names[j]), ", which was not fitted and so stops at the data. Fit again with ",
-      "`tail` set to \"both\" for that column, or check the formula's sign."
-    )
-  }
-  if (any(caveats$infinite > (1 - (level %||% 0.95)) / 2)) {
-    warn(
-      "The mean of ", expression$text, " may be infinite: the fit gives that weight ",
-      weight_text(sum(caveats$infinite)), ". A capped amount, as in pmin(x, limit), or a quantile ",
-      "is finite."
-    )
-  }
-}
-
 # The probability of a condition, perhaps `given` another, as an engine gives it. Levels that are
 # written as a formula are answered as levels.
 condition_prob <- function(object, event, given, question) {
@@ -238,6 +216,7 @@ sampled_prob <- function(object, event, given, question) {
   )
   if (is.na(answer$estimate)) refuse_impossible(given)
   warn_of_caveats(fit, answer$caveats, event, question$level)
+  if (answer$estimate == 0) warn_of_far_side(fit$object$data, event)
   if (answer$estimate == 0 && is.null(question$level)) {
     warn("The estimate for ", event$text, " is 0: hardly any scenario meets it, however extreme.")
   }

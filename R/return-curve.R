@@ -53,12 +53,7 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   pair <- select_columns(data, columns)
   place <- function(points) flip(pair, as_monotone(points, event))
   periods <- period_columns(aim, per_year, data, timed)
-  curve <- do.call(data.frame, c(list(aim$p), lapply(found, place), periods))
-  # The columns of the data keep their names.
-  names <- make.unique(
-    c(pair$names, "p", outer(pair$names, c("_lower", "_upper"), paste0), names(periods))
-  )
-  names(curve) <- names[c(3, 1:2, seq_along(names)[-(1:3)])]
+  curve <- edged_table(aim$p, lapply(found, place), periods, pair$names)
   by_period <- timed && (!is.null(period) || is.null(aim$duration))
   structure(
     list(
@@ -70,6 +65,14 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
     ),
     class = "return_curve"
   )
+}
+
+# A table of `p`, of the `points` of a line and of its band's two edges, and of any `periods`. The
+# columns of the data keep their `names`.
+edged_table <- function(p, points, periods, names) {
+  table <- do.call(data.frame, c(list(p), points, periods))
+  names <- make.unique(c(names, "p", outer(names, c("_lower", "_upper"), paste0), names(periods)))
+  setNames(table, names[c(3, 1:2, seq_along(names)[-(1:3)])])
 }
 
 # A function that finds, for each `target`, the oriented points at which the estimate and the ends
@@ -174,13 +177,7 @@ curve_panel <- function(x, design = TRUE) {
       paste(number(curve[1, 8]), x$unit)
     }
   }, "")
-  layers <- unlist(Map(function(curve, i) {
-    edges <- rbind(as.matrix(curve[4:5]), as.matrix(curve[rev(seq_len(curve_points)), 6:7]))
-    list(
-      area_layer(edges[, 1], edges[, 2], i),
-      line_layer(curve[[2]], curve[[3]], i, labels[i], width = 2)
-    )
-  }, curves, seq_along(curves)), recursive = FALSE)
+  layers <- edged_layers(curves, labels)
   if (design && !is.null(x$design)) {
     marks <- flip(x$data, x$design)
     layers <- c(

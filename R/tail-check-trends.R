@@ -4,7 +4,7 @@
 # the trend through the whole record, in the test that warns when a fit is made.
 drift_counts <- function(object) {
   data <- working_data(object)
-  if (cpp_is_sorted(object$data)) return(NULL)
+  if (cpp_is_sorted(object$data) || !is.null(data$truncated)) return(NULL)
   columns <- seq_along(data$names)
   pairs <- rbind(cbind(columns, columns), drift_pairs(data))
   drift <- cpp_drift(data, pairs)

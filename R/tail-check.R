@@ -93,6 +93,7 @@ count_text <- function(i, table) {
     margin = paste("of", ticked(row$event), row$side, number(row$level, 4)),
     response = paste("with", row$event, row$side, "its", percent(row$share), "level"),
     covariate = paste("of", row$event),
+    years = paste("with", row$event, "above", number(row$level, 4)),
     tangent = paste("beyond the tangent", row$event),
     drift = paste("of", row$event, "in the last half of the record"),
     joint = paste("with", row$event, "in the top", percent(row$share)),

@@ -59,12 +59,12 @@
 #' @export
 tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), columns = NULL,
                       time = NULL, gap = NULL, censored = NULL, covariates = NULL,
-                      bounds = NULL) {
+                      bounds = NULL, truncated = NULL) {
   given <- intersect(names(match.call()), data_arguments)
   rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
-data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds")
+data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated")
 
 # The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
 # can use censoring, covariates and missing values.
@@ -89,6 +89,7 @@ refuse_extras <- function(data, fitter, allowed = NULL) {
   used <- c(
     "`censored`" = !is.null(data$censored), "`covariates`" = !is.null(data$covariates),
     "`tail = \"both\"`" = any(is_two_sided(data)), "`bounds`" = !is.null(data$bounds),
+    "`truncated`" = !is.null(data$truncated),
     "`na = \"keep\"`" = !is.null(data$sizes) && !"keep" %in% allowed
   )
   if (any(used)) {
@@ -119,6 +120,7 @@ rank_record <- function(record) {
   }
   for (part in c("units", "both", "bounds")) data[[part]] <- record[[part]]
   kept <- rows %||% TRUE
+  data$omitted <- omitted_rows(record, rows)
   if (!is.null(record$censored)) {
     flags <- record$censored[kept, , drop = FALSE] & values > -Inf
     data$censored <- if (any(flags)) check_uncensored(flags, data)
@@ -128,7 +130,11 @@ rank_record <- function(record) {
     }
   }
   if (!is.null(record$covariates)) data$covariates <- covariate_models(record$covariates, kept)
+  if (!is.null(record$truncated)) {
+    return(structure(with_unrecorded(data, record, kept), class = "tail_data"))
+  }
   data$time <- record$events %||% if (!is.null(record$time)) new_clock(record, kept, data)
+  if (!is.null(data$time)) data$time$rate <- fit_rate(data)
   structure(data, class = "tail_data")
 }
 
@@ -147,6 +153,17 @@ kept_rows <- function(record) {
   if (is.unsorted(unclass(stamps))) inform("Sorted the rows by time.")
   rows <- rows %||% seq_along(stamps)
   rows[if (anyDuplicated(stamps)) order(stamps, scrambled(record$values[rows, , drop = FALSE])) else order(stamps)]
+}
+
+# The dropped rows that `na = "keep"` could use, so that update() can bring them back.
+omitted_rows <- function(record, kept) {
+  if (is.null(kept) || record$na != "omit" || !anyNA(record$values)) return(NULL)
+  rows <- seq_len(nrow(record$values))[-kept]
+  rows <- rows[rowSums(!is.na(record$values[rows, , drop = FALSE])) > 0]
+  if (length(rows) == 0) return(NULL)
+  parts <- list(rows = seq_len(nrow(record$values)), values = record$values,
+                censored = record$censored, stamps = record$time$stamps)
+  c(frame_rows(parts, rows), list(frame = frame_rows(record$covariates$frame, rows)))
 }
 
 # Rows that share a stamp are put in an order that owes nothing to the one that they came in, or to
@@ -221,7 +238,7 @@ check_uncensored <- function(flags, data) {
 #' @rdname tail_data
 #' @export
 as.matrix.tail_data <- function(x, ...) {
-  values <- x$values
+  values <- recorded_only(x$values, x)
   if (!is.null(x$sizes)) values[values == -Inf] <- NA
   structure(flip(x, values), dimnames = list(NULL, x$names))
 }
@@ -229,7 +246,7 @@ as.matrix.tail_data <- function(x, ...) {
 #' @rdname tail_data
 #' @export
 as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  times <- if (is_events(x)) x$time[c("start", "end")] else list(time = x$time$stamps)
+  times <- if (is_events(x)) x$time[c("start", "end")] else list(time = recorded_only(x$time$stamps, x))
   columns <- c(
     as.data.frame(as.matrix(x), optional = TRUE), Filter(length, times), x$covariates$frame
   )
@@ -242,10 +259,10 @@ describe_data <- function(data) {
   remarks <- c(upper = "", lower = " (lower tail)", both = " (both tails)")[tails]
   labels <- paste0(data$names, if (!alike) remarks)
   bounded <- vapply(data$bounds, function(ends) any(is.finite(ends)), NA)
-  censored <- if (!is.null(data$censored)) colSums(data$censored)
+  censored <- if (!is.null(data$censored)) colSums(recorded_only(data$censored, data))
   c(
     paste0(
-      counted(data$n, if (is_events(data)) "storm" else "observation"), " of ", listed(labels),
+      counted(recorded_size(data), if (is_events(data)) "storm" else "observation"), " of ", listed(labels),
       if (alike) sub("tail)", "tails)", remarks[1], fixed = TRUE)
     ),
     if (any(bounded)) {
@@ -256,7 +273,7 @@ describe_data <- function(data) {
     if (any(censored > 0)) {
       paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0]))
     },
-    describe_clock(data), describe_covariates(data)
+    describe_truncation(data), describe_clock(data), describe_covariates(data), describe_rate(data)
   )
 }
 

@@ -35,6 +35,7 @@ tail_events <- function(data, time, gap = NULL, by = NULL, ..., share = NULL) {
   if (missing(time)) time <- NULL
   record <- rank_record(read_record(data, time = time, gap = gap, ...))
   if (is.null(record$time)) abort("tail_events() needs `time`, to tell where a storm ends.")
+  if (!is.null(record$truncated)) abort("Rows that are `truncated` are events already.")
   if (is_events(record)) abort("These rows are storms already.")
   levels <- if (is.null(share)) {
     storm_levels(record)
@@ -93,10 +94,10 @@ storm_peaks <- function(record, levels, by) {
 # Each column's least and greatest value in at most 1500 stretches of time, which
 # is all that a plot can show. A stretch without rows is NA.
 outline <- function(data) {
-  at <- data$time$at
-  count <- min(1500, ceiling(data$n / 2))
+  at <- recorded_only(data$time$at, data)
+  count <- min(1500, ceiling(length(at) / 2))
   stretch <- factor(
-    pmin(floor(count * (at - at[1]) / (at[data$n] - at[1])) + 1, count), seq_len(count)
+    pmin(floor(count * (at - at[1]) / (max(at) - at[1])) + 1, count), seq_len(count)
   )
   stamps <- data$time$stamps[rep(match(levels(stretch), stretch), each = 2)]
   values <- apply(as.matrix(data), 2, function(x) {
@@ -106,10 +107,6 @@ outline <- function(data) {
     )
   })
   list(stamps = stamps, values = values)
-}
-
-as_years <- function(stamps) {
-  if (is.object(stamps)) 1970 + as_seconds(stamps) / seconds_a_year else stamps
 }
 
 #' @rdname tail_events

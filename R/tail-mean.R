@@ -27,7 +27,8 @@
 #' tail_mean(fit, ~ pmin(ALAE, 1e6), given = c(Loss = 1e6))
 #' @export
 tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, newdata = NULL) {
-  object <- opened(check_posterior(object))
+  yearly <- inherits(object, "tail_years")
+  if (yearly) refuse_for_years(newdata = newdata) else object <- opened(check_posterior(object))
   several <- is.list(of) || is.character(of) && length(of) > 1
   responses <- lapply(if (several) as.list(of) else list(of), as_response, data = object$data)
   if (length(responses) == 0) abort("`of` is empty.")
@@ -41,7 +42,9 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
   level <- check_level(level)
   kind <- if (is.null(p)) "mean" else "shortfall"
   for_newdata(object, newdata, function(object) {
-    figures <- if (is.null(condition)) {
+    figures <- if (yearly) {
+      do.call(rbind, lapply(responses, year_figures, object, condition, kind, p, level))
+    } else if (is.null(condition)) {
       do.call(rbind, slowly_apply(responses, function(response) {
         response_figures(object, response, kind, list(p = p), level)
       }))

@@ -72,7 +72,7 @@
 #' @export
 tail_prob <- function(object, at, event = c("both", "either", "conditional"), level = 0.95,
                       per_year = NULL, ...) {
-  check_class(object, c("jointtail_fit", "tail_model"), "a jointtail fit or tail_model()")
+  check_class(object, c("jointtail_fit", "tail_model", "tail_years"), "a jointtail fit or tail_model()")
   UseMethod("tail_prob")
 }
 
@@ -85,12 +85,12 @@ tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either
   check_no_dots(...)
   object <- with_block(object, block)
   question <- new_question(object$data, event, level, replicates, interval, !is.null(marginal))
-  per_year <- check_per_year(per_year, question$event, given, object$data)
+  rate_of <- function(object) check_per_year(per_year, question$event, given, object$data)
   asked <- read_event(object$data, at, marginal, given, at_least, question)
-  asked$question$timed <- is_timed(object, per_year)
+  asked$question$timed <- is_timed(object, rate_of(object))
   for_newdata(object, newdata, function(object) {
     result <- (if (is_formula(at) || is_formula(given)) formula_prob else box_prob)(object, asked)
-    probability_table(object, asked, result, per_year)
+    probability_table(object, asked, result, rate_of(object))
   })
 }
 
@@ -138,7 +138,7 @@ formula_prob <- function(object, asked) {
 
 probability_table <- function(object, asked, result, per_year) {
   data <- object$data
-  periods <- return_periods(result, per_year, asked$question$timed, data)
+  periods <- return_periods(result, per_year, asked$question$timed, data, asked$question$level)
   columns <- c(
     result[c("estimate", "lower", "upper")],
     if (inherits(object, "jointtail_joint")) list(reach = 1 / (data$n * result$joint)),

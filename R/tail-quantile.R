@@ -33,30 +33,40 @@
 tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block = NULL, ...,
                           of = NULL, given = NULL, period = NULL, per_year = NULL, newdata = NULL) {
   check_no_dots(...)
+  if (inherits(object, "tail_years")) {
+    refuse_for_years(method = method, block = block, per_year = per_year, newdata = newdata)
+    return(years_quantile(object, p, period, of, given, level))
+  }
   object <- with_block(check_posterior(object), block)
   object <- with_method(object, method)
   data <- object$data
-  per_year <- check_per_year(per_year, given = given, data = data)
+  rate_of <- function(object) check_per_year(per_year, given = given, data = object$data)
   if (!is.null(period) && !is.null(given)) {
     abort("A conditional level has no return period: give `p`.")
   }
-  rarities <- check_rarity(p, period, per_year)
-  check_size(length(rarities), if (is.null(c(of, given))) 5e3 else 1e3, "quantiles")
+  check_size(length(c(p, period)), if (is.null(c(of, given))) 5e3 else 1e3, "quantiles")
+  if (is.null(data$time$rate)) check_rarity(p, period, rate_of(object))
   remind_of_p(p)
   level <- check_level(level)
   response <- as_response(of, data)
   condition <- as_condition(given, data, "given")
-  timed <- !is.null(c(period, per_year))
+  timed <- !is.null(c(period, rate_of(object)))
   aim_of <- function(object) {
-    if (!timed || !has_episodes(object)) return(list(p = rarities, spread = 0 * rarities))
-    timed_aim(object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period))
+    rarities <- check_rarity(p, period, rate_of(object))
+    aim <- if (timed && has_episodes(object)) {
+      timed_aim(object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period))
+    } else {
+      list(p = rarities, spread = 0 * rarities)
+    }
+    if (!is.null(period)) aim$spread <- sqrt(aim$spread^2 + rate_error(object$data, rate_of(object))^2)
+    aim
   }
   table_of <- function(object, aim, figures) {
     result <- figure_columns(figures, response$side)
     warn_of_crossing(data, response, result)
-    columns <- c(result[1:3], period_columns(aim, per_year, data, timed), result[4])
+    columns <- c(result[1:3], period_columns(aim, rate_of(object), data, timed), result[4])
     table <- answer_table(cbind(rep_len(aim$p, nrow(figures))), "p", columns)
-    with_footer(table, period_note(object, per_year, timed))
+    with_footer(table, period_note(object, rate_of(object), timed))
   }
   if (is.null(c(condition, method)) && is_own_column(object, response, newdata)) {
     # One column's levels under many rows of covariates come from one posterior.
@@ -73,6 +83,7 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
 
 is_own_column <- function(object, response, newdata) {
   !is.null(response[["column"]]) && !is.null(object$contexts) && !is.null(newdata) &&
+    is.null(object$data$time$rate) &&
     states_all(object, as.list(if (is.matrix(newdata)) as.data.frame(newdata) else newdata))
 }
 

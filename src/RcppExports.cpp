@@ -73,6 +73,45 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_projection_reach
+Rcpp::NumericMatrix cpp_projection_reach(SEXP handle, const std::vector<int>& columns, const Rcpp::NumericMatrix& normals, const std::vector<double>& rarities, bool from_rate, double confidence, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_projection_reach(SEXP handleSEXP, SEXP columnsSEXP, SEXP normalsSEXP, SEXP raritiesSEXP, SEXP from_rateSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type normals(normalsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type rarities(raritiesSEXP);
+    Rcpp::traits::input_parameter< bool >::type from_rate(from_rateSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_projection_reach(handle, columns, normals, rarities, from_rate, confidence, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_convex
+std::vector<double> cpp_nearest_convex(const std::vector<double>& angles, const std::vector<double>& levels, const std::vector<double>& spreads);
+RcppExport SEXP _jointtail_cpp_nearest_convex(SEXP anglesSEXP, SEXP levelsSEXP, SEXP spreadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type angles(anglesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type spreads(spreadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_convex(angles, levels, spreads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tightened
+std::vector<double> cpp_tightened(const std::vector<double>& angles, const std::vector<double>& levels);
+RcppExport SEXP _jointtail_cpp_tightened(SEXP anglesSEXP, SEXP levelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type angles(anglesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tightened(angles, levels));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_rank
 Rcpp::List cpp_rank(SEXP values, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_rank(SEXP valuesSEXP, SEXP planSEXP) {
@@ -426,6 +465,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_widened
+Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error, double confidence);
+RcppExport SEXP _jointtail_cpp_widened(SEXP ratesSEXP, SEXP errorSEXP, SEXP confidenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
+    Rcpp::traits::input_parameter< double >::type error(errorSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_widened(rates, error, confidence));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_middles
 std::vector<double> cpp_middles(SEXP handle);
 RcppExport SEXP _jointtail_cpp_middles(SEXP handleSEXP) {
@@ -522,15 +573,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_margin
-Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation);
-RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool yearly);
+RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP yearlySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation));
+    Rcpp::traits::input_parameter< bool >::type yearly(yearlySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, yearly));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -573,6 +625,17 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, pile, block, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_chance_above_pile
+std::vector<double> cpp_chance_above_pile(std::vector<double> predictors, double bend);
+RcppExport SEXP _jointtail_cpp_chance_above_pile(SEXP predictorsSEXP, SEXP bendSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type predictors(predictorsSEXP);
+    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_chance_above_pile(predictors, bend));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -845,6 +908,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_years
+Rcpp::List cpp_years(SEXP handle, const Rcpp::List& columns, const Rcpp::List& counts, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_years(SEXP handleSEXP, SEXP columnsSEXP, SEXP countsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_years(handle, columns, counts, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_year_figures
+Rcpp::List cpp_year_figures(const Rcpp::List& values, const Rcpp::List& weights, const Rcpp::List& measure, const std::vector<double>& signs, double confidence);
+RcppExport SEXP _jointtail_cpp_year_figures(SEXP valuesSEXP, SEXP weightsSEXP, SEXP measureSEXP, SEXP signsSEXP, SEXP confidenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type signs(signsSEXP);
+    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_year_figures(values, weights, measure, signs, confidence));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rate_drift
+double cpp_rate_drift(const std::vector<double>& places);
+RcppExport SEXP _jointtail_cpp_rate_drift(SEXP placesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type places(placesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rate_drift(places));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_als", (DL_FUNC) &_jointtail_cpp_als, 3},
@@ -852,6 +952,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_als_empirical", (DL_FUNC) &_jointtail_cpp_als_empirical, 2},
     {"_jointtail_cpp_als_omega", (DL_FUNC) &_jointtail_cpp_als_omega, 3},
     {"_jointtail_cpp_conditional", (DL_FUNC) &_jointtail_cpp_conditional, 4},
+    {"_jointtail_cpp_projection_reach", (DL_FUNC) &_jointtail_cpp_projection_reach, 7},
+    {"_jointtail_cpp_nearest_convex", (DL_FUNC) &_jointtail_cpp_nearest_convex, 3},
+    {"_jointtail_cpp_tightened", (DL_FUNC) &_jointtail_cpp_tightened, 2},
     {"_jointtail_cpp_rank", (DL_FUNC) &_jointtail_cpp_rank, 2},
     {"_jointtail_cpp_head", (DL_FUNC) &_jointtail_cpp_head, 3},
     {"_jointtail_cpp_count_path", (DL_FUNC) &_jointtail_cpp_count_path, 6},
@@ -879,6 +982,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 4},
     {"_jointtail_cpp_boxes_in_record", (DL_FUNC) &_jointtail_cpp_boxes_in_record, 6},
     {"_jointtail_cpp_durations", (DL_FUNC) &_jointtail_cpp_durations, 4},
+    {"_jointtail_cpp_widened", (DL_FUNC) &_jointtail_cpp_widened, 3},
     {"_jointtail_cpp_middles", (DL_FUNC) &_jointtail_cpp_middles, 1},
     {"_jointtail_cpp_column_levels", (DL_FUNC) &_jointtail_cpp_column_levels, 6},
     {"_jointtail_cpp_intervals", (DL_FUNC) &_jointtail_cpp_intervals, 4},
@@ -887,10 +991,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
     {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 4},
-    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 4},
+    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 5},
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 7},
+    {"_jointtail_cpp_chance_above_pile", (DL_FUNC) &_jointtail_cpp_chance_above_pile, 2},
     {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
     {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
     {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
@@ -913,6 +1018,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},
     {"_jointtail_cpp_stdf", (DL_FUNC) &_jointtail_cpp_stdf, 4},
     {"_jointtail_cpp_stdf_path", (DL_FUNC) &_jointtail_cpp_stdf_path, 4},
+    {"_jointtail_cpp_years", (DL_FUNC) &_jointtail_cpp_years, 4},
+    {"_jointtail_cpp_year_figures", (DL_FUNC) &_jointtail_cpp_year_figures, 5},
+    {"_jointtail_cpp_rate_drift", (DL_FUNC) &_jointtail_cpp_rate_drift, 1},
     {NULL, NULL, 0}
 };
 

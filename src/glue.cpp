@@ -22,6 +22,10 @@ Sample as_sample(const Rcpp::List& data) {
     if (Rf_xlength(censored) == Rf_xlength(values))
       sample.censored = LOGICAL(censored);
   }
+  if (data.containsElementNamed("copies")) {
+    SEXP copies = data["copies"];
+    if (Rf_xlength(copies) == sample.rows) sample.copies = REAL(copies);
+  }
   return sample;
 }
 

@@ -109,6 +109,18 @@ Rcpp::NumericMatrix cpp_durations(SEXP handle, const std::vector<double>& scores
   return from_rows(rows);
 }
 
+// The lower and upper ends of rows of an estimate, its upper end and its lower
+// end, after a further standard `error` of their logarithm.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error, double confidence) {
+  std::vector<Vector> rows = as_rows(rates);
+  for (Vector& row : rows) {
+    const Interval wider = episode_rate({row[0], row[2], row[1]}, {1, error}, confidence);
+    row = {wider.lower, wider.upper};
+  }
+  return from_rows(rows);
+}
+
 // Where each column's milder levels start from.
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_middles(SEXP handle) {

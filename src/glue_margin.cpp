@@ -1,6 +1,7 @@
 // The posterior of a margin, and the effects of covariates on it.
 #include "core/answers/constants.h"
 #include "core/effects/average.h"
+#include "core/effects/pile.h"
 #include "core/margins/errors.h"
 #include "core/margins/margin_fit.h"
 #include "glue_joint.h"
@@ -13,7 +14,7 @@ std::vector<MarginDraw> as_margin_draws(const Rcpp::NumericMatrix& m) {
   std::vector<MarginDraw> draws;
   draws.reserve(m.nrow());
   for (int b = 0; b < m.nrow(); ++b) {
-    const TailKind kind = m(b, 0) == 0 ? TailKind::kPareto : TailKind::kWeibull;
+    const auto kind = static_cast<TailKind>(static_cast<int>(m(b, 0)));
     draws.push_back(
         {{kind, m(b, 1), m(b, 2), m(b, 3)}, m(b, 4), m(b, 5), m(b, 6)});
   }
@@ -28,7 +29,7 @@ Rcpp::NumericMatrix jointtail::from_margin_draws(
   rows.reserve(draws.size());
   for (const MarginDraw& draw : draws) {
     const Tail& tail = draw.tail;
-    rows.push_back({static_cast<double>(tail.kind == TailKind::kWeibull),
+    rows.push_back({static_cast<double>(tail.kind),
                     tail.scale, tail.shape, tail.base, draw.threshold,
                     draw.rate, draw.noise});
   }
@@ -79,9 +80,9 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
-                          double inflation) {
+                          double inflation, bool yearly) {
   const MarginFit fit =
-      fit_margin(Column(as_sample(data), column - 1), depth, inflation);
+      fit_margin(Column(as_sample(data), column - 1), depth, inflation, yearly ? Rows::kYearly : Rows::kAny);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }
@@ -132,6 +133,12 @@ Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
       Rcpp::Named("coefficients") = from_rows(effect.coefficients),
       Rcpp::Named("weights") = effect.weights,
       Rcpp::Named("above_pile") = from_rows(effect.above_pile));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_chance_above_pile(std::vector<double> predictors, double bend) {
+  for (double& value : predictors) value = chance_above_pile(value, bend);
+  return predictors;
 }
 
 // A row for each `noise`, and a column for each share.

@@ -7,6 +7,13 @@
 
 namespace jointtail {
 
+// A weight rises smoothly from 0 to 1 as something goes `from` one value `to`
+// another, so that no answer jumps.
+struct Stretch {
+  double from;
+  double to;
+};
+
 // ---- Widening
 
 // Intervals are widened by normal noise in the log odds of the event, given its
@@ -41,18 +48,33 @@ constexpr double kErrorOffset = 0.3;
 constexpr double kErrorGrowth = 0.49;
 // The model has already seen the rows, so a count strays from it by only this
 // share of a fresh count's variance.
-constexpr double kSeenVariance = 0.25;
+constexpr double kSeenVariance = 0.3;
 // The model's own value at a rung is known to about this relative error.
 constexpr double kRungError = 0.03;
 // Beyond the ladder the error goes on growing, but by no more than it would
 // over this many factors e.
 constexpr double kErrorReach = 8;
-// Once the model is probably out, the score's own tail gets up to this weight.
-// Only a model of no use gives way altogether.
-constexpr double kOwnTailWeight = 0.6;
+// The correction is phased in as the chance that the model is right falls.
+constexpr Stretch kCorrected{0.85, 0.45};
+// As that chance falls further, the score's own tail gets up to this weight.
+constexpr Stretch kMisfit{0.5, 0.1};
+constexpr double kMisfitWeight = 0.8;
+// It gets that only where the model or the tail itself expects this many rows.
+// Farther out, even a poor model extrapolates better than one tail does.
+constexpr Stretch kReachedRows{0.1, 0.5};
+// A model gives way altogether, and everywhere, as it is shown to be of no use.
+constexpr Stretch kUseless{0.05, 0.6};
+// Where a few rows are expected, the own tail is as good as a right model, and
+// errs differently. So it gets this weight whatever the ladder says.
+constexpr Stretch kNearRows{0.6, 3};
+constexpr double kNearWeight = 0.5;
 // A count of this many independent rows gets half the weight by itself. Its
-// error is then 13%, which is as good as a model is on real records.
-constexpr double kPlentyOfRows = 60;
+// error is then 16%, which is as good as a model is on real records.
+constexpr double kPlentyOfRows = 40;
+// A level that is this many times as likely as any other, and leaves this share
+// of the event's probability, hardly matters. The event without it is held.
+constexpr Stretch kMilderLevel{1.2, 3};
+constexpr Stretch kIdleLevel{0.6, 0.92};
 // Estimates, and draws, stay within this many standard errors of the count.
 constexpr double kEstimateSlack = 2;
 constexpr double kDrawSlack = 3.3;
@@ -71,6 +93,11 @@ constexpr double kTrustedEpisodes = 80;
 // Episodes that fill this much of the record, with the calms that end them,
 // run into one another and say nothing of rare ones.
 constexpr double kCrowded = 1.0 / 3;
+// A mild level that is added to an event costs it episodes and shortens the
+// rest, about equally. That is a better guess than the record's, until the log
+// of the probability has changed by this much.
+constexpr double kShortening = 0.5;
+constexpr double kSmallChange = 0.6;
 
 // ---- Sampling
 

@@ -12,14 +12,6 @@ namespace {
 
 using Kind = Measure::Kind;
 
-// Adds `part` to `total`, scaled to a weighted sum of 1.
-void add_evenly(const Scenarios& set, const Vector& part, Vector& total) {
-  double mass = 0;
-  for (Index i = 0; i < set.size(); ++i) mass += set.weights[i] * part[i];
-  if (!(mass > 0 && mass < kInf)) return;
-  for (Index i = 0; i < set.size(); ++i) total[i] += part[i] / mass;
-}
-
 // Each p counts equally, and for a mean the excess as much as the event.
 Importance importance_of(const Measure& measure, double middle) {
   return [&measure, middle](const Scenarios& set) {

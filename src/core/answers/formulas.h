@@ -3,23 +3,13 @@
 
 #include "answer.h"
 #include "curve.h"
+#include "measure.h"
 #include "record.h"
 
 namespace jointtail {
 
 // An event holds where its score is above this.
 constexpr double kEventLevel = 1;
-
-// What is wanted of a response, once it is confined between `floor` and `cap`
-// as a layer is: its levels at `p`, its means beyond them, or its mean.
-struct Measure {
-  enum class Kind { kLevel, kShortfall, kMean };
-  Kind kind;
-  Vector p;
-  Vector spread;  // of log(p), where p comes from a return period
-  double floor = -kInf;
-  double cap = kInf;
-};
 
 // What a sampled answer should be read with.
 struct Caveats {

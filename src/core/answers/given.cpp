@@ -43,36 +43,6 @@ Importance importance_of(double cap, const Measure* measure) {
   };
 }
 
-// The measure of `count` values with `weights`, for each p.
-Vector weighted_figures(const double* values, const double* weights, Index count,
-                        const Measure& measure) {
-  std::vector<std::pair<double, double>> entries;
-  double total = 0;
-  double mean = 0;
-  for (Index i = 0; i < count; ++i) {
-    if (!(weights[i] > 0) || std::isnan(values[i])) continue;
-    entries.emplace_back(-values[i], weights[i]);
-    total += weights[i];
-    mean += weights[i] * values[i];
-  }
-  if (measure.kind == Kind::kMean) return {mean / total};
-  std::sort(entries.begin(), entries.end());
-  Vector figures;
-  for (const double p : measure.p) {
-    double left = p * total;
-    double beyond = 0;
-    double level = kNaN;
-    for (const auto& [minus_value, weight] : entries) {
-      level = -minus_value;
-      beyond += std::min(weight, left) * level;
-      left -= weight;
-      if (left < 0) break;
-    }
-    figures.push_back(measure.kind == Kind::kLevel ? level : beyond / (p * total));
-  }
-  return figures;
-}
-
 // For each p, each draw's figure; a draw that never meets the condition has none.
 std::vector<Vector> by_draw(const Scenarios& set, Index result,
                             const Measure& measure) {

@@ -154,6 +154,57 @@ Values LevelQuestions::hold_groups(const Levels& event,
       std::move(held), corrected);
 }
 
+std::optional<LevelQuestions::Simpler> LevelQuestions::simpler(const Levels& event, bool known, double p) const {
+  const std::vector<Index> columns = columns_off(event.required, always(known));
+  if (event.at_least > 0 || length(columns) < 2 || !(p > 0)) return {};
+  Vector shares;
+  for (const Index j : columns) {
+    shares.push_back(known ? event.required[j]
+                           : posterior_->side(j).survival(kCentral, 0, event.required[j]));
+  }
+  const std::vector<Index> order = ascending(shares);
+  const double weight = ramp(std::log(shares[order.back()] / shares[order.rbegin()[1]]),
+           std::log(kMilderLevel.from), std::log(kMilderLevel.to));
+  if (weight == 0) return {};
+  Levels rest = event;
+  rest.required[columns[order.back()]] = always(known);
+  const double share = p / posterior_->probability(rest, {known}).values.centre;
+  return Simpler{std::move(rest), std::min(share, 1.0), weight};
+}
+
+// Each direction has a ladder, with noise of its own. Where a level hardly
+// matters, that noise could make a probability rise with it.
+Values LevelQuestions::steadied(const Levels& event, const LevelsAsked& asked,
+                                const Values& model, Values held) {
+  const std::optional<Simpler> rest = simpler(event, asked.wanted.known, model.centre);
+  if (!rest || rest->share <= kIdleLevel.from) return held;
+  const Values without = probability(rest->event, asked);
+  const double weight = rest->weight * ramp(rest->share, kIdleLevel.from, kIdleLevel.to) *
+      ramp(held.centre / without.centre / rest->share, kIdleLevel.from / 2, kIdleLevel.from);
+  return each(
+      [&](double own, double all, double with, double whole) {
+        return std::min(own + weight * (all * (whole > with ? with / whole : 1) - own), all);
+      },
+      std::move(held), without, model, posterior_->probability(rest->event, asked.wanted).values);
+}
+
+// Durations are steadied in the same way, so that no period falls.
+Duration LevelQuestions::duration(const Levels& event, const LevelsAsked& asked, double p) {
+  const bool known = asked.wanted.known;
+  Duration own = durations(as_levels(event, known)).at(p);
+  const std::optional<Simpler> rest = simpler(event, known, p);
+  if (!rest || std::isnan(own.rows)) return own;
+  const double whole = probability(rest->event, {{known}, kNaN, asked.held}).centre;
+  const Duration other = duration(rest->event, asked, whole);
+  if (std::isnan(other.rows)) return own;
+  const double change = std::min(std::log(p / whole), 0.0);
+  const double weight = rest->weight / (1 + square(square(change / kSmallChange)));
+  own.rows *= std::exp(weight * (std::log(other.rows / own.rows) + kShortening * change));
+  own.rows = std::max({own.rows, other.rows * std::exp(change), 1.0});
+  own.error += weight * (other.error - own.error);
+  return own;
+}
+
 // Either of two is their sum less both, so that the three answers agree.
 Values LevelQuestions::either(const Levels& event, const LevelsAsked& asked) {
   const bool known = asked.wanted.known;
@@ -181,6 +232,7 @@ Values LevelQuestions::probability(const Levels& event,
   const Levels levels = as_levels(event, known);
   Values held = hold_groups(event, asked, model.values,
                             hold(levels, model.values));
+  held = steadied(event, asked, model.values, std::move(held));
   if (record_.averaged) {
     // Margins that average over covariates are themselves held.
     const std::vector<Index> columns = columns_off(levels.required, -kInf);
@@ -224,7 +276,7 @@ Answer LevelQuestions::answer(const Levels& event,
     }
   }
   if (asked.timed)
-    result.duration = durations(as_levels(event, known)).at(result.joint);
+    result.duration = duration(event, asked, result.joint);
   return result;
 }
 

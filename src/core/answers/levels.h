@@ -41,6 +41,16 @@ class LevelQuestions {
   Levels as_levels(Levels event, bool known) const;
 
   Values probability(const Levels& event, const LevelsAsked& asked);
+  // The event without its mildest level, the share of the probability that the
+  // level leaves, and a weight for how much milder it is than the others.
+  struct Simpler {
+    Levels event;
+    double share;
+    double weight;
+  };
+  std::optional<Simpler> simpler(const Levels& event, bool known, double p) const;
+  Values steadied(const Levels& event, const LevelsAsked& asked, const Values& model, Values held);
+  Duration duration(const Levels& event, const LevelsAsked& asked, double p);
   Values either(const Levels& event, const LevelsAsked& asked);
   Values hold(const Levels& levels, Values model);
   Values hold_groups(const Levels& event, const LevelsAsked& asked,

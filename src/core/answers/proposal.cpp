@@ -175,6 +175,11 @@ void Proposal::stretch(double share) {
     component.spread = std::hypot(component.spread, share * component.distance);
 }
 
+void Proposal::dilute(double share) {
+  for (Component& component : components_) component.weight *= 1 - share;
+  components_[0].weight += share;
+}
+
 // A Kronecker sequence with a random shift, dealt out to the components in
 // runs.
 void Proposal::draw(Random& random, Index count, Index stride, double* z,

@@ -27,6 +27,8 @@ class Proposal {
   void adapt(const double* z, const double* importance, Index count);
   // Lengthens each component, for regions whose distance is uncertain.
   void stretch(double share);
+  // Moves a share of the weight to the plain normal law.
+  void dilute(double share);
 
   // Writes `count` evenly spread points, each input `stride` after the one
   // before, and their normal density over that of the mixture.

@@ -174,6 +174,13 @@ Vector pooled_levels(const Scenarios& set, const Vector& values,
   return levels;
 }
 
+void add_evenly(const Scenarios& set, const Vector& part, Vector& total) {
+  double mass = 0;
+  for (Index i = 0; i < set.size(); ++i) mass += set.weights[i] * part[i];
+  if (!(mass > 0 && mass < kInf)) return;
+  for (Index i = 0; i < set.size(); ++i) total[i] += part[i] / mass;
+}
+
 Vector toward_level(const Scenarios& set, double level, double cap) {
   constexpr double kEnough = 0.02;
   const Vector& scores = set.results[0];

@@ -48,6 +48,9 @@ class Sampler {
   // Moves the proposal, a few times over, to where scenarios matter.
   void steer(const Importance& importance);
 
+  // Gives a further `share` of the scenarios to ordinary rows.
+  void dilute(double share) { proposal_.dilute(share); }
+
   // The set behind an estimate. It is enlarged until the total of `importance`
   // is accurate, and `error` is what remains of its relative error.
   struct Estimated {
@@ -76,6 +79,9 @@ std::vector<Index> interval_draws(const Posterior& posterior);
 // The levels that `values` pass with each weight of `shares`, over all draws.
 Vector pooled_levels(const Scenarios& set, const Vector& values,
                      const Vector& shares);
+
+// Adds `part` to `total`, scaled to a weighted sum of 1.
+void add_evenly(const Scenarios& set, const Vector& part, Vector& total);
 
 // 1 where the first result is above `level` and at most `cap`. While too few
 // scenarios get there, the nearest stand in, so that steering can close in.

@@ -53,11 +53,12 @@ Scores::Scores(RowScores rows, const Clock& clock)
                       values_.data(),
                       depths_.data(),
                       order_.data(),
-                      open_.empty() ? nullptr : open_.data()};
+                      open_.empty() ? nullptr : open_.data(), n > 0 ? clock.copies : nullptr};
   column_.emplace(sample, 0);
   if (admitted() > 1) {
     inflation_ =
-        cluster_inflation(sample, 0, default_depth(size(), 1), clock.block);
+        cluster_inflation(sample, 0, default_depth(size(), 1), clock.block) *
+        column_->mean_copies(0, std::min(default_depth(size(), 1), admitted()));
   }
 }
 
@@ -106,9 +107,11 @@ Vector Scores::rungs(double lowest) const {
 const Margin* Scores::own_tail() const {
   if (!own_tried_ && real(admitted()) > kFewestExcesses &&
       column_->top(0) < kAlways) {
+    // The fit allows for copied rows by itself.
+    const double clusters = clock_.copies == nullptr ? inflation_ : 1;
     const Index depth =
-        std::min(default_depth(size(), inflation_), admitted() - 1);
-    MarginFit fit = fit_margin(*column_, depth, inflation_);
+        std::min(default_depth(size(), clusters), admitted() - 1);
+    MarginFit fit = fit_margin(*column_, depth, clusters);
     if (!fit.draws.empty() && fit.weights[0][0] < real(admitted())) {
       own_.emplace(*column_, std::move(fit.draws), std::vector<MarginDraw>{},
                    best_kernel());

@@ -18,6 +18,7 @@ struct Clock {
   double step = 1;             // between rows
   bool regular = false;  // whether rows come at that step, or at random
   Index block = 1;             // rows that span a cluster
+  const double* copies = nullptr;  // as in a Sample
 };
 
 // Where a value is censored, a row's score is only known to lie between `least`

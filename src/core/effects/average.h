@@ -12,8 +12,7 @@ struct AveragedEffect {
   std::vector<Vector> coefficients;
   // Of the additive, the multiplicative and the mixed form.
   Vector weights;
-  // The log odds of a value above the pile: a constant, then the terms. Empty
-  // without a pile.
+  // From fit_above_pile(), and empty without a pile.
   std::vector<Vector> above_pile;
 };
 

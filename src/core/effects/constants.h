@@ -13,6 +13,9 @@ constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
 // What a form of effect pays in chi-squared for each parameter. Twice Akaike's
 // price, because a needless parameter does its harm in extrapolation.
 constexpr double kEffectPrice = 4;
+// The share of zeros follows a logistic curve, or one of these bends of it. A
+// bend of 0.5 makes shares below a half nearly linear in the terms.
+constexpr std::array<double, 2> kPileBends{0.5, -0.5};
 // The lattice axes on which each draw's form, and its share of zeros, are chosen.
 constexpr Index kFormAxis = 114;
 constexpr Index kPileAxis = 115;

@@ -56,4 +56,16 @@ constexpr double kBoundedShare = 0.8;
 constexpr double kOpenQuantile = 0.95;
 constexpr double kOpenFloor = 1e-3;
 
+// ---- Yearly maxima
+
+// The shapes of yearly floods, winds, waves and rain lie mostly from -0.3 to 0.4.
+constexpr double kExtremeShapeMean = 0.05;
+constexpr double kExtremeShapeSd = 0.18;
+// The extreme-value law of the whole sample gets this weight while it fits. It
+// loses it as Anderson and Darling's statistic goes from about its 2% point to
+// far beyond chance.
+constexpr double kExtremeWeight = 0.85;
+constexpr double kExtremeDoubted = 0.8;
+constexpr double kExtremeRejected = 1.5;
+
 }  // namespace jointtail

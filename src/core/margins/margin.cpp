@@ -83,7 +83,11 @@ void Margin::find_decays(double x) const {
                                     (shape_of(b) > 0 || stretch(b) > -1));
   }
   exp_all(kernel_, decays_.data(), count);
-  for (Index b = 0; b < count; ++b) decays_[b] *= powers[b];
+  for (Index b = 0; b < count; ++b) {
+    decays_[b] = centre_[b].tail.kind == TailKind::kExtreme
+                     ? std::exp(-centre_[b].tail.hazard(std::max(x - centre_[b].threshold, 0.0)))
+                     : decays_[b] * powers[b];
+  }
   decayed_at_ = x;
 }
 

@@ -5,6 +5,7 @@
 
 #include "../numerics/summaries.h"
 #include "constants.h"
+#include "extreme_fit.h"
 #include "margin.h"
 
 namespace jointtail {
@@ -170,20 +171,6 @@ double saturated(const Bin& bin) {
   return part(bin.stopped) + part(bin.passed);
 }
 
-// The end of the top bin. The size of a lone largest value is noisy, so its bin
-// is wide. Tied ones show that nothing rounds to the next step, unless a single
-// cluster could hold them all.
-double closing_edge(const Column& column, double inflation) {
-  if (column.censored_at(0)) return kInf;
-  const double largest = column.top(0);
-  const Index tied = column.run_at(0).end;
-  if (real(tied - 1) > kLongestCluster * (inflation - 1))
-    return largest + (largest - column.top(tied)) / 2;
-  const Index eighth =
-      std::min<Index>(std::lround(7 * inflation), column.size() - 1);
-  return largest + kLargestRoom * (largest - column.top(eighth));
-}
-
 // The bins at which a threshold may stand: two distinct values must lie above.
 std::vector<Index> threshold_bins(const std::vector<Bin>& bins, double fewest) {
   std::vector<Index> chosen;
@@ -201,12 +188,8 @@ std::vector<Index> threshold_bins(const std::vector<Bin>& bins, double fewest) {
 std::vector<MarginDraw> draw_from(const Column& column,
                                   const std::vector<Bin>& bins,
                                   const std::vector<Node>& nodes,
-                                  const Vector& weights, double power) {
+                                  const Vector& weights, double power, Index count) {
   const auto size = real(column.size());
-  const auto largest_expected = [&](const MarginDraw& draw) {
-    return draw.threshold +
-           draw.tail.excess(std::max(std::log(draw.rate * size), 0.0));
-  };
   const auto at_mode = [&](const Node& node) {
     const Bin& bin = bins[node.first_bin];
     return MarginDraw{node.tail, bin.edge, column.share(bin.above), 0};
@@ -222,29 +205,38 @@ std::vector<MarginDraw> draw_from(const Column& column,
   const std::vector<Index> order = ascending(far);
   Vector ordered;
   for (const Index i : order) ordered.push_back(weights[i]);
-  const std::vector<Index> chosen = spread_over(ordered, kDraws);
-  static const Vector scale_noise = lattice_normals(kDraws, 0);
-  static const Vector rate_noise = lattice_normals(kDraws, 1);
+  const std::vector<Index> chosen = spread_over(ordered, count);
+  const Vector scale_noise = lattice_normals(count, 0);
+  const Vector rate_noise = lattice_normals(count, 1);
+  Vector copied;
+  for (const Bin& bin : bins) copied.push_back(copy_factor(column, bin.above, column.size()));
   std::vector<MarginDraw> draws;
-  Vector heaviness;
   Vector reached(ordered.size());
   std::partial_sum(ordered.begin(), ordered.end(), reached.begin());
-  for (Index b = 0; b < kDraws; ++b) {
+  for (Index b = 0; b < count; ++b) {
     const Node& node = nodes[order[chosen[b]]];
-    const double left = reached[chosen[b]] - (real(b) + 0.5) / kDraws;
+    const double left = reached[chosen[b]] - (real(b) + 0.5) / real(count);
     MarginDraw draw = at_mode(node);
     draw.tail = node.drawn(std::clamp(1 - left / ordered[chosen[b]], 0.0, 1.0),
                            scale_noise[b]);
     // Censoring leaves fewer values behind the rate than it stands for.
     const double thinning = draw.rate * size / real(bins[node.first_bin].above);
-    draw.noise = rate_noise[b] * std::sqrt(thinning / power);
+    draw.noise = rate_noise[b] * std::sqrt(thinning * copied[node.first_bin] / power);
     draw.rate =
         std::max(perturb_share(draw.rate, size, draw.noise), 0.01 * draw.rate);
     draws.push_back(draw);
-    heaviness.push_back(largest_expected(draw));
   }
+  return draws;
+}
+
+// In order of the largest value that each expects among `size`.
+std::vector<MarginDraw> lightest_first(const std::vector<MarginDraw>& draws, double size) {
+  Vector largest;
+  largest.reserve(draws.size());
+  for (const MarginDraw& draw : draws)
+    largest.push_back(draw.threshold + draw.tail.excess(std::max(std::log(draw.rate * size), 0.0)));
   std::vector<MarginDraw> sorted;
-  for (const Index b : ascending(heaviness)) sorted.push_back(draws[b]);
+  for (const Index b : ascending(largest)) sorted.push_back(draws[b]);
   return sorted;
 }
 
@@ -258,50 +250,7 @@ Index default_depth(Index size, double inflation) {
       std::min(kDepthMultiple * std::cbrt(n * n * inflation), most) + 1e-9);
 }
 
-std::vector<Bin> tail_bins(const Column& column, Index depth,
-                           double inflation) {
-  std::vector<Bin> bins;
-  // An edge goes midway between two distinct values, which also suits rounded
-  // ones. It goes exactly on a censored value, which then passes it.
-  const auto add_edge = [&](Index above) {
-    if (above < 1 || (!bins.empty() && above >= bins.back().above)) return;
-    const double upper = column.top(above - 1);
-    const double edge = column.censored_at(above - 1)
-                            ? upper
-                            : column.top(above) / 2 + upper / 2;
-    bins.push_back({edge, above, 0, 0});
-  };
-  const Index first_run = column.run_at(0).end;
-  if (first_run == column.size()) return bins;
-  // A cap that fills the top is stepped over.
-  const double deepest =
-      real(std::min(std::max(depth, 2 * first_run), column.size() - 1));
-  for (int step = 0; deepest * std::exp2(-0.5 * step) >= 1; ++step) {
-    const Index wanted = std::lround(deepest * std::exp2(-0.5 * step));
-    const Column::Run run = column.run_at(wanted);
-    if (run.above < wanted && run.end < column.size() &&
-        column.censored_at(run.end - 1))
-      add_edge(run.end);
-    add_edge(run.above);
-  }
-  add_edge(first_run);
-  bins.push_back({closing_edge(column, inflation), 0, 0, 0});
-  for (Index i = 0; i + 1 < length(bins); ++i) {
-    Bin& bin = bins[i];
-    bin.passed = real(bins[i + 1].above);
-    for (Index position = bins[i + 1].above; position < bin.above; ++position) {
-      if (column.censored_at(position)) {
-        bin.passed +=
-            (column.top(position) - bin.edge) / (bins[i + 1].edge - bin.edge);
-      } else {
-        ++bin.stopped;
-      }
-    }
-  }
-  return bins;
-}
-
-MarginFit fit_margin(const Column& column, Index depth, double inflation) {
+MarginFit fit_margin(const Column& column, Index depth, double inflation, Rows rows) {
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -326,12 +275,17 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation) {
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
 
-  MarginFit fit{draw_from(column, bins, nodes, weights, power), {}};
+  std::vector<MarginDraw> draws = rows == Rows::kYearly ? extreme_draws(column, inflation) : std::vector<MarginDraw>{};
+  const double extreme = real(length(draws)) / kDraws;
+  for (const MarginDraw& draw : draw_from(column, bins, nodes, weights, power, kDraws - length(draws)))
+    draws.push_back(draw);
+  MarginFit fit{lightest_first(draws, real(column.size())), {}};
+  if (extreme > 0) fit.weights.push_back({real(column.size()), 0, 0, extreme});
   for (const Index first : thresholds) {
-    Vector row{real(bins[first].above), 0, 0};
+    Vector row{real(bins[first].above), 0, 0, 0};
     for (Index i = 0; i < length(nodes); ++i) {
       if (nodes[i].first_bin == first)
-        row[nodes[i].tail.kind == TailKind::kPareto ? 1 : 2] += weights[i];
+        row[1 + static_cast<Index>(nodes[i].tail.kind)] += (1 - extreme) * weights[i];
     }
     fit.weights.push_back(row);
   }

@@ -34,6 +34,13 @@ inline double softplus(double x) {
   return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x)));
 }
 
+// A gamma variable of mean 1 at the normal score z, by Wilson and Hilferty's
+// cube, which is close for shapes above 1.
+inline double gamma_ratio(double z, double shape) {
+  const double root = std::max(1 - 1 / (9 * shape) + z / (3 * std::sqrt(shape)), 0.0);
+  return root * root * root;
+}
+
 // The level exceeded with probability p: to nine digits, and in full.
 double quick_normal_quantile(double p);
 double normal_quantile(double p);

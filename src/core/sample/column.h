@@ -25,6 +25,18 @@ class Column {
     return sample_.is_censored(sample_.row_at(position, j_), j_);
   }
 
+  double copies_at(Index position) const {
+    return sample_.copies == nullptr ? 1 : sample_.copies[sample_.row_at(position, j_)];
+  }
+  // Their mean from one position up to another, which multiplies the variance
+  // of the count there.
+  double mean_copies(Index from, Index to) const {
+    if (sample_.copies == nullptr || to <= from) return 1;
+    double total = 0;
+    for (Index i = from; i < to; ++i) total += copies_at(i);
+    return total / real(to - from);
+  }
+
   // The positions from `above` up to `end` hold one value.
   struct Run {
     Index above;

@@ -17,6 +17,9 @@ struct Sample {
   const double* depths;  // mid-ranks counted from the top: 1 is the largest
   const int* order;      // one-based rows, from the largest value down
   const int* censored = nullptr;  // nonzero where a value is a lower bound
+  // Where rows were copied to stand for events that went unrecorded: for each
+  // row, the number of rows that its one observation stands for.
+  const double* copies = nullptr;
 
   bool is_censored(Index row, Index j) const {
     return censored != nullptr && censored[j * rows + row] != 0;

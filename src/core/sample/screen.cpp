@@ -10,43 +10,6 @@
 namespace jointtail {
 namespace {
 
-// A line through the counts in equal stretches, judged by their scatter about
-// it, so that clusters and seasons are not taken for a trend. `places` are
-// those of the extreme rows among `size`.
-Drift drift_of(const std::vector<Index>& places, Index size) {
-  constexpr Index kStretches = 24;
-  constexpr double kBeyondDoubt = 3.6;
-  constexpr double kWorthSaying = 1.4;
-  std::array<double, kStretches> counts{};
-  for (const Index place : places) ++counts[place * kStretches / size];
-  Drift drift;
-  drift.count = real(length(places));
-  if (drift.count < 10) return {};
-  const double mean = drift.count / kStretches;
-  double product = 0;
-  double lever = 0;
-  double scatter = 0;
-  std::array<double, 3> thirds{0.5, 0.5, 0.5};
-  for (Index s = 0; s < kStretches; ++s) {
-    const double offset = real(s) - (kStretches - 1) / 2.0;
-    product += offset * counts[s];
-    lever += offset * offset;
-    scatter += square(counts[s] - mean);
-    thirds[3 * s / kStretches] += counts[s];
-    if (offset > 0) drift.late += counts[s];
-  }
-  const double explained = product * product / lever;
-  const double variance =
-      std::max((scatter - explained) / (kStretches - 2), mean);
-  const double score = std::sqrt(explained / variance);
-  const double ratio = thirds[2] / thirds[0];
-  drift.variance = variance * kStretches / 4;
-  drift.p_value = 2 * normal_survival(score);
-  if (score > kBeyondDoubt && std::max(ratio, 1 / ratio) > kWorthSaying)
-    drift.ratio = ratio;
-  return drift;
-}
-
 // The places of some rising `rows` among those that have the columns a and b,
 // and last the number of those.
 std::vector<Index> places_of(const Sample& sample, std::vector<Index> rows,
@@ -91,6 +54,40 @@ bool wanders(const Sample& sample, Index j, Index size) {
 }
 
 }  // namespace
+
+Drift drift_of(const std::vector<Index>& places, Index size) {
+  constexpr Index kStretches = 24;
+  constexpr double kBeyondDoubt = 3.6;
+  constexpr double kWorthSaying = 1.4;
+  std::array<double, kStretches> counts{};
+  for (const Index place : places) ++counts[place * kStretches / size];
+  Drift drift;
+  drift.count = real(length(places));
+  if (drift.count < 10) return {};
+  const double mean = drift.count / kStretches;
+  double product = 0;
+  double lever = 0;
+  double scatter = 0;
+  std::array<double, 3> thirds{0.5, 0.5, 0.5};
+  for (Index s = 0; s < kStretches; ++s) {
+    const double offset = real(s) - (kStretches - 1) / 2.0;
+    product += offset * counts[s];
+    lever += offset * offset;
+    scatter += square(counts[s] - mean);
+    thirds[3 * s / kStretches] += counts[s];
+    if (offset > 0) drift.late += counts[s];
+  }
+  const double explained = product * product / lever;
+  const double variance =
+      std::max((scatter - explained) / (kStretches - 2), mean);
+  const double score = std::sqrt(explained / variance);
+  const double ratio = thirds[2] / thirds[0];
+  drift.variance = variance * kStretches / 4;
+  drift.p_value = 2 * normal_survival(score);
+  if (score > kBeyondDoubt && std::max(ratio, 1 / ratio) > kWorthSaying)
+    drift.ratio = ratio;
+  return drift;
+}
 
 // Measured from the middle of the data, the i-th gap between logarithms of the
 // largest values, times i, is about exponential with the same mean for all i.

@@ -30,6 +30,11 @@ struct Drift {
   double ratio = 1;
 };
 
+// A line through the counts in equal stretches, judged by their scatter about
+// it, so that clusters and seasons are not taken for a trend. `places` are
+// those of the extreme rows among `size`.
+Drift drift_of(const std::vector<Index>& places, Index size);
+
 // How the top twentieth of a column lies along the rows.
 struct Succession {
   Drift drift;

@@ -1,0 +1,164 @@
+#' From events to years
+#'
+#' Turns a fit to events, or to the rows of a series, into a posterior of whole
+#' years: their totals and their largest values. The usual verbs then give the
+#' 1-in-200 year, a layer's yearly cost, or the chance of failure in a design life.
+#'
+#' | For | Write |
+#' |---|---|
+#' | the aggregate curve (AEP) | `total = ~ sum(a + b)`, then [tail_quantile()] |
+#' | the occurrence curve (OEP) | `largest = ~ max(a + b)` |
+#' | a layer of 5 over 10 | `ceded = ~ sum(pmin(pmax(a + b - 10, 0), 5))` |
+#' | its cost with two reinstatements | `tail_mean(years, ~ pmin(ceded, 15))` |
+#' | the lines' shares of the shortfall | `tail_mean(years, c("a", "b"), given = ~ a + b > x)` |
+#' | failure within 50 years | `peak = ~ max(level)` and `years = 50`, then [tail_prob()] |
+#'
+#' @section Counts:
+#' For a list of events the count is Poisson, unless the record's years vary more,
+#' and intervals include the doubt about the rate and about that variation. Rows at
+#' a regular step have a fixed count. Where they come in episodes, a maximum counts
+#' each episode once. A sum is then refused, since it depends on how long episodes
+#' last: make one row of each storm first.
+#'
+#' @section Accuracy:
+#' Each draw of the fit gives a table of events, whose weights are held to the
+#' record as [tail_quantile()] is. A year's largest events are drawn one by one
+#' and the rest added up at once, so the cost does not depend on their number.
+#' Years are steered into the tail and weighted back. The numerical error is about
+#' 2% of a probability, down to 1e-5, with a warning where it is above 15%. A call
+#' always gives the same answer. Years are independent of one another, and a year
+#' without events has a largest value of 0.
+#'
+#' @param object For `tail_years()`, a result of [joint_tail()] or [fit_margin()].
+#'   Otherwise a result of `tail_years()`.
+#' @param ... For `tail_years()`, up to 20 named formulas, each `~ sum(x)` or
+#'   `~ max(x)` of any expression `x` of a row. Each becomes a column. For `plot()`,
+#'   graphical parameters.
+#' @param years A whole number: the length of the span that makes one row.
+#' @param per_year A positive number of events a year, taken as known. A fit with
+#'   `time` knows its own.
+#' @param newdata A data frame of covariates, with one row or one for each year.
+#'   Covariates that it lacks, and all of them for `NULL`, are averaged as observed.
+#' @param x A result of `tail_years()`.
+#' @param of Names of the columns to draw; `NULL` is all of them.
+#' @inheritParams tail_prob
+#' @inheritParams simulate.jointtail_joint
+#' @return An object for [tail_prob()], [tail_quantile()], [tail_mean()],
+#'   [tail_check()], `simulate()` and `plot()`. Their probabilities are per year, or
+#'   per span. `observed` is the figure among the record's whole calendar years.
+#'   `simulate()` resamples the weighted years, so a long run repeats some.
+#' @examples
+#' fit <- suppressWarnings(joint_tail(danish_fire))
+#' years <- tail_years(
+#'   fit, per_year = 197,
+#'   total = ~ sum(Building + Contents + Profits),
+#'   ceded = ~ sum(pmin(pmax(Building + Contents + Profits - 50, 0), 50))
+#' )
+#' tail_quantile(years, 0.005, of = "total")
+#' tail_mean(years, ~ pmin(ceded, 100))
+#' plot(years)
+#' @order 1
+#' @export
+tail_years <- function(object, ..., years = 1, per_year = NULL, newdata = NULL) {
+  object <- opened(check_posterior(object))
+  span <- check_count(years, "years", 1, 1e4)
+  columns <- read_summaries(list(...), object)
+  path <- if (!is.null(newdata)) stated_frame(object, newdata)
+  counts <- span_counts(object$data, per_year, path, span)
+  # Episodes are measured in the record as it would be late in the span, when they matter most.
+  late <- if (is.null(path)) object else
+    under_stated(object, frame_rows(path, ceiling(0.75 * NROW(path[[1]]))))
+  fit <- sampled_fit(under_path(object, path), lapply(columns, `[[`, "inner"), "tail_years()")
+  made <- cpp_years(fit$handle, lapply(columns, function(column) {
+    c(column[c("largest", "floor", "cap")], list(
+      amount = core_formulas(fit, column$inner),
+      lasting = if (has_episodes(object)) on_record(late, column$inner) else double()
+    ))
+  }), counts, sample_plan())
+  source <- list(names = names(columns), named = TRUE, signs = rep(1, length(columns)))
+  some <- which(evenly_spread(length(made$central$weights)) < 0.03)
+  structure(
+    c(made, list(
+      data = c(ranked(made$central$values[some, , drop = FALSE]), source), span = span,
+      counts = counts[c("mean", "fixed")], formulas = lapply(columns, `[[`, "formula"),
+      record = object$data, stated = names(path),
+      observed = if (is.null(c(path, per_year))) observed_years(object$data, columns, span)
+    )),
+    class = "tail_years"
+  )
+}
+
+# For each formula its `amount` of a row, that amount as a layer, and whether the `largest` is kept.
+read_summaries <- function(formulas, object) {
+  example <- paste0("total = ~ sum(", object$data$names[1], ")")
+  given <- names(formulas) %||% ""
+  if (!all(nzchar(given)) || anyDuplicated(given)) {
+    abort("tail_years() needs formulas with names of their own, as in ", example, ".")
+  }
+  check_size(length(formulas), 20, "formulas")
+  Map(function(formula, name) {
+    code <- unwrapped(check_formula(formula, name, "~ sum(a + b)")[[2]])
+    if (!call_name(code) %in% c("sum", "max") || length(code) != 2) {
+      abort("`", name, "` must be ~ sum() or ~ max() of one expression, as in ", example, ". Put ",
+            "what is done to a year's total in the question, as in tail_mean(years, ~ pmin(total, ",
+            "10)), and write a minimum as ~ max(-x).")
+    }
+    if (call_name(code) == "sum" && has_episodes(object)) {
+      abort("`", name, "` is a sum over rows that come in clusters, whose total depends on how ",
+            "long those last. Fit one row for each storm, from tail_events() or from the storms' ",
+            "own totals. If the rows are independent, fit them with gap = \"0 days\".")
+    }
+    amount <- as_response(as_one_sided(code[[2]], environment(formula)), object$data, name)
+    c(as_layer(amount, object$data),
+      list(amount = amount, largest = call_name(code) == "max", formula = formula))
+  }, formulas, given)
+}
+
+# What the core needs to know of the number of rows in a span.
+span_counts <- function(data, per_year, path, span) {
+  if (!NROW(path[[1]]) %in% c(0, 1, span)) {
+    abort("`newdata` must have one row, or one for each of the ", counted(span, "year"), ", not ",
+          NROW(path[[1]]), ". Set `years` to match.")
+  }
+  if (is.null(c(per_year, data$time$per_year))) {
+    abort("tail_years() needs the number of events a year: give `per_year`, or fit with `time`.")
+  }
+  rate <- if (is.null(per_year)) rate_under(data, path) else
+    list(per_year = check_positive(per_year, "per_year"), error = 0)
+  fixed <- !is.null(data$time) && !is_event_list(data)
+  if (fixed) rate$error <- 0
+  mean <- span * rate$per_year
+  check_size(mean, 1e9, "events in a span")
+  if (fixed && mean < 0.5) abort("A span of ", counted(span, "year"), " holds no row. Raise `years`.")
+  c(
+    if (is_event_list(data)) yearly_counts(data) else
+      list(observed = double(), expected = double(), parameters = 1),
+    list(mean = mean, span = span, error = rate$error, fixed = fixed)
+  )
+}
+
+# The fit to an event from anywhere along a `path` of covariates, which has a row for each year.
+under_path <- function(object, path) {
+  if (is.null(path)) return(object)
+  years <- seq_len(NROW(path[[1]]))
+  if (length(years) > 1) {
+    rates <- vapply(years, function(i) rate_under(object$data, frame_rows(path, i))$per_year %||% 1, 0)
+    places <- evenly_spread(max(object$data$n, 5000))
+    path <- frame_rows(path, findInterval(places, cumsum(rates) / sum(rates)) + 1)
+  }
+  under_stated(object, path)
+}
+
+# The record's own whole spans, as a row for each; NULL if it cannot show them.
+observed_years <- function(data, columns, span) {
+  if (is.null(data$time) || !is.null(data$truncated)) return(NULL)
+  years <- record_years(data)
+  count <- length(years$whole) %/% span
+  if (count == 0) return(NULL)
+  of_row <- factor((match(years$of_row, years$whole) - 1) %/% span, seq_len(count) - 1)
+  matrix(vapply(columns, function(column) {
+    amounts <- on_record(list(data = data), column$amount)
+    keep <- if (column$largest) function(x) max(x, min(amounts, 0, na.rm = TRUE), na.rm = TRUE) else sum
+    vapply(split(amounts, of_row), keep, 0)
+  }, double(count)), count)
+}
