@@ -103,3 +103,26 @@ texmex_all <- function(x, at) {
     p[j] * mean(colSums(t(others) > levels[-j]) == ncol(others))
   })
 }
+
+# A data set of a CRAN package, read from its source without installing it.
+cran_data <- function(package, name) {
+  folder <- tools::R_user_dir("jointtail", "cache")
+  if (!dir.exists(file.path(folder, package))) {
+    file <- utils::download.packages(package, tempdir(), type = "source", quiet = TRUE)[2]
+    utils::untar(file, paste0(package, "/data"), exdir = folder)
+  }
+  found <- new.env()
+  file <- dir(file.path(folder, package, "data"), paste0("^", name, "[.]"), full.names = TRUE)
+  load(file, found)
+  found[[name]]
+}
+
+# A Gaussian autoregression with standard normal margins.
+autoregression <- function(n, phi) {
+  c(stats::filter(sqrt(1 - phi^2) * stats::rnorm(n), phi, "recursive", init = stats::rnorm(1)))
+}
+
+# A vine on all the ranks, as VineCopula selects it.
+fit_vine <- function(x) {
+  VineCopula::RVineStructureSelect(VineCopula::pobs(x), familyset = 1:6, method = "itau")
+}

@@ -79,7 +79,7 @@ wide <- list(
 # A vine on all the ranks, with this package's margins, sampled given its rarest column.
 vine_all <- function(x, at) {
   d <- ncol(x)
-  vine <- VineCopula::RVineStructureSelect(VineCopula::pobs(x), familyset = 1:6, method = "itau")
+  vine <- fit_vine(x)
   p <- vapply(
     1:d, function(j) tail_prob(fit_margin(x[, j]), at[, j], level = NULL)$estimate, at[, 1]
   )

@@ -90,7 +90,14 @@ verb_table <- function() {
   })
   fit <- joint_tail(x)
   points <- matrix(stats::runif(2000, 4, 10), 1000)
+  stocks <- joint_tail(rtail(4000, tail_model("student", df = 4, loadings = rep(0.65, 26))))
+  trend <- fit_margin(data.frame(y = x[, 1] + 1:2000 / 1000, day = 1:2000), covariates = ~day)
+  sea <- cbind(hs = exp(autoregression(87660, 0.98) / 2), tz = 7 + autoregression(87660, 0.95))
+  buoy <- joint_tail(sea, time = .POSIXct(3600 * 1:87660, "UTC"), tail = "both")
   jobs <- alist(
+    tail_quantile(stocks, c(0.05, 0.01, 0.001), of = rep(1, 26)),
+    tail_quantile(trend, 0.01, newdata = data.frame(day = 8 * 1:250)),
+    return_contour(buoy, period = c(1, 50)), tail_years(fit, total = ~ sum(X + Y), per_year = 100),
     tail_prob(joint_tail(x), c(7, 7)), return_curve(fit, c(1e-3, 1e-4)), tail_prob(fit, points),
     tail_path(fit), return_curve(fit_eta(x), 1e-3), return_curve(fit_stdf(x), 1e-3),
     tail_prob(fit, ~ X + Y > 14), tail_prob(fit, ~ X + Y > 37), simulate(fit, 1e5)
@@ -107,7 +114,7 @@ many_table <- function() {
   }
   ours <- function(x) function() tail_prob(joint_tail(x), rep(6, ncol(x)))
   x <- columns(2000, 6)
-  vine <- function() VineCopula::RVineStructureSelect(VineCopula::pobs(x), 1:6, method = "itau")
+  vine <- function() fit_vine(x)
   long <- sample_of(1e6)
   stamps <- .POSIXct(3600 * seq_len(1e6), "UTC")
   wide <- columns(1e4, 50)

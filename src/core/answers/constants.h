@@ -49,8 +49,9 @@ constexpr double kErrorGrowth = 0.49;
 // The model has already seen the rows, so a count strays from it by only this
 // share of a fresh count's variance.
 constexpr double kSeenVariance = 0.3;
-// The model's own value at a rung is known to about this relative error.
-constexpr double kRungError = 0.03;
+// Each rung also has an error of its own, of this relative size. Less lets a
+// few rows sway the verdict, and then answers rise with a level.
+constexpr double kRungError = 0.08;
 // Beyond the ladder the error goes on growing, but by no more than it would
 // over this many factors e.
 constexpr double kErrorReach = 8;
