@@ -9,6 +9,7 @@ effect_forms <- c("additive", "multiplicative", "additive and multiplicative")
 
 # The effects, and the `adjusted` data to which everything else is fitted.
 remove_effects <- function(data, block) {
+  if (is.null(data$covariates %||% data$bounds)) return(list())
   columns <- seq_along(data$names)
   bounded <- Filter(function(j) oriented_bounds(data, j)[2] < Inf, columns)
   if (is.null(data$covariates) && length(bounded) == 0) return(list())

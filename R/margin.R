@@ -13,12 +13,13 @@ margin_tail <- function(data, j, model = "gpd", threshold = default_threshold(da
   margin <- list(column = j, model = model, threshold = threshold, noise = 0, converged = TRUE)
   margin$k <- as.integer(cpp_count_above(data, j, threshold))
   margin$rate <- cpp_observed_shares(data, j, threshold)
-  margin$rounding <- rounding_step(margin_excesses(data, margin))
+  y <- margin_excesses(data, margin)
+  margin$rounding <- rounding_step(y)
   if (!is.null(margin$rounding)) {
     # The lowest value beyond the threshold stands for those that round to it.
     threshold <- margin$threshold <- top_values(data, j, margin$k) - margin$rounding / 2
+    y <- margin_excesses(data, margin)
   }
-  y <- margin_excesses(data, margin)
   exact <- !margin_censored(data, margin)
   level <- paste0("the threshold ", number(data$signs[j] * threshold, 6))
   if (sum(exact) < 3 || y[1] == y[margin$k]) {
@@ -53,7 +54,7 @@ check_positive_tail <- function(data, j, threshold, model) {
 
 # The step of the grid that falling values lie on, if it is coarse enough to matter.
 rounding_step <- function(y) {
-  if (length(y) < 10 || !anyDuplicated(utils::tail(y, 6))) return(NULL)
+  if (length(y) < 10 || !anyDuplicated(y[length(y) - 0:5])) return(NULL)
   gaps <- -diff(unique(y))
   if (length(gaps) == 0 || min(gaps) < 0.02 * median(y)) return(NULL)
   step <- min(gaps)

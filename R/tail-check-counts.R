@@ -4,18 +4,20 @@ count_unit <- function(object, timed = has_episodes(object)) {
   if (timed) "episode" else if (is_events(object$data)) "storm" else "row"
 }
 
+# The numbers of rows that pass the levels of a check.
+check_depths <- function(object, thorough) {
+  data <- object$data
+  deepest <- if (nrow(data$values) < data$n) object$k else max(min(data$n / 4, 3 * max(object$k)), 3)
+  ladder <- c(3, 10) * 10^rep(0:(2 + thorough), each = 2)
+  ladder[ladder <= deepest]
+}
+
 # The events to count: a matrix of oriented `levels`, with NA for the columns that
 # take no part, and vectors that describe its rows.
 check_events <- function(object, thorough) {
   data <- object$data
   d <- length(data$names)
-  deepest <- if (nrow(data$values) < data$n) {
-    object$k
-  } else {
-    max(min(data$n / 4, 3 * max(object$k)), 3)
-  }
-  ladder <- c(outer(c(3, 10), 10^(0:6)))
-  shares <- utils::head(ladder[ladder <= deepest], if (thorough) 8 else 6) / data$n
+  shares <- check_depths(object, thorough) / data$n
   levels <- matrix(vapply(seq_len(d), function(j) {
     levels_at_depths(data, j, pmax(round(shares * column_size(data, j)), 1))
   }, shares), ncol = d)

@@ -130,7 +130,7 @@ verdict_of <- function(table) {
 # The counts that a fit gets wrong in its own rows, or NULL if there are none. These are a few of
 # tail_check()'s, and count rows even in a time series, since durations take long to find.
 own_failures <- function(object) {
-  if (!is.null(object$margin_problem)) return(NULL)
+  if (!is.null(object$margin_problem) || plainly_fits(object)) return(NULL)
   events <- check_events(object, FALSE)
   # A tree's joint counts were judged when it was fitted.
   if (!is.null(object$dependence$parents) && object$dependence$misfit == 0) {
@@ -145,6 +145,15 @@ own_failures <- function(object) {
   table <- judge(FALSE)
   if (!all(table$ok) && has_posterior(object)) table <- judge(TRUE)
   if (!all(table$ok)) frame_rows(table, !table$ok)
+}
+
+# A lone column whose counts are all within two standard errors needs no closer look.
+plainly_fits <- function(object) {
+  data <- object$data
+  if (length(data$names) > 1 || !is.null(object$adjusted) || !is.null(data$censored)) return(FALSE)
+  levels <- levels_at_depths(data, 1, check_depths(object, FALSE))
+  expected <- column_size(data, 1) * margin_survival(data, object$margins[[1]], levels)
+  all(abs(cpp_count_above(data, 1, levels) - expected) < 2 * sqrt(expected))
 }
 
 own_check_notes <- function(object) {

@@ -51,7 +51,7 @@ constexpr double kErrorGrowth = 0.49;
 constexpr double kSeenVariance = 0.3;
 // Each rung also has an error of its own, of this relative size. Less lets a
 // few rows sway the verdict, and then answers rise with a level.
-constexpr double kRungError = 0.08;
+constexpr double kRungError = 0.12;
 // Beyond the ladder the error goes on growing, but by no more than it would
 // over this many factors e.
 constexpr double kErrorReach = 8;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 #include "../numerics/summaries.h"
@@ -10,11 +9,6 @@
 
 namespace jointtail {
 namespace {
-
-double tune(const char* name, double value) {
-  const char* given = std::getenv(name);
-  return given != nullptr ? std::atof(given) : value;
-}
 
 // Factors e beyond a probability of one half.
 double rarity_of(double p) {
@@ -64,11 +58,11 @@ Hold::Hold(const Scores& scores, const std::vector<Rung>& ladder,
   Eigen::MatrixXd shape(rungs, rungs);
   for (Index i = 0; i < rungs; ++i) {
     for (Index j = 0; j < rungs; ++j) {
-      noise(i, j) = tune("SEEN", 0.3) * scores.inflation() *
+      noise(i, j) = kSeenVariance * scores.inflation() *
                     (1 / std::max(counts[i], counts[j]) - 0.5 / n);
       shape(i, j) = error_covariance(rarities_[i], rarities_[j]);
     }
-    noise(i, i) += square(tune("RUNG", kRungError));
+    noise(i, i) += square(kRungError);
   }
   Vector log_weights;
   for (Index c = 0; c < length(kErrorSizes); ++c) {
@@ -86,9 +80,9 @@ Hold::Hold(const Scores& scores, const std::vector<Rung>& ladder,
     candidates_[c].weight = std::exp(log_weights[c] - total);
   const double right = candidates_.front().weight;
   const double useless = candidates_.back().weight;
-  doubt_ = ramp(right, tune("D0", 0.85), tune("D1", 0.45));
-  misfit_weight_ = tune("OWN", 0.8) * ramp(right, 0.5, 0.1);
-  useless_ = ramp(useless, 0.05, 0.6);
+  doubt_ = ramp(right, kCorrected.from, kCorrected.to);
+  misfit_weight_ = kMisfitWeight * ramp(right, kMisfit.from, kMisfit.to);
+  useless_ = ramp(useless, kUseless.from, kUseless.to);
 }
 
 Hold::Error Hold::error_at(double modelled) const {
@@ -96,7 +90,7 @@ Hold::Error Hold::error_at(double modelled) const {
   const double last = *std::max_element(rarities_.begin(), rarities_.end());
   const double beyond = std::max(rarity_of(modelled) - last, 0.0);
   const double x = std::min(rarity_of(modelled), last) +
-                   beyond / (1 + beyond / tune("REACH", kErrorReach));
+                   beyond / (1 + beyond / kErrorReach);
   Eigen::VectorXd shape(length(rarities_));
   for (Index i = 0; i < shape.size(); ++i)
     shape[i] = error_covariance(x, rarities_[i]);
@@ -110,7 +104,7 @@ Hold::Error Hold::error_at(double modelled) const {
                (own * own + candidate.variance * error_covariance(x, x) -
                 link.dot(candidate.inverse * link));
   }
-  return {doubt_ * tune("MUS", 0.5) * mean, doubt_ *
+  return {doubt_ * mean, doubt_ *
                              std::sqrt(std::max(squares - mean * mean, 0.0))};
 }
 
@@ -119,19 +113,22 @@ double Hold::count_weight(double level) const {
   const Scores::Count count = scores_.count(level);
   const double rows = count.least / scores_.inflation();
   // Below a tenth of plenty a count has no weight, and needs no tail fitted.
-  const double odds = square(std::max(rows / tune("PLENTY", kPlentyOfRows) - 0.1, 0.0) / 0.9);
+  const double odds = square(std::max(rows / kPlentyOfRows - 0.1, 0.0) / 0.9);
   return odds > 0 ? odds / (1 + odds) * count.least / count.most : 0;
 }
 
 double Hold::own_weight(double level, double modelled) const {
   const double rows = real(scores_.size()) / scores_.inflation();
-  const double near = tune("NEAR", 0.5) * ramp(std::log(rows * modelled), std::log(tune("N0", 0.6)), std::log(3));
-  if (witness_ == Witness::kNone || rarities_.empty() || near + misfit_weight_ + useless_ == 0 ||
+  const auto by_rows = [&](double p, Stretch stretch) {
+    return ramp(std::log(rows * p), std::log(stretch.from), std::log(stretch.to));
+  };
+  const double near = kNearWeight * by_rows(modelled, kNearRows);
+  if (rarities_.empty() || near + misfit_weight_ + useless_ == 0 ||
       scores_.own_tail() == nullptr)
     return 0;
-  const double expected = rows * std::max(modelled, scores_.own_tail()->central_survival(level));
-  const double far = tune("FAR", 0) * ramp(std::log(expected), std::log(tune("F0", 0.5)), std::log(tune("F1", 0.1)));
-  return 1 - (1 - near) * (1 - misfit_weight_ * (1 - far)) * (1 - useless_);
+  const double reached = by_rows(
+      std::max(modelled, scores_.own_tail()->central_survival(level)), kReachedRows);
+  return 1 - (1 - near) * (1 - misfit_weight_ * reached) * (1 - useless_);
 }
 
 double Hold::record_weight(double level, double modelled) const {

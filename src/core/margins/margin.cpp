@@ -99,6 +99,7 @@ double Margin::level(const MarginDraw& draw, double p) const {
 }
 
 double Margin::central_survival(double x) const {
+  if (x == decayed_at_) return central_there_;
   const double observed = column_.share(column_.count_above(x));
   find_decays(x);
   Vector values(centre_.size());
@@ -109,9 +110,10 @@ double Margin::central_survival(double x) const {
   const bool floored =
       end_point_ == kInf &&
       median < kOpenFloor * *std::max_element(values.begin(), values.end());
-  return floored
+  central_there_ = floored
              ? std::max(median, kOpenFloor * quantile(values, kOpenQuantile))
              : median;
+  return central_there_;
 }
 
 double Margin::central_level(double p) const {

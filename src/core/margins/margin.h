@@ -48,6 +48,7 @@ class Margin {
   // threshold.
   mutable Vector decays_;
   mutable double decayed_at_ = kNaN;
+  mutable double central_there_ = kNaN;
   // Made when first needed: asinh((level - origin) / unit) by tabulated_at().
   mutable Vector table_;
   mutable double first_share_ = 0;

@@ -16,6 +16,12 @@ Compound::Compound(EventTable table, CountLaw law, std::vector<Summary> summarie
   const double large = kLargeEvents * std::min(real(length(summaries_)), 4.0);
   large_share_ = law_.mean > 1.5 * large ? large / law_.mean : 1;
   forced_reach_ = std::log(std::max(law_.mean * large_share_, 1.0) * kRarestForced);
+  const Vector& reached = table_.reached;
+  const Index cells = 4 * length(reached);
+  for (Index cell = 0, event = 0; cell <= cells + 1; ++cell) {
+    while (event + 1 < length(reached) && reached[event] < large_share_ * real(cell) / real(cells)) ++event;
+    guide_.push_back(event);
+  }
   sum_up_small();
   choose_tilt();
 }
@@ -78,8 +84,9 @@ void Compound::choose_tilt() {
 }
 
 Index Compound::large_event(double place) const {
-  const Vector& reached = table_.reached;
-  return std::lower_bound(reached.begin(), reached.end() - 1, place * large_share_) - reached.begin();
+  const auto cell = static_cast<Index>(place * real(length(guide_) - 2));
+  const auto first = table_.reached.begin();
+  return std::lower_bound(first + guide_[cell], first + guide_[cell + 1], place * large_share_) - first;
 }
 
 void Compound::add(Index event, Vector& year) const {

@@ -34,6 +34,7 @@ class Compound {
   CountLaw law_;
   std::vector<Summary> summaries_;
   double large_share_;
+  std::vector<Index> guide_;  // the events at evenly spaced places
   double forced_reach_;  // in factors e
   // Of one small event: its mean, its scatter, and its least and greatest value.
   Eigen::VectorXd mean_;
