@@ -45,8 +45,11 @@ text_drawn <- function(expr) {
   file <- withr::local_tempfile()
   grDevices::pdf(file, compress = FALSE, useKerning = FALSE)
   tryCatch(quietly(expr), finally = grDevices::dev.off())
-  lines <- grep("Tj$", readLines(file, encoding = "latin1"), value = TRUE)
-  gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", enc2utf8(lines)))
+  # A PDF has a line of binary bytes, which is no text in any encoding.
+  bytes <- readBin(file, "raw", file.size(file))
+  lines <- strsplit(rawToChar(bytes[bytes > 0 & bytes < 128]), "\n", fixed = TRUE)[[1]]
+  lines <- grep("Tj$", lines, value = TRUE)
+  gsub("\\\\", "", sub("^[^(]*[(](.*)[)] Tj$", "\\1", lines))
 }
 
 covers <- function(answer, truth) all(answer$lower <= truth & truth <= answer$upper)
@@ -57,3 +60,47 @@ times_covered <- function(seeds, truth, answer) {
 }
 
 hours <- function(n, from = 0) .POSIXct(3600 * (from + seq_len(n) - 1), "UTC")
+
+# The model alone, before it is held to the record, at known marginal probabilities.
+dependence_at <- function(fit, p) {
+  prob_engine(fit, new_question(fit$data, "both", NULL, known = TRUE, held = FALSE))(t(p))$estimate
+}
+
+expect_within_factor <- function(object, expected, factor) {
+  expect_near(log(unname(object) / expected), 0, log(factor))
+}
+
+silently <- function(expr) suppressMessages(quietly(expr))
+
+level_of <- function(fit, ...) silently(tail_quantile(fit, ..., level = NULL))$estimate
+
+period_of <- function(fit, ...) silently(tail_prob(fit, ..., level = NULL))$return_period
+
+printed <- function(x) gsub("\\s+", " ", paste(utils::capture.output(print(x)), collapse = " "))
+
+autoregression <- function(n, phi) {
+  c(stats::filter(sqrt(1 - phi^2) * rnorm(n), phi, "recursive", init = rnorm(1)))
+}
+
+# Student assets with 4 degrees of freedom, and one correlation `r`.
+assets <- function(n, d, r) {
+  x <- (sqrt(r) * rnorm(n) + sqrt(1 - r) * matrix(rnorm(n * d), n)) / sqrt(stats::rchisq(n, 4) / 4)
+  structure(x, dimnames = list(NULL, paste0("s", seq_len(d))))
+}
+
+# Waves that are never steeper than tp = 3.6 sqrt(hs), and a structure that resonates at 8 seconds.
+steep_sea <- function(n) {
+  hs <- 1 + stats::rweibull(n, 1.7, 1.7)
+  least <- 3.6 * sqrt(hs)
+  data.frame(hs, tp = least + 1.2 * pmax(17 - least, 2) * stats::rbeta(n, 2.5, 2.5))
+}
+resonance <- ~ hs / sqrt((1 - (8 / tp)^2)^2 + (1.6 / tp)^2)
+
+fifty_years <- as.Date("1970-01-01") + 0:18261
+
+in_new_r <- function(code, env = character(), attach = "library(jointtail);") {
+  system2(
+    file.path(R.home("bin"), "Rscript"), c("-e", shQuote(paste(attach, code))), stdout = TRUE,
+    env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))), timeout = 60
+  )
+}

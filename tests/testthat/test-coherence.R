@@ -29,7 +29,9 @@ for (kind in names(samples)) {
           expect_lte(max(diff(any) / any[-1]), 0.02)
           freed <- estimate_of(fit, replace(points[1, ], j, -Inf))
           expect_lte(all[1], freed * (1 + slack))
-          # No step loses more than its own margin does, but for single rows.
+          # No step loses more than its own margin does, but for single rows. The factor is
+          # above 1 because a joint probability may fall as a power of a margin's, 1 / eta, and the
+          # papers' estimates of eta go down to about a quarter.
           own <- estimate_of(fit, matrix(axes[, j], dimnames = list(NULL, colnames(x)[j])))
           has_rows <- diff(findInterval(axes[, j], sort(x[, j]))) > 0
           expect_lte(max(-diff(all) + 4 * diff(own) - 2 / nrow(x) * has_rows), 1e-12)

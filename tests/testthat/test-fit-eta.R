@@ -121,6 +121,8 @@ test_that("the test of asymptotic dependence holds its size and has power", {
     )
   }
   expect_lte(rate("logistic", 0.5), 0.1)
+  # Weak dependence sets in slowly, which lifts the test's size to about 0.08 here. A rate from 100
+  # samples has a standard error of 0.027, and the bound is two of those above.
   expect_lte(rate("logistic", 0.9), 0.13)
   expect_lte(rate("student", 0, 4), 0.1)
   expect_gte(rate("independence"), 0.9)

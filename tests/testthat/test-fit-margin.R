@@ -77,7 +77,7 @@ test_that("Hill's and the Weibull-tail estimators are their formulas", {
   expect_equal(c(coef(fit), sqrt(vcov(fit))), c(hill, hill / sqrt(50)), ignore_attr = TRUE)
   expect_equal(estimate_of(fit, 1e4), 0.1 * (1e4 / top[51])^(-1 / hill))
   # Weissman's quantile has relative variance hill^2 (1 + log(k / np)^2) / k.
-  q <- tail_quantile(fit, 1e-4, method = "wald")
+  q <- quietly(tail_quantile(fit, 1e-4, method = "wald"))
   expect_equal((q$upper / q$estimate - 1) / qnorm(0.975), hill * sqrt((1 + log(1e3)^2) / 50),
                tolerance = 0.01)
   weibull <- fit_margin(x, "weibull", k = 50)

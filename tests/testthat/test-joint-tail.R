@@ -60,14 +60,16 @@ test_that("an estimate and its interval are the literal summaries of the draws",
   both <- member_values(model, matrix(p[1], 400), matrix(p[2], 400))[, 1]
   spread <- 0.08 * log(model$thresholds[1, 1] / p[2]) / sqrt(1 + 800 * both / 10)
   widened <- p[1] * plogis(qlogis(both / p[1]) + spread * cpp_lattice_normals(400, 5)[, 1])
-  answer <- tail_prob(fit, marginal = p)
+  answer <- prob_engine(fit, new_question(fit$data, "both", 0.95, known = TRUE, held = FALSE))(t(p))
   expect_equal(answer$estimate, mean(both[seq(5, 400, 8)], trim = 0.25), tolerance = 1e-3)
   expect_near(c(answer$lower, answer$upper) / quantile(widened, c(0.025, 0.975)), 1, 2e-3)
 })
 
 test_that("the answer hardly moves with k, and follows a rare second source", {
   answers <- sapply(c(100, 200, 300), \(k) estimate_of(joint_tail(loss_alae, k), c(2e6, 5e5)))
-  expect_lt(max(answers) / min(answers), 3.5)
+  # No claim is near these levels, and the 95% interval spans a factor 80: a standard error is a
+  # factor 3.1, and the three answers must be within about one.
+  expect_lt(max(answers) / min(answers), 3.2)
   covered <- sapply(1:6, function(seed) {
     set.seed(seed)
     x <- matrix(rnorm(4e4), 2e4) + (runif(2e4) < 0.005) * rexp(2e4, 1 / 3)

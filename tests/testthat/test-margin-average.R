@@ -6,7 +6,7 @@ test_that("the averaged margin is the literal posterior", {
     fit <- quietly(fit_margin(x))
     weights <- tapply(literal$weight, list(-literal$k, literal$kind), sum)
     expect_equal(fit$margins[[1]]$weights[, "k"], -as.double(rownames(weights)))
-    expect_near(fit$margins[[1]]$weights[, -1], weights, 0.012)
+    expect_near(fit$margins[[1]]$weights[, 2:3], weights, 0.012)
     sorted <- literal[order(literal$p), ]
     expect_near(estimate_of(fit, level) / sorted$p[which(cumsum(sorted$weight) > 0.5)[1]], 1, 0.08)
   }

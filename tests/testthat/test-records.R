@@ -54,7 +54,7 @@ test_that("censored values count as lower bounds in the margins and the dependen
   three <- tail_model("logistic", 0.6, dim = 3, margins = "lognormal")
   fit <- capped_fit(rtail(3000, three))
   expect_near(
-    estimate_of(fit, marginal = rep(1e-3, 3)) / estimate_of(three, marginal = rep(1e-3, 3)), 1, 0.25
+    dependence_at(fit, rep(1e-3, 3)) / estimate_of(three, marginal = rep(1e-3, 3)), 1, 0.25
   )
 })
 
@@ -96,7 +96,7 @@ test_that("with na = \"keep\" each margin uses all its values, and the dependenc
   expect_equal(estimate_of(kept, at[1]), estimate_of(fit_margin(x[, 1]), at[[1]]))
   expect_equal(estimate_of(kept, at[2]), estimate_of(omitted, at[2]))
   expect_near(
-    estimate_of(kept, marginal = c(1e-3, 1e-3)) / estimate_of(omitted, marginal = c(1e-3, 1e-3)), 1,
+    dependence_at(kept, c(1e-3, 1e-3)) / dependence_at(omitted, c(1e-3, 1e-3)), 1,
     0.2
   )
   expect_identical(as.matrix(kept$data), short)

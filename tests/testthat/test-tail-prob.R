@@ -44,7 +44,7 @@ for (name in names(fits)) {
 test_that("points are matched by name, in any container", {
   fit <- joint_tail(loss_alae)
   expected <- tail_prob(fit, c(2e6, 5e5))
-  expect_named(expected, c("Loss", "ALAE", "estimate", "lower", "upper", "reach"))
+  expect_named(expected, c("Loss", "ALAE", "estimate", "lower", "upper", "reach", "observed"))
   frame <- data.frame(id = "a", ALAE = 5e5, Loss = 2e6)
   for (at in list(c(ALAE = 5e5, Loss = 2e6), frame, cbind(2e6, 5e5))) {
     expect_identical(tail_prob(fit, at), expected)

@@ -61,12 +61,6 @@ test_that("workers keep each estimator's own variables, and the package's option
   expect_false(Sys.getpid() %in% estimates[4, ])
 })
 
-in_new_r <- function(code, env = character()) {
-  system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(paste("library(jointtail);", code))),
-          stdout = TRUE, env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))),
-          timeout = 60)
-}
-
 test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
   skip_on_cran()
   skip_on_os("windows")
@@ -81,6 +75,12 @@ test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
   code <- "options(jointtail.threads = 2); f <- function(i) nobs(fit_stdf(loss_alae)); f();
     cat(unlist(parallel::mclapply(1:2, f, mc.cores = 2)))"
   expect_identical(in_new_r(code)[2], "1500 1500")
+  # The parent's OpenMP threads come from another package, and the child loads this one.
+  skip_if_not_installed("data.table")
+  code <- "data.table::setDTthreads(2); x <- data.table::fsort(runif(2e5));
+    options(jointtail.threads = 2); f <- function(i) nobs(jointtail::fit_stdf(jointtail::loss_alae));
+    cat(unlist(parallel::mclapply(1:2, f, mc.cores = 2)))"
+  expect_identical(in_new_r(code, attach = ""), "1500 1500")
 })
 
 test_that("a time limit arrives as an error", {

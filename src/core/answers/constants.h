@@ -63,6 +63,9 @@ constexpr double kMisfitWeight = 0.8;
 // It gets that only where the model or the tail itself expects this many rows.
 // Farther out, even a poor model extrapolates better than one tail does.
 constexpr Stretch kReachedRows{0.1, 0.5};
+// Nor does it get that where the model is this much lower. The score then has a
+// limit that the formula sets, which its own tail cannot know.
+constexpr Stretch kOutOfReach{1e-4, 1e-3};
 // A model gives way altogether, and everywhere, as it is shown to be of no use.
 constexpr Stretch kUseless{0.05, 0.6};
 // Where a few rows are expected, the own tail is as good as a right model, and
@@ -124,8 +127,8 @@ constexpr double kShapeRows = 120;
 constexpr double kSlopeFreedom = 0.7;
 // The rows take over from the model as the chance of so large a difference
 // between them falls from the first of these to the second.
-constexpr double kShapeDoubted = 0.02;
-constexpr double kShapeRejected = 0.001;
+constexpr double kShapeDoubted = 0.002;
+constexpr double kShapeRejected = 0.0001;
 
 // ---- Checks
 

@@ -122,12 +122,13 @@ double Hold::own_weight(double level, double modelled) const {
   const auto by_rows = [&](double p, Stretch stretch) {
     return ramp(std::log(rows * p), std::log(stretch.from), std::log(stretch.to));
   };
-  const double near = kNearWeight * by_rows(modelled, kNearRows);
+  const double near = kNearWeight * scores_.completeness() * by_rows(modelled, kNearRows);
   if (rarities_.empty() || near + misfit_weight_ + useless_ == 0 ||
       scores_.own_tail() == nullptr)
     return 0;
-  const double reached = by_rows(
-      std::max(modelled, scores_.own_tail()->central_survival(level)), kReachedRows);
+  const double own = scores_.own_tail()->central_survival(level);
+  const double reached = by_rows(std::max(modelled, own), kReachedRows) *
+      ramp(std::log(modelled / own), std::log(kOutOfReach.from), std::log(kOutOfReach.to));
   return 1 - (1 - near) * (1 - misfit_weight_ * reached) * (1 - useless_);
 }
 

@@ -62,6 +62,13 @@ Scores::Scores(RowScores rows, const Clock& clock)
   }
 }
 
+double Scores::completeness() const {
+  const Index top = std::min(static_cast<Index>(kFewestExcesses), size());
+  double exact = 0;
+  for (Index i = 0; i < top; ++i) exact += static_cast<double>(!column_->censored_at(i));
+  return ramp(exact / real(top) * real(size()) / real(length(values_)), 0.5, 1);
+}
+
 Scores::Count Scores::count(double level) const {
   if (!most_.empty()) return {count_in(least_, level), count_in(most_, level)};
   const double rows = real(column_->count_above(level));

@@ -46,6 +46,10 @@ class Scores {
   // The factor by which clusters raise the variance of a count.
   double inflation() const { return inflation_; }
 
+  // From 0 to 1: how far the scores show all that the model was fitted to, which
+  // gaps and censoring keep them from doing.
+  double completeness() const;
+
   // How many rows surely pass a level, and how many may.
   struct Count {
     double least;
