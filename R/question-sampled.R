@@ -168,6 +168,9 @@ condition_prob <- function(object, event, given, question) {
   outer <- if (!is.null(given)) as_box(given$event, object$data)
   if (!is.null(box) && (is.null(given) || is_within_corner(outer, box))) {
     signs <- Reduce(function(a, b) ifelse(is.na(a), b, a), list(box$signs, outer$signs %||% NA))
+    if (anyNA(signs[is_two_sided(object$data)]) && any(signs != object$data$signs, na.rm = TRUE)) {
+      signs <- ifelse(is.na(signs), corner_of(object, as_score(object, event)), signs)
+    }
     engine <- prob_engine(in_corner(object, signs), question)
     answer <- engine(t(box$levels), if (!is.null(outer)) t(outer$levels), box$at_least)
     if (is.na(answer$estimate)) refuse_impossible(given)

@@ -94,7 +94,8 @@ test_that("predict(), formulas and `marginal` honour the covariates", {
   fit <- fit_margin(trend, covariates = ~year)
   expect_equal(predict(fit, newdata = cbind(ends, y = 7))$estimate, estimate_of(fit, 7, newdata = ends))
   year <- 1990
-  expect_within_factor(estimate_of(fit, ~ y > 0.1 * (year - 1990) + 4.6, newdata = list(year = 2020)), 0.01, 1.5)
+  late <- list(year = 2020)
+  expect_within_factor(estimate_of(fit, ~ y > 0.1 * (year - 1990) + 4.6, newdata = late), estimate_of(fit, 7.6, newdata = late), 1.1)
   set.seed(1)
   fit <- joint_tail(transform(data.frame(u = runif(4000)), a = rnorm(4000, 4 * u), b = rnorm(4000, 4 * u)), covariates = ~u)
   levels <- c(level_of(fit, 0.01, of = "a"), level_of(fit, 0.01, of = "b"))

@@ -79,9 +79,14 @@ constexpr double kPlentyOfRows = 40;
 // of the event's probability, hardly matters. The event without it is held.
 constexpr Stretch kMilderLevel{1.2, 3};
 constexpr Stretch kIdleLevel{0.6, 0.92};
-// Estimates, and draws, stay within this many standard errors of the count.
-constexpr double kEstimateSlack = 2;
-constexpr double kDrawSlack = 3.3;
+// Estimates and draws stay within some standard `errors` of the count, with a
+// few `rows` to spare. Where no row passes, that allows 1.7 rows and 7.
+struct Slack {
+  double errors;
+  double rows;
+};
+constexpr Slack kEstimateSlack{2, 0.1};
+constexpr Slack kDrawSlack{3.3, 1};
 
 // ---- Episodes
 
@@ -101,7 +106,7 @@ constexpr double kCrowded = 1.0 / 3;
 // rest, about equally. That is a better guess than the record's, until the log
 // of the probability has changed by this much.
 constexpr double kShortening = 0.5;
-constexpr double kSmallChange = 0.6;
+constexpr double kSmallChange = 0.9;
 
 // ---- Sampling
 

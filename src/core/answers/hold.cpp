@@ -27,10 +27,10 @@ double blend(double a, double b, double weight_of_b) {
                        weight_of_b * std::sqrt(std::sqrt(b))));
 }
 
-// `p`, moved to within `slack` standard errors of a count of `trials`.
-double near_count(double p, Scores::Count count, double trials, double slack) {
-  const double low = std::max(std::sqrt(count.least) - slack / 2, 0.0);
-  const double high = std::sqrt(count.most + 1) + slack / 2;
+// `p`, moved to within `slack` of a count of `trials`.
+double near_count(double p, Scores::Count count, double trials, Slack slack) {
+  const double low = std::max(std::sqrt(count.least) - slack.errors / 2, 0.0);
+  const double high = std::sqrt(count.most + slack.rows) + slack.errors / 2;
   return std::clamp(p, square(low) / trials, square(high) / trials);
 }
 
