@@ -8,8 +8,8 @@ reference:
     contents: [tail_data, tail_events, yearly_cycle]
   - title: Questions
     contents:
-      [tail_prob, tail_quantile, tail_mean, return_curve, design_point, conditional_quantile,
-       simulate.jointtail_joint, tail_stdf, q_curve, tail_path]
+      [tail_prob, tail_quantile, tail_mean, return_curve, return_contour, design_point,
+       tail_years, conditional_quantile, simulate.jointtail_joint, tail_stdf, q_curve, tail_path]
   - title: Compare and screen
     contents: [tail_compare, tail_pairs, tail_dependence_test, tail_independence_test]
   - title: One margin, and bivariate peaks over threshold
@@ -25,12 +25,13 @@ reference:
   - title: Known truths
     contents: [tail_model, contaminate, tail_study]
   - title: Data
-    contents: [loss_alae, wave_surge, danish_fire]
+    contents: [loss_alae, wave_surge, danish_fire, sea_states]
 
 articles:
   - title: Guides
     navbar: ~
-    contents: [jointtail, weather-design, reinsurance, market-risk, method, accuracy-and-speed]
+    contents:
+      [jointtail, weather-design, offshore, reinsurance, market-risk, method, accuracy-and-speed]
   - title: The five papers
     navbar: The five papers
     contents: [bivariate-pot, robust-eta, bias-corrected-stdf, least-squares, conditional-excesses]

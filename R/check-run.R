@@ -15,16 +15,25 @@
 #' compare the last half of the record with the first, after any covariates, for
 #' each column's extremes and for their dependence.
 #'
-#' [joint_tail()] and [fit_margin()] run this check when they are fitted, and warn
-#' if a count fails. The papers' fits run it in `summary()`.
+#' The rows of kind `"covariate"` count extremes along each covariate, and fail where
+#' the formula has the wrong shape. With `of`, the counts are of the rows beyond that
+#' response's levels, each under its own covariates: a back-test of value at risk. For
+#' a [return_contour()] they are of the storms beyond twelve tangents, and for
+#' [tail_years()] of the years beyond some levels.
 #'
-#' @param object A fit.
+#' [joint_tail()] and [fit_margin()] make a quick part of this check when they are
+#' fitted, and warn if a count fails. The papers' fits do so in `summary()`. Whatever
+#' made a fit warn is part of the verdict here.
+#'
+#' @param object A fit, or a result of [return_contour()] or [tail_years()].
 #' @param newdata `NULL`, or new rows with the fit's columns, and its time and
 #'   covariates if it has any. For a fit to [tail_events()], the record itself.
+#' @param of `NULL`, or a response as in [tail_quantile()].
 #' @param x A result of `tail_check()`.
 #' @param ... Graphical parameters.
 #' @return A data frame of class `tail_check`, with a row per count: its `kind`
-#'   (`"margin"`, `"joint"`, `"count"` or `"drift"`), the `event`, its marginal
+#'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"response"`,
+#'   `"tangent"` or `"years"`), the `event`, its marginal
 #'   exceedance probability `share`, a margin's `level`, the `observed` and
 #'   `expected` counts, the 95% range from `lower` to `upper`, the `p.value`, and
 #'   whether it is `ok`. The attribute `"verdict"` sums it up in words.

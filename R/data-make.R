@@ -9,14 +9,24 @@
 #' dropped with a message. Values that a column's own class calls missing are
 #' missing, and levels with units are converted to the column's.
 #'
-#' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates` and
-#' `na = "keep"`; the other fits refuse them.
+#' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates`, `bounds`,
+#' `truncated`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
 #'
 #' @section Time:
-#' With `time`, rows are sorted, and the number of rows a year comes from the
-#' time that was observed, so gaps do not distort it. A daily record without
-#' weekends is taken to be of trading days. Text is read as UTC unless it has an
-#' offset; day-first and month-first dates are read if the record tells which.
+#' With `time`, rows are sorted, and return periods are in calendar years. Rows that
+#' are absent by a pattern that recurs, such as nights, weekends or winters, are time
+#' that passed. Any other absence is an outage, and is left out. The printout says
+#' what was found. Where the stamps cannot tell, as with wet days only, a message
+#' says which reading was taken and how to choose the other.
+#'
+#' Rows at irregular times are a *list of events*. So are rows that share their
+#' stamps, as claims share an accident year; their order within a stamp has no effect.
+#' A record with one row a year is taken to be of yearly maxima; see [fit_margin()].
+#'
+#' Text may have months' names in English, compact digits such as `20010131T0600`,
+#' only a year and a month, or 00 for an unknown day or month. Years of 360 days are
+#' recognised. Text is read as UTC unless it has an offset, and day-first and
+#' month-first dates are read if the record tells which.
 #'
 #' Extreme rows form an *episode* until a calm longer than `gap` passes. By
 #' default that is the calm after which the top 5% of rows return no faster than
@@ -28,27 +38,59 @@
 #' @section Covariates:
 #' Each column's location, scale or both follow the formula, whichever the data
 #' support, and the tails and the dependence are fitted to what remains. Terms
-#' may be numbers, dates, factors, [splines::ns()] and [yearly_cycle()]. A pile
-#' at the bottom of a column, such as dry days, stays where it is.
+#' may be numbers, dates, factors, [splines::ns()], [yearly_cycle()] and
+#' [direction_cycle()]. A scale may be in proportion to a positive covariate, such
+#' as a volatility. `offset(x)` is a known shift, such as a rise in sea level.
+#'
+#' A pile at the bottom of a column, such as dry days, stays where it is, and its
+#' share follows the formula too. In a list of events, terms that are functions of
+#' time also move the yearly rate.
+#'
+#' The formula is frozen at the fit: its constants, its functions and summaries such
+#' as `mean(year)` keep the values that they had. A term that cannot be frozen, such
+#' as `rank(x)`, is refused.
+#'
+#' @section Bounds:
+#' A tail that approaches a bound is fitted to the logarithm of the distance left, so
+#' no answer, interval or scenario passes it. Values that reach a bound stand for all
+#' that would have gone beyond it. Coefficients and quantile plots are on that scale.
+#'
+#' @section Truncation:
+#' With `truncated`, a row was recorded only because its value reached its level, and
+#' answers describe the events beyond the lowest level. Each row is counted as many
+#' times as make up for the periods in which it would have been missed, and intervals
+#' allow for that. [tail_check()] counts those copies too.
+#'
+#' If the levels change with `time`, the rate of events is taken as steady, so a
+#' century with few recorded floods is evidence that floods are rare. The record is
+#' taken to start one mean wait before its first row. Otherwise, as with deductibles,
+#' the levels must be unrelated to the values. `truncated` cannot be combined with
+#' `covariates` or `gap`.
 #'
 #' @param data A numeric vector, matrix, data frame, tibble, data.table, ts,
 #'   zoo or xts object with a row per observation, or a result of `tail_data()`.
-#' @param tail `"upper"` or `"lower"`: one string, one per column, or strings
-#'   named by column. With `"lower"`, levels and results stay on the data's own
-#'   scale and "exceeds" reads "falls below".
+#' @param tail `"upper"`, `"lower"` or `"both"`: one string, one per column, or
+#'   strings named by column. With `"lower"`, levels and results stay on the data's
+#'   own scale and "exceeds" reads "falls below". With `"both"`, a level still means
+#'   "above", and a formula may ask about either side.
 #' @param na A string. `"omit"` drops rows with `NA` or `NaN` and says how many;
 #'   `"fail"` makes them an error; with `"keep"` each margin uses all its values,
 #'   and the dependence the rows that it can.
 #' @param columns Names or positions of the columns to analyse. `NULL` is every
 #'   column that no other argument uses.
-#' @param time A column's name; a vector of dates, date-times, text stamps or
-#'   decimal years; or `TRUE` for the index of a ts, zoo or xts object.
+#' @param time A column's name; several, such as `c("year", "month", "day")`; a
+#'   vector of dates, date-times, text stamps or decimal years;
+#'   or `TRUE` for the index of a ts, zoo or xts object.
 #' @param gap The calm that separates two episodes: a difftime, or text such as
 #'   `"48 hours"`. `NULL` chooses it.
 #' @param censored A list named by column. Each element is a logical vector, row
 #'   numbers, or a logical column's name. A censored value is a lower bound on
 #'   how extreme the true one was, and answers describe the uncapped amounts.
 #' @param covariates A one-sided formula, or a list of them named by column.
+#' @param bounds Known limits: a list named by column, each `c(lower, upper)`. For
+#'   one column, just that pair.
+#' @param truncated A list named by column. Each element is a number for each row, or
+#'   a column's name. A missing level is none.
 #' @param x A result of `tail_data()`.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `tail_data`. `as.matrix()` gives back the values

@@ -118,17 +118,17 @@ for_newdata <- function(object, newdata, answer) {
   tables <- slowly_apply(seq_len(NROW(frame[[1]])), function(row) {
     answer(under_stated(object, frame_rows(frame, row)))
   })
-  after_covariates(do.call(rbind, tables), frame, object, attr(tables[[1]], "footer"))
+  after_covariates(do.call(rbind, tables), frame, object, tables[[1]])
 }
 
-# `table` has the same number of rows for each of `frame`.
-after_covariates <- function(table, frame, object, footer) {
+# `table` has the same number of rows for each of `frame`, and is printed `like` another.
+after_covariates <- function(table, frame, object, like = table) {
   rows <- rep(seq_len(NROW(frame[[1]])), each = nrow(table) / NROW(frame[[1]]))
   stated <- frame_rows(Filter(Negate(is.matrix), frame), rows)
   object$contexts$stated <- frame
   with_footer(
     list2DF(c(stated[setdiff(names(stated), names(table))], table)),
-    c(footer, contexts_note(object, "return_period" %in% names(table)))
+    c(attr(like, "footer"), contexts_note(object, "return_period" %in% names(table))), attr(like, "echo")
   )
 }
 

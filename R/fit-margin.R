@@ -4,6 +4,10 @@
 #' average of generalised Pareto and generalised Weibull tails over several
 #' thresholds, whose intervals carry the doubt about both. It needs 20 values.
 #'
+#' If `time` shows one row a year, the rows are taken as yearly maxima, or minima.
+#' A generalised extreme-value law of all of them then gets 85% of the weight, as long
+#' as it fits and no value is censored.
+#'
 #' With any of them it is the classical fit of one model to the \eqn{k} values
 #' beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 #'

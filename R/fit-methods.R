@@ -22,14 +22,14 @@
 #' @param block A whole number of consecutive rows that are resampled
 #'   together, for serially dependent data; `NULL` keeps the fit's own.
 #' @param at,newdata Levels, as for [tail_prob()]; give either. If both are given,
-#'   `newdata` holds covariates.
+#'   `newdata` holds covariates. Alone, its rows may hold levels and covariates too.
 #' @param data `NULL`, or other data to fit with the same settings.
 #' @param conf.int `TRUE` or `FALSE`: whether to include the interval.
 #' @param conf.level The same as `level`.
 #' @param row.names,optional Not used.
 #' @param ... For `predict()`, arguments of [tail_prob()]. For `as.data.frame()`
 #'   and `summary()`, arguments of `confint()`. For `update()`, the arguments of the
-#'   fit or of [tail_data()] to change.
+#'   fit or of [tail_data()] to change; `NULL` removes one.
 #' @return `as.data.frame()` and `tidy()` give a row per coefficient, with
 #'   `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()`
 #'   gives one row, with `estimator`, `nobs`, `k` and `converged`. `predict()`

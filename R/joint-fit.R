@@ -5,18 +5,21 @@
 #' intervals carry the doubt about all of them. The method is this package's
 #' own; `vignette("method")` states it in full.
 #'
-#' Each **margin** averages generalised Pareto and generalised Weibull tails over
-#' several thresholds, scored on the same bins. The **dependence** of two columns
-#' averages eight families of copulas over several thresholds. More columns
-#' follow a tree of latent factors, whose groups are found from the data and may
-#' each be in a regime of their own. Where no column is extreme, the observed
-#' rows stand for themselves. No random numbers are used.
+#' The fit has two parts. Each column's **margin** says how often that column alone
+#' is extreme. The **dependence** says how often columns are extreme together, and
+#' whether that lasts or fades as the levels rise. Three or more columns share common
+#' factors, in groups that are found from the data. Every answer is then compared
+#' with what the record shows of the same question, and corrected. No random numbers
+#' are used.
 #'
-#' Fitting runs [tail_check()], and warns if the fit contradicts its own data. It
-#' also warns of stray codes such as 999, caps, drift and clusters.
+#' With `tail = "both"`, dependence may differ from corner to corner. The fit reports
+#' the upper tails, and fits another corner when a question points to it.
 #'
-#' @param data Two to 100 columns, in any form that [tail_data()] accepts. There
-#'   must be 40 rows, and 10 for each column.
+#' Fitting makes a quick part of [tail_check()], and warns if the fit contradicts its
+#' own data. It also warns of stray codes such as 999, caps, drift and clusters.
+#'
+#' @param data Two to 100 columns, in any form that [tail_data()] accepts. Two columns
+#'   need 25 rows. More need 40, and 10 for each column.
 #' @param k A whole number, at least 10, of largest observations beyond the
 #'   lowest threshold of the dependence. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
 #' @param ... For `joint_tail()`, arguments of [tail_data()], such as `columns`,
@@ -43,7 +46,8 @@
 #'   values of chi at finite levels. The fit also holds the `weights` of the
 #'   families and of the two `regimes`.
 #' @seealso [tail_prob()], [tail_quantile()], [tail_mean()], [tail_check()],
-#'   [return_curve()], [design_point()], [simulate.jointtail_joint()]
+#'   [return_curve()], [return_contour()], [design_point()], [tail_years()],
+#'   [simulate.jointtail_joint()]
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))

@@ -43,3 +43,18 @@
 #' @examples
 #' colMeans(danish_fire == 0)
 "danish_fire"
+
+#' Sea states from a hindcast
+#'
+#' Waves at node 123456 of the Resourcecode hindcast, from 1994 to 1999. This is
+#' every third hour of the source, rounded. A hindcast is a wave model's account of
+#' past weather, and not a measurement.
+#'
+#' @format A data frame with 17,528 rows and the columns `time` (UTC), `hs` (the
+#'   significant wave height, in metres), `tp` (the peak period, in seconds) and `dp`
+#'   (the direction that the waves come from, in degrees clockwise from north).
+#' @source `rscd_data_example` in the resourcecode package by Nicolas Raillard,
+#'   licence GPL (>= 3).
+#' @examples
+#' plot(sea_states[c("hs", "tp")], pch = ".")
+"sea_states"

@@ -1,7 +1,8 @@
 #' jointtail: probabilities of joint extremes beyond the data
 #'
 #' Start with [joint_tail()], check it with [tail_check()], and ask it
-#' [tail_prob()], [tail_quantile()] or [tail_mean()]. The estimators of five papers
+#' [tail_prob()], [tail_quantile()] or [tail_mean()]. [return_contour()] gives design
+#' contours, and [tail_years()] annual totals and design lives. The estimators of five papers
 #' are fits of their own and answer [tail_prob()] too: [fit_pot()],
 #' [fit_stdf()], [fit_eta()], [fit_als()] and [fit_conditional()].
 #'
@@ -29,6 +30,8 @@
 #' | columns in [joint_tail()] | 100 |
 #' | terms in `covariates` | 50 |
 #' | rows of `newdata` | 1e4 |
+#' | depth of a formula, such as the terms of a sum | 1500 |
+#' | contours, or formulas in [tail_years()] | 20 |
 #' | scenarios times columns in [simulate()] | 1e7 |
 #' | fits on a path | 1e6 |
 #' | columns in [tail_pairs()] | 1e4 |

@@ -23,8 +23,7 @@ draw_panels <- function(panels, ..., stacked = FALSE) {
 draw_panel <- function(panel, ...) {
   settings <- list(
     xlim = panel$xlim, ylim = panel$ylim, xlab = panel$xlab, ylab = panel$ylab, log = panel$log,
-    main = panel$title, xaxt = if (is.null(panel$ticks$x)) "s" else "n",
-    yaxt = if (is.null(panel$ticks$y)) "s" else "n"
+    main = panel$title
   )
   settings[names(list(...))] <- list(...)
   if (length(panel$ticks) > 0) {
@@ -33,10 +32,17 @@ draw_panel <- function(panel, ...) {
     )
     on.exit(par(before))
   }
-  do.call(
-    plot,
-    c(list(panel$xlim, panel$ylim, type = "n"), settings[!names(settings) %in% c("main", "type")])
-  )
+  do.call(plot, c(
+    list(panel$xlim, panel$ylim, type = "n", xaxt = "n", yaxt = "n"),
+    settings[!names(settings) %in% c("main", "type", "xaxt", "yaxt")]
+  ))
+  for (side in which(!c("x", "y") %in% names(panel$ticks) & !isFALSE(settings$axes))) {
+    at <- graphics::axTicks(side)
+    do.call(axis, c(
+      list(side, at, axis_labels(at)),
+      settings[grepl("^(las|[xy]axt|.*[.]axis)$", names(settings))]
+    ))
+  }
   for (side in which(c("x", "y") %in% names(panel$ticks))) {
     labels <- panel$ticks[[c("x", "y")[side]]]
     axis(

@@ -3,11 +3,12 @@
 #' `ggplot2::autoplot()` draws the same panels as `plot()`, one at a time, as
 #' objects that you can theme and add to. It needs the ggplot2 package.
 #'
-#' @param object A fit, or a result of [return_curve()], [tail_path()],
+#' @param object A fit, or a result of [return_curve()], [return_contour()],
+#'   [tail_years()], [tail_path()],
 #'   [tail_compare()], [tail_check()] or [tail_pairs()].
 #' @param which A string, the panel, as on the help page of the fit or of
 #'   [tail_pairs()]. `NULL` is the first that `plot()` draws.
-#' @param of For the `"return_level"` panel, a column's name or a formula.
+#' @param of For the `"return_level"` panel or for years, a column's name or a formula.
 #' @param term A string, the term to draw; `NULL` is the first.
 #' @param point A whole number: which of the points compared to draw.
 #' @param ... Not used.
@@ -94,7 +95,8 @@ as_ggplot <- function(panel, ...) {
 axis_scale <- function(panel, axis, scale) {
   labels <- panel$ticks[[axis]]
   if (!is.null(labels)) return(scale(breaks = seq_along(labels), labels = labels))
-  if (grepl(axis, panel$log)) scale(trans = "log10")
+  if (!grepl(axis, panel$log)) return(scale(labels = axis_labels))
+  (if (axis == "x") ggplot2::scale_x_log10 else ggplot2::scale_y_log10)(labels = axis_labels)
 }
 
 as_geom <- function(layer, panel) {

@@ -210,3 +210,12 @@ edged_layers <- function(tables, labels) {
     c(if (!anyNA(ring)) band, list(line_layer(table[[2]], table[[3]], i, labels[i], width = 2)))
   }, tables, seq_along(tables)), recursive = FALSE)
 }
+
+# Numbers written out, as 200,000 and 0.05, unless they have too many zeros to count. Years get no comma.
+axis_labels <- function(at) {
+  mark <- if (any(abs(at) >= 1e4, na.rm = TRUE)) "," else ""
+  vapply(at, function(x) {
+    far <- isTRUE(x != 0 && abs(log10(abs(x))) > 12.5)
+    format(x, digits = 10, big.mark = mark, scientific = far, trim = TRUE)
+  }, "")
+}

@@ -99,8 +99,13 @@ answer_table <- function(points, names, results) {
   list2DF(c(columns, lapply(results, function(x) rep_len(unname(x), nrow(points)))))
 }
 
-# An answer whose printout ends with `notes`, such as the units of its periods.
-with_footer <- function(table, notes) {
+# An answer whose printout ends with `notes`, such as the units of its periods, and leaves out the
+# columns that `echo` a question's many levels.
+with_footer <- function(table, notes, echo = NULL) {
+  if (length(echo) > 6) {
+    notes <- c(notes, paste("The levels of the", length(echo), "columns are in the table, but not shown."))
+    attr(table, "echo") <- echo
+  }
   if (length(notes) == 0) return(table)
   structure(
     table, footer = unique(c(attr(table, "footer"), notes)),
@@ -110,7 +115,7 @@ with_footer <- function(table, notes) {
 
 #' @export
 print.jointtail_answer <- function(x, ...) {
-  NextMethod()
+  print(as.data.frame(x)[!names(x) %in% attr(x, "echo")], ...)
   if (!is.null(attr(x, "footer"))) say(attr(x, "footer"))
   invisible(x)
 }

@@ -8,8 +8,12 @@
 #' nearly as likely. With `of` the point is a mode of simulated scenarios, found to
 #' within a few percent. Heavy tails can have several modes, one for each column
 #' that is large alone; the highest is given. On a curve, that puts the point on an arm.
+#' A pile, such as the dry days, has no density and is never chosen.
 #'
-#' @param object A result of [joint_tail()].
+#' For a [return_contour()], it is the point of each contour at which `of` is most
+#' extreme. The interval holds the worst values on the edges of the band.
+#'
+#' @param object A result of [joint_tail()] or [return_contour()].
 #' @param of `NULL`, or a response as in [tail_quantile()].
 #' @param ... Without `of`, arguments of [return_curve()]: `event`, `columns`,
 #'   `per_year`, `level` and `newdata`. With it, those of [tail_quantile()].

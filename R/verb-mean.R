@@ -8,19 +8,23 @@
 #' | the cost of a layer | `tail_mean(fit, ~ pmin(pmax(a + b - 10, 0), 5))` |
 #' | the expected shortfall | `tail_mean(fit, ~ a + b, p = 0.005)` |
 #' | the marginal expected shortfall | `tail_mean(fit, "a", given = c(b = 10))` |
-#' | a line's share of the shortfall | `tail_mean(fit, "a", given = ~ a + b > level)` |
+#' | the lines' shares of the shortfall | `tail_mean(fit, c("a", "b"), given = ~ a + b > level)` |
 #'
 #' A heavy tail may have no mean. If the posterior gives that more weight than
 #' the interval leaves out, the upper end is infinite, with a warning. If it
 #' gives it more than half, so is the estimate.
 #'
+#' @inheritSection tail_prob Held to the record
 #' @inheritSection tail_prob Formulas
+#' @param of A response as in [tail_quantile()]; or several names, or a named list of
+#'   responses, which get a row each. Given one condition, their means add up as they do.
 #' @param p `NULL`, or numbers between 0 and 1: the mean is then that of the values
 #'   beyond the level that [tail_quantile()] gives.
 #' @inheritParams tail_quantile
 #' @inheritParams tail_prob
-#' @return A data frame of `estimate`, `lower` and `upper`, after `p` if given.
-#'   Means are per row of the data.
+#' @return A data frame of `estimate`, `lower`, `upper` and `observed`, after `of` if
+#'   there are several and `p` if given.
+#'   Means are per row of the data, or per year for [tail_years()].
 #' @examples
 #' fit <- joint_tail(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))
 #' tail_mean(fit, ~ pmin(pmax(Loss + ALAE - 1e6, 0), 1e6))

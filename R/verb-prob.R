@@ -5,9 +5,7 @@
 #'
 #' Each level is turned into a marginal probability, from the margin's tail or,
 #' below its thresholds, from the observed frequency. The fit's dependence joins
-#' them. Where levels are too mild for that model, the observed rows supply the
-#' rest. A probability never rises with a level and never falls when a column is
-#' freed. For two columns, `"both"` plus `"either"` is the sum of the marginal
+#' them. For two columns, `"both"` plus `"either"` is the sum of the marginal
 #' probabilities. The joint distribution function is 1 minus `"either"`.
 #'
 #' For [joint_tail()] and [fit_margin()], the interval comes from the posterior
@@ -17,14 +15,30 @@
 #' level beyond it has an estimate of zero and raises a warning, and its upper
 #' bound is the one at the end point.
 #'
+#' @section Held to the record:
+#' Where many rows meet a question, the answer of [joint_tail()] or [fit_margin()]
+#' agrees with their count. Farther out the model takes over, corrected by how it
+#' fared on milder versions of that question. `observed` is the record's own figure,
+#' and `NA` where it has none.
+#'
+#' Each question is held on its own, so answers are those of one distribution only
+#' nearly. A probability may rise with a level by up to about 2%, and identities
+#' between different questions hold to about 10%.
+#'
 #' @section Formulas:
 #' [joint_tail()] and [fit_margin()] take a condition such as `~ a + b > 10` or
 #' `~ a > 10 & b < 2`. It is plain R on the data's own scale, and must work row by
-#' row: use `pmax()`, not `max()`. Names are columns first, then variables of the
-#' formula's environment. The answer comes from weighted scenarios that are
-#' steered toward the condition. Its numerical error is a few percent, with a
-#' warning if it cannot be kept small beside the interval. Only the tails named in
-#' `tail` are extrapolated, and an answer that rests on another one warns.
+#' row: use `pmax()`, not `max()`. `.` is the matrix of the columns, as in
+#' `~ . %*% w > 5` or `~ rowSums(. < -2) >= 25`. Names are columns first, then
+#' covariates, then variables of the formula's environment. A covariate has its value
+#' in `newdata`, or else is as observed, so the period of `~ hs > 4 & sector == "NW"`
+#' counts only the time that the sector gets.
+#'
+#' A formula that only states levels is answered as those levels are. Any other is
+#' answered from weighted scenarios that are steered toward it. The numerical error
+#' is a few percent, with a warning if it cannot be kept small beside the interval.
+#' Only the tails named in `tail` are extrapolated, and an answer that rests on
+#' another one warns.
 #'
 #' @section Return periods:
 #' `estimate` is always per row. With `time` or a `block` above 1, extreme rows
@@ -32,9 +46,12 @@
 #' this event. `duration` is the mean time that an episode spends in the event.
 #' It is measured at milder levels in the same direction, and extrapolated as a
 #' power of \eqn{-\log p}; the period's interval includes that uncertainty.
-#' Without `time`, a calm of `block` rows ends an episode.
+#' Without `time`, a calm of `block` rows ends an episode. An event that holds most
+#' of the time has no return period. With `newdata`, a period assumes that those
+#' conditions hold throughout.
 #'
-#' @param object A fit, or a [tail_model()], which gives exact values.
+#' @param object A fit, a result of [tail_years()], or a [tail_model()], which gives
+#'   exact values.
 #' @param at Levels: a numeric vector for one point, or a matrix or data frame
 #'   with a row per point. Names are matched to the data's columns, and may be
 #'   some of them. `-Inf` leaves a column free in `"both"` (`Inf`, for a lower
@@ -50,10 +67,12 @@
 #'   probabilities that you know, so that no margin is fitted.
 #' @param interval A string. `"full"` includes the margins' uncertainty;
 #'   `"dependence"` leaves it out, and for [fit_als()] is the paper's interval.
-#' @param given A condition: named levels that are all exceeded, or a formula.
+#' @param given A condition: named levels that are all exceeded, or a formula. It
+#'   may set one column equal to a level, as in `~ a == 5`.
 #' @param at_least A whole number: how many of the columns in `at` must exceed.
-#' @param newdata A data frame of covariates, with a row for each condition to
-#'   answer under. `NULL` averages over the observed covariates.
+#' @param newdata A data frame of covariates, with a row for each setting to
+#'   answer under. Covariates that it lacks, and all of them for `NULL`, are averaged
+#'   as observed.
 #' @param ... Not used.
 #' @inheritParams jointtail_fit
 #' @return A data frame with the levels, `estimate`, `lower` and `upper`. With
@@ -61,7 +80,9 @@
 #'   `return_period_upper`, in years, and with episodes their `duration`, in hours
 #'   or else rows. For [joint_tail()], `reach` is the number of samples of this
 #'   size in which the event is expected once: above 1, the answer lies beyond
-#'   the data.
+#'   the data. The last column is `observed`. A column of the data keeps its name,
+#'   and a result of that name gets the suffix `.1`; only `estimate`, `lower` and
+#'   `upper` always name the results.
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))
@@ -147,7 +168,7 @@ probability_table <- function(object, asked, result, per_year) {
   points <- if (is.matrix(asked$points)) asked$points else matrix(NA, 1, length(data$names))
   with_footer(
     answer_table(points, data$names, columns),
-    c(period_note(object, per_year), no_period_note(periods))
+    c(period_note(object, per_year), no_period_note(periods)), data$names[!is.na(points[1, ])]
   )
 }
 

@@ -8,18 +8,19 @@
 #' level is the one that it falls below. A formula is plain R, and its upper tail
 #' is meant: write `~ -(a + b)` for the loss on two returns.
 #'
+#' @inheritSection tail_prob Held to the record
 #' @inheritSection tail_prob Formulas
 #' @inheritSection tail_prob Return periods
-#' @param object A result of [joint_tail()] or [fit_margin()].
+#' @param object A result of [joint_tail()], [fit_margin()] or [tail_years()].
 #' @param p Numbers between 0 and 1, the probabilities of exceeding the level.
-#' @param of A column's name or position, or a one-sided formula such as
-#'   `~ surge + 0.3 * wave`. A fit to one column needs none.
+#' @param of A column's name or position; weights, named by column or one for each; or
+#'   a one-sided formula such as `~ surge + 0.3 * wave`. A fit to one column needs none.
 #' @param period Positive numbers, return periods in place of `p`: in years if
 #'   the fit has `time` or `per_year` is given, and otherwise in rows.
 #' @param ... Not used.
 #' @inheritParams fit_margin
 #' @inheritParams tail_prob
-#' @return A data frame of `p`, `estimate`, `lower` and `upper`. With a period, a
+#' @return A data frame of `p`, `estimate`, `lower`, `upper` and `observed`. With a period, a
 #'   `per_year` or a `time` it has `return_period`, and with episodes their
 #'   `duration`.
 #' @seealso [tail_mean()] for the expected shortfall, and [design_point()].
@@ -73,7 +74,7 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
     frame <- stated_frame(object, newdata)
     aim <- aim_of(under_stated(object, frame_rows(frame, 1)))
     table <- table_of(object, aim, levels_under(object, response$column, frame, aim, level))
-    return(after_covariates(table, frame, object, attr(table, "footer")))
+    return(after_covariates(table, frame, object))
   }
   for_newdata(object, newdata, function(object) {
     aim <- aim_of(object)

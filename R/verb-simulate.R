@@ -8,9 +8,12 @@
 #' few come from tails that are heavy enough to be absurd. With
 #' `parameters = "central"` the fit is held at its centre, and they agree.
 #'
-#' Scenarios are resampled from weighted ones and then moved by a Metropolis
-#' step, so they are distinct but not quite independent. Where no column is
-#' extreme they are observed rows. For [fit_conditional()] they come from the
+#' Scenarios keep the shape that the extreme rows show, such as a steepness limit
+#' or a hedge. Where the model has that shape they are its own: resampled from
+#' weighted ones and moved by a Metropolis step, so distinct but not quite
+#' independent. Where it has not, or where the condition is mild, they are observed
+#' rows, moved along their trend to the levels that the condition calls for. Zeros
+#' stay zeros and counts stay whole. For [fit_conditional()] they come from the
 #' estimated model.
 #'
 #' @param object A result of [joint_tail()], [fit_margin()] or [fit_conditional()].

@@ -10,7 +10,10 @@ fits <- list(
     data.frame(x, Z = replace(rowSums(x) + rnorm(300), 1:30, NA), year = 2000 + 1:300 / 12),
     time = "year", censored = list(X = 1:5), covariates = list(Y = as.formula("~ year", baseenv())),
     na = "keep"
-  )
+  ),
+  joint_tail(exp(x / 3), tail = "both", bounds = list(X = c(0, Inf))),
+  fit_margin(x[1:60, 1], time = 1951:2010),
+  fit_margin(x[, 1] + 2 * (1:300 <= 50), truncated = ifelse(1:300 <= 50, 0, -Inf))
 )
 cases <- lapply(fits, function(fit) {
   at <- rep(5, length(fit$data$names))

@@ -153,6 +153,13 @@ test_that("independent groups are each held to the record", {
   set.seed(1)
   group <- function(n) matrix(rnorm(5 * n), n) + (runif(n) < 0.05) * rexp(n, 1 / 4)
   x <- cbind(group(3000), group(3000), group(3000))
+  fit <- quietly(joint_tail(x))
   shares <- sapply(0:2, \(g) mean(rowSums(x[, 5 * g + 1:5] > 4) == 5))
-  expect_within_factor(estimate_of(quietly(joint_tail(x)), rep(4, 15)), prod(shares), 2.5)
+  expect_true(covers(tail_prob(fit, rep(4, 15)), prod(shares)))
+  model <- prob_engine(fit, new_question(fit$data, "both", NULL, held = FALSE))
+  groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
+  expect_equal(
+    estimate_of(fit, rep(4, 15)) / model(t(rep(4, 15)))$estimate,
+    prod(estimate_of(fit, groups) / model(groups)$estimate)
+  )
 })

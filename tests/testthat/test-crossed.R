@@ -74,8 +74,11 @@ test_that("a back-test allows for the fit's own uncertainty", {
 })
 
 test_that("a tree that fails its counts is widened", {
-  fit <- quietly(joint_tail(danish_fire))
-  width <- function(fit) with(tail_prob(fit, c(60, 60, 30)), upper / lower)
+  # The third column is the larger of two independent ones, which no common factor explains.
+  set.seed(1)
+  x <- matrix(rexp(6000), 3000)
+  fit <- quietly(joint_tail(cbind(x, pmax(x[, 1], x[, 2]) + rnorm(3000, 0, 0.1))))
+  width <- function(fit) with(tail_prob(fit, c(X1 = 11, X2 = 11)), upper / estimate)
   plain <- fit
   plain$dependence$misfit <- 0
   expect_gt(fit$dependence$misfit, 0.3)

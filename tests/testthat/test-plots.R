@@ -56,3 +56,29 @@ test_that("autoplot() draws the data of the base plots", {
   for (object in objects) expect_silent(print(ggplot2::autoplot(object)))
   expect_identical(ggplot2::autoplot(fit, "chi")$labels$title, "Chi by level")
 })
+
+test_that("axes are written out, and a return level reaches 1000 years", {
+  expect_identical(axis_labels(c(0.05, 2e5)), c("0.05", "200,000"))
+  expect_identical(axis_labels(c(1990, 2000)), c("1990", "2000"))
+  labels <- text_drawn(plot(joint_tail(loss_alae)))
+  expect_true("100,000" %in% labels)
+  expect_false(any(grepl("[0-9]e[-+]", labels)))
+  set.seed(1)
+  panel <- fit_panels(fit_margin(rexp(2000), time = fifty_years[1:2000]), "return_level")[[1]]
+  expect_equal(panel$xlim[2], 1000)
+})
+
+test_that("the effects plot shows every column, with a band throughout", {
+  set.seed(1)
+  x <- data.frame(assets(600, 9, 0.3), year = 1:600)
+  panels <- fit_panels(quietly(joint_tail(x, covariates = ~year)), "effects")
+  expect_length(panels, 9)
+  band <- matrix(panels[[1]]$layers[[1]]$y, ncol = 2)
+  expect_gt(min(rev(band[, 2]) - band[, 1]), 0.5)
+})
+
+test_that("an answer about many columns does not echo their levels", {
+  answer <- tail_prob(quietly(joint_tail(draw(400, "logistic", 0.5, dim = 20))), rep(30, 20))
+  expect_length(capture.output(answer), 3)
+  expect_identical(answer$X20, 30)
+})
