@@ -7,7 +7,8 @@ count_unit <- function(object, timed = has_episodes(object)) {
 # The numbers of rows that pass the levels of a check.
 check_depths <- function(object, thorough) {
   data <- object$data
-  deepest <- if (nrow(data$values) < data$n) object$k else max(min(data$n / 4, 3 * max(object$k)), 3)
+  deepest <- if (nrow(data$values) < data$n) object$k else
+    max(min(data$n / 4, 3 * max(object$k)), 3)
   ladder <- c(3, 10) * 10^rep(0:(2 + thorough), each = 2)
   ladder[ladder <= deepest]
 }
@@ -104,7 +105,9 @@ check_rates <- function(object, events, level, timed, held) {
   question <- new_question(
     object$data, "both", level, 200, guard_ends = FALSE, timed = timed, held = held
   )
-  if (!has_posterior(object) && !timed) return(quietly(prob_engine(object, question)(events$levels)))
+  if (!has_posterior(object) && !timed) {
+    return(quietly(prob_engine(object, question)(events$levels)))
+  }
   result <- quietly(recorded_engine(object, question)(events$levels, at_least = events$at_least))
   list(estimate = result$episodes, lower = result$fewest, upper = result$most)
 }

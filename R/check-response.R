@@ -23,10 +23,14 @@ response_counts <- function(object, rows, of) {
 # A row of oriented levels for each row of `data`.
 levels_by_row <- function(object, data, response, aim) {
   levels_of <- function(object) response_levels(object, response, aim, NULL)[, 1]
-  if (is.null(object$contexts)) return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
+  if (is.null(object$contexts)) {
+    return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
+  }
   frame <- read_newdata(data$covariates$frame, object$data)
   if (!is.null(response[["column"]]) && data$n <= 1e4) {
-    return(matrix(levels_under(object, response$column, frame, aim, NULL)[, 1], data$n, byrow = TRUE))
+    return(
+      matrix(levels_under(object, response$column, frame, aim, NULL)[, 1], data$n, byrow = TRUE)
+    )
   }
   contexts <- typical_contexts(object$adjusted, object$effects, frame)
   levels <- slowly_apply(seq_along(contexts$weights), function(i) {

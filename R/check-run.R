@@ -146,7 +146,9 @@ own_failures <- function(object) {
     events <- frame_rows(events, events$kind == "margin")
   }
   judge <- function(held) {
-    counts <- tryCatch(event_counts(object, events, held = held), jointtail_error = function(e) NULL)
+    counts <- tryCatch(
+      event_counts(object, events, held = held), jointtail_error = function(e) NULL
+    )
     table <- stack_tables(counts, covariate_counts(object))
     if (!is.null(table)) judged(table)
   }
@@ -171,7 +173,8 @@ own_check_notes <- function(object) {
   along <- failed$kind == "covariate"
   c(
     if (!all(along)) paste(
-      contradiction(frame_rows(failed, !along)), "It contradicts its own data there; see tail_check()."
+      contradiction(frame_rows(failed, !along)),
+      "It contradicts its own data there; see tail_check()."
     ),
     if (any(along)) paste0(
       "`covariates` has the wrong shape in ", listed(ticked(unique(failed$side[along]))), ". ",

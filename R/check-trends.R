@@ -39,7 +39,9 @@ covariate_counts <- function(object) {
     chance <- (data$values[, j] > -Inf) * drop(moved$above_pile %||% 1)
     shares <- c(0.25, 0.03) * (object$effects[[j]]$share %||% 1)
     levels <- levels_at_depths(data, j, ceiling(shares * column_size(data, j)))
-    lapply(intersect(all.vars(model$formula), names(Filter(Negate(is.matrix), frame))), function(name) {
+    lapply(intersect(
+      all.vars(model$formula), names(Filter(Negate(is.matrix), frame))
+    ), function(name) {
       stack_columns(lapply(covariate_stretches(frame[[name]], name, model), function(stretch) {
         counts <- rowsum(cbind(chance, outer(data$values[, j], levels, ">")), stretch$of_row)
         expected <- outer(counts[, 1] / sum(chance), colSums(counts[, -1, drop = FALSE]))

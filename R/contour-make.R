@@ -68,7 +68,9 @@ return_contour <- function(object, p = NULL, period = NULL, columns = NULL, leve
       p = p, period = period, clock = episode_clock(object), cluster = cluster_size(object),
       block = object$settings$block,
       footer = c(
-        if (!is.null(period)) paste0("Return periods are in ", period_unit(data$time$per_year), "."),
+        if (!is.null(period)) {
+          paste0("Return periods are in ", period_unit(data$time$per_year), ".")
+        },
         contexts_note(object, !is.null(period))
       )
     ),
@@ -87,7 +89,10 @@ contour_fan <- function(pair) {
   if (!isTRUE(abs(r) < 0.99999)) abort("The two columns lie on a line, so they have no contour.")
   half <- contour_directions / 2
   first <- clamp(round(half * acos(r) / pi), 2, half - 2)
-  angles <- c(acos(r) * (seq_len(first) - 1) / first, seq(acos(r), pi, length.out = half - first + 1)[-(half - first + 1)])
+  angles <- c(
+    acos(r) * (seq_len(first) - 1) / first,
+    seq(acos(r), pi, length.out = half - first + 1)[-(half - first + 1)]
+  )
   angles <- c(angles, angles + pi)
   normals <- cbind(cos(angles) - r * sin(angles) / sqrt(1 - r^2), sin(angles) / sqrt(1 - r^2))
   axes <- 1 + c(0, first, half, half + first)
@@ -114,14 +119,19 @@ contour_reach <- function(object, columns, fan, rarities, period, level) {
     fitted <- quietly(do.call(tail_quantile, c(list(own, level = level %||% 0.95), asked)))
     before <- widths(i)
     unit <- sum(abs(fan$normals[i, ]))
-    reach[, i, 1:3] <- unit * do.call(cbind, with_side(fitted, own$data$signs)[c("estimate", "lower", "upper")])
-    doubt[, 2 - axis %% 2] <- pmax(doubt[, 2 - axis %% 2], pmax(widths(i)^2 - before^2, 0) / (2 * unit)^2)
+    reach[, i, 1:3] <- unit * do.call(
+      cbind, with_side(fitted, own$data$signs)[c("estimate", "lower", "upper")]
+    )
+    doubt[, 2 - axis %% 2] <- pmax(
+      doubt[, 2 - axis %% 2], pmax(widths(i)^2 - before^2, 0) / (2 * unit)^2
+    )
   }
   if (!is.null(object$contexts$stated)) {
     # Moved rows do not show the doubt about the effects that moved them, which the axes do.
     extra <- doubt %*% t(fan$normals^2 * !seq_len(contour_directions) %in% fan$axes)
     for (end in 2:3) {
-      reach[, , end] <- reach[, , 1] + (2 * end - 5) * sqrt((reach[, , end] - reach[, , 1])^2 + extra)
+      reach[, , end] <- reach[, , 1] + (2 * end - 5) *
+        sqrt((reach[, , end] - reach[, , 1])^2 + extra)
     }
   }
   limits <- vapply(columns, function(j) oriented_bounds(object$data, j), c(0, 0))
@@ -153,13 +163,17 @@ convex_tangents <- function(reach, fan, rarities, banded) {
 
 # Each vertex is where a tangent meets the next.
 contour_table <- function(tangents, fan, pair, period) {
-  following <- seq_len(nrow(tangents)) + ifelse(tangents$direction == contour_directions, 1 - contour_directions, 1)
+  following <- seq_len(nrow(tangents)) + ifelse(
+    tangents$direction == contour_directions, 1 - contour_directions, 1
+  )
   a <- as.matrix(tangents[c("normal_1", "normal_2")])
   b <- a[following, ]
   vertices <- lapply(tangents[c("level", "lower", "upper")], function(h) {
     points <- cbind(h * b[, 2] - h[following] * a[, 2], h[following] * a[, 1] - h * b[, 1]) /
       (a[, 1] * b[, 2] - a[, 2] * b[, 1])
-    for (j in seq_along(pair$bounds)) points[, j] <- clamp(points[, j], pair$bounds[[j]][1], pair$bounds[[j]][2])
+    for (j in seq_along(pair$bounds)) {
+      points[, j] <- clamp(points[, j], pair$bounds[[j]][1], pair$bounds[[j]][2])
+    }
     unname(points)
   })
   periods <- if (!is.null(period)) list(return_period = period[tangents$contour])
@@ -168,7 +182,9 @@ contour_table <- function(tangents, fan, pair, period) {
 
 #' @rdname return_contour
 #' @export
-as.data.frame.return_contour <- function(x, row.names = NULL, optional = FALSE, ...) x$contour # nolint
+as.data.frame.return_contour <- function(x, row.names = NULL, optional = FALSE, ...) {
+  x$contour # nolint
+}
 
 #' @rdname return_contour
 #' @export

@@ -12,11 +12,21 @@ contour_labels <- function(x) {
 
 #' @export
 print.return_contour <- function(x, ...) {
-  say(paste0("Contours of ", listed(x$data$names), ", with ", contour_directions, " vertices each. They reach:"))
+  say(
+    paste0(
+      "Contours of ", listed(x$data$names), ", with ", contour_directions,
+      " vertices each. They reach:"
+    )
+  )
   table <- t(vapply(each_contour(x), function(table) {
-    vapply(table[2:3], function(values) paste(number(zapsmall(range(values), 6)), collapse = " to "), "")
+    vapply(
+      table[2:3], function(values) paste(number(zapsmall(range(values), 6)), collapse = " to "), ""
+    )
   }, character(2)))
-  print(noquote(structure(table, dimnames = list(paste0("  ", contour_labels(x)), x$data$names))), right = TRUE)
+  print(
+    noquote(structure(table, dimnames = list(paste0("  ", contour_labels(x)), x$data$names))),
+    right = TRUE
+  )
   if (length(x$footer) > 0) say(x$footer)
   invisible(x)
 }
@@ -56,7 +66,9 @@ tail_check.return_contour <- function(object, newdata = NULL, of = NULL) {
   present <- rowSums(data$values == -Inf) == 0
   values <- flip(data, data$values)
   observed <- vapply(seq_len(nrow(tangents)), function(i) {
-    rows <- which(present & values %*% normals[i, ] > tangents$level[i] + 1e-9 * abs(tangents$level[i]))
+    rows <- which(
+      present & values %*% normals[i, ] > tangents$level[i] + 1e-9 * abs(tangents$level[i])
+    )
     if (timed) sum(episode_starts(clock$at[rows], clock$reach)) else length(rows)
   }, 0)
   per_year <- (if (is_events(data)) data else fitted)$time$per_year
@@ -66,9 +78,12 @@ tail_check.return_contour <- function(object, newdata = NULL, of = NULL) {
   doubt <- if (is.null(newdata)) 0 else expected^2 / pmax(fitted$n * rates, 1)
   cluster <- if (timed) 1 else object$cluster
   unit <- count_unit(object, timed)
-  label <- paste0(contour_labels(object)[tangents$contour], ", at ", 5 * (tangents$direction - 1), " degrees")
+  label <- paste0(
+    contour_labels(object)[tangents$contour], ", at ", 5 * (tangents$direction - 1), " degrees"
+  )
   table <- new_counts(
-    "tangent", label, tangents$p, observed, expected, max(cluster, 1.5 * timed) * (expected + doubt), unit, cluster
+    "tangent", label, tangents$p, observed, expected,
+    max(cluster, 1.5 * timed) * (expected + doubt), unit, cluster
   )
   # No row can be beyond a tangent that lies on a bound or a pile, and none is expected there.
   edge <- apply(normals, 1, function(normal) {
@@ -95,5 +110,8 @@ contour_design <- function(object, of) {
   }, double(6))
   points <- structure(t(found[1:2, , drop = FALSE]), dimnames = list(NULL, data$names))
   results <- figure_columns(cbind(t(found[3:5, , drop = FALSE]), NA), response$side)[1:3]
-  design_table(object$p %||% found[6, ], points, c(results, Filter(length, list(return_period = object$period))), object$footer)
+  design_table(
+    object$p %||% found[6, ], points,
+    c(results, Filter(length, list(return_period = object$period))), object$footer
+  )
 }

@@ -2,8 +2,8 @@
 #
 # `at` is each row's time in seconds. Where part of each week has no rows, the rest is stretched to
 # fill it, so that Monday follows Friday and a `gap` is still calendar time. Rows at most `reach`
-# apart are in one episode; it is `gap`, with some slack for uneven stamps, and negative if every row
-# is an episode of its own.
+# apart are in one episode; it is `gap`, with some slack for uneven stamps, and negative if every
+# row is an episode of its own.
 
 new_clock <- function(record, kept, data) {
   stamps <- record$time$stamps
@@ -16,7 +16,9 @@ new_clock <- function(record, kept, data) {
     # Values that are missing by a pattern of their own are absent by that pattern.
     own <- find_pace(stamps, quiet = TRUE)
     slower <- (own$finest %||% own$step) > 1.5 * (pace$finest %||% pace$step)
-    if (own$regular && (slower || any(endsWith(setdiff(own$pattern, pace$pattern) %||% "", "only")))) {
+    if (own$regular && (
+      slower || any(endsWith(setdiff(own$pattern, pace$pattern) %||% "", "only"))
+    )) {
       pace <- own
       rows <- data$n
     }
@@ -28,7 +30,11 @@ new_clock <- function(record, kept, data) {
       column = record$time$column, per_year = per_year, years = data$n / per_year,
       gap = record$time$gap, gap_chosen = is.null(record$time$gap)
     ),
-    pace[intersect(names(pace), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared"))]
+    pace[
+      intersect(
+        names(pace), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared")
+      )
+    ]
   )
   with_episodes(clock, data, data$n / rows)
 }
@@ -64,7 +70,9 @@ with_episodes <- function(clock, data, present) {
     # those of the most extreme rows are measured too.
     severe <- find_episodes(times_above(storm_share(data) / 5), clock$reach)
     weights <- prop.table(severe$last - severe$first + 1)
-    rows <- 2 * present * (clock$gap + max(mean(storms$span), sum(weights * severe$span))) / clock$step
+    rows <- 2 * present * (
+      clock$gap + max(mean(storms$span), sum(weights * severe$span))
+    ) / clock$step
   }
   clock$block <- as.integer(clamp(ceiling(rows - 1e-6), 1, max(data$n %/% 20, 1)))
   clock

@@ -77,8 +77,8 @@ copied_function <- function(original, seen = NULL) {
   original
 }
 
-# A variable of the formula, with each summary of the rows replaced by its value, and with the knots,
-# centres and scales that functions such as ns() and scale() take from them.
+# A variable of the formula, with each summary of the rows replaced by its value, and with the
+# knots, centres and scales that functions such as ns() and scale() take from them.
 frozen <- function(code, frame) {
   if (!is.call(code) || call_name(code) == "::") return(code)
   if (call_name(code) == "offset") return(frozen(code[[2]], frame))
@@ -126,7 +126,9 @@ raw_design <- function(model, variables) {
     unseen <- setdiff(value, model$levels[[name]])
     if (length(unseen) > 0) {
       abort("`newdata` has the level ", listed(quoted(unseen)), " of ", ticked(name),
-            ", which the fit has not seen. Its levels are ", listed(quoted(model$levels[[name]])), ".")
+            ", which the fit has not seen. Its levels are ", listed(
+              quoted(model$levels[[name]])
+            ), ".")
     }
     variables[[name]] <- factor(value, model$levels[[name]], ordered = model$ordered[[name]])
   }

@@ -106,7 +106,9 @@ tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), colu
   rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
-data_arguments <- c("tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated")
+data_arguments <- c(
+  "tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated"
+)
 
 # The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
 # can use censoring, covariates and missing values.
@@ -180,63 +182,6 @@ rank_record <- function(record) {
   structure(data, class = "tail_data")
 }
 
-# The rows to keep, in the order of time, or NULL for all of them as they are.
-kept_rows <- function(record) {
-  lacking <- c(
-    if (anyNA(record$values)) {
-      setNames(asplit(is.na(record$values), 2), record$names)
-    },
-    if (anyNA(record$time$stamps)) list(time = is.na(record$time$stamps)),
-    lapply(Filter(anyNA, record$covariates$frame), function(x) !stats::complete.cases(x))
-  )
-  rows <- if (length(lacking) > 0) complete_rows(lacking, record)
-  stamps <- record$time$stamps[rows %||% TRUE]
-  if (!is.unsorted(unclass(stamps), strictly = TRUE)) return(rows)
-  if (is.unsorted(unclass(stamps))) inform("Sorted the rows by time.")
-  rows <- rows %||% seq_along(stamps)
-  rows[if (anyDuplicated(stamps)) order(stamps, scrambled(record$values[rows, , drop = FALSE])) else order(stamps)]
-}
-
-# The dropped rows that `na = "keep"` could use, so that update() can bring them back.
-omitted_rows <- function(record, kept) {
-  if (is.null(kept) || record$na != "omit" || !anyNA(record$values)) return(NULL)
-  rows <- seq_len(nrow(record$values))[-kept]
-  rows <- rows[rowSums(!is.na(record$values[rows, , drop = FALSE])) > 0]
-  if (length(rows) == 0) return(NULL)
-  parts <- list(rows = seq_len(nrow(record$values)), values = record$values,
-                censored = record$censored, stamps = record$time$stamps)
-  c(frame_rows(parts, rows), list(frame = frame_rows(record$covariates$frame, rows)))
-}
-
-# Rows that share a stamp are put in an order that owes nothing to the one that they came in, or to
-# their size.
-scrambled <- function(values) {
-  ranks <- apply(values, 2, function(x) rank(replace(x, is.na(x), Inf), ties.method = "min"))
-  (ranks^2 %*% sqrt(1 / (1.5 + seq_len(ncol(values))))) %% 1
-}
-
-# `lacking` holds a logical vector for each column, time or covariate with a gap.
-complete_rows <- function(lacking, record) {
-  own <- seq_along(lacking) <= if (anyNA(record$values)) length(record$names) else 0
-  some <- Reduce(`|`, lacking[own], FALSE)
-  all <- any(own) & Reduce(`&`, lacking[own], TRUE)
-  dropped <- Reduce(`|`, lacking[!own], if (record$na == "keep") all else some)
-  if (!any(dropped)) return(NULL)
-  counts <- vapply(lacking, function(x) sum(x & dropped), 0)
-  labels <- paste0(
-    ifelse(own | names(lacking) == "time", "", "the covariate "), ticked(names(lacking))
-  )
-  where <- paste0(
-    counted(sum(dropped), "row"), " of ", length(dropped), " with missing values (",
-    listed(paste(counts, "in", labels)[counts > 0]), ")"
-  )
-  if (record$na == "fail") abort("Found ", where, ". Remove them, or use na = \"omit\".")
-  inform("Dropped ", where, ".", if (any(some & !all & dropped) && record$na == "omit") {
-    " With na = \"keep\", joint_tail() uses their other values."
-  })
-  which(!dropped)
-}
-
 # The number of values in each column of a record with gaps.
 check_overlap <- function(values, names) {
   for (j in seq_along(names)) if (any(is.infinite(values[, j]))) check_range(Inf, names[j])
@@ -288,7 +233,8 @@ as.matrix.tail_data <- function(x, ...) {
 #' @rdname tail_data
 #' @export
 as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  times <- if (is_events(x)) x$time[c("start", "end")] else list(time = recorded_only(x$time$stamps, x))
+  times <- if (is_events(x)) x$time[c("start", "end")] else
+    list(time = recorded_only(x$time$stamps, x))
   columns <- c(
     as.data.frame(as.matrix(x), optional = TRUE), Filter(length, times), x$covariates$frame
   )
@@ -304,7 +250,8 @@ describe_data <- function(data) {
   censored <- if (!is.null(data$censored)) colSums(recorded_only(data$censored, data))
   c(
     paste0(
-      counted(recorded_size(data), if (is_events(data)) "storm" else "observation"), " of ", listed(labels),
+      counted(recorded_size(data), if (is_events(data)) "storm" else "observation"), " of ",
+      listed(labels),
       if (alike) sub("tail)", "tails)", remarks[1], fixed = TRUE)
     ),
     if (any(bounded)) {

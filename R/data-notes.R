@@ -159,8 +159,9 @@ wandering_note <- function(data, signs) {
   if (!any(wanders)) return(NULL)
   paste0(
     listed(ticked(data$names[wanders]), most = 4), if (sum(wanders) > 1) " wander" else " wanders",
-    " along the rows as prices do, seldom crossing the median, so past levels say little of future ",
-    "ones. Fit the returns or differences, as in diff(log(x)), or put a trend in `covariates`."
+    " along the rows as prices do, seldom crossing the median, so past levels say little of ",
+    "future ones. Fit the returns or differences, as in diff(log(x)), or put a trend in ",
+    "`covariates`."
   )
 }
 

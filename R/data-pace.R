@@ -14,7 +14,9 @@ find_pace <- function(stamps, quiet = FALSE) {
   say <- if (quiet) function(...) NULL else inform
   if (length(repeated) > 0.05 * n) return(shared_pace(stamps[-repeated], n, say))
   if (is_yearly(at, spacing)) {
-    return(list(observed = n * seconds_a_year, step = seconds_a_year, regular = TRUE, yearly = TRUE))
+    return(
+      list(observed = n * seconds_a_year, step = seconds_a_year, regular = TRUE, yearly = TRUE)
+    )
   }
   grid <- find_grid(spacing)
   if (is.null(grid)) return(irregular_pace(spacing, say))
@@ -77,7 +79,9 @@ find_grid <- function(spacing) {
   paired <- !is.null(second) && sum(off_grid) > 0.3 * count &&
     mean(abs(second / median(second) - 1) < 0.01) > 0.8
   if (paired) return(list(step = median(second) / 2, odd = integer(), paired = TRUE))
-  if (length(usual) < 0.35 * length(probe) || sum(steps == 0 | off_grid) > 0.05 * count) return(NULL)
+  if (length(usual) < 0.35 * length(probe) || sum(steps == 0 | off_grid) > 0.05 * count) {
+    return(NULL)
+  }
   # Months and years are uneven, so the step is the mean of all the usual spacings.
   if (length(odd) < count) step <- (sum(spacing) - sum(spacing[odd])) / (count - length(odd))
   list(step = step, odd = odd, steps = steps, lasting = lasting)
@@ -93,7 +97,9 @@ lasting_steps <- function(odd, steps) {
 regular_pace <- function(stamps, at, grid, quiet) {
   n <- length(at)
   step <- grid$step
-  if (length(grid$odd) == 0) return(list(observed = n * step, step = step, regular = TRUE, scattered = 0))
+  if (length(grid$odd) == 0) {
+    return(list(observed = n * step, step = step, regular = TRUE, scattered = 0))
+  }
   slow <- grid$steps[grid$lasting]
   if (length(slow) > 0 && !quiet) {
     warn(
@@ -180,7 +186,9 @@ open_stretches <- function(open, labels) {
 # Among the waits of rows that arrive at random, those far beyond any that chance would give.
 is_long_wait <- function(spacing) {
   waits <- spacing[spacing > 0]
-  spacing > 3 * (log(max(length(waits), 1)) + 5) * mean(waits[waits <= quantile(waits, 0.99, type = 1)])
+  spacing > 3 * (log(max(length(waits), 1)) + 5) * mean(
+    waits[waits <= quantile(waits, 0.99, type = 1)]
+  )
 }
 
 # A long wait is an outage, unless such waits come every year or oftener, as between seasons.
@@ -200,7 +208,8 @@ irregular_pace <- function(spacing, say) {
     " on average", if (any(is_gap)) paste(" outside", counted(sum(is_gap), "long gap")), "."
   )
   between_seasons <- spacing[is_long_wait(spacing) & !is_gap]
-  observed <- step * (length(spacing) + 1) + if (length(between_seasons) > 0) median(between_seasons) else 0
+  observed <- step * (length(spacing) + 1) +
+    if (length(between_seasons) > 0) median(between_seasons) else 0
   list(observed = observed, step = step, regular = FALSE)
 }
 

@@ -15,7 +15,9 @@ select_columns <- function(data, columns) {
   for (part in c("values", "depths", "order", "censored")) {
     data[[part]] <- data[[part]][, columns, drop = FALSE]
   }
-  for (part in c("names", "signs", "sizes", "units", "both", "bounds")) data[[part]] <- data[[part]][columns]
+  for (part in c("names", "signs", "sizes", "units", "both", "bounds")) {
+    data[[part]] <- data[[part]][columns]
+  }
   for (part in intersect(c("values", "censored"), names(Filter(length, data$omitted)))) {
     data$omitted[[part]] <- data$omitted[[part]][, columns, drop = FALSE]
   }

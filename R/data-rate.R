@@ -2,7 +2,8 @@
 
 is_event_list <- function(data) !is.null(data$time) && (!data$time$regular || is_events(data))
 
-# Whether `x` is the same in rows that share one of the rising times `at`, and moves slowly along them.
+# Whether `x` is the same in rows that share one of the rising times `at`, and moves slowly along
+# them.
 is_of_time <- function(x, at) {
   x <- rank(if (is.character(x)) match(x, unique(x)) else xtfrm(x))
   tied <- which(diff(at) == 0)

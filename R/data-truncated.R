@@ -53,7 +53,8 @@ with_unrecorded <- function(data, record, kept) {
   stamps <- record$time$stamps[kept]
   passing <- passing_sums(data$values[, columns, drop = FALSE], marks)
   years <- if (follows_time(marks, stamps)) years_of_marks(marks, stamps)
-  copies <- if (is.null(years)) self_consistent(passing, data$n) else sum(years) / passing$marks(years)
+  copies <- if (is.null(years)) self_consistent(passing, data$n) else
+    sum(years) / passing$marks(years)
   if (!isTRUE(sum(copies) <= max(200 * data$n, 1e5))) {
     abort("The lowest `truncated` level holds in too little of the record to say how many events ",
           "went unrecorded. Keep only the rows beyond a higher one, and raise their levels to it.")
@@ -137,7 +138,9 @@ years_of_marks <- function(marks, stamps) {
   falls <- diff(height)[changes] < 0
   lower <- pmin(reach[seq_along(between) + falls], between / 2, na.rm = TRUE)
   later <- ifelse(falls, lower, between - lower)
-  ends <- ifelse(is.na(reach[c(1, max(run))]), waits[c(1, length(waits))] / 2, reach[c(1, max(run))])
+  ends <- ifelse(
+    is.na(reach[c(1, max(run))]), waits[c(1, length(waits))] / 2, reach[c(1, max(run))]
+  )
   years <- vapply(inner, sum, 0) + c(ends[1], later) + c(between - later, ends[2])
   of_row <- run[cumsum(!duplicated(at))]
   unname(years / tabulate(of_row))[of_row]

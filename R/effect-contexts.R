@@ -3,8 +3,8 @@
 # A fit's `contexts` are a `frame` of a few combinations of them, with `weights`, and for each row
 # of the record the one that stands for it, `of_row`. `stated` holds what `newdata` has fixed.
 
-# Each distinct row of `frame` if they are few, and otherwise the middles of groups in order of their
-# effect. The groups are smallest where extremes are likeliest. `data` are the residuals.
+# Each distinct row of `frame` if they are few, and otherwise the middles of groups in order of
+# their effect. The groups are smallest where extremes are likeliest. `data` are the residuals.
 typical_contexts <- function(data, effects, frame = data$covariates$frame, most = 48) {
   pull <- 0
   spread <- 0
@@ -107,7 +107,9 @@ under_frame <- function(object, frame) {
 under_newdata <- function(object, newdata, verb) {
   if (is.null(newdata)) return(object)
   frame <- stated_frame(object, newdata)
-  if (NROW(frame[[1]]) > 1) abort(verb, "() takes one row of `newdata`, not ", NROW(frame[[1]]), ".")
+  if (NROW(frame[[1]]) > 1) {
+    abort(verb, "() takes one row of `newdata`, not ", NROW(frame[[1]]), ".")
+  }
   under_stated(object, frame)
 }
 
@@ -128,7 +130,8 @@ after_covariates <- function(table, frame, object, like = table) {
   object$contexts$stated <- frame
   with_footer(
     list2DF(c(stated[setdiff(names(stated), names(table))], table)),
-    c(attr(like, "footer"), contexts_note(object, "return_period" %in% names(table))), attr(like, "echo")
+    c(attr(like, "footer"), contexts_note(object, "return_period" %in% names(table))),
+    attr(like, "echo")
   )
 }
 

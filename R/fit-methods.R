@@ -118,7 +118,9 @@ predict.jointtail_fit <- function(object, at = newdata, ..., newdata = NULL) {
   if (all(stated)) abort("`newdata` holds only covariates. Give the levels in it too, or in `at`.")
   newdata <- list2DF(as.list(newdata))
   tables <- slowly_apply(seq_len(nrow(newdata)), function(i) {
-    tail_prob(object, newdata[i, !stated, drop = FALSE], ..., newdata = newdata[i, stated, drop = FALSE])
+    tail_prob(
+      object, newdata[i, !stated, drop = FALSE], ..., newdata = newdata[i, stated, drop = FALSE]
+    )
   })
   with_footer(list2DF(do.call(rbind, tables)), attr(tables[[1]], "footer"))
 }
@@ -144,7 +146,11 @@ update.jointtail_fit <- function(object, ..., data = NULL) {
     data <- opened(object)$data
   } else if (!inherits(data, "tail_data")) {
     if (any(names(changes) %in% c("columns", "time"))) return(refit(object, changes, data))
-    return(refit(object, changes[!about_data], like_record(data, object$data, "data", changes[about_data])))
+    return(
+      refit(
+        object, changes[!about_data], like_record(data, object$data, "data", changes[about_data])
+      )
+    )
   }
   removed <- about_data & vapply(changes, is.null, NA)
   data <- rank_record(reread(data, changes[about_data & !removed], names(changes)[removed]))

@@ -5,7 +5,9 @@ like_record <- function(newdata, fitted, arg, changes = list()) {
   if (!inherits(newdata, "tail_data")) {
     newdata <- rank_record(read_like(newdata, fitted, arg, changes))
   }
-  if (!"tail" %in% names(changes) && !identical(newdata[c("names", "signs")], fitted[c("names", "signs")])) {
+  if (!"tail" %in% names(changes) && !identical(
+    newdata[c("names", "signs")], fitted[c("names", "signs")]
+  )) {
     abort("`", arg, "` must have the fit's columns and tails.")
   }
   if (!is_events(fitted) || is_events(newdata)) return(newdata)

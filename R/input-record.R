@@ -14,7 +14,9 @@ read_record <- function(data, ..., arg = "data") {
     time = read_time(settings$time, settings$gap, table, data)
   )
   record$covariates <- read_covariates(settings$covariates, table, record$time)
-  flags <- unlist(Filter(is_column_name, c(as_elements(settings$censored), as_elements(settings$truncated))))
+  flags <- unlist(
+    Filter(is_column_name, c(as_elements(settings$censored), as_elements(settings$truncated)))
+  )
   used <- c(record$time$column, names(record$covariates$frame), flags)
   record <- c(record, read_values(table, chosen_columns(table, settings$columns, used, arg)))
   if (is.null(settings$columns)) warn_of_ids(record)

@@ -6,11 +6,13 @@ month_pattern <- paste0("(", paste(toupper(month.abb), collapse = "|"), ")[A-Z]*
 parse_stamps <- function(text, arg) {
   text[!nzchar(text)] <- NA
   plain <- toupper(iconv(text, to = "ASCII", sub = "#"))
-  if (all(is.na(plain) | grepl("^[0-9]{4}([.][0-9]+)?$", plain, perl = TRUE))) return(as.double(plain))
-  zone <- captured(
-    "^(.*[0-9](?::[0-9]{2}(?::[0-9.]+)?|T[0-9]{4,6})) ?(?:Z|UTC|GMT|([+-])([0-9]{2}):?([0-9]{2})?)$",
-    plain
-  )
+  if (all(is.na(plain) | grepl("^[0-9]{4}([.][0-9]+)?$", plain, perl = TRUE))) {
+    return(as.double(plain))
+  }
+  zone <- captured(paste0(
+    "^(.*[0-9](?::[0-9]{2}(?::[0-9.]+)?|T[0-9]{4,6})) ?",
+    "(?:Z|UTC|GMT|([+-])([0-9]{2}):?([0-9]{2})?)$"
+  ), plain)
   zoned <- which(!is.na(zone[, 1]))
   plain[zoned] <- zone[zoned, 1]
   amount <- function(x) as.double(replace(x, is.na(x) | !nzchar(x), "0"))
@@ -23,7 +25,9 @@ parse_stamps <- function(text, arg) {
   date[grepl("[?X]", date)] <- "0"
   hour <- amount(parts[, 4])
   twelve <- which(parts[, 7] %in% c("AM", "PM"))
-  hour[twelve] <- ifelse(hour[twelve] > 12, NA, hour[twelve] %% 12 + 12 * (parts[twelve, 7] == "PM"))
+  hour[twelve] <- ifelse(
+    hour[twelve] > 12, NA, hour[twelve] %% 12 + 12 * (parts[twelve, 7] == "PM")
+  )
   year <- ifelse(nchar(date[, 1]) == 4, as.double(date[, 1]), NA)
   day <- ifelse(nzchar(date[, 3]) | !nzchar(date[, 2]), amount(date[, 3]), 1)
   seconds <- calendar_seconds(
@@ -78,14 +82,18 @@ date_order <- function(parts, text, arg) {
   if (is.na(row) || identical(year, 1L)) return(1:3)
   if (identical(year, 2L)) return(c(2, 1, 3))
   if (is.na(year)) {
-    abort("`", arg, "` has stamps such as ", quoted(text[row]), ". Which part is the year? Convert ",
+    abort("`", arg, "` has stamps such as ", quoted(text[row]),
+          ". Which part is the year? Convert ",
           "them with as.POSIXct() and a `format`.")
   }
-  is_day <- vapply(1:2, function(i) any(suppressWarnings(as.double(parts[, i])) > 12, na.rm = TRUE), NA)
+  is_day <- vapply(
+    1:2, function(i) any(suppressWarnings(as.double(parts[, i])) > 12, na.rm = TRUE), NA
+  )
   if (is_day[1] == is_day[2]) {
     mark <- sub("^[0-9]+(.).*$", "\\1", text[row])
     abort(
-      "`", arg, "` has stamps such as ", quoted(text[row]), ". Does the day or the month come first? ",
+      "`", arg, "` has stamps such as ", quoted(text[row]),
+      ". Does the day or the month come first? ",
       "Say which with as.POSIXct(x, tz = \"UTC\", format = \"", paste("%d", "%m", "%Y", sep = mark),
       "\") or \"", paste("%m", "%d", "%Y", sep = mark), "\"."
     )
@@ -94,8 +102,8 @@ date_order <- function(parts, text, arg) {
 }
 
 # Seconds since 1970 from a list of the year, month, day, hour, minute and second, and NA where they
-# make no time. A month or day of 0 is unknown, and becomes the middle of its year or month. A record
-# with a 30th of February and no 31st is in a climate model's year of 360 days.
+# make no time. A month or day of 0 is unknown, and becomes the middle of its year or month. A
+# record with a 30th of February and no 31st is in a climate model's year of 360 days.
 calendar_seconds <- function(parts) {
   year <- parts[[1]]
   day <- ifelse(parts[[2]] == 0, 1, ifelse(parts[[3]] == 0, 15, parts[[3]]))
@@ -132,12 +140,15 @@ joined_stamps <- function(columns, arg) {
   parts[seq_along(columns)] <- lapply(seq_along(columns), function(i) {
     x <- columns[[i]]
     named <- match(toupper(substr(x, 1, 3)), toupper(month.abb))
-    numbers <- if (i == 2 && !all(is.na(named))) named else suppressWarnings(as.double(as.character(x)))
+    numbers <- if (i == 2 && !all(is.na(named))) named else
+      suppressWarnings(as.double(as.character(x)))
     if (i %in% 2:3) replace(numbers, is.na(x), 0) else numbers
   })
   seconds <- calendar_seconds(lapply(parts, rep_len, length(first)))
   stated <- Reduce(`&`, lapply(columns[setdiff(seq_along(columns), 2:3)], Negate(is.na)))
-  refuse_stamp(which(is.na(seconds) & stated), function(row) toString(frame_rows(columns, row)), arg)
+  refuse_stamp(
+    which(is.na(seconds) & stated), function(row) toString(frame_rows(columns, row)), arg
+  )
   .POSIXct(seconds, "UTC")
 }
 

@@ -13,7 +13,9 @@ read_time <- function(time, gap, table, data) {
   column <- NULL
   if (isTRUE(time)) {
     time <- series_index(data)
-  } else if (is.character(time) && length(time) <= 6 && (length(time) != table$n || all(time %in% table$names))) {
+  } else if (is.character(time) && length(time) <= 6 && (
+    length(time) != table$n || all(time %in% table$names)
+  )) {
     if (length(table$names) == 1) bind_numeric(list(table_column(table, 1)), table$names)
     positions <- as_columns(time, table$names, "time")
     column <- table$names[positions]
@@ -34,7 +36,8 @@ warn_of_day_numbers <- function(stamps) {
   ends <- range(stamps, na.rm = TRUE)
   if (ends[1] >= 1000 && ends[2] <= 2500) return(invisible())
   warn(
-    "The numbers in `time`, from ", ends[1], " to ", ends[2], ", are taken as years. If they count ",
+    "The numbers in `time`, from ", ends[1], " to ", ends[2],
+    ", are taken as years. If they count ",
     "days, divide them by 365.25 or convert them with as.Date()."
   )
 }

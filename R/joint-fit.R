@@ -127,7 +127,8 @@ refit_on_path.jointtail_joint <- function(object, changes) {
 check_rows <- function(data) {
   needed <- if (length(data$names) == 2) 25 else max(40, 10 * length(data$names))
   if (recorded_size(data) < needed) {
-    abort("The sample is too small: it has ", recorded_size(data), " rows, and ", length(data$names),
+    abort("The sample is too small: it has ", recorded_size(data), " rows, and ",
+          length(data$names),
           " columns need at least ", needed, ". Use more rows, or fewer columns.")
   }
 }

@@ -263,7 +263,9 @@ scarcity_note <- function(object) {
 pair_misfit_note <- function(object) {
   data <- working_data(object)
   depth <- ceiling(data$n^(2 / 3))
-  observed <- cpp_pairs(replace(data$values, data$values == -Inf, NA), abs(data$signs), depth / data$n, sample_plan())$chi
+  observed <- cpp_pairs(
+    replace(data$values, data$values == -Inf, NA), abs(data$signs), depth / data$n, sample_plan()
+  )$chi
   fitted <- chi_matrix(object, depth / data$n)
   z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / object$inflation)
   off <- which(

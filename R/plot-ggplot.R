@@ -38,7 +38,9 @@ autoplot.return_contour <- function(object, ...) as_ggplot(contour_panel(object)
 
 #' @rdname jointtail_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.tail_years <- function(object, of = NULL, ...) as_ggplot(years_panel(of %||% 1, object), ...)
+autoplot.tail_years <- function(object, of = NULL, ...) {
+  as_ggplot(years_panel(of %||% 1, object), ...)
+}
 
 #' @rdname jointtail_autoplot
 #' @exportS3Method ggplot2::autoplot

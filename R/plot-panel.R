@@ -200,18 +200,21 @@ log_steps <- function(from, to, count) {
   unique(round(exp(seq(log(from), log(to), length.out = count))))
 }
 
-# Lines with their bands, from the tables of edged_table(). Several bands would merge into a wash, so
-# only a lone one is filled.
+# Lines with their bands, from the tables of edged_table(). Several bands would merge into a wash,
+# so only a lone one is filled.
 edged_layers <- function(tables, labels) {
   unlist(Map(function(table, i) {
     ring <- rbind(as.matrix(table[4:5]), as.matrix(table[rev(seq_len(nrow(table))), 6:7]))
     band <- if (length(tables) == 1) list(area_layer(ring[, 1], ring[, 2], i)) else
-      lapply(c(4, 6), function(j) line_layer(table[[j]], table[[j + 1]], i, type = 3, framed = FALSE))
+      lapply(
+        c(4, 6), function(j) line_layer(table[[j]], table[[j + 1]], i, type = 3, framed = FALSE)
+      )
     c(if (!anyNA(ring)) band, list(line_layer(table[[2]], table[[3]], i, labels[i], width = 2)))
   }, tables, seq_along(tables)), recursive = FALSE)
 }
 
-# Numbers written out, as 200,000 and 0.05, unless they have too many zeros to count. Years get no comma.
+# Numbers written out, as 200,000 and 0.05, unless they have too many zeros to count. Years get no
+# comma.
 axis_labels <- function(at) {
   mark <- if (any(abs(at) >= 1e4, na.rm = TRUE)) "," else ""
   vapply(at, function(x) {

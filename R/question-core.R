@@ -12,7 +12,9 @@ questions_of <- function(object, margins = TRUE, posterior = has_posterior(objec
     parts$model <- list(
       data = working_data(object), dependence = dependence_of(object),
       sides = lapply(columns, core_side, object = object),
-      opposites = lapply(columns, function(j) if (is_two_sided(object$data)[j]) core_side(other, j)),
+      opposites = lapply(
+        columns, function(j) if (is_two_sided(object$data)[j]) core_side(other, j)
+      ),
       inflation = object$inflation %||% 1,
       context_weights = (if (margins) object$contexts$weights) %||% 1
     )
@@ -24,7 +26,8 @@ questions_of <- function(object, margins = TRUE, posterior = has_posterior(objec
 record_of <- function(object) {
   clock <- episode_clock(object)
   stated <- !is.null(object$contexts$stated)
-  unlike <- isTRUE(object$contexts$elsewhere) || stated && any(vapply(object$effects, moves_pile, NA))
+  unlike <- isTRUE(object$contexts$elsewhere) || stated &&
+    any(vapply(object$effects, moves_pile, NA))
   witness <- if (unlike) "none" else if (stated) "moved" else "observed"
   list(
     data = record_data(object), at = clock$at, reach = clock$reach, step = clock$step %||% 1,

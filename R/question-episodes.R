@@ -78,7 +78,8 @@ check_rarity <- function(p, period, per_year) {
 }
 
 # For the events in which `scores` pass a level, at some `rarities`: the probabilities `p` per row,
-# their episodes' `duration`, and the standard error `spread` of log(p) where it comes from a period.
+# their episodes' `duration`, and the standard error `spread` of log(p) where it comes from a
+# period.
 timed_aim <- function(object, scores, rarities, from_period) {
   found <- cpp_durations(questions_of(object, posterior = FALSE), scores, rarities, from_period)
   if (from_period && anyNA(found)) refuse_short_period()

@@ -196,15 +196,16 @@ as_box <- function(event, data) {
   if (all(box$signs == data$signs | is_two_sided(data), na.rm = TRUE)) box
 }
 
-# A leaf in one column that holds beyond one level of it: the `column`, the `sign` of that direction,
-# and the `level` of the column times that sign.
+# A leaf in one column that holds beyond one level of it: the `column`, the `sign` of that
+# direction, and the `level` of the column times that sign.
 leaf_crossing <- function(leaf, data) {
   expression <- leaf$gap %||% leaf$test
   j <- expression$columns
   if (length(j) != 1 || length(expression$covariates) > 0) return(NULL)
   if (identical(leaf$subject, as.name(data$names[j]))) {
     sign <- if (leaf$rising != isTRUE(leaf$negated)) 1 else -1
-    slack <- if (holds(leaf, 0) && is.finite(leaf$bound)) max(abs(leaf$bound) * 3e-16, 1e-300) else 0
+    slack <- if (holds(leaf, 0) && is.finite(leaf$bound)) max(abs(leaf$bound) * 3e-16, 1e-300) else
+      0
     return(list(column = j, sign = sign, level = sign * leaf$bound - slack))
   }
   inside <- function(x) {

@@ -103,7 +103,9 @@ answer_table <- function(points, names, results) {
 # columns that `echo` a question's many levels.
 with_footer <- function(table, notes, echo = NULL) {
   if (length(echo) > 6) {
-    notes <- c(notes, paste("The levels of the", length(echo), "columns are in the table, but not shown."))
+    notes <- c(
+      notes, paste("The levels of the", length(echo), "columns are in the table, but not shown.")
+    )
     attr(table, "echo") <- echo
   }
   if (length(notes) == 0) return(table)

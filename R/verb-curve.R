@@ -95,9 +95,13 @@ curve_search <- function(object, columns, event, level, replicates, from_period)
         cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
       }
       p <- target
-      if (timed) p <- timed_aim(object, on_record(object, as_response(columns[1], object$data)), p, TRUE)$p
+      if (timed) {
+        p <- timed_aim(object, on_record(object, as_response(columns[1], object$data)), p, TRUE)$p
+      }
       along_rays <- function(engines, tolerance, target, timed) {
-        roots <- solve_with_band(engines, on_ray, target, 0 * p, 2.5 * (1 - log(p)), tolerance, timed)
+        roots <- solve_with_band(
+          engines, on_ray, target, 0 * p, 2.5 * (1 - log(p)), tolerance, timed
+        )
         located(roots, on_ray)
       }
       if (!timed && !has_posterior(object) || max(p) > 0.1) {
@@ -112,7 +116,9 @@ curve_search <- function(object, columns, event, level, replicates, from_period)
     }
     # A line's probability falls about exponentially, from a half at its start.
     none <- 0 * target
-    roots <- solve_with_band(engines, on_line, target, none - 6, none + 8, 0.005, timed, log(2 * target), none)
+    roots <- solve_with_band(
+      engines, on_line, target, none - 6, none + 8, 0.005, timed, log(2 * target), none
+    )
     located(roots, on_line)
   }
 }
@@ -123,7 +129,9 @@ as_monotone <- function(points, event) {
   rising <- function(x) (cummax(x) + rev(cummin(rev(x)))) / 2
   curve <- (seq_len(nrow(points)) - 1) %/% curve_points
   sides <- if (event == "both") c(-1, 1) else c(1, -1)
-  vapply(1:2, function(i) sides[i] * stats::ave(sides[i] * points[, i], curve, FUN = rising), points[, 1])
+  vapply(
+    1:2, function(i) sides[i] * stats::ave(sides[i] * points[, i], curve, FUN = rising), points[, 1]
+  )
 }
 
 curve_points <- 25

@@ -107,7 +107,9 @@ response_design <- function(object, p, period, of, settings) {
     likeliest_scenario(object, response, condition, shell, response$side * answer$estimate[i])
   }, numeric(length(data$names))))
   colnames(points) <- data$names
-  design_table(answer$p, points, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer"))
+  design_table(
+    answer$p, points, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer")
+  )
 }
 
 # The mode of the scenarios whose response is within a `shell` of levels, moved onto `level`.
@@ -130,7 +132,9 @@ likeliest_scenario <- function(object, response, condition, shell, level) {
   typical <- covariates_at(object, response$covariates, which.max(seen))
   respond <- function(points) {
     rows <- rep(1, nrow(points))
-    response$of(c(formula_values(data, flip(data, points), response$variables), frame_rows(typical, rows)))
+    response$of(
+      c(formula_values(data, flip(data, points), response$variables), frame_rows(typical, rows))
+    )
   }
   slopes <- drop(cov(values, respond(values))) / max(stats::var(respond(values)), 1e-300)
   gap <- function(t) respond(rbind(point + t * slopes)) - level

@@ -93,7 +93,9 @@
 #' @export
 tail_prob <- function(object, at, event = c("both", "either", "conditional"), level = 0.95,
                       per_year = NULL, ...) {
-  check_class(object, c("jointtail_fit", "tail_model", "tail_years"), "a jointtail fit or tail_model()")
+  check_class(
+    object, c("jointtail_fit", "tail_model", "tail_years"), "a jointtail fit or tail_model()"
+  )
   UseMethod("tail_prob")
 }
 

@@ -55,11 +55,15 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
   aim_of <- function(object) {
     rarities <- check_rarity(p, period, rate_of(object))
     aim <- if (timed && has_episodes(object)) {
-      timed_aim(object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period))
+      timed_aim(
+        object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period)
+      )
     } else {
       list(p = rarities, spread = 0 * rarities)
     }
-    if (!is.null(period)) aim$spread <- sqrt(aim$spread^2 + rate_error(object$data, rate_of(object))^2)
+    if (!is.null(period)) {
+      aim$spread <- sqrt(aim$spread^2 + rate_error(object$data, rate_of(object))^2)
+    }
     aim
   }
   table_of <- function(object, aim, figures) {

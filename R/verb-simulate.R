@@ -62,7 +62,8 @@ default_condition <- function(object) {
   data <- object$data
   shares <- vapply(fitted_margins(object), `[[`, 0, "rate")
   levels <- data$signs * vapply(seq_along(shares), function(j) {
-    if (is.null(object$adjusted)) object$margins[[j]]$threshold else column_levels(object, j, shares[j])
+    if (is.null(object$adjusted)) object$margins[[j]]$threshold else
+      column_levels(object, j, shares[j])
   }, 0)
   some <- length(levels) > 2
   inform(

@@ -129,7 +129,9 @@ span_counts <- function(data, per_year, path, span) {
   if (fixed) rate$error <- 0
   mean <- span * rate$per_year
   check_size(mean, 1e9, "events in a span")
-  if (fixed && mean < 0.5) abort("A span of ", counted(span, "year"), " holds no row. Raise `years`.")
+  if (fixed && mean < 0.5) {
+    abort("A span of ", counted(span, "year"), " holds no row. Raise `years`.")
+  }
   c(
     if (is_event_list(data)) yearly_counts(data) else
       list(observed = double(), expected = double(), parameters = 1),
@@ -142,7 +144,9 @@ under_path <- function(object, path) {
   if (is.null(path)) return(object)
   years <- seq_len(NROW(path[[1]]))
   if (length(years) > 1) {
-    rates <- vapply(years, function(i) rate_under(object$data, frame_rows(path, i))$per_year %||% 1, 0)
+    rates <- vapply(
+      years, function(i) rate_under(object$data, frame_rows(path, i))$per_year %||% 1, 0
+    )
     places <- evenly_spread(max(object$data$n, 5000))
     path <- frame_rows(path, findInterval(places, cumsum(rates) / sum(rates)) + 1)
   }
@@ -158,7 +162,8 @@ observed_years <- function(data, columns, span) {
   of_row <- factor((match(years$of_row, years$whole) - 1) %/% span, seq_len(count) - 1)
   matrix(vapply(columns, function(column) {
     amounts <- on_record(list(data = data), column$amount)
-    keep <- if (column$largest) function(x) max(x, min(amounts, 0, na.rm = TRUE), na.rm = TRUE) else sum
+    keep <- if (column$largest) function(x) max(x, min(amounts, 0, na.rm = TRUE), na.rm = TRUE) else
+      sum
     vapply(split(amounts, of_row), keep, 0)
   }, double(count)), count)
 }

@@ -28,14 +28,19 @@ year_figures <- function(response, object, condition, kind, p, level) {
   values <- lapply(sets, function(years) in_years(object, response, years$values))
   weights <- year_weights(object, condition)
   measure <- new_measure(kind, list(p = p))
-  answer <- cpp_year_figures(values, weights, measure, infinite_years(object, response), level %||% NaN)
+  answer <- cpp_year_figures(
+    values, weights, measure, infinite_years(object, response), level %||% NaN
+  )
   figures <- answer$figures
   warn_of_infinite(answer$caveats, response, level)
   # A year that matters by its weight alone shows how well the answer was sampled.
-  parts <- weights$central * if (kind == "mean") values$central != 0 else values$central >= max(figures[, 1])
+  parts <- weights$central * if (kind == "mean") values$central != 0 else
+    values$central >= max(figures[, 1])
   if (is.finite(max(figures[, 1]))) warn_of_error(sqrt(sum(parts^2)) / sum(parts))
   if (!is.null(object$observed)) {
-    seen <- function(expression) as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
+    seen <- function(expression) {
+      as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
+    }
     inside <- if (is.null(condition)) rep(1, nrow(object$observed)) else seen(condition)
     own <- cpp_year_figures(list(seen(response)), list(inside), measure, double(), NaN)$figures[, 1]
     figures[, 4] <- ifelse((p %||% 1) * sum(inside) >= 1, own, NA)
@@ -51,14 +56,19 @@ infinite_years <- function(object, response) {
       far <- object$data$values[c(1, 1), , drop = FALSE]
       far[, j] <- sign * c(1e20, 1e40)
       grown <- as.double(response$of(formula_values(object$data, far, response$variables)))
-      if (isTRUE(abs(grown[2]) > 1e19 * abs(grown[1]))) signs[object$infinite[j, ] == sign] <- sign(grown[2])
+      if (isTRUE(abs(grown[2]) > 1e19 * abs(grown[1]))) {
+        signs[object$infinite[j, ] == sign] <- sign(grown[2])
+      }
     }
   }
   signs
 }
 
 years_note <- function(object) {
-  paste0("Probabilities are per ", if (object$span == 1) "year" else paste("span of", object$span, "years"), ".")
+  paste0(
+    "Probabilities are per ",
+    if (object$span == 1) "year" else paste("span of", object$span, "years"), "."
+  )
 }
 
 years_quantile <- function(object, p, period, of, given, level) {
@@ -69,14 +79,17 @@ years_quantile <- function(object, p, period, of, given, level) {
     as_response(of, object$data), object, as_condition(given, object$data, "given"), "level",
     rarities, check_level(level)
   ))
-  columns <- c(figures[1:3], if (is.null(given)) list(return_period = object$span / rarities), figures[4])
+  columns <- c(
+    figures[1:3], if (is.null(given)) list(return_period = object$span / rarities), figures[4]
+  )
   with_footer(answer_table(cbind(rarities), "p", columns), years_note(object))
 }
 
 #' @rdname tail_years
 #' @export
 tail_prob.tail_years <- function(object, at, event = c("both", "either", "conditional"),
-                                 level = 0.95, per_year = NULL, ..., given = NULL, at_least = NULL) {
+                                 level = 0.95, per_year = NULL, ..., given = NULL,
+                                     at_least = NULL) {
   refuse_for_years(per_year = per_year, newdata = list(...)$newdata)
   check_no_dots(...)
   data <- object$data
@@ -94,7 +107,9 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
   })
   result <- figure_columns(do.call(rbind, figures))
   periods <- if (is.null(asked$given)) return_periods(result, 1 / object$span)
-  with_footer(answer_table(points, data$names, c(result[1:3], periods, result[4])), years_note(object))
+  with_footer(
+    answer_table(points, data$names, c(result[1:3], periods, result[4])), years_note(object)
+  )
 }
 
 #' @rdname tail_years
@@ -138,7 +153,10 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
     expected <- count * colMeans(chances)
     doubt <- if (is.null(newdata)) 0 else count^2 * apply(chances, 2, stats::var)
     seen <- colSums(outer(in_years(object, response, observed), levels, ">"))
-    new_counts("years", response$label, expected / count, seen, expected, expected + doubt, "year", level = levels)
+    new_counts(
+      "years", response$label, expected / count, seen, expected, expected + doubt, "year",
+      level = levels
+    )
   }))
   table <- judged(table)
   table$upper <- pmin(table$upper, count)

@@ -6,14 +6,20 @@ print.tail_years <- function(x, ...) {
   unit <- if (x$span == 1) "year" else "span"
   say(paste0(
     "A posterior of ", if (x$span == 1) "years" else paste("spans of", x$span, "years"), ", with ",
-    if (counts$fixed) counted(round(counts$mean), "row") else paste(number(counts$mean), "events"), " in each",
+    if (counts$fixed) counted(round(counts$mean), "row") else paste(number(counts$mean), "events"),
+    " in each",
     if (counts$fixed) "" else if (x$variation == 0) " on average (Poisson)" else
       paste0(" on average (the rate varies by ", percent(sqrt(x$variation)), " between them)")
   ))
-  say(paste(x$data$names, "=", vapply(x$formulas, function(f) shortened(deparse1(f[[2]])), "")), indent = 2, exdent = 4)
+  say(
+    paste(x$data$names, "=", vapply(x$formulas, function(f) shortened(deparse1(f[[2]])), "")),
+    indent = 2, exdent = 4
+  )
   if (!is.null(x$stated)) say(paste("Under the stated", listed(ticked(x$stated))), indent = 2)
   table <- t(vapply(x$data$names, function(name) {
-    figures <- quietly(year_figures(as_response(name, x$data), x, NULL, "level", c(0.5, 0.1, 0.005), 0.95))
+    figures <- quietly(
+      year_figures(as_response(name, x$data), x, NULL, "level", c(0.5, 0.1, 0.005), 0.95)
+    )
     c(number(figures[, 1]), paste(number(figures[3, 2:3]), collapse = " to "))
   }, character(4)))
   colnames(table) <- c("median", "1 in 10", paste0("1 in 200 ", unit, "s"), "its 95% interval")
@@ -29,12 +35,16 @@ years_panel <- function(name, x) {
   seen <- sort(if (!is.null(x$observed)) in_years(x, response, x$observed), decreasing = TRUE)
   new_panel(
     paste("Exceedance curve of", response$label),
-    paste0("Return period (", if (x$span == 1) "years" else paste("spans of", x$span, "years"), ")"),
+    paste0(
+      "Return period (", if (x$span == 1) "years" else paste("spans of", x$span, "years"), ")"
+    ),
     response$label,
     list(
       band_layer(1 / p, figures[, 2], figures[, 3]),
       line_layer(1 / p, figures[, 1], label = "fitted", width = 2),
-      if (length(seen) > 0) point_layer((length(seen) + 1) / seq_along(seen), seen, "black", "observed", size = 0.8)
+      if (length(seen) > 0) {
+        point_layer((length(seen) + 1) / seq_along(seen), seen, "black", "observed", size = 0.8)
+      }
     ),
     y = band_room(figures[, 1], figures[, 2:3]), log = "x"
   )

@@ -72,10 +72,12 @@ periods. A fit with \code{time} knows its own.}
 \item{method}{\code{NULL}, \code{"profile"} or \code{"wald"}: the interval of a classical fit.
 If one is asked of an averaged fit, the classical \code{"gpd"} fit answers.}
 
-\item{given}{A condition: named levels that are all exceeded, or a formula.}
+\item{given}{A condition: named levels that are all exceeded, or a formula. It
+may set one column equal to a level, as in \code{~ a == 5}.}
 
-\item{newdata}{A data frame of covariates, with a row for each condition to
-answer under. \code{NULL} averages over the observed covariates.}
+\item{newdata}{A data frame of covariates, with a row for each setting to
+answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
+as observed.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds the \code{threshold} and, unless the
@@ -88,6 +90,10 @@ average of generalised Pareto and generalised Weibull tails over several
 thresholds, whose intervals carry the doubt about both. It needs 20 values.
 }
 \details{
+If \code{time} shows one row a year, the rows are taken as yearly maxima, or minima.
+A generalised extreme-value law of all of them then gets 85\% of the weight, as long
+as it fits and no value is censored.
+
 With any of them it is the classical fit of one model to the \eqn{k} values
 beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 \itemize{

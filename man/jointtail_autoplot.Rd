@@ -4,6 +4,8 @@
 \alias{jointtail_autoplot}
 \alias{autoplot.jointtail_fit}
 \alias{autoplot.return_curve}
+\alias{autoplot.return_contour}
+\alias{autoplot.tail_years}
 \alias{autoplot.tail_path}
 \alias{autoplot.tail_compare}
 \alias{autoplot.tail_check}
@@ -14,6 +16,10 @@ autoplot.jointtail_fit(object, which = NULL, of = NULL, ...)
 
 autoplot.return_curve(object, ...)
 
+autoplot.return_contour(object, ...)
+
+autoplot.tail_years(object, of = NULL, ...)
+
 autoplot.tail_path(object, term = NULL, ...)
 
 autoplot.tail_compare(object, point = 1, ...)
@@ -23,13 +29,14 @@ autoplot.tail_check(object, ...)
 autoplot.tail_pairs(object, which = NULL, ...)
 }
 \arguments{
-\item{object}{A fit, or a result of \code{\link[=return_curve]{return_curve()}}, \code{\link[=tail_path]{tail_path()}},
+\item{object}{A fit, or a result of \code{\link[=return_curve]{return_curve()}}, \code{\link[=return_contour]{return_contour()}},
+\code{\link[=tail_years]{tail_years()}}, \code{\link[=tail_path]{tail_path()}},
 \code{\link[=tail_compare]{tail_compare()}}, \code{\link[=tail_check]{tail_check()}} or \code{\link[=tail_pairs]{tail_pairs()}}.}
 
 \item{which}{A string, the panel, as on the help page of the fit or of
 \code{\link[=tail_pairs]{tail_pairs()}}. \code{NULL} is the first that \code{plot()} draws.}
 
-\item{of}{For the \code{"return_level"} panel, a column's name or a formula.}
+\item{of}{For the \code{"return_level"} panel or for years, a column's name or a formula.}
 
 \item{...}{Not used.}
 

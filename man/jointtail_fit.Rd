@@ -56,7 +56,7 @@
 
 \item{...}{For \code{predict()}, arguments of \code{\link[=tail_prob]{tail_prob()}}. For \code{as.data.frame()}
 and \code{summary()}, arguments of \code{confint()}. For \code{update()}, the arguments of the
-fit or of \code{\link[=tail_data]{tail_data()}} to change.}
+fit or of \code{\link[=tail_data]{tail_data()}} to change; \code{NULL} removes one.}
 
 \item{replicates}{A whole number of resamples, from 20 to 1e5.}
 
@@ -74,7 +74,7 @@ and for \code{\link[=joint_tail]{joint_tail()}}); \code{"profile"} is the profil
 Wald where a formula for the variance holds, and otherwise the bootstrap.}
 
 \item{at, newdata}{Levels, as for \code{\link[=tail_prob]{tail_prob()}}; give either. If both are given,
-\code{newdata} holds covariates.}
+\code{newdata} holds covariates. Alone, its rows may hold levels and covariates too.}
 
 \item{data}{\code{NULL}, or other data to fit with the same settings.}
 

@@ -2,25 +2,36 @@
 % Please edit documentation in R/data-covariates.R
 \name{yearly_cycle}
 \alias{yearly_cycle}
-\title{A yearly cycle, for \code{covariates}}
+\alias{direction_cycle}
+\title{Cycles of the year and of the compass, for \code{covariates}}
 \usage{
 yearly_cycle(time, harmonics = 1)
+
+direction_cycle(degrees, harmonics = 1)
 }
 \arguments{
 \item{time}{A vector of dates, date-times, text stamps or decimal years.}
 
-\item{harmonics}{A whole number from 1 to 6. Each adds a wave that is one
-cycle a year faster, and so a sharper season.}
+\item{harmonics}{A whole number from 1 to 6, or for directions to 12.}
+
+\item{degrees}{A numeric vector of directions, in degrees.}
 }
 \value{
 A numeric matrix with two columns for each harmonic.
 }
 \description{
-Sines and cosines of the time of year, so that a margin can follow the
-seasons: \code{covariates = ~ yearly_cycle(when)}.
+Sines and cosines of the time of year or of a direction, so that a margin can
+follow the seasons, as in \code{covariates = ~ yearly_cycle(when)}, or the sector
+that waves come from.
+}
+\details{
+Each harmonic adds a wave that turns once more in the cycle, and so allows a
+sharper season or sector. A sheltered coast often needs three or more. The fit
+warns if there are too few.
 }
 \examples{
 yearly_cycle(as.Date(c("2020-01-01", "2020-07-01")))
+direction_cycle(c(0, 90, 225), harmonics = 2)
 }
 \seealso{
 \code{\link[=tail_data]{tail_data()}}

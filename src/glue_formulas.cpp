@@ -1,6 +1,7 @@
 // Questions in formulas, which the core hands back to R to evaluate.
-#include "core/answers/given.h"
 #include "glue_formulas.h"
+
+#include "core/answers/given.h"
 
 using namespace jointtail;
 
@@ -11,14 +12,15 @@ Rcpp::List cpp_event(SEXP handle, const Rcpp::List& event, SEXP given,
   Caveats caveats;
   std::optional<Held> condition;
   if (Rf_isNull(given) == 0)
-    condition = event_probability(Asked(handle, given, confidence, plan).inquiry, caveats);
+    condition = event_probability(
+        Asked(handle, given, confidence, plan).inquiry, caveats);
   const Asked asked(handle, event, confidence, plan);
   Answer answer = answer_of(event_probability(asked.inquiry, caveats),
                             condition ? &*condition : nullptr, confidence,
                             length(asked.formulas.used));
   if (timed) {
-    answer.duration =
-        Durations(Scores(asked.rows, asked.inquiry.record.clock)).at(answer.joint);
+    answer.duration = Durations(Scores(asked.rows, asked.inquiry.record.clock))
+                          .at(answer.joint);
   }
   Rcpp::List result = from_answers({answer}, confidence);
   result["caveats"] = from_caveats(caveats);
@@ -50,20 +52,23 @@ Rcpp::List cpp_given(SEXP handle, const Rcpp::List& given, double cap,
   const Given condition(asked.inquiry, cap, &wanted, caveats);
   const std::vector<Figure> figures =
       condition.possible()
-          ? condition.figures(wanted, Rcpp::as<std::vector<Vector>>(observed), caveats)
+          ? condition.figures(wanted, Rcpp::as<std::vector<Vector>>(observed),
+                              caveats)
           : std::vector<Figure>{};
   return from_figures(figures, caveats);
 }
 
-// Scenarios that meet a condition, column after column; none if it is impossible.
+// Scenarios that meet a condition, column after column; none if it is
+// impossible.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_scenarios(SEXP handle, const Rcpp::List& given, double cap,
-                                  int count, bool central, const Rcpp::List& plan) {
+std::vector<double> cpp_scenarios(SEXP handle, const Rcpp::List& given,
+                                  double cap, int count, bool central,
+                                  const Rcpp::List& plan) {
   // Any confidence asks for the draws.
   const Asked asked(handle, given, central ? kNaN : 0.5, plan);
   Caveats caveats;
   const Given condition(asked.inquiry, cap, nullptr, caveats);
   if (!condition.possible()) return {};
-  return condition.scenarios(count, central ? Margins::kMiddle : Margins::kDrawn,
-                             as_plan(plan).seed);
+  return condition.scenarios(
+      count, central ? Margins::kMiddle : Margins::kDrawn, as_plan(plan).seed);
 }

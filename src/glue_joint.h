@@ -14,7 +14,9 @@ Margin as_margin(const Sample& sample, const Rcpp::List& margin, Kernel kernel);
 // but no posterior.
 struct Questions {
   Questions(std::unique_ptr<Posterior> model, const Record& rows)
-      : posterior(std::move(model)), record(rows), levels(posterior.get(), record) {}
+      : posterior(std::move(model)),
+        record(rows),
+        levels(posterior.get(), record) {}
   std::unique_ptr<Posterior> posterior;
   Record record;
   LevelQuestions levels;

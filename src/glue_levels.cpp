@@ -34,16 +34,16 @@ Vector from_interval(const Interval& interval) {
 
 Rcpp::List jointtail::from_answers(const std::vector<Answer>& answers,
                                    double confidence) {
-  const std::vector<std::string> names{
-      "estimate", "lower",    "upper",      "joint",     "observed",
-      "rows",     "episodes", "fewest", "most"};
+  const std::vector<std::string> names{"estimate", "lower",    "upper",
+                                       "joint",    "observed", "rows",
+                                       "episodes", "fewest",   "most"};
   std::vector<Vector> columns(names.size());
   for (const Answer& answer : answers) {
     const Interval& p = answer.probability;
     const Interval rate = episode_rate(p, answer.duration, confidence);
-    const Vector row{p.estimate,      p.lower,              p.upper,
-                     answer.joint,    answer.observed,      answer.duration.rows,
-                     rate.estimate,   rate.lower,           rate.upper};
+    const Vector row{p.estimate,    p.lower,         p.upper,
+                     answer.joint,  answer.observed, answer.duration.rows,
+                     rate.estimate, rate.lower,      rate.upper};
     for (Index i = 0; i < length(row); ++i)
       columns[i].push_back(std::isnan(row[i]) ? NA_REAL : row[i]);
   }
@@ -61,7 +61,9 @@ Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes,
   const double confidence = asked["confidence"];
   const LevelsAsked wanted{
       {asked["known"], !std::isnan(confidence), asked["vary_margins"]},
-      confidence, asked["held"], asked["timed"]};
+      confidence,
+      asked["held"],
+      asked["timed"]};
   const Boxes all(boxes);
   LevelQuestions& questions = as_questions(handle).levels;
   std::vector<Answer> answers(all.events.size());
@@ -96,14 +98,17 @@ Rcpp::List cpp_boxes_in_record(SEXP handle, const Rcpp::List& boxes,
 // A row of p, the duration and its error for each of `rarities`, which are
 // probabilities, or `from_rate` rates of episodes.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_durations(SEXP handle, const std::vector<double>& scores,
+Rcpp::NumericMatrix cpp_durations(SEXP handle,
+                                  const std::vector<double>& scores,
                                   const std::vector<double>& rarities,
                                   bool from_rate) {
-  const Durations durations(Scores({scores, {}}, as_questions(handle).record.clock));
+  const Durations durations(
+      Scores({scores, {}}, as_questions(handle).record.clock));
   std::vector<Vector> rows;
   for (const double rarity : rarities) {
     const double p = from_rate ? durations.probability(rarity) : rarity;
-    const Duration duration = std::isnan(p) ? Duration{kNaN, kNaN} : durations.at(p);
+    const Duration duration =
+        std::isnan(p) ? Duration{kNaN, kNaN} : durations.at(p);
     rows.push_back({p, duration.rows, duration.error});
   }
   return from_rows(rows);
@@ -112,10 +117,12 @@ Rcpp::NumericMatrix cpp_durations(SEXP handle, const std::vector<double>& scores
 // The lower and upper ends of rows of an estimate, its upper end and its lower
 // end, after a further standard `error` of their logarithm.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error, double confidence) {
+Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error,
+                                double confidence) {
   std::vector<Vector> rows = as_rows(rates);
   for (Vector& row : rows) {
-    const Interval wider = episode_rate({row[0], row[2], row[1]}, {1, error}, confidence);
+    const Interval wider =
+        episode_rate({row[0], row[2], row[1]}, {1, error}, confidence);
     row = {wider.lower, wider.upper};
   }
   return from_rows(rows);
@@ -126,7 +133,8 @@ Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error, 
 std::vector<double> cpp_middles(SEXP handle) {
   const Record& record = as_questions(handle).record;
   Vector middles;
-  for (Index j = 0; j < record.sample.dim; ++j) middles.push_back(record.middle(j));
+  for (Index j = 0; j < record.sample.dim; ++j)
+    middles.push_back(record.middle(j));
   return middles;
 }
 
@@ -136,7 +144,8 @@ std::vector<double> cpp_middles(SEXP handle) {
 Rcpp::NumericMatrix cpp_column_levels(SEXP handle, int column,
                                       const std::vector<double>& p,
                                       const std::vector<double>& spread,
-                                      double confidence, const Rcpp::List& plan) {
+                                      double confidence,
+                                      const Rcpp::List& plan) {
   const Posterior& posterior = as_posterior(handle);
   const Side& side = posterior.side(column - 1);
   const Vector noise = lattice_normals(
@@ -148,7 +157,8 @@ Rcpp::NumericMatrix cpp_column_levels(SEXP handle, int column,
     // The far side of a two-sided column has its own tail.
     const bool down = p[i] > 0.5 && posterior.two_sided(column - 1);
     const auto level = [&](Index draw, double share) {
-      return down ? posterior.far_value(column - 1, draw, context, 1 - p[i], true)
+      return down ? posterior.far_value(column - 1, draw, context, 1 - p[i],
+                                        true)
                   : side.level(draw, context, share);
     };
     Values values{level(kCentral, p[i]), noise};

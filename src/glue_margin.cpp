@@ -29,9 +29,8 @@ Rcpp::NumericMatrix jointtail::from_margin_draws(
   rows.reserve(draws.size());
   for (const MarginDraw& draw : draws) {
     const Tail& tail = draw.tail;
-    rows.push_back({static_cast<double>(tail.kind),
-                    tail.scale, tail.shape, tail.base, draw.threshold,
-                    draw.rate, draw.noise});
+    rows.push_back({static_cast<double>(tail.kind), tail.scale, tail.shape,
+                    tail.base, draw.threshold, draw.rate, draw.noise});
   }
   return from_rows(rows);
 }
@@ -49,9 +48,9 @@ Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin,
 // The constants that R needs too.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_constants() {
-  return Rcpp::NumericVector::create(Rcpp::Named("draws") = kDraws,
-                                     Rcpp::Named("columns") = kMostColumns,
-                                     Rcpp::Named("margin_power") = kMarginPower);
+  return Rcpp::NumericVector::create(
+      Rcpp::Named("draws") = kDraws, Rcpp::Named("columns") = kMostColumns,
+      Rcpp::Named("margin_power") = kMarginPower);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -82,7 +81,8 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
                           double inflation, bool yearly) {
   const MarginFit fit =
-      fit_margin(Column(as_sample(data), column - 1), depth, inflation, yearly ? Rows::kYearly : Rows::kAny);
+      fit_margin(Column(as_sample(data), column - 1), depth, inflation,
+                 yearly ? Rows::kYearly : Rows::kAny);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }
@@ -136,7 +136,8 @@ Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_chance_above_pile(std::vector<double> predictors, double bend) {
+std::vector<double> cpp_chance_above_pile(std::vector<double> predictors,
+                                          double bend) {
   for (double& value : predictors) value = chance_above_pile(value, bend);
   return predictors;
 }

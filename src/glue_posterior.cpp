@@ -86,11 +86,12 @@ std::unique_ptr<Posterior> build_posterior(const Rcpp::List& model,
 Record as_record(const Rcpp::List& record) {
   SEXP at = record["at"];
   const Sample sample = as_sample(record["data"]);
-  return {sample,
-          {Rf_isNull(at) != 0 ? nullptr : REAL(at), record["reach"],
-           record["step"], record["regular"], Rcpp::as<int>(record["block"]), sample.copies},
-          static_cast<Witness>(Rcpp::as<int>(record["witness"]) - 1),
-          record["averaged"]};
+  return {
+      sample,
+      {Rf_isNull(at) != 0 ? nullptr : REAL(at), record["reach"], record["step"],
+       record["regular"], Rcpp::as<int>(record["block"]), sample.copies},
+      static_cast<Witness>(Rcpp::as<int>(record["witness"]) - 1),
+      record["averaged"]};
 }
 
 }  // namespace

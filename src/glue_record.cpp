@@ -49,12 +49,13 @@ SEXP cpp_screen(const Rcpp::List& data, int column, int depth) {
   const Succession succession = whole && !is_sorted(sample)
                                     ? find_succession(sample, column - 1)
                                     : Succession{};
-  if (strays.empty() && piles.empty() && succession.drift.ratio == 1 && !succession.wanders &&
-      succession.clustering == 1)
+  if (strays.empty() && piles.empty() && succession.drift.ratio == 1 &&
+      !succession.wanders && succession.clustering == 1)
     return R_NilValue;
   return Rcpp::List::create(Rcpp::Named("strays") = from_rows(strays),
                             Rcpp::Named("piles") = from_rows(piles),
-                            Rcpp::Named("drift") = succession.drift.ratio, Rcpp::Named("wanders") = succession.wanders,
+                            Rcpp::Named("drift") = succession.drift.ratio,
+                            Rcpp::Named("wanders") = succession.wanders,
                             Rcpp::Named("clustering") = succession.clustering);
 }
 
@@ -63,8 +64,9 @@ bool cpp_is_sorted(const Rcpp::List& data) {
   return is_sorted(as_sample(data));
 }
 
-// A row for each of `pairs`, where a column with itself means that column alone:
-// the extremes, those in the last half, their variance, the p-value, the ratio.
+// A row for each of `pairs`, where a column with itself means that column
+// alone: the extremes, those in the last half, their variance, the p-value, the
+// ratio.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_drift(const Rcpp::List& data,
                               const Rcpp::IntegerMatrix& pairs) {
@@ -81,13 +83,14 @@ Rcpp::NumericMatrix cpp_drift(const Rcpp::List& data,
   return from_rows(rows);
 }
 
-// For each count: its range, its p-value and whether it passes. `counts` has the
-// columns observed, expected, variance and cluster.
+// For each count: its range, its p-value and whether it passes. `counts` has
+// the columns observed, expected, variance and cluster.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_judge(const Rcpp::NumericMatrix& counts) {
   std::vector<Vector> rows = as_rows(counts);
   for (Vector& row : rows) {
-    const Verdict verdict = judge({row[0], row[1], row[2], row[3]}, length(rows));
+    const Verdict verdict =
+        judge({row[0], row[1], row[2], row[3]}, length(rows));
     row = {verdict.lower, verdict.upper, verdict.p_value,
            static_cast<double>(verdict.ok)};
   }

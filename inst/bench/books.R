@@ -12,11 +12,15 @@ correlations <- list(
   equal = function(d) 0.4 + 0.6 * diag(d), decaying = function(d) 0.8^abs(outer(1:d, 1:d, "-"))
 )
 students <- function(n, correlation) {
-  x <- matrix(stats::rnorm(n * nrow(correlation)), n) %*% chol(correlation) / sqrt(stats::rchisq(n, 4) / 4)
+  x <- matrix(stats::rnorm(n * nrow(correlation)), n) %*% chol(correlation) /
+    sqrt(stats::rchisq(n, 4) / 4)
   structure(x, dimnames = list(NULL, paste0("s", seq_len(ncol(x)))))
 }
 books <- function(d) {
-  list(long = rep(1, d) / d, "long-short" = rep(c(1, -1), d / 2) / d, hedged = c(1, rep(-1 / (d - 1), d - 1)))
+  list(
+    long = rep(1, d) / d, "long-short" = rep(c(1, -1), d / 2) / d,
+    hedged = c(1, rep(-1 / (d - 1), d - 1))
+  )
 }
 
 if ("student" %in% parts) {
@@ -30,11 +34,19 @@ if ("student" %in% parts) {
       weights <- books(d)[[book]]
       scale <- sqrt(drop(weights %*% correlation(d) %*% weights))
       level <- scored(tail_quantile(fit, p, of = weights), scale * z)
-      shortfall <- scored(tail_mean(fit, weights, p = p), scale * stats::dt(z, 4) * (4 + z^2) / 3 / p)
-      data.frame(book = names(books(d))[book], p, level = level$coverage, ratio = level$ratio, shortfall = shortfall$coverage)
+      shortfall <- scored(
+        tail_mean(fit, weights, p = p), scale * stats::dt(z, 4) * (4 + z^2) / 3 / p
+      )
+      data.frame(
+        book = names(books(d))[book], p, level = level$coverage, ratio = level$ratio,
+        shortfall = shortfall$coverage
+      )
     })
   })
-  show("Student assets: coverage, and the median of estimate over truth", tabulated(rows, c("case", "book", "p")))
+  show(
+    "Student assets: coverage, and the median of estimate over truth",
+    tabulated(rows, c("case", "book", "p"))
+  )
 }
 
 if ("both" %in% parts) {
@@ -58,7 +70,9 @@ if ("sides" %in% parts) {
     exact <- tail_prob(model, marginal = targets)
     replicated(ceiling(replicates / 8), function() {
       x <- rtail(n, model)
-      score <- function(tail) scored(tail_prob(joint_tail(x, tail = tail), exact[1:2]), exact$estimate)$score
+      score <- function(tail) {
+        scored(tail_prob(joint_tail(x, tail = tail), exact[1:2]), exact$estimate)$score
+      }
       data.frame(one_sided = score("upper"), two_sided = score("both"))
     })
   })

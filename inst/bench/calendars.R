@@ -11,9 +11,15 @@ hours <- .POSIXct(3600 * 1:87660, "UTC")
 # Each record is some `rows` of a Gaussian autoregression. With `slow`, a second column has only
 # every sixth of them, and is the one asked about.
 records <- list(
-  "fifty summers" = list(time = days, rows = which(format(days, "%m") %in% c("06", "07", "08")), phi = 0.7, gap = 3),
-  "fifty years of weekdays" = list(time = days, rows = which(format(days, "%u") < "6"), phi = 0.7, gap = 4),
-  "hours and sixth hours" = list(time = hours, rows = 6 * 1:14610, phi = 0.97, gap = 48, slow = TRUE)
+  "fifty summers" = list(
+    time = days, rows = which(format(days, "%m") %in% c("06", "07", "08")), phi = 0.7, gap = 3
+  ),
+  "fifty years of weekdays" = list(
+    time = days, rows = which(format(days, "%u") < "6"), phi = 0.7, gap = 4
+  ),
+  "hours and sixth hours" = list(
+    time = hours, rows = 6 * 1:14610, phi = 0.97, gap = 48, slow = TRUE
+  )
 )
 
 if ("periods" %in% parts) {
@@ -32,12 +38,18 @@ if ("periods" %in% parts) {
     replicated(replicates, function() {
       x <- autoregression(size, record$phi)
       fit <- if (is.null(record$slow)) {
-        fit_margin(data.frame(b = x[record$rows]), time = record$time[record$rows], gap = record$gap * step)
+        fit_margin(
+          data.frame(b = x[record$rows]), time = record$time[record$rows], gap = record$gap * step
+        )
       } else {
-        both <- data.frame(a = 0.7 * (x + autoregression(size, record$phi)), b = replace(x, -record$rows, NA))
+        both <- data.frame(
+          a = 0.7 * (x + autoregression(size, record$phi)), b = replace(x, -record$rows, NA)
+        )
         joint_tail(both, time = record$time, gap = record$gap * step, na = "keep")
       }
-      answer <- tail_prob(fit, data.frame(b = level))[paste0("return_period", c("", "_lower", "_upper"))]
+      answer <- tail_prob(fit, data.frame(b = level))[
+        paste0("return_period", c("", "_lower", "_upper"))
+      ]
       scored(stats::setNames(answer, c("estimate", "lower", "upper")), years / 5)
     })
   })
@@ -50,9 +62,12 @@ if ("rain" %in% parts) {
   when <- data.frame(days = as.Date(c("2010-01-01", "2010-07-02")))
   truth <- scale(when$days) * stats::qgamma(1e-4 / wet(when$days), 0.8, lower.tail = FALSE)
   rows <- replicated(replicates, function() {
-    rain <- (stats::runif(length(days)) < wet(days)) * scale(days) * stats::rgamma(length(days), 0.8)
+    rain <- (stats::runif(length(days)) < wet(days)) * scale(days) *
+      stats::rgamma(length(days), 0.8)
     fit <- fit_margin(data.frame(days, rain), time = "days", covariates = ~ yearly_cycle(days))
-    cbind(month = c("wettest", "driest"), scored(tail_quantile(fit, 1e-4, newdata = when), truth)[-1])
+    cbind(
+      month = c("wettest", "driest"), scored(tail_quantile(fit, 1e-4, newdata = when), truth)[-1]
+    )
   })
   show("The level of one day in 10,000, from fifty years", tabulated(rows, "month"))
 }

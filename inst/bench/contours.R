@@ -13,12 +13,14 @@ seas <- list(
     hs <- 0.9 + stats::rweibull(n, 1.5, 2.8)
     data.frame(hs, tp = stats::rlnorm(n, 0.1 + 1.49 * hs^0.19, 0.04 + 0.17 * exp(-0.22 * hs)))
   }),
-  "a steepness limit" = list(possible = function(x) x$tp > 0.95 * 3.6 * sqrt(x$hs), draw = function(n) {
+  "a steepness limit" = list(possible = function(x) x$tp > 0.95 * 3.6 * sqrt(x$hs),
+      draw = function(n) {
     hs <- 1 + stats::rweibull(n, 1.7, 1.7)
     least <- 3.6 * sqrt(hs)
     data.frame(hs, tp = least + 1.2 * pmax(17 - least, 2) * stats::rbeta(n, 2.5, 2.5))
   }),
-  "wind sea and swell" = list(possible = function(x) x$hs > 0 & x$tp > 3 * sqrt(x$hs), draw = function(n) {
+  "wind sea and swell" = list(possible = function(x) x$hs > 0 & x$tp > 3 * sqrt(x$hs),
+      draw = function(n) {
     swell <- stats::runif(n) < 0.3
     hs <- 0.2 + ifelse(swell, stats::rweibull(n, 2.2, 1.5), stats::rweibull(n, 1.4, 1.8))
     data.frame(hs, tp = ifelse(swell, 13, 4.2 * sqrt(hs)) * stats::rlnorm(n, 0, 0.09))
@@ -51,17 +53,24 @@ if ("seas" %in% parts) {
       )
     })
   })
-  show("At p = 1 / n: the tangents' typical factor, two coverages, and possible design points", tabulated(rows, "case"))
+  show(
+    "At p = 1 / n: the tangents' typical factor, two coverages, and possible design points",
+    tabulated(rows, "case")
+  )
 }
 
 if ("flows" %in% parts) {
   laws <- list(
-    gamma = function(p) stats::qgamma(p, 3, 1 / 4), lognormal = function(p) stats::qlnorm(p, 2, 0.6),
-    Weibull = function(p) stats::qweibull(p, 1.5, 10), shifted = function(p) 3 + stats::qweibull(p, 2.5, 10)
+    gamma = function(p) stats::qgamma(p, 3, 1 / 4),
+    lognormal = function(p) stats::qlnorm(p, 2, 0.6),
+    Weibull = function(p) stats::qweibull(p, 1.5, 10),
+    shifted = function(p) 3 + stats::qweibull(p, 2.5, 10)
   )
   rows <- over(laws, function(law) {
     replicated(replicates, function() {
-      answer <- tail_quantile(fit_margin(law(stats::runif(50)), tail = "lower", bounds = c(0, Inf)), 0.01)
+      answer <- tail_quantile(
+        fit_margin(law(stats::runif(50)), tail = "lower", bounds = c(0, Inf)), 0.01
+      )
       cbind(scored(answer, law(0.01))[-1], negative = answer$lower < 0)
     })
   })

@@ -9,7 +9,9 @@ if (peers) need_peers("VineCopula")
 
 records <- list(
   "London air, 4" = function() cran_data("openair", "mydata")[c("nox", "no2", "pm10", "co")],
-  "Irish wind, 6" = function() cran_data("gstat", "wind")[c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")],
+  "Irish wind, 6" = function() cran_data("gstat", "wind")[
+    c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")
+  ],
   "French wind, 4" = function() cran_data("mev", "frwind")[c("S1", "S2", "S3", "S4")],
   "Fort Collins weather, 2" = function() cran_data("extRemes", "FCwx")[c("MxT", "MnT")],
   "Newlyn waves, 2" = function() wave_surge,
@@ -57,7 +59,9 @@ vine_rows <- function(x, count = 5e4) {
   grid <- stats::plogis(seq(-14, 12, length.out = 400))
   for (j in seq_len(ncol(x))) {
     levels <- tail_quantile(fit_margin(x[, j]), grid, level = NULL)$estimate
-    shares[, j] <- stats::approx(stats::qlogis(grid), levels, stats::qlogis(shares[, j]), rule = 2)$y
+    shares[, j] <- stats::approx(
+      stats::qlogis(grid), levels, stats::qlogis(shares[, j]), rule = 2
+    )$y
   }
   shares
 }
@@ -74,7 +78,10 @@ one_record <- function(load) {
       do.call(rbind, Map(function(q, kind) {
         rows <- rbind(
           scored(q$ask(fit), q$truth), scored(tail_prob(fit_margin(q$score(x)), 0), q$truth),
-          scored(list(estimate = if (peers) mean(q$score(vine) > 0) else NA, lower = NA, upper = NA), q$truth)
+          scored(
+            list(estimate = if (peers) mean(q$score(vine) > 0) else NA, lower = NA, upper = NA),
+            q$truth
+          )
         )
         if (where == "inside") rows$score <- (abs(log(rows$ratio)) < log(1.5)) %in% TRUE
         cbind(where, kind, method = c("joint_tail", "alone", "vine"), rows)

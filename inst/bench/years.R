@@ -40,13 +40,16 @@ if ("lines" %in% parts) {
       )
       ends <- c("estimate", "lower", "upper")
       answers <- rbind(
-        tail_quantile(years, 0.005, of = "total")[ends], tail_quantile(years, 0.005, of = "largest")[ends],
+        tail_quantile(years, 0.005, of = "total")[ends],
+        tail_quantile(years, 0.005, of = "largest")[ends],
         tail_mean(years, "ceded")[ends]
       )
       cbind(figure = c("total", "largest", "layer"), scored(answers, truth)[-1])
     })
   })
-  show("The 1-in-200 total and largest event, and a layer's cost", tabulated(rows, c("case", "figure")))
+  show(
+    "The 1-in-200 total and largest event, and a layer's cost", tabulated(rows, c("case", "figure"))
+  )
 }
 
 if ("actuar" %in% parts) {
@@ -54,7 +57,10 @@ if ("actuar" %in% parts) {
   # A million evenly spread sizes leave the fit no doubt.
   p <- c(0.5, 0.1, 0.01, 0.005)
   show("Levels over actuar's recursion, and seconds beside its simulation of 1e5 years", over(
-    list("gamma, 5 a year" = c(5, 0), "gamma, 100" = c(100, 0), "lognormal, 5" = c(5, 1), "lognormal, 100" = c(100, 1)),
+    list(
+      "gamma, 5 a year" = c(5, 0), "gamma, 100" = c(100, 0), "lognormal, 5" = c(5, 1),
+      "lognormal, 100" = c(100, 1)
+    ),
     function(case) {
       law <- function(letter) match.fun(paste0(letter, if (case[2] == 1) "lnorm" else "gamma"))
       set.seed(1)
@@ -62,9 +68,19 @@ if ("actuar" %in% parts) {
       own <- system.time(years <- tail_years(fit, total = ~ sum(X), per_year = case[1]))[[3]]
       step <- law("q")(0.5, 2) / 20
       sizes <- diff(law("p")(c(0, step * (0:20000 + 0.5)), 2))
-      exact <- actuar::aggregateDist("recursive", model.freq = "poisson", model.sev = sizes, lambda = case[1], x.scale = step, maxit = 1e5, tol = 1e-4)
-      models <- lapply(list(call("rpois", case[1]), call(if (case[2] == 1) "rlnorm" else "rgamma", 2)), function(x) as.expression(list(y = x)))
-      peer <- system.time(actuar::aggregateDist("simulation", nb.simul = 1e5, model.freq = models[[1]], model.sev = models[[2]]))[[3]]
+      exact <- actuar::aggregateDist(
+        "recursive", model.freq = "poisson", model.sev = sizes, lambda = case[1], x.scale = step,
+        maxit = 1e5, tol = 1e-4
+      )
+      models <- lapply(
+        list(call("rpois", case[1]), call(if (case[2] == 1) "rlnorm" else "rgamma", 2)),
+        function(x) as.expression(list(y = x))
+      )
+      peer <- system.time(
+        actuar::aggregateDist(
+          "simulation", nb.simul = 1e5, model.freq = models[[1]], model.sev = models[[2]]
+        )
+      )[[3]]
       ratios <- tail_quantile(years, p, level = NULL)$estimate / stats::quantile(exact, 1 - p)
       data.frame(t(ratios), seconds = own, actuar = peer, check.names = FALSE)
     }
@@ -88,7 +104,9 @@ if ("life" %in% parts) {
         data.frame(level = level + 0.02 * year, rise = 0.02 * year), time = 2000 + year,
         covariates = ~ offset(rise), gap = if (record[2] > 365) "12 hours" else "1 day"
       )
-      scored(tail_prob(tail_years(fit, peak = ~ max(level), years = 50, newdata = path), 10.5), truth)
+      scored(
+        tail_prob(tail_years(fit, peak = ~ max(level), years = 50, newdata = path), 10.5), truth
+      )
     })
   })
   show("The chance of failure in 50 years", tabulated(rows, "case"))
@@ -98,19 +116,28 @@ gev <- function(p, shape) if (shape == 0) -log(-log(p)) else ((-log(p))^-shape -
 
 if ("truncated" %in% parts) {
   records <- list(
-    "claims, three levels" = list(truth = stats::qlnorm(1 / 20000, 0, 1.2, FALSE), draw = function() {
+    "claims, three levels" = list(truth = stats::qlnorm(
+      1 / 20000, 0, 1.2, FALSE
+    ), draw = function() {
       x <- data.frame(year = 2000 + sort(stats::runif(stats::rpois(1, 4200), 0, 21)))
-      transform(x, x = stats::rlnorm(nrow(x), 0, 1.2), mark = c(10, 5, 2)[1 + (x$year - 2000) %/% 7])
+      transform(
+        x, x = stats::rlnorm(nrow(x), 0, 1.2), mark = c(10, 5, 2)[1 + (x$year - 2000) %/% 7]
+      )
     }),
     "a century of floods, then 40 gauged" = list(truth = 10 + gev(0.99, 0.1), draw = function() {
-      data.frame(year = 1881:2020, x = 10 + gev(stats::runif(140), 0.1), mark = rep(c(10 + gev(0.93, 0.1), 0), c(100, 40)))
+      data.frame(
+        year = 1881:2020, x = 10 + gev(stats::runif(140), 0.1),
+        mark = rep(c(10 + gev(0.93, 0.1), 0), c(100, 40))
+      )
     })
   )
   rows <- over(records, function(record) {
     replicated(replicates, function() {
       x <- record$draw()
       x <- x[x$x > x$mark, ]
-      level <- function(...) scored(tail_quantile(fit_margin(..., time = "year"), period = 100), record$truth)[-1]
+      level <- function(...) {
+        scored(tail_quantile(fit_margin(..., time = "year"), period = 100), record$truth)[-1]
+      }
       cbind(
         rows = c("all", "complete only"),
         rbind(level(x, truncated = list(x = "mark")), level(x[x$mark == min(x$mark), 1:2]))
@@ -140,7 +167,10 @@ if ("maxima" %in% parts) {
       x <- gev(stats::runif(n), shape)
       own <- tail_quantile(fit_margin(x, time = 1900 + seq_len(n)), period = 100)
       theta <- evd::fgev(x, std.err = FALSE)$estimate
-      estimates <- c(ours = own$estimate, likelihood = theta[[1]] + theta[[2]] * gev(0.99, theta[[3]]), l_moments = l_moments(x))
+      estimates <- c(
+        ours = own$estimate, likelihood = theta[[1]] + theta[[2]] * gev(0.99, theta[[3]]),
+        l_moments = l_moments(x)
+      )
       data.frame(n, shape, t((estimates - truth)^2), coverage = scored(own, truth)$coverage)
     })
   }, cases$n, cases$shape))
@@ -155,20 +185,34 @@ if ("real" %in% parts) {
   within <- function(years, of, observed) {
     set.seed(1)
     ranks <- stats::ecdf(simulate(years, 1e5)[[of]])(observed)
-    data.frame(years = length(ranks), in_50 = sum(abs(ranks - 0.5) < 0.25), in_80 = sum(abs(ranks - 0.5) < 0.4), in_95 = sum(abs(ranks - 0.5) < 0.475))
+    data.frame(
+      years = length(ranks), in_50 = sum(abs(ranks - 0.5) < 0.25),
+      in_80 = sum(abs(ranks - 0.5) < 0.4), in_95 = sum(abs(ranks - 0.5) < 0.475)
+    )
   }
   danish <- cran_data("fitdistrplus", "danishmulti")
-  years <- tail_years(suppressWarnings(joint_tail(danish[1:4], time = "Date")), total = ~ sum(rowSums(.)))
+  years <- tail_years(
+    suppressWarnings(joint_tail(danish[1:4], time = "Date")), total = ~ sum(rowSums(.))
+  )
   # Each Norwegian year is predicted from those before it, with a trend in sizes and rate.
   fires <- cran_data("ReIns", "norwegianfire")
   fires$year <- fires$year + 1900
   ahead <- lapply(1982:1992, function(next_year) {
-    fit <- suppressMessages(suppressWarnings(fit_margin(fires[fires$year < next_year, ], time = "year", covariates = ~year)))
+    fit <- suppressMessages(
+      suppressWarnings(
+        fit_margin(fires[fires$year < next_year, ], time = "year", covariates = ~year)
+      )
+    )
     layer <- ~ sum(pmin(pmax(size - 5000, 0), 15000))
-    within(tail_years(fit, ceded = layer, newdata = data.frame(year = next_year)), "ceded", eval(layer[[2]], fires[fires$year == next_year, ]))
+    within(
+      tail_years(fit, ceded = layer, newdata = data.frame(year = next_year)), "ceded",
+      eval(layer[[2]], fires[fires$year == next_year, ])
+    )
   })
   show("Years within their central predicted ranges", over(list(
-    "Danish totals" = within(years, "total", rowsum(rowSums(danish[2:4]), format(danish$Date, "%Y"))),
+    "Danish totals" = within(
+      years, "total", rowsum(rowSums(danish[2:4]), format(danish$Date, "%Y"))
+    ),
     "Norwegian layer, a year ahead" = Reduce(`+`, ahead)
   ), identity))
 }

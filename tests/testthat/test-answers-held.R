@@ -32,26 +32,33 @@ test_that("a hedge, a butterfly and a limit are not lost to the model", {
   set.seed(1)
   x <- rt(2000, 4)
   hedge <- quietly(joint_tail(data.frame(x, y = rnorm(2000, -x, 0.3))))
-  expect_within_factor(level_of(hedge, c(0.01, 0.001), of = ~ x + y), 0.3 * qnorm(c(0.99, 0.999)), 1.25)
+  expect_within_factor(
+    level_of(hedge, c(0.01, 0.001), of = ~ x + y), 0.3 * qnorm(c(0.99, 0.999)), 1.25
+  )
   terms <- log(c(2, 5, 7, 10, 20, 30))
   covariance <- exp(-outer(terms, terms, "-")^2 / 8) + diag(5e-4, 6)
   yields <- matrix(rnorm(24000), 4000) %*% chol(covariance) / sqrt(rchisq(4000, 4) / 4)
   fly <- c(0, -1, 2, -1, 0, 0)
   expect_within_factor(
-    level_of(quietly(joint_tail(yields)), 0.01, of = fly), sqrt(drop(fly %*% covariance %*% fly)) * qt(0.99, 4), 1.15
+    level_of(quietly(joint_tail(yields)), 0.01, of = fly),
+    sqrt(drop(fly %*% covariance %*% fly)) * qt(0.99, 4), 1.15
   )
   x <- rlnorm(2000)
   never <- quietly(tail_prob(joint_tail(data.frame(x, y = x * runif(2000, 0.7, 1))), ~ y > x))
   expect_lt(never$estimate, 1e-3)
   expect_lt(never$upper, 5e-3)
-  expect_within_factor(level_of(quietly(joint_tail(steep_sea(2e4))), 1e-5, of = resonance), 23.8, 1.12)
+  expect_within_factor(
+    level_of(quietly(joint_tail(steep_sea(2e4))), 1e-5, of = resonance), 23.8, 1.12
+  )
 })
 
 test_that("the value at risk of twenty assets is covered, long and long-short", {
   skip_on_cran()
   for (weights in list(rep(0.05, 20), rep(c(0.1, -0.1), 10))) {
     truth <- sqrt(0.4 * sum(weights)^2 + 0.6 * sum(weights^2)) * qt(0.99, 4)
-    covered <- times_covered(1:5, truth, \() tail_quantile(joint_tail(assets(2000, 20, 0.4)), 0.01, of = weights))
+    covered <- times_covered(
+      1:5, truth, \() tail_quantile(joint_tail(assets(2000, 20, 0.4)), 0.01, of = weights)
+    )
     expect_gte(covered, 4)
   }
 })
@@ -60,7 +67,9 @@ test_that("a third column does not break a negative dependence", {
   set.seed(1)
   uppers <- replicate(6, {
     x <- rnorm(2000)
-    fit <- joint_tail(data.frame(x, y = rnorm(2000, -0.7 * x, sqrt(0.51)), z = rnorm(2000))) |> quietly()
+    fit <- joint_tail(
+      data.frame(x, y = rnorm(2000, -0.7 * x, sqrt(0.51)), z = rnorm(2000))
+    ) |> quietly()
     tail_prob(fit, c(x = 1.5, y = 1.5))$upper
   })
   expect_lt(max(uppers), 4e-3)
@@ -69,7 +78,9 @@ test_that("a third column does not break a negative dependence", {
 test_that("an event has one answer however it is written, and complements add up", {
   fit <- quietly(joint_tail(draw(2000, "marshall_olkin", 0.3, margins = "gumbel")))
   figures <- function(event) unlist(tail_prob(fit, event)[c("estimate", "lower", "upper")])
-  for (event in c(~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6)))) {
+  for (event in c(
+    ~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6))
+  )) {
     expect_equal(figures(event), figures(c(6, 6)), tolerance = 1e-6)
   }
   # This one is sampled, since nothing shows it to be a rectangle.
@@ -86,7 +97,8 @@ test_that("an event has one answer however it is written, and complements add up
 test_that("shares of a shortfall add up exactly, and a layer's is at most its mean over p", {
   fit <- joint_tail(loss_alae)
   shares <- quietly(tail_mean(
-    fit, list(loss = "Loss", cost = "ALAE", all = ~ Loss + ALAE), given = ~ Loss + ALAE > 1e6, level = NULL
+    fit, list(loss = "Loss", cost = "ALAE", all = ~ Loss + ALAE), given = ~ Loss + ALAE > 1e6,
+    level = NULL
   ))
   expect_identical(shares$of, c("loss", "cost", "all"))
   expect_equal(sum(shares$estimate[1:2]), shares$estimate[3])
@@ -120,8 +132,12 @@ test_that("no return period falls as a level rises, and no upper end passes a mi
   set.seed(1)
   for (i in 1:3) {
     z <- autoregression(2e4, 0.98)
-    x <- data.frame(a = 0.84 * z + 0.55 * autoregression(2e4, 0.98), b = 0.84 * z + 0.55 * rnorm(2e4))
-    answer <- quietly(tail_prob(joint_tail(x, time = hours(2e4)), cbind(a = 4, b = c(-Inf, 6:12 / 4))))
+    x <- data.frame(
+      a = 0.84 * z + 0.55 * autoregression(2e4, 0.98), b = 0.84 * z + 0.55 * rnorm(2e4)
+    )
+    answer <- quietly(
+      tail_prob(joint_tail(x, time = hours(2e4)), cbind(a = 4, b = c(-Inf, 6:12 / 4)))
+    )
     expect_gte(min(answer$return_period[-1] / answer$return_period[-8]), 0.98)
     expect_lte(max(answer$upper), answer$upper[1])
   }
@@ -130,7 +146,9 @@ test_that("no return period falls as a level rises, and no upper end passes a mi
 test_that("a column keeps its name, and a curve is monotone", {
   set.seed(1)
   x <- data.frame(duration = rlnorm(2000), p = rlnorm(2000))
-  curve <- as.data.frame(return_curve(joint_tail(x, time = fifty_years[1:2000], gap = "2 days"), period = 50))
+  curve <- as.data.frame(
+    return_curve(joint_tail(x, time = fifty_years[1:2000], gap = "2 days"), period = 50)
+  )
   expect_gt(diff(range(curve$duration)), 10)
   expect_false(is.unsorted(curve$p) || is.unsorted(-curve$duration))
 })

@@ -10,7 +10,9 @@ test_that("each side of a two-sided fit is the fit of that side", {
   expect_equal(level_of(fit, 1 - 1e-4, of = "s1"), level_of(lower, 1e-4, of = "s1"))
   one <- fit_margin(x[, 1], tail = "both")
   expect_equal(estimate_of(one, ~ X < -20), estimate_of(lower, c(s1 = -20)))
-  expect_within_factor(estimate_of(one, ~ abs(X) > 20), estimate_of(one, ~ X < -20) + estimate_of(one, 20), 1.1)
+  expect_within_factor(
+    estimate_of(one, ~ abs(X) > 20), estimate_of(one, ~ X < -20) + estimate_of(one, 20), 1.1
+  )
 })
 
 test_that("a short book needs no warning, and an unfitted tail points to \"both\"", {
@@ -24,9 +26,16 @@ test_that("a short book needs no warning, and an unfitted tail points to \"both\
 test_that("nothing passes a bound, and a crossing of zero asks for one", {
   set.seed(1)
   flows <- replicate(10, rgamma(50, 3, 1 / 4), simplify = FALSE)
-  answers <- do.call(rbind, lapply(flows, \(x) quietly(tail_quantile(fit_margin(x, tail = "lower", bounds = c(0, Inf)), 0.01))))
+  answers <- do.call(
+    rbind,
+    lapply(
+      flows, \(x) quietly(tail_quantile(fit_margin(x, tail = "lower", bounds = c(0, Inf)), 0.01))
+    )
+  )
   expect_gt(min(answers$lower), 0)
-  expect_gte(sum(answers$lower < qgamma(0.01, 3, 1 / 4) & qgamma(0.01, 3, 1 / 4) < answers$upper), 9)
+  expect_gte(
+    sum(answers$lower < qgamma(0.01, 3, 1 / 4) & qgamma(0.01, 3, 1 / 4) < answers$upper), 9
+  )
   expect_noted(tail_quantile(fit_margin(flows[[1]], tail = "lower"), 1e-3), "bounds")
   x <- data.frame(humid = 100 * rbeta(2000, 5, 2), wind = rweibull(2000, 2))
   fit <- joint_tail(x, bounds = list(humid = c(0, 100)))
@@ -51,7 +60,11 @@ test_that("a compound design point has rain, and the period that was asked for",
   set.seed(1)
   z <- autoregression(18262, 0.85)
   rain <- round(qgamma(pmax(pnorm(0.15 * z + 0.99 * rnorm(18262)) - 0.65, 0) / 0.35, 0.6, 1.3), 2)
-  point <- quietly(design_point(joint_tail(data.frame(rain, level = 2 + 0.45 * z), time = fifty_years), period = c(10, 100)))
+  point <- quietly(
+    design_point(
+      joint_tail(data.frame(rain, level = 2 + 0.45 * z), time = fifty_years), period = c(10, 100)
+    )
+  )
   expect_gt(min(point$rain), 0)
   expect_within_factor(point$return_period, c(10, 100), 1.05)
 })

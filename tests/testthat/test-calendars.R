@@ -12,7 +12,10 @@ described <- function(time) printed(silently(tail_data(seq_along(time) %% 97, ti
 test_that("absences that recur are time that passed, and an outage is not", {
   trading <- rep(as.POSIXct(format(days[weekday < 6][1:2609]), "UTC"), each = 8) + 3600 * 9:16
   records <- list(
-    list(days[format(days, "%m") %in% c("06", "07", "08")], 50, "50 years observed, June to August only"),
+    list(
+      days[format(days, "%m") %in% c("06", "07", "08")], 50,
+      "50 years observed, June to August only"
+    ),
     list(days[format(days, "%m") %in% c("11", "12", "01", "02")], 50, "November to February only"),
     list(days[!weekday %in% 5:6], 50, "Sunday to Thursday only"),
     list(days[weekday < 6 | days == as.Date("2005-01-08")], 50, "Monday to Friday only"),
@@ -35,7 +38,9 @@ test_that("where the stamps cannot tell, the reading is stated", {
 
 test_that("the computer's time zone has no say", {
   tokyo <- .POSIXct(as.double(as.POSIXct(format(days[weekday < 6]), tz = "Asia/Tokyo")))
-  spans <- sapply(c("UTC", "America/Denver"), \(zone) withr::with_timezone(zone, years_spanned(tokyo)))
+  spans <- sapply(
+    c("UTC", "America/Denver"), \(zone) withr::with_timezone(zone, years_spanned(tokyo))
+  )
   expect_identical(spans[[1]], spans[[2]])
   expect_within_factor(spans, 50, 1.1)
 })
@@ -43,13 +48,26 @@ test_that("the computer's time zone has no say", {
 test_that("uneven and slower steps have the right durations", {
   set.seed(1)
   x <- autoregression(17532, 0.98)
-  period <- function(x, time, ...) period_of(silently(fit_margin(x, time = time, gap = "48 hours", ...)), 2.5)
-  expect_within_factor(period(rep(x, each = 2), rep(hours(17532), each = 2) + c(600, 1200)), period(x, hours(17532)), 1.2)
-  expect_within_factor(period(replace(x, runif(17532) < 0.3, NA), hours(17532)), period(x, hours(17532)), 1.25)
-  expect_within_factor(period(ts(x, start = 2001, frequency = 8766), TRUE), period(x, hours(17532)), 1.001)
-  both <- data.frame(time = hours(87660), a = autoregression(87660, 0.97), b = autoregression(87660, 0.97))
+  period <- function(x, time, ...) {
+    period_of(silently(fit_margin(x, time = time, gap = "48 hours", ...)), 2.5)
+  }
+  expect_within_factor(
+    period(rep(x, each = 2), rep(hours(17532), each = 2) + c(600, 1200)), period(x, hours(17532)),
+    1.2
+  )
+  expect_within_factor(
+    period(replace(x, runif(17532) < 0.3, NA), hours(17532)), period(x, hours(17532)), 1.25
+  )
+  expect_within_factor(
+    period(ts(x, start = 2001, frequency = 8766), TRUE), period(x, hours(17532)), 1.001
+  )
+  both <- data.frame(
+    time = hours(87660), a = autoregression(87660, 0.97), b = autoregression(87660, 0.97)
+  )
   both$b[1:87660 %% 6 != 0] <- NA
-  period <- function(x, ...) period_of(silently(joint_tail(x, time = "time", gap = "48 hours", ...)), c(b = 3))
+  period <- function(x, ...) {
+    period_of(silently(joint_tail(x, time = "time", gap = "48 hours", ...)), c(b = 3))
+  }
   expect_within_factor(c(period(both), period(both, na = "keep")), period(na.omit(both)), 1.2)
 })
 
@@ -71,7 +89,9 @@ test_that("a level that is nearly always passed has no period", {
 test_that("ordinary spellings of time are read as base R reads them", {
   seconds <- function(x) as_seconds(as_stamps(x, "time"))
   day <- days[c(1, 60, 790, 11017, 18262)]
-  named <- paste(format(day, "%d"), month.abb[as.integer(format(day, "%m"))], format(day, "%Y"), sep = "-")
+  named <- paste(
+    format(day, "%d"), month.abb[as.integer(format(day, "%m"))], format(day, "%Y"), sep = "-"
+  )
   for (x in list(named, as.integer(format(day, "%Y%m%d")), format(day, "%Y/%m/%d"))) {
     expect_equal(seconds(x), seconds(day))
   }
@@ -80,18 +100,28 @@ test_that("ordinary spellings of time are read as base R reads them", {
     expect_equal(seconds(format(hour, form)), seconds(hour))
   }
   expect_equal(seconds(c("2001-02", "March 2001")), seconds(as.Date(c("2001-02-01", "2001-03-01"))))
-  expect_equal(seconds(c("1948-00-00", "1949-03-00")), seconds(as.Date(c("1948-07-01", "1949-03-15"))))
-  parts <- with(as.POSIXlt(hours(60)), data.frame(x = sin(1:60), year = 1900 + year, month = mon + 1, day = mday, hour))
+  expect_equal(
+    seconds(c("1948-00-00", "1949-03-00")), seconds(as.Date(c("1948-07-01", "1949-03-15")))
+  )
+  parts <- with(
+    as.POSIXlt(hours(60)),
+    data.frame(x = sin(1:60), year = 1900 + year, month = mon + 1, day = mday, hour)
+  )
   expect_equal(as.data.frame(tail_data(parts, time = names(parts)[-1]))$time, hours(60))
   expect_refused(seconds(c("2001-01-31", "2001-02-31")), "2001-02-31.* row 2")
 })
 
 test_that("climate models' calendars have whole years", {
-  expect_within_factor(years_spanned(sprintf("%d-%02d-%02d", rep(2001:2030, each = 360), rep(1:12, each = 30), 1:30)), 30, 1.1)
+  expect_within_factor(
+    years_spanned(sprintf("%d-%02d-%02d", rep(2001:2030, each = 360), rep(1:12, each = 30), 1:30)),
+    30, 1.1
+  )
   expect_match(described(format(days[format(days, "%m%d") != "0229"])), "50 years observed")
 })
 
 test_that("a gap is understood whole, or refused", {
-  for (gap in c("1 000 hours", "2 days 6 hours", "1e3", "1,5 days")) expect_refused(as_gap(gap), "`gap`")
+  for (gap in c("1 000 hours", "2 days 6 hours", "1e3", "1,5 days")) {
+    expect_refused(as_gap(gap), "`gap`")
+  }
   expect_identical(as_gap("1.5 Days"), 129600)
 })

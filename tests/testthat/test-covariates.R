@@ -35,10 +35,18 @@ test_that("contrasts and units are those of the fit", {
   set.seed(1)
   site <- sample(c("a", "b", "c"), 3000, TRUE)
   x <- data.frame(y = rexp(3000) + c(a = 0, b = 3, c = 6)[site], site)
-  fit <- withr::with_options(list(contrasts = c("contr.sum", "contr.poly")), fit_margin(x, covariates = ~site))
-  expect_within_factor(level_of(fit, 0.01, newdata = list(site = c("a", "b", "c"))), c(4.6, 7.6, 10.6), 1.1)
+  fit <- withr::with_options(
+    list(contrasts = c("contr.sum", "contr.poly")), fit_margin(x, covariates = ~site)
+  )
+  expect_within_factor(
+    level_of(fit, 0.01, newdata = list(site = c("a", "b", "c"))), c(4.6, 7.6, 10.6), 1.1
+  )
   x <- data.frame(y = trend$y, age = as.difftime(365 * (trend$year - 1990), units = "days"))
-  at <- function(n, units) level_of(fit_margin(x, covariates = ~age), 0.01, newdata = list(age = as.difftime(n, units = units)))
+  at <- function(n, units) {
+    level_of(
+      fit_margin(x, covariates = ~age), 0.01, newdata = list(age = as.difftime(n, units = units))
+    )
+  }
   expect_equal(at(7000, "days"), at(1000, "weeks"))
 })
 
@@ -66,13 +74,17 @@ test_that("the share of zeros follows the seasons", {
 test_that("a scale may be in proportion to a covariate", {
   set.seed(1)
   x <- transform(data.frame(vol = rlnorm(4000, 0, 0.5)), r = vol * rt(4000, 5))
-  expect_within_factor(level_of(fit_margin(x, covariates = ~vol), 0.01, newdata = list(vol = 4)), 4 * qt(0.99, 5), 1.2)
+  expect_within_factor(
+    level_of(fit_margin(x, covariates = ~vol), 0.01, newdata = list(vol = 4)), 4 * qt(0.99, 5), 1.2
+  )
 })
 
 test_that("a formula of the wrong shape is named, and a sector counts only its own time", {
   set.seed(1)
   from <- ifelse(runif(2e4) < 0.92, rnorm(2e4, 255, 8), runif(2e4, 0, 200))
-  x <- data.frame(from, hs = rweibull(2e4, 1.6) * ifelse(from > 215, 1.6 * exp((255 - from) / 60), 0.7))
+  x <- data.frame(
+    from, hs = rweibull(2e4, 1.6) * ifelse(from > 215, 1.6 * exp((255 - from) / 60), 0.7)
+  )
   fit <- expect_noted(fit_margin(x, covariates = ~ direction_cycle(from)), "wrong shape in `from`")
   expect_false(all(tail_check(fit)$ok))
   expect_equal(unname(direction_cycle(c(0, 90), 2)), rbind(c(1, 1, 0, 0), c(0, -1, 1, 0)))
@@ -92,12 +104,20 @@ test_that("a covariate that newdata lacks is averaged as observed", {
 
 test_that("predict(), formulas and `marginal` honour the covariates", {
   fit <- fit_margin(trend, covariates = ~year)
-  expect_equal(predict(fit, newdata = cbind(ends, y = 7))$estimate, estimate_of(fit, 7, newdata = ends))
+  expect_equal(
+    predict(fit, newdata = cbind(ends, y = 7))$estimate, estimate_of(fit, 7, newdata = ends)
+  )
   year <- 1990
   late <- list(year = 2020)
-  expect_within_factor(estimate_of(fit, ~ y > 0.1 * (year - 1990) + 4.6, newdata = late), estimate_of(fit, 7.6, newdata = late), 1.1)
+  expect_within_factor(
+    estimate_of(fit, ~ y > 0.1 * (year - 1990) + 4.6, newdata = late),
+    estimate_of(fit, 7.6, newdata = late), 1.1
+  )
   set.seed(1)
-  fit <- joint_tail(transform(data.frame(u = runif(4000)), a = rnorm(4000, 4 * u), b = rnorm(4000, 4 * u)), covariates = ~u)
+  fit <- joint_tail(
+    transform(data.frame(u = runif(4000)), a = rnorm(4000, 4 * u), b = rnorm(4000, 4 * u)),
+    covariates = ~u
+  )
   levels <- c(level_of(fit, 0.01, of = "a"), level_of(fit, 0.01, of = "b"))
   expect_within_factor(estimate_of(fit, marginal = c(0.01, 0.01)), estimate_of(fit, levels), 1.02)
 })
@@ -106,7 +126,10 @@ test_that("update() removes covariates, and brings back omitted rows", {
   bare <- quietly(update(fit_margin(trend, covariates = ~year), covariates = NULL))
   expect_identical(coef(bare), coef(quietly(fit_margin(trend$y))))
   set.seed(1)
-  x <- data.frame(when = sample(hours(2000)), a = rexp(2000), b = replace(rexp(2000), 1:900, NA), cap = runif(2000) < 0.02)
+  x <- data.frame(
+    when = sample(hours(2000)), a = rexp(2000), b = replace(rexp(2000), 1:900, NA),
+    cap = runif(2000) < 0.02
+  )
   fit <- function(...) silently(joint_tail(x, time = "when", censored = list(a = "cap"), ...))
   kept <- silently(update(fit(), na = "keep"))
   expect_identical(as.data.frame(kept$data), as.data.frame(fit(na = "keep")$data))

@@ -13,7 +13,8 @@ crossed <- function(seed, d) {
 }
 fit_crossed <- function(table, tail = "upper") {
   silently(joint_tail(
-    table, time = "when", gap = "6 hours", censored = list(X2 = "cap"), covariates = list(X1 = ~push),
+    table, time = "when", gap = "6 hours", censored = list(X2 = "cap"),
+    covariates = list(X1 = ~push),
     na = "keep", tail = tail
   ))
 }
@@ -33,12 +34,16 @@ for (d in c(2, 4)) {
 
   test_that(paste("a lower tail mirrors an upper one, with", d, "columns"), {
     mirror <- fit_crossed(transform(table, X2 = -X2)[sample(4000), ], c(X2 = "lower"))
-    expect_equal(figures(tail_prob(mirror, c(X1 = 4, X2 = -3))), figures(tail_prob(fit, c(X1 = 4, X2 = 3))))
+    expect_equal(
+      figures(tail_prob(mirror, c(X1 = 4, X2 = -3))), figures(tail_prob(fit, c(X1 = 4, X2 = 3)))
+    )
     for (ask in list(
       \(fit) tail_quantile(fit, period = 5, of = "X2"), \(fit) tail_mean(fit, "X2", p = 0.001),
       \(fit) tail_mean(fit, "X2", given = c(X1 = 4), newdata = list(push = 1))
     )) {
-      expect_equal(figures(quietly(ask(mirror))), -figures(quietly(ask(fit)))[c(1, 3, 2)], tolerance = 1e-6)
+      expect_equal(
+        figures(quietly(ask(mirror))), -figures(quietly(ask(fit)))[c(1, 3, 2)], tolerance = 1e-6
+      )
     }
   })
 

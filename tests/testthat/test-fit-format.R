@@ -13,7 +13,10 @@ for (format in 1:2) {
       # Answers are now held to the record, and margins that are fitted when asked have shapes off
       # the grid. Both move an answer by a few percent.
       moved <- format == 2 && fit$fitter != "fit_margin"
-      expect_near(estimate_of(fit, case$at) / case$estimate, 1, if (mended) 0.25 else if (moved) 0.05 else 1e-6)
+      expect_near(
+        estimate_of(fit, case$at) / case$estimate, 1,
+        if (mended) 0.25 else if (moved) 0.05 else 1e-6
+      )
       expect_output(print(quietly(summary(fit))), "observations")
       expect_gt(length(text_drawn(plot(fit))), 0)
       answer <- quietly(tail_prob(fit, case$at))

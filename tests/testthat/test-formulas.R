@@ -1,5 +1,5 @@
-# Under seed 1, the four largest X all have a Y far below its due. An answer that holds to the record
-# then departs from the normal law that these tests compare it with.
+# Under seed 1, the four largest X all have a Y far below its due. An answer that holds to the
+# record then departs from the normal law that these tests compare it with.
 x <- draw(3000, "gaussian", 0.6, seed = 2)
 fit <- joint_tail(x)
 

@@ -16,7 +16,9 @@ test_that("contours are convex and nested, and reach the columns' own levels", {
   for (table in vertices) {
     steps <- diff(as.matrix(table[c(1:72, 1:2), 2:3]))
     expect_gt(min(steps[-73, 1] * steps[-1, 2] - steps[-73, 2] * steps[-1, 1]), -1e-9)
-    expect_equal(range(table$Y), level_of(fit, c(1 - table$p[1], table$p[1]), of = "Y"), tolerance = 1e-4)
+    expect_equal(
+      range(table$Y), level_of(fit, c(1 - table$p[1], table$p[1]), of = "Y"), tolerance = 1e-4
+    )
   }
   with(contours$tangents, {
     expect_true(all(level[contour == 2] > level[contour == 1], lower <= level, level <= upper))
@@ -24,8 +26,9 @@ test_that("contours are convex and nested, and reach the columns' own levels", {
 })
 
 test_that("the nearest convex set is the one worked by hand", {
-  # The first of eight tangents passes the corner of its neighbours, at sqrt(2), by 2 - sqrt(2). With
-  # equal spreads it gives up half of that, and each neighbour moves out by that half over sqrt(2).
+  # The first of eight tangents passes the corner of its neighbours, at sqrt(2), by 2 - sqrt(2).
+  # With equal spreads it gives up half of that, and each neighbour moves out by that half over
+  # sqrt(2).
   half <- (2 - sqrt(2)) / 2
   expect_equal(
     cpp_nearest_convex(pi * 0:7 / 4, c(2, rep(1, 7)), rep(1, 8)),
@@ -35,9 +38,14 @@ test_that("the nearest convex set is the one worked by hand", {
 })
 
 test_that("units, tails and other columns do not change a contour", {
-  other <- joint_tail(data.frame(Z = sin(1:2e4), X = 1000 * x[, 1], Y = x[, 2]), tail = c(Y = "lower")) |> quietly()
+  other <- joint_tail(
+    data.frame(Z = sin(1:2e4), X = 1000 * x[, 1], Y = x[, 2]), tail = c(Y = "lower")
+  ) |> quietly()
   table <- as.data.frame(return_contour(other, 1e-4, columns = c("X", "Y"), level = NULL))
-  expect_equal(c(range(table$X) / 1000, range(table$Y)), c(range(vertices[[2]]$X), range(vertices[[2]]$Y)), tolerance = 1e-3)
+  expect_equal(
+    c(range(table$X) / 1000, range(table$Y)), c(range(vertices[[2]]$X), range(vertices[[2]]$Y)),
+    tolerance = 1e-3
+  )
   expect_refused(return_contour(other, 1e-4), "Choose a pair")
   expect_refused(return_contour(fit, 0.4), "below 0.25")
   expect_refused(return_contour(fit_pot(x), 0.01), "joint_tail")
@@ -46,9 +54,13 @@ test_that("units, tails and other columns do not change a contour", {
 test_that("periods count storms, in new rows too, and bounds hold", {
   set.seed(1)
   sea <- function(n, from) {
-    data.frame(when = hours(n, from), hs = exp(autoregression(n, 0.95) / 2), tz = 7 + autoregression(n, 0.95))
+    data.frame(
+      when = hours(n, from), hs = exp(autoregression(n, 0.95) / 2), tz = 7 + autoregression(n, 0.95)
+    )
   }
-  fit <- quietly(joint_tail(sea(5e4, 0), time = "when", tail = "both", bounds = list(hs = c(0, Inf))))
+  fit <- quietly(
+    joint_tail(sea(5e4, 0), time = "when", tail = "both", bounds = list(hs = c(0, Inf)))
+  )
   contour <- return_contour(fit, period = c(0.5, 1000))
   expect_gte(min(as.data.frame(contour)$hs_upper), 0)
   check <- tail_check(contour, sea(2e5, 1e5))
@@ -62,7 +74,9 @@ test_that("periods count storms, in new rows too, and bounds hold", {
 test_that("a contour follows `newdata`, and ends at a pile", {
   set.seed(1)
   x <- data.frame(rise = runif(3000), rain = pmax(rnorm(3000), 0))
-  fit <- quietly(joint_tail(transform(x, level = rnorm(3000) + rise), covariates = list(level = ~ offset(rise))))
+  fit <- quietly(
+    joint_tail(transform(x, level = rnorm(3000) + rise), covariates = list(level = ~ offset(rise)))
+  )
   at <- function(rise) as.data.frame(return_contour(fit, 1e-3, newdata = list(rise = rise)))
   expect_equal(at(2)$level, at(0)$level + 2, tolerance = 1e-3)
   expect_near(min(at(0)$rain), 0, 1e-4)
@@ -70,7 +84,9 @@ test_that("a contour follows `newdata`, and ends at a pile", {
 
 test_that("a linear response is worst where its own tangent touches", {
   point <- design_point(contours, of = ~ X + Y)
-  expect_equal(point$estimate, sapply(vertices, \(table) max(table$X + table$Y)), ignore_attr = TRUE)
+  expect_equal(
+    point$estimate, sapply(vertices, \(table) max(table$X + table$Y)), ignore_attr = TRUE
+  )
   expect_true(covers(point, sqrt(3.2) * qnorm(1 - c(1e-2, 1e-4))))
   skip_if_not_installed("ggplot2")
   expect_true("Return contours" %in% text_drawn(print(ggplot2::autoplot(contours))))

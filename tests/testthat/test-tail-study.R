@@ -78,7 +78,9 @@ test_that("R_FUTURE_PLAN is honoured, and a fork after threads does not hang", {
   # The parent's OpenMP threads come from another package, and the child loads this one.
   skip_if_not_installed("data.table")
   code <- "data.table::setDTthreads(2); x <- data.table::fsort(runif(2e5));
-    options(jointtail.threads = 2); f <- function(i) nobs(jointtail::fit_stdf(jointtail::loss_alae));
+    options(jointtail.threads = 2); f <- function(i) nobs(
+      jointtail::fit_stdf(jointtail::loss_alae)
+    );
     cat(unlist(parallel::mclapply(1:2, f, mc.cores = 2)))"
   expect_identical(in_new_r(code, attach = ""), "1500 1500")
 })

@@ -1,10 +1,14 @@
 # Evenly spread sizes leave a fit no doubt.
-known <- function(quantile, n = 5e4) quietly(fit_margin(withr::with_seed(1, sample(quantile(ppoints(n))))))
+known <- function(quantile, n = 5e4) {
+  quietly(fit_margin(withr::with_seed(1, sample(quantile(ppoints(n))))))
+}
 exponential <- known(qexp)
 
 claims <- function(counts, first = 2001) {
   year <- rep(first - 1 + seq_along(counts), counts)
-  data.frame(when = year + runif(length(year)), year, a = rlnorm(length(year)), b = rexp(length(year)))
+  data.frame(
+    when = year + runif(length(year)), year, a = rlnorm(length(year)), b = rexp(length(year))
+  )
 }
 
 test_that("totals and maxima of exponential claims have their exact laws", {
@@ -12,7 +16,10 @@ test_that("totals and maxima of exponential claims have their exact laws", {
     years <- tail_years(exponential, total = ~ sum(X), largest = ~ max(X), per_year = rate)
     p <- c(0.2, 0.01, 0.001)
     counts <- seq(max(1, round(rate - 9 * sqrt(rate))), rate + 9 * sqrt(rate) + 20)
-    exact <- sapply(level_of(years, p, of = "total"), \(x) sum(dpois(counts, rate) * pgamma(x, counts, lower.tail = FALSE)))
+    exact <- sapply(
+      level_of(years, p, of = "total"),
+      \(x) sum(dpois(counts, rate) * pgamma(x, counts, lower.tail = FALSE))
+    )
     # With 50,000 claims, a mean that is out by 0.1% moves a probability by half.
     expect_within_factor(exact, p, if (rate > 100) 2 else 1.2)
     expect_within_factor(tail_mean(years, "total")$estimate, rate, 1.02)
@@ -60,9 +67,15 @@ test_that("lines add up, layers cost what their events do, and the record's year
 
 test_that("counts vary as the record's do, and the rate is in doubt", {
   set.seed(1)
-  count_of <- function(counts, ...) tail_years(silently(fit_margin(claims(counts), columns = "b", time = "when")), n = ~ sum(b > -1), ...)
+  count_of <- function(counts, ...) {
+    tail_years(
+      silently(fit_margin(claims(counts), columns = "b", time = "when")), n = ~ sum(b > -1), ...
+    )
+  }
   varied <- count_of(rnbinom(30, 5, mu = 100))
-  expect_within_factor(sd(simulate(varied, 1e4, 1, parameters = "central")$n), sqrt(100 + 100^2 / 5), 1.3)
+  expect_within_factor(
+    sd(simulate(varied, 1e4, 1, parameters = "central")$n), sqrt(100 + 100^2 / 5), 1.3
+  )
   # Five hundred events give the rate a standard error of 4.5%.
   mean <- tail_mean(count_of(rep(50, 10)), "n")
   expect_between(mean$upper / mean$lower, exp(3.3 * 0.045), exp(5 * 0.045))
@@ -81,7 +94,9 @@ test_that("a design life follows its path, and a maximum counts episodes", {
   expect_within_factor(estimate_of(life, 10), -expm1(-sum(1 / periods)), 1.15)
   expect_true(covers(tail_prob(life, 10), -expm1(-sum(73 * exp(path$rise - 10)))))
   expect_refused(tail_years(fit, total = ~ sum(level)), "tail_events")
-  expect_refused(tail_years(fit, peak = ~ max(level), years = 50, newdata = path), "each of the 50 years")
+  expect_refused(
+    tail_years(fit, peak = ~ max(level), years = 50, newdata = path), "each of the 50 years"
+  )
 })
 
 test_that("a mean that may be infinite says so, and bad requests are refused", {
@@ -99,12 +114,17 @@ test_that("covariates of time move the rate, and a drifting one is noted", {
   set.seed(1)
   counts <- round(50 * 1.12^(0:19))
   x <- claims(counts)
-  suppressMessages(expect_noted(fit_margin(x, columns = "b", time = "when"), "rate of events drifts"))
+  suppressMessages(
+    expect_noted(fit_margin(x, columns = "b", time = "when"), "rate of events drifts")
+  )
   fit <- silently(fit_margin(x, columns = "b", time = "when", covariates = ~year))
   ends <- list(year = c(2001, 2020))
   rates <- 1 / (period_of(fit, 3, newdata = ends) * estimate_of(fit, 3, newdata = ends))
   expect_within_factor(rates, counts[c(1, 20)], 1.1)
-  expect_equal(period_of(fit, level_of(fit, period = 5, newdata = ends)[2], newdata = ends)[2], 5, tolerance = 0.01)
+  expect_equal(
+    period_of(fit, level_of(fit, period = 5, newdata = ends)[2], newdata = ends)[2], 5,
+    tolerance = 0.01
+  )
   next_year <- tail_years(fit, total = ~ sum(b), newdata = list(year = 2021))
   expect_within_factor(quietly(tail_mean(next_year))$estimate, 50 * 1.12^20, 1.1)
 })

@@ -31,9 +31,13 @@ test_that("without times it is Lynden-Bell's estimate", {
   copies <- self_consistent(passing_sums(cbind(2:4), cbind(c(1, 1, 2.5))), 3)
   expect_equal(copies / sum(copies), c(1 / 2, 1 / 4, 1 / 4), tolerance = 1e-6)
   set.seed(1)
-  x <- data.frame(a = rexp(6000), b = rexp(6000), low_a = sample(0:2, 6000, TRUE), low_b = sample(0:1, 6000, TRUE))
+  x <- data.frame(
+    a = rexp(6000), b = rexp(6000), low_a = sample(0:2, 6000, TRUE), low_b = sample(0:1, 6000, TRUE)
+  )
   fit <- joint_tail(x[x$a > x$low_a & x$b > x$low_b, ], truncated = list(a = "low_a", b = "low_b"))
-  expect_within_factor(estimate_of(fit, rbind(c(1, 0), c(3, 0), c(1.5, 1.5))), exp(-c(1, 3, 3)), 1.25)
+  expect_within_factor(
+    estimate_of(fit, rbind(c(1, 0), c(3, 0), c(1.5, 1.5))), exp(-c(1, 3, 3)), 1.25
+  )
 })
 
 test_that("historical floods count with the years that had none", {
@@ -50,20 +54,26 @@ test_that("historical floods count with the years that had none", {
 
 test_that("a smallest value that jumps is noted, and what cannot be honoured is refused", {
   suppressMessages({
-    expect_noted(fit_margin(reported[1:2], time = "when"), "below 5[.0-9]* up to 20(09|10).*`truncated`")
+    expect_noted(
+      fit_margin(reported[1:2], time = "when"), "below 5[.0-9]* up to 20(09|10).*`truncated`"
+    )
     expect_length(fit_margin(events[1:2], time = "when")$notes, 0)
   })
   expect_refused(fit_margin(events$x, truncated = events$mark), "falls short")
   expect_refused(fit_margin(reported$x, truncated = 1:2), "a number for each")
   expect_refused(fit_margin(reported$x, k = 100, truncated = reported$mark), "cannot honour")
   expect_refused(fit_eta(reported[2:4], truncated = list(x = "mark")), "cannot honour")
-  expect_refused(joint_tail(reported, covariates = ~when, truncated = list(x = "mark")), "together with")
+  expect_refused(
+    joint_tail(reported, covariates = ~when, truncated = list(x = "mark")), "together with"
+  )
 })
 
 test_that("yearly maxima use an extreme-value law of all the years, where it fits", {
   law <- function(p) 3.87 + 2 * (1 - (-log(p))^0.1)
   set.seed(1)
-  errors <- replicate(100, level_of(quietly(fit_margin(law(runif(65)), time = 1951:2015)), period = 100) - law(0.99))
+  errors <- replicate(
+    100, level_of(quietly(fit_margin(law(runif(65)), time = 1951:2015)), period = 100) - law(0.99)
+  )
   expect_lt(sqrt(mean(errors^2)), 0.135)
   x <- law(ppoints(400))[sample(400)]
   fit <- fit_margin(x, time = 1601:2000)
@@ -75,5 +85,8 @@ test_that("yearly maxima use an extreme-value law of all the years, where it fit
   pair <- quietly(joint_tail(friendly(25), time = 1991:2015))
   expect_between(period_of(pair, c(3, 3)), 5, 500)
   # The largest of twenty years passes a level unless each of them stays below it.
-  expect_within_factor(estimate_of(tail_years(fit, peak = ~ max(X), years = 20), 4.5), 1 - (1 - estimate_of(fit, 4.5))^20, 1.05)
+  expect_within_factor(
+    estimate_of(tail_years(fit, peak = ~ max(X), years = 20), 4.5),
+    1 - (1 - estimate_of(fit, 4.5))^20, 1.05
+  )
 })

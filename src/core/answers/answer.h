@@ -7,7 +7,7 @@ namespace jointtail {
 
 struct Answer {
   Interval probability;
-  double joint;     // the estimate before it is divided by that of the condition
+  double joint;  // the estimate before it is divided by that of the condition
   double observed;  // the record's own share
   Duration duration;
 };

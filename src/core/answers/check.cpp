@@ -8,7 +8,8 @@
 namespace jointtail {
 namespace {
 
-// The distribution function at 0, 1, ..., up to `last` and past the 97.5% point.
+// The distribution function at 0, 1, ..., up to `last` and past the 97.5%
+// point.
 Vector negative_binomial(double mean, double variance, double last) {
   mean = std::max(mean, 1e-12);
   const double excess = std::max(variance / mean - 1, 1e-8);
@@ -18,7 +19,8 @@ Vector negative_binomial(double mean, double variance, double last) {
   Vector reached{std::exp(log_chance)};
   // A count in the millions is far outside any range worth knowing.
   constexpr double kFurthest = 2e7;
-  for (double k = 0; (k < last || reached.back() < 0.975) && k < kFurthest; ++k) {
+  for (double k = 0; (k < last || reached.back() < 0.975) && k < kFurthest;
+       ++k) {
     log_chance += std::log((k + size) / (k + 1)) + log_odds;
     reached.push_back(reached.back() + std::exp(log_chance));
   }
@@ -26,7 +28,8 @@ Vector negative_binomial(double mean, double variance, double last) {
 }
 
 double up_to(const Vector& law, double count) {
-  return count < 0 ? 0 : law[std::min(static_cast<Index>(count), length(law) - 1)];
+  return count < 0 ? 0
+                   : law[std::min(static_cast<Index>(count), length(law) - 1)];
 }
 
 }  // namespace
@@ -43,9 +46,10 @@ Verdict judge(const Count& count, Index counts) {
     // Many rows may be missing for want of a few clusters, whose number is
     // Poisson.
     const double clusters = count.observed / count.cluster;
-    tail = std::max(tail, up_to(negative_binomial(count.expected / count.cluster,
-                                                  0, clusters),
-                                clusters));
+    tail = std::max(
+        tail,
+        up_to(negative_binomial(count.expected / count.cluster, 0, clusters),
+              clusters));
   }
   const double p_value = std::min(2 * tail, 1.0);
   const double ratio = (count.observed + 0.5) / (count.expected + 0.5);

@@ -55,14 +55,16 @@ Curve::Curve(const Source& source, double level, Reach reach) {
   std::vector<Rung> ladder;
   if (source.laddered) {
     const Vector rungs = source.scores.rungs(-kInf);
-    const std::vector<Vector> above = tally(sampled.central, source.sign, rungs);
+    const std::vector<Vector> above =
+        tally(sampled.central, source.sign, rungs);
     for (Index i = 0; i < length(rungs); ++i)
       ladder.push_back({rungs[i], midmean(above[i])});
   }
   hold_.emplace(source.scores, ladder, source.witness);
   levels_ = {level};
   if (reach == Reach::kUpward) choose_levels(source, level);
-  const std::vector<Vector> central = tally(sampled.central, source.sign, levels_);
+  const std::vector<Vector> central =
+      tally(sampled.central, source.sign, levels_);
   const std::vector<Vector> drawn = tally(sampled.drawn, source.sign, levels_);
   for (Index g = 0; g < length(levels_); ++g) {
     Values model{midmean(central[g]), drawn[g]};

@@ -55,8 +55,8 @@ void Durations::climb(const Scores& scores) {
   }
   const double n = real(scores.size());
   for (double depth = n / 2; depth >= 1; depth /= std::sqrt(2.0)) {
-    const double level = std::max(
-        scores.column().top(std::lround(depth) - 1), std::nextafter(kNever, 0));
+    const double level = std::max(scores.column().top(std::lround(depth) - 1),
+                                  std::nextafter(kNever, 0));
     kept.erase(std::remove_if(kept.begin(), kept.end(),
                               [&](Index row) { return values[row] < level; }),
                kept.end());
@@ -93,9 +93,9 @@ void Durations::extrapolate() {
   Vector weights(ladder_.size(), 0.0);
   double passed = 0;
   for (Index i = length(ladder_) - 1; i >= 0; --i) {
-    const double enough = std::max(
-        passed,
-        ramp(apart(ladder_[i]) * ladder_[i].episodes, 0.6 * wanted, 1.2 * wanted));
+    const double enough =
+        std::max(passed, ramp(apart(ladder_[i]) * ladder_[i].episodes,
+                              0.6 * wanted, 1.2 * wanted));
     weights[i] = enough - passed;
     passed = enough;
   }
@@ -143,18 +143,18 @@ Duration Durations::at(double p) const {
   // The line takes over from the record's own durations over a short stretch.
   constexpr double kHandover = 0.15;
   const double line = ramp(x, middle_ - kHandover, middle_);
-  const double joined = -std::log1p(-std::min(
-      between(from.filled, to.filled) *
-          std::min(p / std::exp(-std::exp(to.rarity)), 1.0),
-      0.5));
-  const double logs = std::max(
-      (1 - line) * between(from.log_rows(), to.log_rows()) +
-          line * (height_ + joined - power_ * (x - middle_)),
-      0.0);
-  const double variance =
-      (1 - line) * between(from.unevenness / from.episodes,
-                           to.unevenness / to.episodes) +
-      line * height_variance_ + square(beyond) * power_variance_;
+  const double joined = -std::log1p(
+      -std::min(between(from.filled, to.filled) *
+                    std::min(p / std::exp(-std::exp(to.rarity)), 1.0),
+                0.5));
+  const double logs =
+      std::max((1 - line) * between(from.log_rows(), to.log_rows()) +
+                   line * (height_ + joined - power_ * (x - middle_)),
+               0.0);
+  const double variance = (1 - line) * between(from.unevenness / from.episodes,
+                                               to.unevenness / to.episodes) +
+                          line * height_variance_ +
+                          square(beyond) * power_variance_;
   // No episode is shorter than a row, which bounds the doubt about short ones.
   return {thinning_ * std::exp(logs),
           std::min(std::sqrt(variance), logs + std::max(height_, 0.0) / 2)};
@@ -169,9 +169,10 @@ double Durations::probability(double rate) const {
 Interval episode_rate(Interval probability, Duration duration,
                       double confidence) {
   const double estimate = probability.estimate;
-  const double extra = std::isnan(confidence)
-                           ? 0
-                           : normal_quantile((1 - confidence) / 2) * duration.error;
+  const double extra =
+      std::isnan(confidence)
+          ? 0
+          : normal_quantile((1 - confidence) / 2) * duration.error;
   const auto moved = [&](double end, double side) {
     if (!(estimate > 0 && end > 0)) return end / duration.rows;
     const double own = std::abs(std::log(end / estimate));

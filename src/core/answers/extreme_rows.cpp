@@ -90,7 +90,8 @@ ExtremeRows::ExtremeRows(const Inquiry& inquiry, const Scores& scores,
   const auto wanted = static_cast<Index>(
       std::min(kShapeRows * inflation_, real(scores.size()) / 4));
   // A slab of scores borrows rows from either side of it.
-  const Index first = std::max<Index>(above - std::max<Index>(wanted - count, 0) / 2, 0);
+  const Index first =
+      std::max<Index>(above - std::max<Index>(wanted - count, 0) / 2, 0);
   Index end = std::min(first + std::max(wanted, count), scores.admitted());
   movable_ = end - first >= 10 && column.top(first) < kAlways &&
              column.top(first) > column.top(end - 1);
@@ -111,13 +112,15 @@ ExtremeRows::ExtremeRows(const Inquiry& inquiry, const Scores& scores,
     middles_.push_back(inquiry.record.middle(j));
     const Column own(sample, j);
     const double least = own.top(own.size() - 1);
-    piles_.push_back(own.size() - own.varying() > own.size() / 50 + 1 ? least : kNaN);
+    piles_.push_back(own.size() - own.varying() > own.size() / 50 + 1 ? least
+                                                                      : kNaN);
     const Effect& effect = inquiry.posterior.side(j).effect;
     limits_.emplace_back();
     limits_.back().whole = effect.whole;
     // A column that never crosses zero is not moved across it.
     limits_.back().lowest = std::max(effect.lowest, least >= 0 ? 0 : -kInf);
-    limits_.back().highest = std::min(effect.highest, own.top(0) <= 0 ? 0 : kInf);
+    limits_.back().highest =
+        std::min(effect.highest, own.top(0) <= 0 ? 0 : kInf);
   }
   movable_ = movable_ && size() >= 10;
   if (!movable_) return;
@@ -151,8 +154,9 @@ void ExtremeRows::choose_form() {
     best = std::max(best, own);
   }
   power_ = chosen;
-  if (power_ < 0.75 || !std::all_of(limits_.begin(), limits_.end(),
-                                    [](const Effect& e) { return e.lowest >= 0; }))
+  if (power_ < 0.75 ||
+      !std::all_of(limits_.begin(), limits_.end(),
+                   [](const Effect& e) { return e.lowest >= 0; }))
     return;
   // Positive columns grow in proportion if their shares of the total do not
   // change with the score.
@@ -167,7 +171,8 @@ void ExtremeRows::choose_form() {
   for (Index c = 0; c < dim; ++c) {
     const Line line = fit_line(
         logs, [&](Index i) { return value(i, c) / totals[i]; }, even);
-    if (line.variance > 0) squares += square(line.slope) * line.lever / line.variance;
+    if (line.variance > 0)
+      squares += square(line.slope) * line.lever / line.variance;
   }
   radial_ = squares / inflation_ < real(dim) + 4 * std::sqrt(2 * real(dim));
 }
@@ -182,7 +187,8 @@ ExtremeRows::Trend ExtremeRows::trend(const Vector& weights) const {
     own[i] *= std::exp(-2 * power_ * log_distance);
     logs += log_distance;
   }
-  const Line mean = fit_line(scores_, [&](Index i) { return scores_[i]; }, own);
+  const Line mean = fit_line(
+      scores_, [&](Index i) { return scores_[i]; }, own);
   const double distance = mean.mean_x - origin_;
   // The rows span few scores, so their slope is drawn toward that of the chord
   // from the middle of the record.
@@ -190,14 +196,15 @@ ExtremeRows::Trend ExtremeRows::trend(const Vector& weights) const {
       1 / (1 + inflation_ * std::pow(distance, 2 - 2 * power_) /
                    (square(kSlopeFreedom) * mean.lever));
   for (Index c = 0; c < length(limits_); ++c) {
-    const Line line =
-        fit_line(scores_, [&](Index i) { return value(i, c); }, own);
+    const Line line = fit_line(
+        scores_, [&](Index i) { return value(i, c); }, own);
     const double chord = (line.mean_y - middles_[c]) / distance;
     result.slopes.push_back(chord + own_share * (line.slope - chord));
     result.intercepts.push_back(line.mean_y - result.slopes[c] * line.mean_x);
     // A column that the score determines says nothing of the power.
     if (real(size()) * line.variance > 1e-10 * square(line.slope) * line.lever)
-      result.log_likelihood -= real(size()) / 2 * std::log(line.variance) + power_ * logs;
+      result.log_likelihood -=
+          real(size()) / 2 * std::log(line.variance) + power_ * logs;
   }
   return result;
 }
@@ -206,7 +213,8 @@ double ExtremeRows::moved(Index i, Index c, double score,
                           const Trend& trend) const {
   const double x = value(i, c);
   if (!movable_ || x == piles_[c] || score == scores_[i]) return x;
-  const double ratio = std::max((score - origin_) / (scores_[i] - origin_), 0.0);
+  const double ratio =
+      std::max((score - origin_) / (scores_[i] - origin_), 0.0);
   const auto line = [&](double s) {
     return trend.intercepts[c] + trend.slopes[c] * s;
   };
@@ -231,8 +239,8 @@ void ExtremeRows::move(Scenarios& set, const std::vector<Index>& chosen,
       set.rows[i] = static_cast<int>(rows_[chosen[i]] %
                                      length(inquiry_.formulas.context_of_row));
       for (Index c = 0; c < length(limits_); ++c) {
-        set.values[c * count + i] = moved(
-            chosen[i], c, aims[i], trends[i / set.each % length(trends)]);
+        set.values[c * count + i] =
+            moved(chosen[i], c, aims[i], trends[i / set.each % length(trends)]);
       }
     }
     inquiry_.formulas.evaluate(set);

@@ -51,7 +51,7 @@ class ExtremeRows {
   double inflation_;
   std::vector<Index> rows_;
   Vector scores_;
-  Vector values_;  // column after column
+  Vector values_;   // column after column
   double highest_;  // of the scores that the rows stand for
   bool inside_;
   bool movable_ = false;

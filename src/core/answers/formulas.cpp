@@ -111,8 +111,7 @@ Held event_probability(const Inquiry& inquiry, Caveats& caveats) {
 }
 
 std::vector<Figure> response_figures(const Inquiry& inquiry,
-                                     const Measure& measure,
-                                     Caveats& caveats) {
+                                     const Measure& measure, Caveats& caveats) {
   const Scores scores(inquiry.rows, inquiry.record.clock);
   const auto confined = [&](double value) {
     return std::clamp(value, measure.floor, measure.cap);
@@ -131,7 +130,8 @@ std::vector<Figure> response_figures(const Inquiry& inquiry,
                     inquiry.record.clock);
   std::optional<Curve> lower;
   if (both_sides)
-    lower.emplace(inquiry.source(sampled, lows, -1), -kInf, Curve::Reach::kUpward);
+    lower.emplace(inquiry.source(sampled, lows, -1), -kInf,
+                  Curve::Reach::kUpward);
   const double top = std::min(measure.cap, furthest(sampled, scores, 1));
   const double bottom = std::max(measure.floor, -furthest(sampled, lows, -1));
   const Vector noise = lattice_normals(upper.draws(), kDurationAxis);
@@ -159,8 +159,8 @@ std::vector<Figure> response_figures(const Inquiry& inquiry,
     Values values{value(kCentral), {}};
     for (Index b = 0; b < upper.draws(); ++b) values.draws.push_back(value(b));
     open_ends(values, signs, measure, caveats);
-    lost = std::min(lost, upper.record_weight(
-                              p < 1 ? upper.level(kCentral, p) : middle));
+    lost = std::min(
+        lost, upper.record_weight(p < 1 ? upper.level(kCentral, p) : middle));
     figures.push_back(
         {summarise(std::move(values), inquiry.confidence),
          inquiry.observed(
@@ -183,7 +183,8 @@ Vector infinite_means(const Inquiry& inquiry, const Scenarios& set,
   const auto fits = [&](Index i) {
     return result == 0 || set.results[0][i] > kEventLevel ? set.weights[i] : 0;
   };
-  for (Index i = 0; i < set.size(); ++i) typical = fits(i) > fits(typical) ? i : typical;
+  for (Index i = 0; i < set.size(); ++i)
+    typical = fits(i) > fits(typical) ? i : typical;
   // The paths: up each column, down each one, and up all of them.
   const Index dim = length(columns);
   const Index count = 2 * length(draws);
@@ -192,13 +193,19 @@ Vector infinite_means(const Inquiry& inquiry, const Scenarios& set,
   for (Index path = 0; path <= 2 * dim; ++path) {
     const bool down = path >= dim && path < 2 * dim;
     if (down && !inquiry.posterior.two_sided(columns[path - dim])) continue;
-    Scenarios far{draws, 2, Vector(count, 0.0), {}, std::vector<int>(count, set.rows[typical]), {}, {}};
+    Scenarios far{draws,
+                  2,
+                  Vector(count, 0.0),
+                  {},
+                  std::vector<int>(count, set.rows[typical]),
+                  {},
+                  {}};
     for (Index c = 0; c < dim; ++c) {
       for (Index i = 0; i < count; ++i) {
         const bool moved = path == 2 * dim || path % dim == c;
         far.values.push_back(
-            moved ? inquiry.posterior.far_value(columns[c], draws[i / 2], context,
-                                                kShares[i % 2], down)
+            moved ? inquiry.posterior.far_value(columns[c], draws[i / 2],
+                                                context, kShares[i % 2], down)
                   : set.values[c * set.size() + typical]);
       }
     }

@@ -62,8 +62,7 @@ Held event_probability(const Inquiry& inquiry, Caveats& caveats);
 
 // A figure for each p, or one for a mean.
 std::vector<Figure> response_figures(const Inquiry& inquiry,
-                                     const Measure& measure,
-                                     Caveats& caveats);
+                                     const Measure& measure, Caveats& caveats);
 
 // For each interval draw, 1 or -1 if the mean of a formula's `result` is
 // infinite with that sign, and otherwise 0.

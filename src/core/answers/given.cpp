@@ -21,9 +21,9 @@ Importance importance_of(double cap, const Measure* measure) {
     Scenarios met{{0}, set.size(), set.weights, {}, {}, {}, {}};
     for (Index i = 0; i < set.size(); ++i) met.weights[i] *= inside[i];
     const double mass = sum(met.weights);
-    const double p = measure->p.empty()
-                         ? 0.5
-                         : *std::min_element(measure->p.begin(), measure->p.end());
+    const double p = measure->p.empty() ? 0.5
+                                        : *std::min_element(measure->p.begin(),
+                                                            measure->p.end());
     Vector total = inside;
     for (Index r = 1; r < length(set.results) && mass > 0; ++r) {
       const double level = pooled_levels(met, set.results[r], {p * mass})[0];
@@ -31,19 +31,22 @@ Importance importance_of(double cap, const Measure* measure) {
       double own = 1e-300;
       for (Index i = 0; i < set.size(); ++i) {
         const double excess = set.results[r][i] - level;
-        part[i] = measure->kind == Kind::kLevel  ? static_cast<double>(excess >= 0)
+        part[i] = measure->kind == Kind::kLevel
+                      ? static_cast<double>(excess >= 0)
                   : measure->kind == Kind::kMean ? std::abs(excess)
-                                                   : std::max(excess, 0.0);
+                                                 : std::max(excess, 0.0);
         own += met.weights[i] * part[i];
       }
       for (Index i = 0; i < set.size(); ++i)
-        total[i] += inside[i] * part[i] * mass / own / real(length(set.results) - 1);
+        total[i] +=
+            inside[i] * part[i] * mass / own / real(length(set.results) - 1);
     }
     return total;
   };
 }
 
-// For each p, each draw's figure; a draw that never meets the condition has none.
+// For each p, each draw's figure; a draw that never meets the condition has
+// none.
 std::vector<Vector> by_draw(const Scenarios& set, Index result,
                             const Measure& measure) {
   std::vector<Vector> table(std::max<Index>(length(measure.p), 1));
@@ -59,7 +62,8 @@ std::vector<Vector> by_draw(const Scenarios& set, Index result,
 
 double middle_of(const Vector& values, Kind kind) {
   if (values.empty()) return kNaN;
-  return kind == Kind::kMean ? sum(values) / real(length(values)) : midmean(values);
+  return kind == Kind::kMean ? sum(values) / real(length(values))
+                             : midmean(values);
 }
 
 }  // namespace
@@ -71,7 +75,8 @@ Given::Given(const Inquiry& inquiry, double cap, const Measure* measure,
       scores_(inquiry.rows, inquiry.record.clock),
       sampler_(inquiry.posterior, inquiry.formulas, inquiry.runtime),
       sampled_(inquiry.sample(sampler_, importance_of(cap, measure), caveats)),
-      curve_(inquiry.source(sampled_, scores_), kEventLevel, Curve::Reach::kUpward),
+      curve_(inquiry.source(sampled_, scores_), kEventLevel,
+             Curve::Reach::kUpward),
       rows_(inquiry, scores_, kEventLevel, cap) {
   weigh(sampled_.central, true);
   weigh(sampled_.drawn, true);
@@ -91,7 +96,8 @@ Given::Given(const Inquiry& inquiry, double cap, const Measure* measure,
     const double chance = rows_.chance_of_shape(
         milder.draw(inquiry.posterior.central_draws(), 2 * kSteeringScenarios,
                     Margins::kMiddle, Seed{}));
-    shape = ramp(std::log(chance), std::log(kShapeDoubted), std::log(kShapeRejected));
+    shape = ramp(std::log(chance), std::log(kShapeDoubted),
+                 std::log(kShapeRejected));
   }
   const double plenty = curve_.hold().count_weight(kEventLevel) -
                         (cap < kInf ? curve_.hold().count_weight(cap) : 0);
@@ -111,7 +117,8 @@ void Given::weigh(Scenarios& set, bool corrected) const {
     const double score = set.results[0][i];
     set.weights[i] *= static_cast<double>(meets(score));
     if (corrected && set.weights[i] > 0 && whole > 0)
-      set.weights[i] *= std::min(curve_.correction(score) / whole, kLargestGain);
+      set.weights[i] *=
+          std::min(curve_.correction(score) / whole, kLargestGain);
   }
 }
 
@@ -132,9 +139,10 @@ Scenarios Given::central_rows() const {
   Vector targets;
   for (Index i = 0; i < rows * copies; ++i) {
     chosen.push_back(i / copies);
-    targets.push_back(rows_.stays(i / copies)
-                          ? rows_.scores()[i / copies]
-                          : target(kCentral, (real(i) + 0.5) / real(rows * copies)));
+    targets.push_back(
+        rows_.stays(i / copies)
+            ? rows_.scores()[i / copies]
+            : target(kCentral, (real(i) + 0.5) / real(rows * copies)));
   }
   Scenarios set{{0}, rows * copies, Vector(rows * copies, 1.0), {}, {}, {}, {}};
   rows_.move(set, chosen, targets, {rows_.trend(Vector(rows, 1.0))});
@@ -150,7 +158,10 @@ Scenarios Given::drawn_rows() const {
   const Index each = std::min(rows, kMostRows);
   const Index block = inquiry_.record.clock.block;
   const double spread =
-      rows > each ? std::min(std::sqrt(scores_.inflation() * real(each) / real(rows)), 1.0) : 1;
+      rows > each
+          ? std::min(std::sqrt(scores_.inflation() * real(each) / real(rows)),
+                     1.0)
+          : 1;
   Scenarios set{sampled_.drawn.draws, each, {}, {}, {}, {}, {}};
   std::vector<Index> chosen;
   Vector targets;
@@ -162,9 +173,10 @@ Scenarios Given::drawn_rows() const {
       Random random(static_cast<Seed>(b), rows_.row(own) / block);
       weights[own] = 1 + spread * (random.exponential() - 1);
       chosen.push_back(own);
-      targets.push_back(rows_.stays(own)
-                            ? rows_.scores()[own]
-                            : target(b, (real(i) + random.uniform()) / real(each)));
+      targets.push_back(
+          rows_.stays(own)
+              ? rows_.scores()[own]
+              : target(b, (real(i) + random.uniform()) / real(each)));
       set.weights.push_back(weights[own]);
     }
     trends.push_back(rows_.trend(weights));
@@ -178,8 +190,9 @@ std::vector<Figure> Given::figures(const Measure& measure,
                                    const std::vector<Vector>& observed,
                                    Caveats& caveats) const {
   const bool uses_rows = row_weight_ > 0;
-  const Sampled rows{uses_rows ? central_rows() : Scenarios{},
-                     uses_rows && inquiry_.wants_draws() ? drawn_rows() : Scenarios{}};
+  const Sampled rows{
+      uses_rows ? central_rows() : Scenarios{},
+      uses_rows && inquiry_.wants_draws() ? drawn_rows() : Scenarios{}};
   Vector inside = scores_.values();
   for (double& score : inside) score = static_cast<double>(meets(score));
   const auto mix = [&](double model, double own) {
@@ -204,10 +217,12 @@ std::vector<Figure> Given::figures(const Measure& measure,
       // together. The rows' are centred on the figure from all of them.
       Vector a = model_draws[i];
       Vector b = own_draws[i];
-      const double shift = rows.drawn.each < rows_.size() ? centre - quantile(b, 0.5) : 0;
+      const double shift =
+          rows.drawn.each < rows_.size() ? centre - quantile(b, 0.5) : 0;
       for (Index draw = 0; draw < curve_.draws(); ++draw) {
         const double place = (real(draw) + 0.5) / real(curve_.draws());
-        values.draws.push_back(mix(quantile(a, place), quantile(b, place) + shift));
+        values.draws.push_back(
+            mix(quantile(a, place), quantile(b, place) + shift));
       }
       Vector ordered = signs;
       std::sort(ordered.begin(), ordered.end());

@@ -30,7 +30,9 @@ class Given {
   Vector scenarios(Index count, Margins margins, Seed seed) const;
 
  private:
-  bool meets(double score) const { return score > kEventLevel && score <= cap_; }
+  bool meets(double score) const {
+    return score > kEventLevel && score <= cap_;
+  }
   void weigh(Scenarios& set, bool corrected) const;
   double target(Index draw, double place) const;
   Scenarios central_rows() const;

@@ -49,7 +49,8 @@ Scenarios Given::from_rows(Index count, Margins margins, Random& random) const {
     const double place = random.uniform();
     chosen.push_back(static_cast<Index>(place * real(rows_.size())));
     targets.push_back(target(
-        margins == Margins::kMiddle ? kCentral : random.below(curve_.draws()), place));
+        margins == Margins::kMiddle ? kCentral : random.below(curve_.draws()),
+        place));
   }
   Scenarios set{{0}, made, Vector(made, 1.0), {}, {}, {}, {}};
   rows_.move(set, chosen, targets, {rows_.trend(Vector(rows_.size(), 1.0))});
@@ -64,7 +65,8 @@ Scenarios Given::from_rows(Index count, Margins margins, Random& random) const {
 }
 
 // Each draw has the same share, whatever probability it gives the condition.
-Scenarios Given::from_model(Index count, Margins margins, Random& random) const {
+Scenarios Given::from_model(Index count, Margins margins,
+                            Random& random) const {
   const Posterior& posterior = inquiry_.posterior;
   std::vector<Index> draws = interval_draws(posterior);
   if (margins == Margins::kMiddle) {
@@ -72,11 +74,13 @@ Scenarios Given::from_model(Index count, Margins margins, Random& random) const 
     draws.assign(central.begin() + length(central) / 4,
                  central.end() - length(central) / 4);
   }
-  const Index each = std::clamp<Index>(count / 2, 40000, 200000) / length(draws);
-  Scenarios set = sampler_.draw(draws, each, margins,
-                                static_cast<Seed>(random.below(Index{1} << 40)));
+  const Index each =
+      std::clamp<Index>(count / 2, 40000, 200000) / length(draws);
+  Scenarios set = sampler_.draw(
+      draws, each, margins, static_cast<Seed>(random.below(Index{1} << 40)));
   weigh(set, true);
-  for (auto first = set.weights.begin(); first != set.weights.end(); first += set.each) {
+  for (auto first = set.weights.begin(); first != set.weights.end();
+       first += set.each) {
     const double mass = std::accumulate(first, first + set.each, 1e-300);
     std::for_each(first, first + set.each, [=](double& w) { w /= mass; });
   }
@@ -101,7 +105,8 @@ Scenarios Given::from_model(Index count, Margins margins, Random& random) const 
         continue;
       }
       for (Index c = 0; c < length(inquiry_.formulas.columns); ++c)
-        result.values[c * result.size() + open[i]] = trial.values[c * trial.size() + i];
+        result.values[c * result.size() + open[i]] =
+            trial.values[c * trial.size() + i];
     }
     open = std::move(refused);
   }
@@ -116,7 +121,8 @@ Vector Given::scenarios(Index count, Margins margins, Seed seed) const {
     of_rows[i] = random.uniform() < row_weight_;
     rows += static_cast<Index>(of_rows[i]);
   }
-  const Scenarios moved = rows > 0 ? from_rows(rows, margins, random) : Scenarios{};
+  const Scenarios moved =
+      rows > 0 ? from_rows(rows, margins, random) : Scenarios{};
   const Scenarios modelled =
       rows < count ? from_model(count - rows, margins, random) : Scenarios{};
   if (moved.size() + modelled.size() < count) return {};

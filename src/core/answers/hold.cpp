@@ -89,8 +89,8 @@ Hold::Error Hold::error_at(double modelled) const {
   if (doubt_ == 0) return {0, 0};
   const double last = *std::max_element(rarities_.begin(), rarities_.end());
   const double beyond = std::max(rarity_of(modelled) - last, 0.0);
-  const double x = std::min(rarity_of(modelled), last) +
-                   beyond / (1 + beyond / kErrorReach);
+  const double x =
+      std::min(rarity_of(modelled), last) + beyond / (1 + beyond / kErrorReach);
   Eigen::VectorXd shape(length(rarities_));
   for (Index i = 0; i < shape.size(); ++i)
     shape[i] = error_covariance(x, rarities_[i]);
@@ -104,8 +104,8 @@ Hold::Error Hold::error_at(double modelled) const {
                (own * own + candidate.variance * error_covariance(x, x) -
                 link.dot(candidate.inverse * link));
   }
-  return {doubt_ * mean, doubt_ *
-                             std::sqrt(std::max(squares - mean * mean, 0.0))};
+  return {doubt_ * mean,
+          doubt_ * std::sqrt(std::max(squares - mean * mean, 0.0))};
 }
 
 double Hold::count_weight(double level) const {
@@ -120,15 +120,19 @@ double Hold::count_weight(double level) const {
 double Hold::own_weight(double level, double modelled) const {
   const double rows = real(scores_.size()) / scores_.inflation();
   const auto by_rows = [&](double p, Stretch stretch) {
-    return ramp(std::log(rows * p), std::log(stretch.from), std::log(stretch.to));
+    return ramp(std::log(rows * p), std::log(stretch.from),
+                std::log(stretch.to));
   };
-  const double near = kNearWeight * scores_.completeness() * by_rows(modelled, kNearRows);
+  const double near =
+      kNearWeight * scores_.completeness() * by_rows(modelled, kNearRows);
   if (rarities_.empty() || near + misfit_weight_ + useless_ == 0 ||
       scores_.own_tail() == nullptr)
     return 0;
   const double own = scores_.own_tail()->central_survival(level);
-  const double reached = by_rows(std::max(modelled, own), kReachedRows) *
-      ramp(std::log(modelled / own), std::log(kOutOfReach.from), std::log(kOutOfReach.to));
+  const double reached =
+      by_rows(std::max(modelled, own), kReachedRows) *
+      ramp(std::log(modelled / own), std::log(kOutOfReach.from),
+           std::log(kOutOfReach.to));
   return 1 - (1 - near) * (1 - misfit_weight_ * reached) * (1 - useless_);
 }
 
@@ -161,8 +165,8 @@ Values Hold::operator()(double level, Values model) const {
   const Error error = error_at(model.centre);
   const double weight = record_weight(level, model.centre);
   const bool observed = witness_ == Witness::kObserved;
-  const Values record = weight > 0 ? from_record(level, observed ? draws : 0)
-                                   : Values{0, {}};
+  const Values record =
+      weight > 0 ? from_record(level, observed ? draws : 0) : Values{0, {}};
   const double inflation = scores_.inflation();
   Scores::Count count = scores_.count(level);
   count = {count.least / inflation, count.most / inflation};

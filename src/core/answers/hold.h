@@ -64,7 +64,7 @@ class Hold {
   Witness witness_;
   Vector rarities_;
   std::vector<Candidate> candidates_;
-  double doubt_ = 0;       // of the model: the share of the correction made
+  double doubt_ = 0;  // of the model: the share of the correction made
   // The weight that the scores' own tail gets for the model's misfit, and the
   // share of the rest that it gets because the model is of no use.
   double misfit_weight_ = 0;

@@ -80,7 +80,8 @@ double LevelQuestions::observed(const Levels& levels) {
   }
   if (record_.complete() && (levels.at_least == 0 || columns.empty())) {
     Vector own = levels.at_least == 0 ? levels.required : levels.counted;
-    std::replace(own.begin(), own.end(), -kInf, std::numeric_limits<double>::lowest());
+    std::replace(own.begin(), own.end(), -kInf,
+                 std::numeric_limits<double>::lowest());
     const Index needed = levels.at_least == 0 ? length(own) : levels.at_least;
     return real(length(rows_beyond(record_.sample, own, needed))) /
            real(record_.sample.n);
@@ -132,8 +133,8 @@ Values LevelQuestions::hold_groups(const Levels& event,
   // How far the event is from its rarest group, on the way to independence.
   const double independence =
       (-std::log(model.centre) - rarest) / (apart - rarest);
-  const double weight = ramp(independence, 0.4, 0.8) *
-                        ramp(-std::log(rows * model.centre), 0, 4);
+  const double weight =
+      ramp(independence, 0.4, 0.8) * ramp(-std::log(rows * model.centre), 0, 4);
   if (length(parts) < 2 || weight == 0) return held;
   Values corrected = model;
   for (Index g = 0; g < length(parts); ++g) {
@@ -141,11 +142,10 @@ Values LevelQuestions::hold_groups(const Levels& event,
     const Values group = hold(as_levels(parts[g], known), own);
     // A draw keeps its rank among the group's, and takes the held value there.
     const Values ranked{group.centre, in_order_of(group.draws, own.draws)};
-    corrected = each(
-        [](double all, double to, double from) {
-          return from > 0 ? all * to / from : all;
-        },
-        std::move(corrected), ranked, own);
+    corrected =
+        each([](double all, double to,
+                double from) { return from > 0 ? all * to / from : all; },
+             std::move(corrected), ranked, own);
   }
   return each(
       [&](double a, double b) {
@@ -154,16 +154,19 @@ Values LevelQuestions::hold_groups(const Levels& event,
       std::move(held), corrected);
 }
 
-std::optional<LevelQuestions::Simpler> LevelQuestions::simpler(const Levels& event, bool known, double p) const {
+std::optional<LevelQuestions::Simpler> LevelQuestions::simpler(
+    const Levels& event, bool known, double p) const {
   const std::vector<Index> columns = columns_off(event.required, always(known));
   if (event.at_least > 0 || length(columns) < 2 || !(p > 0)) return {};
   Vector shares;
   for (const Index j : columns) {
-    shares.push_back(known ? event.required[j]
-                           : posterior_->side(j).survival(kCentral, 0, event.required[j]));
+    shares.push_back(
+        known ? event.required[j]
+              : posterior_->side(j).survival(kCentral, 0, event.required[j]));
   }
   const std::vector<Index> order = ascending(shares);
-  const double weight = ramp(std::log(shares[order.back()] / shares[order.rbegin()[1]]),
+  const double weight =
+      ramp(std::log(shares[order.back()] / shares[order.rbegin()[1]]),
            std::log(kMilderLevel.from), std::log(kMilderLevel.to));
   if (weight == 0) return {};
   Levels rest = event;
@@ -176,30 +179,40 @@ std::optional<LevelQuestions::Simpler> LevelQuestions::simpler(const Levels& eve
 // matters, that noise could make a probability rise with it.
 Values LevelQuestions::steadied(const Levels& event, const LevelsAsked& asked,
                                 const Values& model, Values held) {
-  const std::optional<Simpler> rest = simpler(event, asked.wanted.known, model.centre);
+  const std::optional<Simpler> rest =
+      simpler(event, asked.wanted.known, model.centre);
   if (!rest || rest->share <= kIdleLevel.from) return held;
   const Values without = probability(rest->event, asked);
-  const double weight = rest->weight * ramp(rest->share, kIdleLevel.from, kIdleLevel.to) *
-      ramp(held.centre / without.centre / rest->share, kIdleLevel.from / 2, kIdleLevel.from);
+  const double weight = rest->weight *
+                        ramp(rest->share, kIdleLevel.from, kIdleLevel.to) *
+                        ramp(held.centre / without.centre / rest->share,
+                             kIdleLevel.from / 2, kIdleLevel.from);
   return each(
       [&](double own, double all, double with, double whole) {
-        return std::min(own + weight * (all * (whole > with ? with / whole : 1) - own), all);
+        return std::min(
+            own + weight * (all * (whole > with ? with / whole : 1) - own),
+            all);
       },
-      std::move(held), without, model, posterior_->probability(rest->event, asked.wanted).values);
+      std::move(held), without, model,
+      posterior_->probability(rest->event, asked.wanted).values);
 }
 
 // Durations are steadied in the same way, so that no period falls.
-Duration LevelQuestions::duration(const Levels& event, const LevelsAsked& asked, double p) {
+Duration LevelQuestions::duration(const Levels& event, const LevelsAsked& asked,
+                                  double p) {
   const bool known = asked.wanted.known;
   Duration own = durations(as_levels(event, known)).at(p);
   const std::optional<Simpler> rest = simpler(event, known, p);
   if (!rest || std::isnan(own.rows)) return own;
-  const double whole = probability(rest->event, {{known}, kNaN, asked.held}).centre;
+  const double whole =
+      probability(rest->event, {{known}, kNaN, asked.held}).centre;
   const Duration other = duration(rest->event, asked, whole);
   if (std::isnan(other.rows)) return own;
   const double change = std::min(std::log(p / whole), 0.0);
-  const double weight = rest->weight / (1 + square(square(change / kSmallChange)));
-  own.rows *= std::exp(weight * (std::log(other.rows / own.rows) + kShortening * change));
+  const double weight =
+      rest->weight / (1 + square(square(change / kSmallChange)));
+  own.rows *= std::exp(
+      weight * (std::log(other.rows / own.rows) + kShortening * change));
   own.rows = std::max({own.rows, other.rows * std::exp(change), 1.0});
   own.error += weight * (other.error - own.error);
   return own;
@@ -230,8 +243,8 @@ Values LevelQuestions::probability(const Levels& event,
   Modelled model = posterior_->probability(event, asked.wanted);
   if (!asked.held) return std::move(model.values);
   const Levels levels = as_levels(event, known);
-  Values held = hold_groups(event, asked, model.values,
-                            hold(levels, model.values));
+  Values held =
+      hold_groups(event, asked, model.values, hold(levels, model.values));
   held = steadied(event, asked, model.values, std::move(held));
   if (record_.averaged) {
     // Margins that average over covariates are themselves held.
@@ -245,11 +258,9 @@ Values LevelQuestions::probability(const Levels& event,
     }
     return held;
   }
-  return each(
-      [](double value, double low, double high) {
-        return std::min(std::max(value, low), high);
-      },
-      std::move(held), model.floor, model.ceiling);
+  return each([](double value, double low,
+                 double high) { return std::min(std::max(value, low), high); },
+              std::move(held), model.floor, model.ceiling);
 }
 
 Answer LevelQuestions::answer(const Levels& event,
@@ -262,7 +273,8 @@ Answer LevelQuestions::answer(const Levels& event,
                 seen ? observed(as_levels(levels, known)) : kNaN};
   };
   const Held condition = given ? held(*given) : Held{};
-  const std::vector<Index> required = columns_off(event.required, always(known));
+  const std::vector<Index> required =
+      columns_off(event.required, always(known));
   const Index columns =
       length(required) + (event.at_least > 0 ? event.at_least : 0);
   Answer result = answer_of(held(event), given ? &condition : nullptr,
@@ -275,8 +287,7 @@ Answer LevelQuestions::answer(const Levels& event,
           result.probability.upper, summarise(own, asked.confidence).upper);
     }
   }
-  if (asked.timed)
-    result.duration = duration(event, asked, result.joint);
+  if (asked.timed) result.duration = duration(event, asked, result.joint);
   return result;
 }
 

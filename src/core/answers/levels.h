@@ -48,8 +48,10 @@ class LevelQuestions {
     double share;
     double weight;
   };
-  std::optional<Simpler> simpler(const Levels& event, bool known, double p) const;
-  Values steadied(const Levels& event, const LevelsAsked& asked, const Values& model, Values held);
+  std::optional<Simpler> simpler(const Levels& event, bool known,
+                                 double p) const;
+  Values steadied(const Levels& event, const LevelsAsked& asked,
+                  const Values& model, Values held);
   Duration duration(const Levels& event, const LevelsAsked& asked, double p);
   Values either(const Levels& event, const LevelsAsked& asked);
   Values hold(const Levels& levels, Values model);

@@ -6,8 +6,8 @@
 
 namespace jointtail {
 
-Vector weighted_figures(const double* values, const double* weights, Index count,
-                        const Measure& measure) {
+Vector weighted_figures(const double* values, const double* weights,
+                        Index count, const Measure& measure) {
   using Kind = Measure::Kind;
   std::vector<std::pair<double, double>> entries;
   double total = 0;
@@ -31,7 +31,8 @@ Vector weighted_figures(const double* values, const double* weights, Index count
       left -= weight;
       if (left < 0) break;
     }
-    figures.push_back(measure.kind == Kind::kLevel ? level : beyond / (p * total));
+    figures.push_back(measure.kind == Kind::kLevel ? level
+                                                   : beyond / (p * total));
   }
   return figures;
 }

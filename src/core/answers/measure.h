@@ -17,6 +17,7 @@ struct Measure {
 };
 
 // The measure of `count` values with `weights`, for each p.
-Vector weighted_figures(const double* values, const double* weights, Index count, const Measure& measure);
+Vector weighted_figures(const double* values, const double* weights,
+                        Index count, const Measure& measure);
 
 }  // namespace jointtail

@@ -59,7 +59,8 @@ class Posterior {
   double value(Index j, Index draw, Index context, double u) const;
   bool two_sided(Index j) const { return parts_.opposites[j].has_value(); }
   // The same for a tiny u, or if `down` the value fallen below with that.
-  double far_value(Index j, Index draw, Index context, double u, bool down) const {
+  double far_value(Index j, Index draw, Index context, double u,
+                   bool down) const {
     return down ? -parts_.opposites[j]->level(draw, context, u)
                 : side(j).level(draw, context, u);
   }

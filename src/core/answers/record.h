@@ -24,7 +24,8 @@ struct Record {
   }
   // Where a column's milder levels start from.
   double middle(Index j) const {
-    return sample.top(std::min(Column(sample, j).size() / 2, sample.rows - 1), j);
+    return sample.top(std::min(Column(sample, j).size() / 2, sample.rows - 1),
+                      j);
   }
 };
 

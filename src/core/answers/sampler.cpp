@@ -97,9 +97,12 @@ Scenarios Sampler::draw(std::vector<Index> draws, Index each, Margins margins,
   const Index half = (each + 1) / 2;
   const Index count = 2 * half * length(draws);
   const Index inputs = posterior_.dependence().inputs();
-  Scenarios set{std::move(draws),        2 * half,
-                Vector(count),           {},
-                std::vector<int>(count), Vector(count * inputs),
+  Scenarios set{std::move(draws),
+                2 * half,
+                Vector(count),
+                {},
+                std::vector<int>(count),
+                Vector(count * inputs),
                 {}};
   const double rows = real(length(formulas_.context_of_row));
   parallel_for(count / half, runtime_, [&](Index part) {
@@ -133,8 +136,8 @@ void Sampler::steer(const Importance& importance) {
 
 Sampler::Estimated Sampler::for_estimate(const Importance& importance) const {
   for (Index each = scaled(kEstimateScenarios);; each *= 4) {
-    Scenarios set = draw(posterior_.central_draws(), each, Margins::kMiddle,
-                         kEstimateSeed);
+    Scenarios set =
+        draw(posterior_.central_draws(), each, Margins::kMiddle, kEstimateSeed);
     const double error = relative_error(set, importance(set));
     if (!(error > kWantedError) || 4 * real(length(set.inputs)) > kMostInputs)
       return {std::move(set), error};

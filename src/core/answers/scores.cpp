@@ -53,7 +53,8 @@ Scores::Scores(RowScores rows, const Clock& clock)
                       values_.data(),
                       depths_.data(),
                       order_.data(),
-                      open_.empty() ? nullptr : open_.data(), n > 0 ? clock.copies : nullptr};
+                      open_.empty() ? nullptr : open_.data(),
+                      n > 0 ? clock.copies : nullptr};
   column_.emplace(sample, 0);
   if (admitted() > 1) {
     inflation_ =
@@ -65,7 +66,8 @@ Scores::Scores(RowScores rows, const Clock& clock)
 double Scores::completeness() const {
   const Index top = std::min(static_cast<Index>(kFewestExcesses), size());
   double exact = 0;
-  for (Index i = 0; i < top; ++i) exact += static_cast<double>(!column_->censored_at(i));
+  for (Index i = 0; i < top; ++i)
+    exact += static_cast<double>(!column_->censored_at(i));
   return ramp(exact / real(top) * real(size()) / real(length(values_)), 0.5, 1);
 }
 

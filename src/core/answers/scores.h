@@ -16,7 +16,7 @@ struct Clock {
   const double* at = nullptr;  // each row's time, if rows form episodes
   double reach = -1;           // how far apart two rows of an episode may be
   double step = 1;             // between rows
-  bool regular = false;  // whether rows come at that step, or at random
+  bool regular = false;        // whether rows come at that step, or at random
   Index block = 1;             // rows that span a cluster
   const double* copies = nullptr;  // as in a Sample
 };
@@ -46,8 +46,8 @@ class Scores {
   // The factor by which clusters raise the variance of a count.
   double inflation() const { return inflation_; }
 
-  // From 0 to 1: how far the scores show all that the model was fitted to, which
-  // gaps and censoring keep them from doing.
+  // From 0 to 1: how far the scores show all that the model was fitted to,
+  // which gaps and censoring keep them from doing.
   double completeness() const;
 
   // How many rows surely pass a level, and how many may.

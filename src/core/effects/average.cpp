@@ -19,8 +19,8 @@ double inflation_of(const Vector& values, Index block) {
   Vector depths(n);
   std::vector<int> order(n);
   rank_column(values.data(), n, depths.data(), order.data());
-  return cluster_inflation({n, n, 1, values.data(), depths.data(), order.data()},
-                           0, n / 2, block);
+  return cluster_inflation(
+      {n, n, 1, values.data(), depths.data(), order.data()}, 0, n / 2, block);
 }
 
 struct Candidate {
@@ -37,24 +37,30 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                               Index block, const Runtime& runtime) {
   std::vector<Candidate> candidates;
   for (const EffectForm form :
-       {EffectForm::kAdditive, EffectForm::kMultiplicative, EffectForm::kBoth}) {
+       {EffectForm::kAdditive, EffectForm::kMultiplicative,
+        EffectForm::kBoth}) {
     for (const bool logs : {false, true}) {
-      if (logs && (logged.cols() == 0 || form == EffectForm::kAdditive)) continue;
-      EffectFit fit = fit_effect(sample, j, design, logs ? logged : design, pile,
-                                 form, runtime);
-      if (std::isfinite(fit.misfit)) candidates.push_back({form, logs, std::move(fit)});
+      if (logs && (logged.cols() == 0 || form == EffectForm::kAdditive))
+        continue;
+      EffectFit fit = fit_effect(sample, j, design, logs ? logged : design,
+                                 pile, form, runtime);
+      if (std::isfinite(fit.misfit))
+        candidates.push_back({form, logs, std::move(fit)});
     }
   }
   if (candidates.empty()) return {};
-  const auto closest = std::min_element(
-      candidates.begin(), candidates.end(),
-      [](const Candidate& a, const Candidate& b) { return a.fit.misfit < b.fit.misfit; });
+  const auto closest =
+      std::min_element(candidates.begin(), candidates.end(),
+                       [](const Candidate& a, const Candidate& b) {
+                         return a.fit.misfit < b.fit.misfit;
+                       });
   const double inflation = inflation_of(closest->fit.residuals, block);
   Vector weights;
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    weights.push_back(-(fit.misfit / inflation + kEffectPrice * real(fit.parameters)) / 2);
+    weights.push_back(
+        -(fit.misfit / inflation + kEffectPrice * real(fit.parameters)) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
   const double total = log_sum_exp(weights);
@@ -75,10 +81,12 @@ AveragedEffect average_effect(const Sample& sample, Index j,
     Vector row(1 + 2 * p + logged.cols(), 0.0);
     row[0] = candidates[i].fit.origin;
     std::copy_n(effects.data(), p, &row[1]);
-    std::copy_n(effects.data() + p, p, &row[1 + (candidates[i].logged ? 2 * p : p)]);
+    std::copy_n(effects.data() + p, p,
+                &row[1 + (candidates[i].logged ? 2 * p : p)]);
     result.coefficients.push_back(std::move(row));
   }
-  if (pile > -kInf) result.above_pile = fit_above_pile(sample, j, design, pile, block);
+  if (pile > -kInf)
+    result.above_pile = fit_above_pile(sample, j, design, pile, block);
   return result;
 }
 

@@ -16,7 +16,8 @@ constexpr double kEffectPrice = 4;
 // The share of zeros follows a logistic curve, or one of these bends of it. A
 // bend of 0.5 makes shares below a half nearly linear in the terms.
 constexpr std::array<double, 2> kPileBends{0.5, -0.5};
-// The lattice axes on which each draw's form, and its share of zeros, are chosen.
+// The lattice axes on which each draw's form, and its share of zeros, are
+// chosen.
 constexpr Index kFormAxis = 114;
 constexpr Index kPileAxis = 115;
 

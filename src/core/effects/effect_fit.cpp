@@ -123,7 +123,8 @@ struct Moments {
 // Gauss-Newton steps on the method of moments. Counts move in jumps, so the
 // later steps are shortened until they settle.
 EffectFit fit_effect(const Sample& sample, Index j,
-                     const Eigen::MatrixXd& design, const Eigen::MatrixXd& scaling, double pile,
+                     const Eigen::MatrixXd& design,
+                     const Eigen::MatrixXd& scaling, double pile,
                      EffectForm form, const Runtime& runtime) {
   constexpr int kSteps = 60;
   const Rows rows(sample, j, design, scaling, pile);
@@ -133,7 +134,10 @@ EffectFit fit_effect(const Sample& sample, Index j,
   const double median = sample.top(sample.count_above(pile, j) / 2, j);
   EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
                 Eigen::VectorXd::Zero(2 * p),
-                Eigen::MatrixXd::Zero(2 * p, 2 * p), kInf, count, {}};
+                Eigen::MatrixXd::Zero(2 * p, 2 * p),
+                kInf,
+                count,
+                {}};
   for (int step = 0; step < kSteps; ++step) {
     runtime.poll(real(step) / kSteps);
     const Moments moments(rows, fit);
@@ -152,7 +156,8 @@ EffectFit fit_effect(const Sample& sample, Index j,
     fit.covariance.block(first, first, count, count) = inverse;
     fit.misfit = moments.sums.dot(weights.solve(moments.sums));
     if (gain < 0.02) break;
-    const double rescaling = (rows.scaling * move.tail(p)).cwiseAbs().maxCoeff();
+    const double rescaling =
+        (rows.scaling * move.tail(p)).cwiseAbs().maxCoeff();
     fit.effects += move * std::min(1.0, 1 / rescaling) /
                    (1 + std::max(step - 10, 0) / 5.0);
   }

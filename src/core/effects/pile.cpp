@@ -33,7 +33,8 @@ Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
   const double above = real(sample.count_above(pile, j));
   const double odds = above / (real(sample.count_above(-kInf, j)) - above);
   Regression fit{bend, Eigen::VectorXd::Zero(size), {}, {}};
-  fit.constant[0] = bend == 0 ? std::log(odds) : (std::pow(odds, bend) - 1) / bend;
+  fit.constant[0] =
+      bend == 0 ? std::log(odds) : (std::pow(odds, bend) - 1) / bend;
   fit.estimate = fit.constant;
   Eigen::VectorXd terms(size);
   for (int step = 0; step < 25; ++step) {
@@ -47,10 +48,12 @@ Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
       terms << 1, design.row(row).transpose();
       const double predictor = terms.dot(fit.estimate);
       const double chance = chance_above_pile(predictor, bend);
-      const double error = static_cast<double>(sample.value(row, j) > pile) - chance;
+      const double error =
+          static_cast<double>(sample.value(row, j) > pile) - chance;
       fit.deviance -= 2 * std::log1p(-std::abs(error));
       terms /= stretch_of(predictor, bend);
-      information += chance * (1 - chance) * terms.lazyProduct(terms.transpose());
+      information +=
+          chance * (1 - chance) * terms.lazyProduct(terms.transpose());
       score += error * terms;
       in_block += error * terms;
       if ((row + 1) % block > 0) continue;
@@ -68,7 +71,8 @@ Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
 }  // namespace
 
 double chance_above_pile(double predictor, double bend) {
-  const double log_odds = bend == 0 ? predictor : std::log(stretch_of(predictor, bend)) / bend;
+  const double log_odds =
+      bend == 0 ? predictor : std::log(stretch_of(predictor, bend)) / bend;
   return 1 / (1 + std::exp(-log_odds));
 }
 
@@ -87,7 +91,8 @@ std::vector<Vector> fit_above_pile(const Sample& sample, Index j,
   }
   const Index p = design.cols();
   const Eigen::MatrixXd covariance = fit.covariance.bottomRightCorner(p, p);
-  const double gain = fit.estimate.tail(p).dot(covariance.llt().solve(fit.estimate.tail(p)));
+  const double gain =
+      fit.estimate.tail(p).dot(covariance.llt().solve(fit.estimate.tail(p)));
   const double weight = 1 / (1 + std::exp((kEffectPrice * real(p) - gain) / 2));
   const Scatter around(covariance);
   const Vector places = lattice_fractions(kDraws, kPileAxis);

@@ -14,7 +14,8 @@ constexpr double kResolution = 1e-12;
 
 Index tied_at_top(const Column& column) {
   const double span = column.top(0) - column.top(column.varying() / 2);
-  return std::max(column.run_at(0).end, column.count_above(column.top(0) - kResolution * span));
+  return std::max(column.run_at(0).end,
+                  column.count_above(column.top(0) - kResolution * span));
 }
 
 // The end of the top bin. The size of a lone largest value is noisy, so its bin
@@ -34,7 +35,9 @@ double closing_edge(const Column& column, double inflation) {
 }  // namespace
 
 double copy_factor(const Column& column, Index above, Index end) {
-  return (real(end - above) * column.mean_copies(0, above) + real(above) * column.mean_copies(above, end)) / real(end);
+  return (real(end - above) * column.mean_copies(0, above) +
+          real(above) * column.mean_copies(above, end)) /
+         real(end);
 }
 
 std::vector<Bin> tail_bins(const Column& column, Index depth,
@@ -48,7 +51,8 @@ std::vector<Bin> tail_bins(const Column& column, Index depth,
     const double edge = column.censored_at(above - 1)
                             ? upper
                             : column.top(above) / 2 + upper / 2;
-    if (bins.empty() || edge - bins.back().edge > kResolution * (edge - bins[0].edge))
+    if (bins.empty() ||
+        edge - bins.back().edge > kResolution * (edge - bins[0].edge))
       bins.push_back({edge, above, 0, 0});
   };
   const Index first_run = tied_at_top(column);
@@ -65,7 +69,8 @@ std::vector<Bin> tail_bins(const Column& column, Index depth,
     add_edge(run.above);
   }
   add_edge(first_run);
-  bins.push_back({closing_edge(column, inflation * column.copies_at(0)), 0, 0, 0});
+  bins.push_back(
+      {closing_edge(column, inflation * column.copies_at(0)), 0, 0, 0});
   for (Index i = 0; i + 1 < length(bins); ++i) {
     Bin& bin = bins[i];
     bin.passed = real(bins[i + 1].above);

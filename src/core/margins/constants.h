@@ -58,7 +58,8 @@ constexpr double kOpenFloor = 1e-3;
 
 // ---- Yearly maxima
 
-// The shapes of yearly floods, winds, waves and rain lie mostly from -0.3 to 0.4.
+// The shapes of yearly floods, winds, waves and rain lie mostly from -0.3 to
+// 0.4.
 constexpr double kExtremeShapeMean = 0.05;
 constexpr double kExtremeShapeSd = 0.18;
 // The extreme-value law of the whole sample gets this weight while it fits. It

@@ -28,10 +28,13 @@ std::vector<Point> points_of(const Column& column, double median) {
   for (Index i = 0; i < column.size(); ++i) {
     const double copies = column.copies_at(i);
     const double before = i > 0 ? column.copies_at(i - 1) : 1;
-    if (column.censored_at(i) || copies < before - 1e-9 || (i == 0 && copies > 1 + 1e-9)) return {};
+    if (column.censored_at(i) || copies < before - 1e-9 ||
+        (i == 0 && copies > 1 + 1e-9))
+      return {};
     if (copies > before + 1e-9) {
       marks.push_back(length(points));
-      points.push_back({(column.top(i - 1) + column.top(i)) / 2 - median, 0, 0});
+      points.push_back(
+          {(column.top(i - 1) + column.top(i)) / 2 - median, 0, 0});
     }
     points.push_back({column.top(i) - median, 1 / copies, 0});
     if (!marks.empty()) points[marks.back()].limit += 1 - 1 / copies;
@@ -55,7 +58,8 @@ double decay(double excess, double shape, double scale) {
   return z > 0 ? std::log(z) / shape : kNaN;
 }
 
-Cell cell_at(const std::vector<Point>& points, double shape, double scale, double power) {
+Cell cell_at(const std::vector<Point>& points, double shape, double scale,
+             double power) {
   double count = 0;
   double exposure = 0;
   double logs = 0;
@@ -65,13 +69,15 @@ Cell cell_at(const std::vector<Point>& points, double shape, double scale, doubl
     exposure += (point.exact + point.limit) * std::exp(-own);
     logs -= point.exact * (1 + shape) * own;
   }
-  const double log_weight = power * (logs - count * std::log(scale * exposure)) -
+  const double log_weight =
+      power * (logs - count * std::log(scale * exposure)) -
       square((shape - kExtremeShapeMean) / kExtremeShapeSd) / 2;
   return {shape, scale, exposure, std::isnan(log_weight) ? -kInf : log_weight};
 }
 
 // The grid is narrowed about the posterior, from a wide start.
-std::vector<Cell> grid_of(const std::vector<Point>& points, double unit, double power) {
+std::vector<Cell> grid_of(const std::vector<Point>& points, double unit,
+                          double power) {
   constexpr Index kSide = 30;
   constexpr double kNegligible = 8;
   std::array<double, 4> box{-0.7, 0.9, std::log(unit / 5), std::log(5 * unit)};
@@ -83,8 +89,9 @@ std::vector<Cell> grid_of(const std::vector<Point>& points, double unit, double 
     double best = -kInf;
     for (Index i = 0; i < kSide; ++i) {
       for (Index j = 0; j < kSide; ++j) {
-        cells.push_back(cell_at(points, box[0] + shape_step * (real(i) + 0.5) + 1e-9,
-                                std::exp(box[2] + scale_step * (real(j) + 0.5)), power));
+        cells.push_back(
+            cell_at(points, box[0] + shape_step * (real(i) + 0.5) + 1e-9,
+                    std::exp(box[2] + scale_step * (real(j) + 0.5)), power));
         best = std::max(best, cells.back().log_weight);
       }
     }
@@ -92,7 +99,8 @@ std::vector<Cell> grid_of(const std::vector<Point>& points, double unit, double 
     box = {kInf, -kInf, kInf, -kInf};
     for (const Cell& cell : cells) {
       if (cell.log_weight < best - kNegligible) continue;
-      box = {std::min(box[0], cell.shape - shape_step), std::max(box[1], cell.shape + shape_step),
+      box = {std::min(box[0], cell.shape - shape_step),
+             std::max(box[1], cell.shape + shape_step),
              std::min(box[2], std::log(cell.scale) - scale_step),
              std::max(box[3], std::log(cell.scale) + scale_step)};
     }
@@ -101,15 +109,18 @@ std::vector<Cell> grid_of(const std::vector<Point>& points, double unit, double 
 }
 
 // Close to Anderson and Darling's statistic. Tied values count at their middle.
-double misfit_of(const Column& column, double median, const Cell& cell, double peaks) {
+double misfit_of(const Column& column, double median, const Cell& cell,
+                 double peaks) {
   double total = 0;
   for (Index i = 0; i < column.size(); ++i) {
     const Column::Run run = column.run_at(i);
     const double seen = real(run.above + run.end) / real(2 * column.size());
-    const double fitted = -std::expm1(
-        -peaks * std::exp(-decay(column.top(i) - median, cell.shape, cell.scale)));
+    const double fitted =
+        -std::expm1(-peaks * std::exp(-decay(column.top(i) - median, cell.shape,
+                                             cell.scale)));
     const double middle = (seen + fitted) / 2;
-    total += square(fitted - seen) / (middle * (1 - middle)) / column.copies_at(i);
+    total +=
+        square(fitted - seen) / (middle * (1 - middle)) / column.copies_at(i);
   }
   return total;
 }
@@ -122,28 +133,42 @@ std::vector<MarginDraw> extreme_draws(const Column& column, double inflation) {
   const double least = column.top(size - 1);
   const double spread = column.top(size / 4) - column.top(3 * size / 4);
   const std::vector<Point> points = points_of(column, median);
-  if (points.empty() || !(spread > 0) || 10 * column.varying() < 9 * size) return {};
+  if (points.empty() || !(spread > 0) || 10 * column.varying() < 9 * size)
+    return {};
   // A Gumbel law's quartiles are 1.57 scales apart.
   std::vector<Cell> cells = grid_of(points, spread / 1.57, 1 / inflation);
   if (cells.empty()) return {};
   double count = 0;
   for (const Point& point : points) count += point.exact;
-  const Cell best = *std::max_element(cells.begin(), cells.end(),
+  const Cell best = *std::max_element(
+      cells.begin(), cells.end(),
       [](const Cell& a, const Cell& b) { return a.log_weight < b.log_weight; });
-  const double misfit = misfit_of(column, median, best, count / best.exposure) / inflation;
-  const Index draws = std::lround(kDraws * kExtremeWeight * ramp(misfit, kExtremeRejected, kExtremeDoubted));
+  const double misfit =
+      misfit_of(column, median, best, count / best.exposure) / inflation;
+  const Index draws =
+      std::lround(kDraws * kExtremeWeight *
+                  ramp(misfit, kExtremeRejected, kExtremeDoubted));
   if (draws == 0) return {};
   Vector weights;
-  for (const Cell& cell : cells) weights.push_back(std::exp(cell.log_weight - best.log_weight));
+  for (const Cell& cell : cells)
+    weights.push_back(std::exp(cell.log_weight - best.log_weight));
   const Vector noise = lattice_normals(draws, 1);
   std::vector<MarginDraw> result;
   for (const Index i : spread_over(weights, draws)) {
     const Cell& cell = cells[i];
-    const double peaks = count / cell.exposure * gamma_ratio(noise[length(result)], count / inflation);
-    // The law is stated from the least value up, where nearly every year passes it.
-    const double base = std::min(peaks * std::exp(-decay(least - median, cell.shape, cell.scale)), 700.0);
-    result.push_back({{TailKind::kExtreme, cell.scale + cell.shape * (least - median), cell.shape, base},
-                      least, -std::expm1(-base), 0});
+    const double peaks = count / cell.exposure *
+                         gamma_ratio(noise[length(result)], count / inflation);
+    // The law is stated from the least value up, where nearly every year passes
+    // it.
+    const double base = std::min(
+        peaks * std::exp(-decay(least - median, cell.shape, cell.scale)),
+        700.0);
+    result.push_back(
+        {{TailKind::kExtreme, cell.scale + cell.shape * (least - median),
+          cell.shape, base},
+         least,
+         -std::expm1(-base),
+         0});
   }
   return result;
 }

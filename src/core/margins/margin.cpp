@@ -85,7 +85,8 @@ void Margin::find_decays(double x) const {
   exp_all(kernel_, decays_.data(), count);
   for (Index b = 0; b < count; ++b) {
     decays_[b] = centre_[b].tail.kind == TailKind::kExtreme
-                     ? std::exp(-centre_[b].tail.hazard(std::max(x - centre_[b].threshold, 0.0)))
+                     ? std::exp(-centre_[b].tail.hazard(
+                           std::max(x - centre_[b].threshold, 0.0)))
                      : decays_[b] * powers[b];
   }
   decayed_at_ = x;
@@ -110,9 +111,9 @@ double Margin::central_survival(double x) const {
   const bool floored =
       end_point_ == kInf &&
       median < kOpenFloor * *std::max_element(values.begin(), values.end());
-  central_there_ = floored
-             ? std::max(median, kOpenFloor * quantile(values, kOpenQuantile))
-             : median;
+  central_there_ =
+      floored ? std::max(median, kOpenFloor * quantile(values, kOpenQuantile))
+              : median;
   return central_there_;
 }
 

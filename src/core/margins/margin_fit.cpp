@@ -148,7 +148,9 @@ class Candidates {
       if (std::abs(move) < spread && spread < 3 * step) break;
     }
     tail.scale = least + std::exp(x);
-    return {first_, tail, largest_, {shape, std::exp(x)}, spread, peak + std::log(spread)};
+    return {first_,   tail,
+            largest_, {shape, std::exp(x)},
+            spread,   peak + std::log(spread)};
   }
 
   const std::vector<Bin>& bins_;
@@ -188,7 +190,8 @@ std::vector<Index> threshold_bins(const std::vector<Bin>& bins, double fewest) {
 std::vector<MarginDraw> draw_from(const Column& column,
                                   const std::vector<Bin>& bins,
                                   const std::vector<Node>& nodes,
-                                  const Vector& weights, double power, Index count) {
+                                  const Vector& weights, double power,
+                                  Index count) {
   const auto size = real(column.size());
   const auto at_mode = [&](const Node& node) {
     const Bin& bin = bins[node.first_bin];
@@ -209,7 +212,8 @@ std::vector<MarginDraw> draw_from(const Column& column,
   const Vector scale_noise = lattice_normals(count, 0);
   const Vector rate_noise = lattice_normals(count, 1);
   Vector copied;
-  for (const Bin& bin : bins) copied.push_back(copy_factor(column, bin.above, column.size()));
+  for (const Bin& bin : bins)
+    copied.push_back(copy_factor(column, bin.above, column.size()));
   std::vector<MarginDraw> draws;
   Vector reached(ordered.size());
   std::partial_sum(ordered.begin(), ordered.end(), reached.begin());
@@ -221,7 +225,8 @@ std::vector<MarginDraw> draw_from(const Column& column,
                            scale_noise[b]);
     // Censoring leaves fewer values behind the rate than it stands for.
     const double thinning = draw.rate * size / real(bins[node.first_bin].above);
-    draw.noise = rate_noise[b] * std::sqrt(thinning * copied[node.first_bin] / power);
+    draw.noise =
+        rate_noise[b] * std::sqrt(thinning * copied[node.first_bin] / power);
     draw.rate =
         std::max(perturb_share(draw.rate, size, draw.noise), 0.01 * draw.rate);
     draws.push_back(draw);
@@ -230,11 +235,13 @@ std::vector<MarginDraw> draw_from(const Column& column,
 }
 
 // In order of the largest value that each expects among `size`.
-std::vector<MarginDraw> lightest_first(const std::vector<MarginDraw>& draws, double size) {
+std::vector<MarginDraw> lightest_first(const std::vector<MarginDraw>& draws,
+                                       double size) {
   Vector largest;
   largest.reserve(draws.size());
   for (const MarginDraw& draw : draws)
-    largest.push_back(draw.threshold + draw.tail.excess(std::max(std::log(draw.rate * size), 0.0)));
+    largest.push_back(draw.threshold + draw.tail.excess(std::max(
+                                           std::log(draw.rate * size), 0.0)));
   std::vector<MarginDraw> sorted;
   for (const Index b : ascending(largest)) sorted.push_back(draws[b]);
   return sorted;
@@ -250,7 +257,8 @@ Index default_depth(Index size, double inflation) {
       std::min(kDepthMultiple * std::cbrt(n * n * inflation), most) + 1e-9);
 }
 
-MarginFit fit_margin(const Column& column, Index depth, double inflation, Rows rows) {
+MarginFit fit_margin(const Column& column, Index depth, double inflation,
+                     Rows rows) {
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -275,9 +283,12 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation, Rows r
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
 
-  std::vector<MarginDraw> draws = rows == Rows::kYearly ? extreme_draws(column, inflation) : std::vector<MarginDraw>{};
+  std::vector<MarginDraw> draws = rows == Rows::kYearly
+                                      ? extreme_draws(column, inflation)
+                                      : std::vector<MarginDraw>{};
   const double extreme = real(length(draws)) / kDraws;
-  for (const MarginDraw& draw : draw_from(column, bins, nodes, weights, power, kDraws - length(draws)))
+  for (const MarginDraw& draw :
+       draw_from(column, bins, nodes, weights, power, kDraws - length(draws)))
     draws.push_back(draw);
   MarginFit fit{lightest_first(draws, real(column.size())), {}};
   if (extreme > 0) fit.weights.push_back({real(column.size()), 0, 0, extreme});
@@ -285,7 +296,8 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation, Rows r
     Vector row{real(bins[first].above), 0, 0, 0};
     for (Index i = 0; i < length(nodes); ++i) {
       if (nodes[i].first_bin == first)
-        row[1 + static_cast<Index>(nodes[i].tail.kind)] += (1 - extreme) * weights[i];
+        row[1 + static_cast<Index>(nodes[i].tail.kind)] +=
+            (1 - extreme) * weights[i];
     }
     fit.weights.push_back(row);
   }

@@ -20,6 +20,7 @@ struct MarginFit {
 
 // Yearly maxima may also follow an extreme-value law.
 enum class Rows { kAny, kYearly };
-MarginFit fit_margin(const Column& column, Index depth, double inflation, Rows rows = Rows::kAny);
+MarginFit fit_margin(const Column& column, Index depth, double inflation,
+                     Rows rows = Rows::kAny);
 
 }  // namespace jointtail

@@ -45,7 +45,9 @@ struct Tail {
              shape;
     }
     if (kind == TailKind::kExtreme)
-      hazard = std::log(-base / std::log1p(std::max(std::expm1(-base) * std::exp(-hazard), -1 + 1e-15)));
+      hazard = std::log(
+          -base / std::log1p(std::max(std::expm1(-base) * std::exp(-hazard),
+                                      -1 + 1e-15)));
     return scale * (shape == 0 ? hazard : std::expm1(shape * hazard) / shape);
   }
 };

@@ -37,7 +37,8 @@ inline double softplus(double x) {
 // A gamma variable of mean 1 at the normal score z, by Wilson and Hilferty's
 // cube, which is close for shapes above 1.
 inline double gamma_ratio(double z, double shape) {
-  const double root = std::max(1 - 1 / (9 * shape) + z / (3 * std::sqrt(shape)), 0.0);
+  const double root =
+      std::max(1 - 1 / (9 * shape) + z / (3 * std::sqrt(shape)), 0.0);
   return root * root * root;
 }
 

@@ -26,7 +26,9 @@ class Column {
   }
 
   double copies_at(Index position) const {
-    return sample_.copies == nullptr ? 1 : sample_.copies[sample_.row_at(position, j_)];
+    return sample_.copies == nullptr
+               ? 1
+               : sample_.copies[sample_.row_at(position, j_)];
   }
   // Their mean from one position up to another, which multiplies the variance
   // of the count there.

@@ -189,7 +189,9 @@ Drift find_joint_drift(const Sample& sample, Index a, Index b) {
     const Index quota = std::min<Index>(size / 20, 20000);
     std::array<Vector, 2> values;
     std::array<std::vector<Index>, 2> rows;
-    for (Index i = 0; i < sample.rows && std::min(length(rows[0]), length(rows[1])) <= quota; ++i) {
+    for (Index i = 0;
+         i < sample.rows && std::min(length(rows[0]), length(rows[1])) <= quota;
+         ++i) {
       const Index row = sample.row_at(i, j);
       const Index side = row < half ? 0 : 1;
       if (!present(row) || length(rows[side]) > quota) continue;
@@ -199,7 +201,8 @@ Drift find_joint_drift(const Sample& sample, Index a, Index b) {
     // Ties at the cut are left out, since their order is that of the rows.
     std::vector<Index> all;
     for (Index side = 0; side < 2; ++side) {
-      for (Index i = 0; i < length(rows[side]) && values[side][i] > values[side].back(); ++i)
+      for (Index i = 0;
+           i < length(rows[side]) && values[side][i] > values[side].back(); ++i)
         all.push_back(rows[side][i]);
     }
     std::sort(all.begin(), all.end());

@@ -16,27 +16,33 @@ class Compound {
   Compound(EventTable table, CountLaw law, std::vector<Summary> summaries);
 
   // Writes `count` years, each summary `stride` after the one before.
-  void draw(Random& random, Index count, Index stride, double* values, double* weights) const;
+  void draw(Random& random, Index count, Index stride, double* values,
+            double* weights) const;
 
  private:
   enum class Kind { kPlain, kForced, kTilted };
   void sum_up_small();
   void choose_tilt();
-  double value(Index event, Index c) const { return table_.values[event * length(summaries_) + c]; }
+  double value(Index event, Index c) const {
+    return table_.values[event * length(summaries_) + c];
+  }
   // The event at a `place` from 0 to 1 among the large ones.
   Index large_event(double place) const;
   void add(Index event, Vector& year) const;
-  void add_small(Index count, const Eigen::VectorXd& scores, Vector& year) const;
+  void add_small(Index count, const Eigen::VectorXd& scores,
+                 Vector& year) const;
   // It returns the year's weight. `even` is evenly spread over the years.
-  double one_year(Kind kind, double even, Random& random, Eigen::VectorXd& scores, Vector& year) const;
+  double one_year(Kind kind, double even, Random& random,
+                  Eigen::VectorXd& scores, Vector& year) const;
 
   EventTable table_;
   CountLaw law_;
   std::vector<Summary> summaries_;
   double large_share_;
   std::vector<Index> guide_;  // the events at evenly spaced places
-  double forced_reach_;  // in factors e
-  // Of one small event: its mean, its scatter, and its least and greatest value.
+  double forced_reach_;       // in factors e
+  // Of one small event: its mean, its scatter, and its least and greatest
+  // value.
   Eigen::VectorXd mean_;
   Eigen::MatrixXd root_;
   Vector least_;

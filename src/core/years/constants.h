@@ -24,8 +24,8 @@ constexpr double kLargeEvents = 12;
 // about 2% in the estimate of a probability, and of 15% in a draw's.
 constexpr Index kEstimateYears = 60000;
 constexpr Index kIntervalYears = 900;
-// A third of them have one event that is forced out, as far as once in this many
-// spans. That is how a heavy tail makes a bad year.
+// A third of them have one event that is forced out, as far as once in this
+// many spans. That is how a heavy tail makes a bad year.
 constexpr double kRarestForced = 1e7;
 // Another third have more and larger events throughout, by this many standard
 // deviations. That is how a light tail does.

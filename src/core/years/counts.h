@@ -25,6 +25,7 @@ struct CountRecord {
 
 // The law for the estimate, and then for each of `draws`. `mean` events are
 // expected in `span` years.
-std::vector<CountLaw> count_laws(const CountRecord& record, double mean, double span, Index draws);
+std::vector<CountLaw> count_laws(const CountRecord& record, double mean,
+                                 double span, Index draws);
 
 }  // namespace jointtail

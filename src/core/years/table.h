@@ -31,7 +31,9 @@ struct EventTable {
   Vector values;   // event after event
 };
 
-// From all the scenarios of `set` for kCentral, and otherwise those of one draw.
-EventTable event_table(const Scenarios& set, Index draw, const std::vector<Amount>& amounts);
+// From all the scenarios of `set` for kCentral, and otherwise those of one
+// draw.
+EventTable event_table(const Scenarios& set, Index draw,
+                       const std::vector<Amount>& amounts);
 
 }  // namespace jointtail

@@ -27,6 +27,7 @@ struct Years {
 };
 
 // `laws` are those of the estimate and then of each interval draw.
-Years simulate_years(const std::vector<YearColumn>& columns, const std::vector<CountLaw>& laws);
+Years simulate_years(const std::vector<YearColumn>& columns,
+                     const std::vector<CountLaw>& laws);
 
 }  // namespace jointtail

@@ -1,0 +1,61 @@
+# Which rows of a record are kept, and in what order.
+
+# The rows to keep, in the order of time, or NULL for all of them as they are.
+kept_rows <- function(record) {
+  lacking <- c(
+    if (anyNA(record$values)) {
+      setNames(asplit(is.na(record$values), 2), record$names)
+    },
+    if (anyNA(record$time$stamps)) list(time = is.na(record$time$stamps)),
+    lapply(Filter(anyNA, record$covariates$frame), function(x) !stats::complete.cases(x))
+  )
+  rows <- if (length(lacking) > 0) complete_rows(lacking, record)
+  stamps <- record$time$stamps[rows %||% TRUE]
+  if (!is.unsorted(unclass(stamps), strictly = TRUE)) return(rows)
+  if (is.unsorted(unclass(stamps))) inform("Sorted the rows by time.")
+  rows <- rows %||% seq_along(stamps)
+  rows[
+    if (anyDuplicated(stamps)) order(stamps, scrambled(record$values[rows, , drop = FALSE])) else
+      order(stamps)
+  ]
+}
+
+# The dropped rows that `na = "keep"` could use, so that update() can bring them back.
+omitted_rows <- function(record, kept) {
+  if (is.null(kept) || record$na != "omit" || !anyNA(record$values)) return(NULL)
+  rows <- seq_len(nrow(record$values))[-kept]
+  rows <- rows[rowSums(!is.na(record$values[rows, , drop = FALSE])) > 0]
+  if (length(rows) == 0) return(NULL)
+  parts <- list(rows = seq_len(nrow(record$values)), values = record$values,
+                censored = record$censored, stamps = record$time$stamps)
+  c(frame_rows(parts, rows), list(frame = frame_rows(record$covariates$frame, rows)))
+}
+
+# Rows that share a stamp are put in an order that owes nothing to the one that they came in, or to
+# their size.
+scrambled <- function(values) {
+  ranks <- apply(values, 2, function(x) rank(replace(x, is.na(x), Inf), ties.method = "min"))
+  (ranks^2 %*% sqrt(1 / (1.5 + seq_len(ncol(values))))) %% 1
+}
+
+# `lacking` holds a logical vector for each column, time or covariate with a gap.
+complete_rows <- function(lacking, record) {
+  own <- seq_along(lacking) <= if (anyNA(record$values)) length(record$names) else 0
+  some <- Reduce(`|`, lacking[own], FALSE)
+  all <- any(own) & Reduce(`&`, lacking[own], TRUE)
+  dropped <- Reduce(`|`, lacking[!own], if (record$na == "keep") all else some)
+  if (!any(dropped)) return(NULL)
+  counts <- vapply(lacking, function(x) sum(x & dropped), 0)
+  labels <- paste0(
+    ifelse(own | names(lacking) == "time", "", "the covariate "), ticked(names(lacking))
+  )
+  where <- paste0(
+    counted(sum(dropped), "row"), " of ", length(dropped), " with missing values (",
+    listed(paste(counts, "in", labels)[counts > 0]), ")"
+  )
+  if (record$na == "fail") abort("Found ", where, ". Remove them, or use na = \"omit\".")
+  inform("Dropped ", where, ".", if (any(some & !all & dropped) && record$na == "omit") {
+    " With na = \"keep\", joint_tail() uses their other values."
+  })
+  which(!dropped)
+}
