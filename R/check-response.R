@@ -32,7 +32,8 @@ levels_by_row <- function(object, data, response, aim) {
       matrix(levels_under(object, response$column, frame, aim, NULL)[, 1], data$n, byrow = TRUE)
     )
   }
-  contexts <- typical_contexts(object$adjusted, object$effects, frame)
+  object <- in_corner(object, corner_of(object, response))
+  contexts <- typical_contexts(object$adjusted, object$effects, frame, most = 20)
   levels <- slowly_apply(seq_along(contexts$weights), function(i) {
     levels_of(under_stated(object, frame_rows(contexts$frame, i)))
   })

@@ -101,6 +101,10 @@ fit_dependence <- function(fit, k) {
 # A tree has no deviance to widen its intervals by, so its worst joint count stands in.
 tree_misfit <- function(fit) {
   if (!is.null(fit$margin_problem)) return(0)
+  # A corner may be fitted for a question under `newdata`, but its counts are the record's.
+  if (!is.null(c(fit$contexts$stated, fit$contexts$elsewhere))) {
+    fit$contexts <- typical_contexts(fit$adjusted, fit$effects)
+  }
   counts <- judged(event_counts(fit, check_events(fit, FALSE), held = FALSE))
   failed <- !counts$ok & counts$kind != "margin"
   min(max(abs(log((counts$observed + 0.5) / (counts$expected + 0.5)))[failed], 0), 1.5)

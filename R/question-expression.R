@@ -134,7 +134,9 @@ as_response <- function(of, data, arg = "of") {
     abort("`of` must say what to describe: a column's name, named weights, or a formula such as ~ ",
           paste(data$names[1:2], collapse = " + "), ".")
   }
-  if (is_weights(of, data)) of <- weighted_sum(of, data)
+  if (is_weights(of, data)) {
+    return(replace(as_response(weighted_sum(of, data), data, arg), "label", "the weighted sum"))
+  }
   if (is_formula(of)) {
     response <- c(as_expression(of, data, arg), side = 1)
     if (length(response$columns) == 0) abort(response$text, " uses none of the columns.")

@@ -122,6 +122,14 @@ test_that("predict(), formulas and `marginal` honour the covariates", {
   expect_within_factor(estimate_of(fit, marginal = c(0.01, 0.01)), estimate_of(fit, levels), 1.02)
 })
 
+test_that("an interval under `newdata` stays in proportion when the model is out", {
+  returns <- as.data.frame(100 * diff(log(EuStockMarkets)))
+  returns$vol <- sqrt(stats::filter(0.06 * c(1, rowMeans(returns^2)[-1859]), 0.94, "recursive", init = 1))
+  fit <- joint_tail(returns, tail = "both", covariates = ~vol)
+  width <- function(...) with(tail_quantile(fit, 0.01, of = c(-6, -4, 5, 3), ...), upper / lower)
+  expect_between(width(newdata = list(vol = 1.5)) / width(), 1, 2)
+})
+
 test_that("update() removes covariates, and brings back omitted rows", {
   bare <- quietly(update(fit_margin(trend, covariates = ~year), covariates = NULL))
   expect_identical(coef(bare), coef(quietly(fit_margin(trend$y))))

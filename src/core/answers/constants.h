@@ -37,6 +37,8 @@ constexpr double kFormulaWidening = 0.05;
 // The ladder's rungs stand where n / 4, n / 8, ... rows pass, down to this
 // many independent ones. A rarer count is mostly noise.
 constexpr double kFewestAtRung = 3;
+// The size of the clusters at the top is measured on about this many of them.
+constexpr double kTopClusters = 15;
 // How wrong the model may be, as standard deviations of the log of observed
 // over modelled probability, with their prior weights: right, slightly out,
 // clearly out, badly out, and of no use for this question.
@@ -55,6 +57,9 @@ constexpr double kRungError = 0.12;
 // Beyond the ladder the error goes on growing, but by no more than it would
 // over this many factors e.
 constexpr double kErrorReach = 8;
+// Beyond this many rows, each draw has the error of its own rarity, so that a
+// heavy draw is not also given the doubt that belongs to a far lighter estimate.
+constexpr double kOwnRarityRows = 0.7;
 // The correction is phased in as the chance that the model is right falls.
 constexpr Stretch kCorrected{0.85, 0.45};
 // As that chance falls further, the score's own tail gets up to this weight.
@@ -80,13 +85,13 @@ constexpr double kPlentyOfRows = 40;
 constexpr Stretch kMilderLevel{1.2, 3};
 constexpr Stretch kIdleLevel{0.6, 0.92};
 // Estimates and draws stay within some standard `errors` of the count, with a
-// few `rows` to spare. Where no row passes, that allows 1.7 rows and 7.
+// few `rows` to spare. Where no row passes, that allows 1.7 rows and 4.8.
 struct Slack {
   double errors;
   double rows;
 };
 constexpr Slack kEstimateSlack{2, 0.1};
-constexpr Slack kDrawSlack{3.3, 1};
+constexpr Slack kDrawSlack{2.4, 1};
 
 // ---- Episodes
 
@@ -132,8 +137,8 @@ constexpr double kShapeRows = 120;
 constexpr double kSlopeFreedom = 0.7;
 // The rows take over from the model as the chance of so large a difference
 // between them falls from the first of these to the second.
-constexpr double kShapeDoubted = 0.002;
-constexpr double kShapeRejected = 0.0001;
+constexpr double kShapeDoubted = 0.02;
+constexpr double kShapeRejected = 0.001;
 
 // ---- Checks
 

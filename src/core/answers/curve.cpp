@@ -70,7 +70,7 @@ Curve::Curve(const Source& source, double level, Reach reach) {
     Values model{midmean(central[g]), drawn[g]};
     modelled_.push_back(model.centre);
     if (source.laddered) source.posterior.widen(model);
-    held_.push_back((*hold_)(levels_[g], std::move(model)));
+    held_.push_back((*hold_)(levels_[g], model));
     if (g == 0) continue;
     held_[g].centre = std::min(held_[g].centre, held_[g - 1].centre);
     for (Index b = 0; b < draws(); ++b)

@@ -19,12 +19,13 @@ double error_covariance(double x, double y) {
   return kErrorOffset + kErrorGrowth * (x * y + std::min(x, y));
 }
 
+double fourth_root(double x) { return std::sqrt(std::sqrt(x)); }
+
 // A mean of fourth roots is close to a geometric one, but a zero on one side
 // does not wipe out the other.
 double blend(double a, double b, double weight_of_b) {
   if (weight_of_b == 0) return a;
-  return square(square((1 - weight_of_b) * std::sqrt(std::sqrt(a)) +
-                       weight_of_b * std::sqrt(std::sqrt(b))));
+  return square(square((1 - weight_of_b) * fourth_root(a) + weight_of_b * fourth_root(b)));
 }
 
 // `p`, moved to within `slack` of a count of `trials`.
@@ -32,6 +33,13 @@ double near_count(double p, Scores::Count count, double trials, Slack slack) {
   const double low = std::max(std::sqrt(count.least) - slack.errors / 2, 0.0);
   const double high = std::sqrt(count.most + slack.rows) + slack.errors / 2;
   return std::clamp(p, square(low) / trials, square(high) / trials);
+}
+
+// Moved rows do not show the doubt about the effects that moved them. So a held
+// `draw` strays from its `centre` at least as far as the model's does from its own.
+double with_doubt_of_effects(double draw, double centre, double model_draw, double model_centre) {
+  const double stray = (model_draw - model_centre) * (centre < model_centre ? centre / model_centre : 1);
+  return stray > 0 ? std::clamp(centre + stray, draw, 1.0) : std::min(draw, std::max(centre + stray, 0.0));
 }
 
 }  // namespace
@@ -159,41 +167,38 @@ Values Hold::from_record(double level, Index draws) const {
   return values;
 }
 
-Values Hold::operator()(double level, Values model) const {
+Values Hold::operator()(double level, const Values& model) const {
   if (witness_ == Witness::kNone) return model;
   const Index draws = length(model.draws);
   const Error error = error_at(model.centre);
   const double weight = record_weight(level, model.centre);
-  const bool observed = witness_ == Witness::kObserved;
-  const Values record =
-      weight > 0 ? from_record(level, observed ? draws : 0) : Values{0, {}};
-  const double inflation = scores_.inflation();
+  const Values record = weight > 0 ? from_record(level, draws) : Values{0, {}};
   Scores::Count count = scores_.count(level);
+  const double inflation = scores_.inflation_at(count.least);
   count = {count.least / inflation, count.most / inflation};
   const double trials = real(scores_.size()) / inflation;
 
-  Values held{near_count(blend(move_odds(model.centre, 1, error.mean),
-                               record.centre, weight),
-                         count, trials, kEstimateSlack),
-              std::move(model.draws)};
+  const double corrected = move_odds(model.centre, 1, error.mean);
+  Values held{near_count(blend(corrected, record.centre, weight), count, trials, kEstimateSlack),
+              model.draws};
   if (draws == 0) return held;
-  // Moved rows do not show the doubt about the effects that moved them, so the
-  // model's draws keep their spread about the held estimate.
-  const double shift = observed || !(model.centre > 0 && held.centre > 0)
-                           ? error.mean
-                           : std::log(held.centre / model.centre);
   const Vector noise = lattice_normals(draws, kErrorAxis);
-  for (Index b = 0; b < draws; ++b)
-    held.draws[b] = move_odds(held.draws[b], 1, shift + error.sd * noise[b]);
-  if (!observed) return held;
-  if (weight > 0) {
-    // The model and the record err together, having seen the same rows.
-    const Vector own = in_order_of(record.draws, held.draws);
-    for (Index b = 0; b < draws; ++b)
-      held.draws[b] = blend(held.draws[b], own[b], weight);
+  const double edge = std::max(kOwnRarityRows / real(scores_.size()), model.centre);
+  const double sd_at_edge = std::min(error_at(edge).sd, error.sd);
+  for (Index b = 0; b < draws && doubt_ > 0; ++b) {
+    const double beyond = rarity_of(model.draws[b]) - rarity_of(edge);
+    const double part = beyond > 0 ? std::min(beyond / (rarity_of(model.centre) - rarity_of(edge)), 1.0) : 0;
+    const double sd = sd_at_edge + part * (error.sd - sd_at_edge);
+    held.draws[b] = move_odds(held.draws[b], 1, error.mean + sd * noise[b]);
   }
-  for (double& draw : held.draws)
-    draw = near_count(draw, count, trials, kDrawSlack);
+  // The model and the record err together, having seen the same rows.
+  const Vector own = weight > 0 ? in_order_of(record.draws, held.draws) : Vector(draws, 0.0);
+  for (Index b = 0; b < draws; ++b) {
+    const double draw = near_count(blend(held.draws[b], own[b], weight), count, trials, kDrawSlack);
+    held.draws[b] = witness_ == Witness::kObserved
+                        ? draw
+                        : with_doubt_of_effects(draw, held.centre, model.draws[b], model.centre);
+  }
   return held;
 }
 

@@ -33,7 +33,7 @@ class Hold {
   Hold(const Scores& scores, const std::vector<Rung>& ladder, Witness witness);
 
   // From the model's probabilities of passing `level` to the held ones.
-  Values operator()(double level, Values model) const;
+  Values operator()(double level, const Values& model) const;
 
   // The weight that the model has lost at a level: to the count there, and in
   // all.

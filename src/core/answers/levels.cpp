@@ -106,7 +106,7 @@ Values LevelQuestions::hold(const Levels& levels, Values model) {
           {level, posterior_->rough_probability(ladder->ray.at(level))});
     ladder->hold.emplace(ladder->scores, rungs, record_.witness);
   }
-  return (*ladder->hold)(place, std::move(model));
+  return (*ladder->hold)(place, model);
 }
 
 // "All" of several groups that are nearly independent is far rarer than any

@@ -215,14 +215,13 @@ double Posterior::spread_of(const Needed& needed, double value) const {
 }
 
 void Posterior::widen(Values& values) const {
-  if (dim() == 1 || !(values.centre > 0)) return;
-  const double spread =
-      kFormulaWidening * (1 + parts_.fit.misfit * kMisfitWidening / kWidening) *
-      std::clamp(std::log(parts_.fit.thresholds[0][0] / values.centre), 0.0,
-                 20.0);
+  if (dim() == 1) return;
+  const double rate = kFormulaWidening * (1 + parts_.fit.misfit * kMisfitWidening / kWidening);
   const Vector noise = lattice_normals(length(values.draws), kWideningAxis);
-  for (Index b = 0; b < length(noise); ++b)
-    values.draws[b] = widened(values.draws[b], 1, spread, noise[b]);
+  for (Index b = 0; b < length(noise); ++b) {
+    const double distance = std::clamp(std::log(parts_.fit.thresholds[0][0] / values.draws[b]), 0.0, 20.0);
+    values.draws[b] = widened(values.draws[b], 1, rate * distance, noise[b]);
+  }
 }
 
 double Posterior::estimate(const std::vector<Place>& places,

@@ -56,11 +56,21 @@ Scores::Scores(RowScores rows, const Clock& clock)
                       open_.empty() ? nullptr : open_.data(),
                       n > 0 ? clock.copies : nullptr};
   column_.emplace(sample, 0);
-  if (admitted() > 1) {
-    inflation_ =
-        cluster_inflation(sample, 0, default_depth(size(), 1), clock.block) *
-        column_->mean_copies(0, std::min(default_depth(size(), 1), admitted()));
-  }
+  if (admitted() < 2) return;
+  const auto inflation_of = [&](Index depth) {
+    return cluster_inflation(sample, 0, depth, clock.block) *
+           column_->mean_copies(0, std::min(depth, admitted()));
+  };
+  const Index depth = default_depth(size(), 1);
+  inflation_ = inflation_of(depth);
+  top_depth_ = std::min(static_cast<Index>(kTopClusters * inflation_), depth);
+  top_inflation_ = std::min(inflation_of(top_depth_), inflation_);
+}
+
+double Scores::inflation_at(double rows) const {
+  if (top_inflation_ == inflation_) return inflation_;
+  return top_inflation_ + (inflation_ - top_inflation_) *
+      ramp(std::log(rows), std::log(real(top_depth_)), std::log(real(default_depth(size(), 1))));
 }
 
 double Scores::completeness() const {

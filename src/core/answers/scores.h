@@ -45,6 +45,8 @@ class Scores {
   Index admitted() const { return column_->count_above(kNever); }
   // The factor by which clusters raise the variance of a count.
   double inflation() const { return inflation_; }
+  // The same for a count of so many rows. Clusters are shorter near the top.
+  double inflation_at(double rows) const;
 
   // From 0 to 1: how far the scores show all that the model was fitted to,
   // which gaps and censoring keep them from doing.
@@ -78,6 +80,8 @@ class Scores {
   Vector most_;
   std::optional<Column> column_;
   double inflation_ = 1;
+  Index top_depth_ = 1;
+  double top_inflation_ = 1;
   mutable std::optional<Margin> own_;
   mutable bool own_tried_ = false;
 };
