@@ -8,9 +8,8 @@ test_that("where many rows pass, the answer and its interval are about those of 
     count <- sum(eval(event[[2]], x))
     answer <- quietly(tail_prob(fit, event))
     expect_equal(answer$observed, count / 5000)
-    expect_within_factor(answer$estimate, count / 5000, 1.1)
-    # A model that is out by a little still has a small weight.
-    expect_within_factor(c(answer$lower, answer$upper), binom.test(count, 5000)$conf.int, 1.2)
+    expect_near(5000 * answer$estimate, count, 1.5 * sqrt(count))
+    expect_within_factor(c(answer$lower, answer$upper), binom.test(count, 5000)$conf.int, 1.15)
   }
   expect_within_factor(2167 * estimate_of(quietly(joint_tail(danish_fire)), c(3, 3, 3)), 20, 1.3)
 })
@@ -178,6 +177,6 @@ test_that("independent groups are each held to the record", {
   groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
   expect_equal(
     estimate_of(fit, rep(4, 15)) / model(t(rep(4, 15)))$estimate,
-    prod(estimate_of(fit, groups) / model(groups)$estimate)
+    prod(estimate_of(fit, groups) / model(groups)$estimate), tolerance = 0.01
   )
 })

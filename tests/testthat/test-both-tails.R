@@ -6,7 +6,10 @@ test_that("each side of a two-sided fit is the fit of that side", {
   expect_equal(estimate_of(fit, c(6, 6, 6)), estimate_of(joint_tail(x), c(6, 6, 6)))
   expect_equal(estimate_of(fit, ~ s1 < -6 & s2 < -6), estimate_of(lower, c(s1 = -6, s2 = -6)))
   mixed <- joint_tail(x, tail = c("upper", "lower", "upper"))
-  expect_equal(estimate_of(fit, ~ s1 > 4 & s2 < -4), estimate_of(mixed, c(s1 = 4, s2 = -4)))
+  # Either side of s3 goes with this corner, so the two trees need not be the same.
+  expect_within_factor(
+    estimate_of(fit, ~ s1 > 4 & s2 < -4), estimate_of(mixed, c(s1 = 4, s2 = -4)), 1.1
+  )
   expect_equal(level_of(fit, 1 - 1e-4, of = "s1"), level_of(lower, 1e-4, of = "s1"))
   one <- fit_margin(x[, 1], tail = "both")
   expect_equal(estimate_of(one, ~ X < -20), estimate_of(lower, c(s1 = -20)))

@@ -124,10 +124,16 @@ test_that("predict(), formulas and `marginal` honour the covariates", {
 
 test_that("an interval under `newdata` stays in proportion when the model is out", {
   returns <- as.data.frame(100 * diff(log(EuStockMarkets)))
-  returns$vol <- sqrt(stats::filter(0.06 * c(1, rowMeans(returns^2)[-1859]), 0.94, "recursive", init = 1))
+  returns$vol <- sqrt(
+    stats::filter(0.06 * c(1, rowMeans(returns^2)[-1859]), 0.94, "recursive", init = 1)
+  )
   fit <- joint_tail(returns, tail = "both", covariates = ~vol)
   width <- function(...) with(tail_quantile(fit, 0.01, of = c(-6, -4, 5, 3), ...), upper / lower)
   expect_between(width(newdata = list(vol = 1.5)) / width(), 1, 2)
+  # One crash on a calm day leaves the book's own tail possibly without a mean.
+  expect_noted(
+    tail_mean(fit, c(-6, -4, 5, 3), p = 0.025, newdata = list(vol = 1.5)), "may be infinite"
+  )
 })
 
 test_that("update() removes covariates, and brings back omitted rows", {

@@ -147,7 +147,13 @@ test_that("a multiplicative and an additive trend are both found and extrapolate
 test_that("without newdata, answers average over the observed covariates", {
   each <- estimate_of(fit, c(40, 9), newdata = data.frame(year = seq(1990.25, 2020, 0.5)))
   answer <- tail_prob(fit, c(40, 9))
-  expect_near(answer$estimate / mean(each), 1, 0.03)
+  # Each answer is held to rows of its own, moved or not. The model alone has the identity.
+  expect_near(answer$estimate / mean(each), 1, 0.15)
+  model <- function(fit) {
+    prob_engine(fit, new_question(fit$data, "both", NULL, held = FALSE))(cbind(40, 9))$estimate
+  }
+  each <- sapply(seq(1990.25, 2020, 0.5), \(year) model(under_stated(fit, list(year = year))))
+  expect_near(model(fit) / mean(each), 1, 0.03)
   expect_output(print(answer), "average over the observed covariates")
   expect_near(estimate_of(fit, ~ X + Y > 12), mean(trended$X + trended$Y > 12), 0.012)
 })

@@ -58,7 +58,8 @@ constexpr double kRungError = 0.12;
 // over this many factors e.
 constexpr double kErrorReach = 8;
 // Beyond this many rows, each draw has the error of its own rarity, so that a
-// heavy draw is not also given the doubt that belongs to a far lighter estimate.
+// heavy draw is not also given the doubt that belongs to a far lighter
+// estimate.
 constexpr double kOwnRarityRows = 0.7;
 // The correction is phased in as the chance that the model is right falls.
 constexpr Stretch kCorrected{0.85, 0.45};

@@ -173,6 +173,18 @@ double Curve::integral(Index draw, double from, double to) const {
   return total;
 }
 
+bool Curve::has_no_mean(Index draw) const {
+  // Half of the mean lies beyond the farther of these once the shape passes
+  // 0.92.
+  constexpr double kNear = 0.01;
+  constexpr double kFar = 1e-6;
+  if (!hold_->leans_on_own_tail()) return false;
+  const auto beyond = [&](double p) {
+    return integral(draw, level(draw, p), kInf);
+  };
+  return beyond(kFar) > beyond(kNear) / 2;
+}
+
 double Curve::correction(double level) const {
   Index g = node_below(level);
   while (g > 0 && !(modelled_[g] > 0)) --g;

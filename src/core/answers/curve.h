@@ -37,6 +37,9 @@ class Curve {
   double survival(Index draw, double level) const;
   double level(Index draw, double p) const;
   double integral(Index draw, double from, double to) const;
+  // Whether a draw owes most of its tail's mean to the record's own tail, far
+  // out.
+  bool has_no_mean(Index draw) const;
   // The held over the modelled probability near a level.
   double correction(double level) const;
   // The weight that the model has lost to the record there.

@@ -135,9 +135,14 @@ std::vector<Figure> response_figures(const Inquiry& inquiry,
   const double top = std::min(measure.cap, furthest(sampled, scores, 1));
   const double bottom = std::max(measure.floor, -furthest(sampled, lows, -1));
   const Vector noise = lattice_normals(upper.draws(), kDurationAxis);
-  const Vector signs = measure.kind == Kind::kLevel
-                           ? Vector{}
-                           : infinite_means(inquiry, sampled.central, 0);
+  Vector signs = measure.kind == Kind::kLevel
+                     ? Vector{}
+                     : infinite_means(inquiry, sampled.central, 0);
+
+  // A draw may also owe an infinite mean to the scores' own tail.
+  for (Index b = 0; b < std::min(length(signs), upper.draws()); ++b) {
+    if (upper.has_no_mean(b)) signs[b] = 1;
+  }
 
   std::vector<Figure> figures;
   double lost = 1;

@@ -25,7 +25,8 @@ double fourth_root(double x) { return std::sqrt(std::sqrt(x)); }
 // does not wipe out the other.
 double blend(double a, double b, double weight_of_b) {
   if (weight_of_b == 0) return a;
-  return square(square((1 - weight_of_b) * fourth_root(a) + weight_of_b * fourth_root(b)));
+  return square(square((1 - weight_of_b) * fourth_root(a) +
+                       weight_of_b * fourth_root(b)));
 }
 
 // `p`, moved to within `slack` of a count of `trials`.
@@ -36,10 +37,14 @@ double near_count(double p, Scores::Count count, double trials, Slack slack) {
 }
 
 // Moved rows do not show the doubt about the effects that moved them. So a held
-// `draw` strays from its `centre` at least as far as the model's does from its own.
-double with_doubt_of_effects(double draw, double centre, double model_draw, double model_centre) {
-  const double stray = (model_draw - model_centre) * (centre < model_centre ? centre / model_centre : 1);
-  return stray > 0 ? std::clamp(centre + stray, draw, 1.0) : std::min(draw, std::max(centre + stray, 0.0));
+// `draw` strays from its `centre` at least as far as the model's does from its
+// own.
+double with_doubt_of_effects(double draw, double centre, double model_draw,
+                             double model_centre) {
+  const double stray = (model_draw - model_centre) *
+                       (centre < model_centre ? centre / model_centre : 1);
+  return stray > 0 ? std::clamp(centre + stray, draw, 1.0)
+                   : std::min(draw, std::max(centre + stray, 0.0));
 }
 
 }  // namespace
@@ -179,25 +184,34 @@ Values Hold::operator()(double level, const Values& model) const {
   const double trials = real(scores_.size()) / inflation;
 
   const double corrected = move_odds(model.centre, 1, error.mean);
-  Values held{near_count(blend(corrected, record.centre, weight), count, trials, kEstimateSlack),
+  Values held{near_count(blend(corrected, record.centre, weight), count, trials,
+                         kEstimateSlack),
               model.draws};
   if (draws == 0) return held;
   const Vector noise = lattice_normals(draws, kErrorAxis);
-  const double edge = std::max(kOwnRarityRows / real(scores_.size()), model.centre);
+  const double edge =
+      std::max(kOwnRarityRows / real(scores_.size()), model.centre);
   const double sd_at_edge = std::min(error_at(edge).sd, error.sd);
   for (Index b = 0; b < draws && doubt_ > 0; ++b) {
     const double beyond = rarity_of(model.draws[b]) - rarity_of(edge);
-    const double part = beyond > 0 ? std::min(beyond / (rarity_of(model.centre) - rarity_of(edge)), 1.0) : 0;
+    const double part =
+        beyond > 0
+            ? std::min(beyond / (rarity_of(model.centre) - rarity_of(edge)),
+                       1.0)
+            : 0;
     const double sd = sd_at_edge + part * (error.sd - sd_at_edge);
     held.draws[b] = move_odds(held.draws[b], 1, error.mean + sd * noise[b]);
   }
   // The model and the record err together, having seen the same rows.
-  const Vector own = weight > 0 ? in_order_of(record.draws, held.draws) : Vector(draws, 0.0);
+  const Vector own =
+      weight > 0 ? in_order_of(record.draws, held.draws) : Vector(draws, 0.0);
   for (Index b = 0; b < draws; ++b) {
-    const double draw = near_count(blend(held.draws[b], own[b], weight), count, trials, kDrawSlack);
+    const double draw = near_count(blend(held.draws[b], own[b], weight), count,
+                                   trials, kDrawSlack);
     held.draws[b] = witness_ == Witness::kObserved
                         ? draw
-                        : with_doubt_of_effects(draw, held.centre, model.draws[b], model.centre);
+                        : with_doubt_of_effects(draw, held.centre,
+                                                model.draws[b], model.centre);
   }
   return held;
 }

@@ -216,10 +216,12 @@ double Posterior::spread_of(const Needed& needed, double value) const {
 
 void Posterior::widen(Values& values) const {
   if (dim() == 1) return;
-  const double rate = kFormulaWidening * (1 + parts_.fit.misfit * kMisfitWidening / kWidening);
+  const double rate =
+      kFormulaWidening * (1 + parts_.fit.misfit * kMisfitWidening / kWidening);
   const Vector noise = lattice_normals(length(values.draws), kWideningAxis);
   for (Index b = 0; b < length(noise); ++b) {
-    const double distance = std::clamp(std::log(parts_.fit.thresholds[0][0] / values.draws[b]), 0.0, 20.0);
+    const double distance = std::clamp(
+        std::log(parts_.fit.thresholds[0][0] / values.draws[b]), 0.0, 20.0);
     values.draws[b] = widened(values.draws[b], 1, rate * distance, noise[b]);
   }
 }

@@ -70,7 +70,8 @@ Scores::Scores(RowScores rows, const Clock& clock)
 double Scores::inflation_at(double rows) const {
   if (top_inflation_ == inflation_) return inflation_;
   return top_inflation_ + (inflation_ - top_inflation_) *
-      ramp(std::log(rows), std::log(real(top_depth_)), std::log(real(default_depth(size(), 1))));
+                              ramp(std::log(rows), std::log(real(top_depth_)),
+                                   std::log(real(default_depth(size(), 1))));
 }
 
 double Scores::completeness() const {
