@@ -86,10 +86,11 @@ event_counts <- function(object, events, rows = NULL, clock = NULL, held = TRUE)
 }
 
 new_counts <- function(kind, event, share, observed, expected, variance, unit, cluster = 1,
-                       level = NA_real_, side = "") {
+                       level = NA_real_, side = "", family = "") {
   lapply(list(
     kind = kind, event = event, share = share, level = level, observed = observed,
-    expected = expected, variance = variance, cluster = cluster, side = side, unit = unit
+    expected = expected, variance = variance, cluster = cluster, side = side, unit = unit,
+    family = family
   ), rep_len, length(observed))
 }
 

@@ -16,7 +16,8 @@
 #' each column's extremes and for their dependence.
 #'
 #' The rows of kind `"covariate"` count extremes along each covariate, and fail where
-#' the formula has the wrong shape. With `of`, the counts are of the rows beyond that
+#' the formula has the wrong shape; the stretches of one covariate are also judged
+#' together. With `of`, the counts are of the rows beyond that
 #' response's levels, each under its own covariates: a back-test of value at risk. For
 #' a [return_contour()] they are of the storms beyond twelve tangents, and for
 #' [tail_years()] of the years beyond some levels.
@@ -80,7 +81,7 @@ stack_tables <- function(...) {
 
 new_check <- function(table, unit, back_test, notes = NULL) {
   structure(
-    list2DF(table[setdiff(names(table), c("side", "unit", "variance", "cluster"))]),
+    list2DF(table[setdiff(names(table), c("side", "unit", "variance", "cluster", "family"))]),
     class = c("tail_check", "data.frame"),
     verdict = verdict_of(table), unit = unit, back_test = back_test, notes = notes
   )
@@ -88,7 +89,8 @@ new_check <- function(table, unit, back_test, notes = NULL) {
 
 # Adds each count's range, its p-value, and whether it passes.
 judged <- function(table) {
-  verdicts <- cpp_judge(do.call(cbind, table[c("observed", "expected", "variance", "cluster")]))
+  counts <- do.call(cbind, table[c("observed", "expected", "variance", "cluster")])
+  verdicts <- cpp_judge(cbind(counts, match(table$family, unique(c("", table$family))) - 1))
   if (nrow(verdicts) == 0) verdicts <- matrix(0, 0, 4)
   c(table, list(
     lower = verdicts[, 1], upper = verdicts[, 2], p.value = verdicts[, 3], ok = verdicts[, 4] == 1

@@ -32,29 +32,40 @@ drift_pairs <- function(data) {
 # of the right shape leaves them evenly spread.
 covariate_counts <- function(object) {
   data <- object$adjusted
+  frame <- data$covariates$frame
   tables <- lapply(which(lengths(object$effects) > 0), function(j) {
     model <- data$covariates$models[[j]]
-    frame <- data$covariates$frame
     moved <- effect_at(object$effects[[j]], column_design(data, j, frame), 1)
     chance <- (data$values[, j] > -Inf) * drop(moved$above_pile %||% 1)
     shares <- c(0.25, 0.03) * (object$effects[[j]]$share %||% 1)
     levels <- levels_at_depths(data, j, ceiling(shares * column_size(data, j)))
-    lapply(intersect(
-      all.vars(model$formula), names(Filter(Negate(is.matrix), frame))
-    ), function(name) {
+    beyond <- outer(data$values[, j], levels, ">")
+    names <- intersect(all.vars(model$formula), names(Filter(Negate(is.matrix), frame)))
+    lapply(names, function(name) {
       stack_columns(lapply(covariate_stretches(frame[[name]], name, model), function(stretch) {
-        counts <- rowsum(cbind(chance, outer(data$values[, j], levels, ">")), stretch$of_row)
+        counts <- rowsum(cbind(chance, beyond), stretch$of_row)
         expected <- outer(counts[, 1] / sum(chance), colSums(counts[, -1, drop = FALSE]))
+        cluster <- stretch_clusters(object, stretch$of_row)
+        labels <- stretch$labels[as.integer(rownames(counts))]
         new_counts(
-          "covariate", paste(data$names[j], "where", stretch$labels[as.integer(rownames(counts))]),
-          rep(shares, each = nrow(counts)), c(counts[, -1]), c(expected),
-          cluster_size(object) * c(expected), "extreme", cluster_size(object), side = name
+          "covariate", paste(data$names[j], "where", labels), rep(shares, each = nrow(counts)),
+          c(counts[, -1]), c(expected), cluster * c(expected), "extreme", cluster, side = name,
+          family = paste(j, toString(labels), rep(shares, each = nrow(counts)))
         )
       }))
     })
   })
   tables <- unlist(tables, recursive = FALSE)
   if (length(tables) > 0) stack_columns(tables)
+}
+
+# The rows that come together in each stretch. A cluster there lasts only while the covariate stays.
+stretch_clusters <- function(object, of_row) {
+  block <- object$settings$block
+  if (block == 1) return(cluster_size(object))
+  visits <- table((seq_along(of_row) - 1) %/% block, of_row)
+  stay <- unname(colSums(visits^2) / colSums(visits))
+  pmax(1 / (1 / stay + 1 / cluster_size(object) - 1 / block), 1)
 }
 
 # Ways to cut a covariate, each with the stretch `of_row` and the stretches' `labels`.

@@ -50,7 +50,8 @@ compare the last half of the record with the first, after any covariates, for
 each column's extremes and for their dependence.
 
 The rows of kind \code{"covariate"} count extremes along each covariate, and fail where
-the formula has the wrong shape. With \code{of}, the counts are of the rows beyond that
+the formula has the wrong shape; the stretches of one covariate are also judged
+together. With \code{of}, the counts are of the rows beyond that
 response's levels, each under its own covariates: a back-test of value at risk. For
 a \code{\link[=return_contour]{return_contour()}} they are of the storms beyond twelve tangents, and for
 \code{\link[=tail_years]{tail_years()}} of the years beyond some levels.

@@ -84,15 +84,15 @@ Rcpp::NumericMatrix cpp_drift(const Rcpp::List& data,
 }
 
 // For each count: its range, its p-value and whether it passes. `counts` has
-// the columns observed, expected, variance and cluster.
+// the columns observed, expected, variance, cluster and family.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_judge(const Rcpp::NumericMatrix& counts) {
-  std::vector<Vector> rows = as_rows(counts);
-  for (Vector& row : rows) {
-    const Verdict verdict =
-        judge({row[0], row[1], row[2], row[3]}, length(rows));
-    row = {verdict.lower, verdict.upper, verdict.p_value,
-           static_cast<double>(verdict.ok)};
-  }
+  std::vector<Count> all;
+  for (const Vector& row : as_rows(counts))
+    all.push_back({row[0], row[1], row[2], row[3], static_cast<int>(row[4])});
+  std::vector<Vector> rows;
+  for (const Verdict& verdict : judge(all))
+    rows.push_back({verdict.lower, verdict.upper, verdict.p_value,
+                    static_cast<double>(verdict.ok)});
   return from_rows(rows);
 }

@@ -180,3 +180,11 @@ test_that("independent groups are each held to the record", {
     prod(estimate_of(fit, groups) / model(groups)$estimate), tolerance = 0.01
   )
 })
+
+test_that("a few very heavy draws do not make the estimate of a mean absurd", {
+  set.seed(4)
+  x <- rlnorm(3000)
+  expect_within_factor(
+    quietly(tail_mean(fit_margin(pmin(x, 8), censored = x > 8)))$estimate, exp(0.5), 1.2
+  )
+})

@@ -87,6 +87,11 @@ test_that("a formula of the wrong shape is named, and a sector counts only its o
   )
   fit <- expect_noted(fit_margin(x, covariates = ~ direction_cycle(from)), "wrong shape in `from`")
   expect_false(all(tail_check(fit)$ok))
+  # Real storms last for days, but pass through a sheltered sector in hours.
+  expect_noted(
+    fit_margin(sea_states, columns = "hs", time = "time", covariates = ~ direction_cycle(dp)),
+    "wrong shape in `dp`"
+  )
   expect_equal(unname(direction_cycle(c(0, 90), 2)), rbind(c(1, 1, 0, 0), c(0, -1, 1, 0)))
   x <- data.frame(sector = sample(c("NW", "SE"), 2e4, TRUE, c(0.2, 0.8)), hs = rexp(2e4))
   fit <- fit_margin(x, time = hours(2e4), gap = "0 hours", covariates = ~sector)

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "../numerics/special.h"
 #include "constants.h"
 
 namespace jointtail {
@@ -32,9 +34,12 @@ double up_to(const Vector& law, double count) {
                    : law[std::min(static_cast<Index>(count), length(law) - 1)];
 }
 
-}  // namespace
+bool is_close(const Count& count) {
+  const double ratio = (count.observed + 0.5) / (count.expected + 0.5);
+  return std::max(ratio, 1 / ratio) <= kCheckFactor;
+}
 
-Verdict judge(const Count& count, Index counts) {
+Verdict judge_one(const Count& count, Index counts) {
   const Vector law =
       negative_binomial(count.expected, count.variance, count.observed);
   const auto point = [&](double p) {
@@ -52,10 +57,37 @@ Verdict judge(const Count& count, Index counts) {
               clusters));
   }
   const double p_value = std::min(2 * tail, 1.0);
-  const double ratio = (count.observed + 0.5) / (count.expected + 0.5);
   return {point(0.025), point(0.975), p_value,
-          p_value >= kCheckLevel / real(counts) ||
-              std::max(ratio, 1 / ratio) <= kCheckFactor};
+          p_value >= kCheckLevel / real(counts) || is_close(count)};
+}
+
+}  // namespace
+
+std::vector<Verdict> judge(const std::vector<Count>& counts) {
+  std::vector<Verdict> verdicts;
+  std::map<int, std::vector<Index>> families;
+  for (const Count& count : counts) {
+    if (count.family > 0) families[count.family].push_back(length(verdicts));
+    verdicts.push_back(judge_one(count, length(counts)));
+  }
+  const double score =
+      normal_quantile(kCheckLevel / real(length(families) + 1));
+  for (const auto& [family, parts] : families) {
+    double squares = 0;
+    Index worst = -1;
+    for (const Index i : parts) {
+      squares +=
+          square(normal_quantile(std::max(verdicts[i].p_value / 2, 1e-100)));
+      if (!is_close(counts[i]) &&
+          (worst < 0 || verdicts[i].p_value < verdicts[worst].p_value))
+        worst = i;
+    }
+    // The sum is chi-squared, which is a gamma law.
+    const double size = real(length(parts));
+    if (worst >= 0 && squares > size * gamma_ratio(score, size / 2))
+      verdicts[worst].ok = false;
+  }
+  return verdicts;
 }
 
 }  // namespace jointtail

@@ -10,6 +10,7 @@ struct Count {
   double expected;
   double variance;  // of their difference
   double cluster;   // the rows that come together
+  int family;  // shared by the parts of one split of the rows, and otherwise 0
 };
 
 struct Verdict {
@@ -19,7 +20,8 @@ struct Verdict {
   bool ok;
 };
 
-// By the negative binomial law, as one of `counts` that are judged together.
-Verdict judge(const Count& count, Index counts);
+// Each count by the negative binomial law. The parts of a split are also judged
+// together, since several that are each a little out may prove a misfit.
+std::vector<Verdict> judge(const std::vector<Count>& counts);
 
 }  // namespace jointtail

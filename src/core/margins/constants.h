@@ -55,6 +55,8 @@ constexpr double kWeibullReach = 2.5;
 constexpr double kBoundedShare = 0.8;
 constexpr double kOpenQuantile = 0.95;
 constexpr double kOpenFloor = 1e-3;
+// Draws with a heavier shape than this have no part in that floor.
+constexpr double kOpenHeaviest = 0.7;
 
 // ---- Yearly maxima
 

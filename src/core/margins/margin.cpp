@@ -107,25 +107,35 @@ double Margin::central_survival(double x) const {
   for (Index b = 0; b < length(values); ++b)
     values[b] =
         x < centre_[b].threshold ? observed : centre_[b].rate * decays_[b];
-  const double median = quantile(values, 0.5);
-  const bool floored =
-      end_point_ == kInf &&
-      median < kOpenFloor * *std::max_element(values.begin(), values.end());
-  central_there_ =
-      floored ? std::max(median, kOpenFloor * quantile(values, kOpenQuantile))
-              : median;
+  const double most = *std::max_element(values.begin(), values.end());
+  Vector reordered = values;
+  central_there_ = quantile(reordered, 0.5);
+  if (end_point_ == kInf && central_there_ < kOpenFloor * most)
+    central_there_ = std::fmax(central_there_,
+                               kOpenFloor * open_quantile(std::move(values)));
   return central_there_;
 }
 
+// The heaviest draws are left out, or the floor could have an infinite mean.
+double Margin::open_quantile(Vector values) const {
+  for (Index b = 0; b < length(values); ++b) {
+    const Tail& tail = centre_[b].tail;
+    if (tail.kind != TailKind::kWeibull && tail.shape > kOpenHeaviest)
+      values[b] = kNaN;
+  }
+  return quantile(values, kOpenQuantile);
+}
+
 double Margin::central_level(double p) const {
-  const auto level_among = [&](double share, double rank) {
+  const auto levels_at = [&](double share) {
     Vector values;
     for (const MarginDraw& draw : centre_) values.push_back(level(draw, share));
-    return quantile(values, rank);
+    return values;
   };
-  const double median = level_among(p, 0.5);
+  Vector values = levels_at(p);
+  const double median = quantile(values, 0.5);
   if (end_point_ < kInf || p >= kOpenFloor) return median;
-  return std::max(median, level_among(p / kOpenFloor, kOpenQuantile));
+  return std::fmax(median, open_quantile(levels_at(p / kOpenFloor)));
 }
 
 void Margin::tabulate() const {

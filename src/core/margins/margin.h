@@ -36,6 +36,7 @@ class Margin {
  private:
   void find_decays(double x) const;
   double level(const MarginDraw& draw, double p) const;
+  double open_quantile(Vector values) const;
   void tabulate() const;
 
   Column column_;
