@@ -9,9 +9,9 @@ if (peers) need_peers("VineCopula")
 
 records <- list(
   "London air, 4" = function() cran_data("openair", "mydata")[c("nox", "no2", "pm10", "co")],
-  "Irish wind, 6" = function() cran_data("gstat", "wind")[
-    c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")
-  ],
+  "Irish wind, 6" = function() {
+    cran_data("gstat", "wind")[c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")]
+  },
   "French wind, 4" = function() cran_data("mev", "frwind")[c("S1", "S2", "S3", "S4")],
   "Fort Collins weather, 2" = function() cran_data("extRemes", "FCwx")[c("MxT", "MnT")],
   "Newlyn waves, 2" = function() wave_surge,
@@ -21,7 +21,7 @@ records <- list(
   }
 )
 
-mth_of_rows <- function(x, m) apply(x, 1, function(row) -sort(-row, partial = m)[m])
+mth_of_rows <- function(x, m) x[order(row(x), -x)][m + ncol(x) * (seq_len(nrow(x)) - 1)]
 
 # Each question has a `score` of a matrix of rows, which is above 0 in about `share` of the record.
 questions_for <- function(x, share) {
@@ -54,7 +54,7 @@ questions_for <- function(x, share) {
   Filter(function(q) q$truth > share / 2, questions)
 }
 
-vine_rows <- function(x, count = 5e4) {
+vine_rows <- function(x, count = 2e4) {
   shares <- 1 - VineCopula::RVineSim(count, fit_vine(x))
   grid <- stats::plogis(seq(-14, 12, length.out = 400))
   for (j in seq_len(ncol(x))) {

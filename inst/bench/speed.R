@@ -80,6 +80,8 @@ race_als <- function() {
        function() fit_als(x, k = 200), function() evd::fbvpot(x, u, model = "log"))
 }
 
+# lintr does not see the helpers of common.R.
+# nolint start: object_usage_linter.
 # The verbs at n = 2000, beside texmex's fit, bootstrap and prediction.
 verb_table <- function() {
   x <- rtail(2000, tail_model("logistic", 0.6, margins = "gumbel"))
@@ -133,6 +135,8 @@ many_table <- function() {
     })
   )
 }
+
+# nolint end
 
 race_pairs <- function() {
   x <- matrix(stats::rnorm(5000 * 500), 5000) + stats::rnorm(5000)

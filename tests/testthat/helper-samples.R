@@ -104,3 +104,31 @@ in_new_r <- function(code, env = character(), attach = "library(jointtail);") {
     env = c(env, paste0("R_LIBS=", paste(.libPaths(), collapse = ":"))), timeout = 60
   )
 }
+
+# The years that a record is taken to span: its 100th largest value comes 100 times in them.
+years_spanned <- function(time) {
+  x <- withr::with_seed(1, rexp(length(time)))
+  100 * period_of(silently(fit_margin(x, time = time, gap = "0 days")), sort(x, TRUE)[101])
+}
+described <- function(time) printed(silently(tail_data(seq_along(time) %% 97, time = time)))
+
+# A record of d columns with time, a covariate, caps and gaps.
+crossed <- function(seed, d) {
+  set.seed(seed)
+  n <- 4000
+  common <- autoregression(n, 0.8)
+  x <- sapply(seq_len(d), \(j) 0.75 * common + 0.66 * autoregression(n, 0.8))
+  table <- data.frame(x, when = hours(n), push = runif(n))
+  table$X1 <- table$X1 + 2 * table$push
+  table$cap <- table$X2 > 1.8 & runif(n) < 0.3
+  table$X2[table$cap] <- 1.8
+  table$X1[runif(n) < 0.05] <- NA
+  table
+}
+fit_crossed <- function(table, tail = "upper") {
+  silently(joint_tail(
+    table, time = "when", gap = "6 hours", censored = list(X2 = "cap"),
+    covariates = list(X1 = ~push),
+    na = "keep", tail = tail
+  ))
+}

@@ -2,12 +2,6 @@
 days <- fifty_years
 weekday <- as.integer(format(days, "%u"))
 
-# The years that a record is taken to span: its 100th largest value comes 100 times in them.
-years_spanned <- function(time) {
-  x <- withr::with_seed(1, rexp(length(time)))
-  100 * period_of(silently(fit_margin(x, time = time, gap = "0 days")), sort(x, TRUE)[101])
-}
-described <- function(time) printed(silently(tail_data(seq_along(time) %% 97, time = time)))
 
 test_that("absences that recur are time that passed, and an outage is not", {
   trading <- rep(as.POSIXct(format(days[weekday < 6][1:2609]), "UTC"), each = 8) + 3600 * 9:16

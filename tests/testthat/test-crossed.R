@@ -1,23 +1,4 @@
 # Properties that must hold where features meet, on records whose rows arrive shuffled.
-crossed <- function(seed, d) {
-  set.seed(seed)
-  n <- 4000
-  common <- autoregression(n, 0.8)
-  x <- sapply(seq_len(d), \(j) 0.75 * common + 0.66 * autoregression(n, 0.8))
-  table <- data.frame(x, when = hours(n), push = runif(n))
-  table$X1 <- table$X1 + 2 * table$push
-  table$cap <- table$X2 > 1.8 & runif(n) < 0.3
-  table$X2[table$cap] <- 1.8
-  table$X1[runif(n) < 0.05] <- NA
-  table
-}
-fit_crossed <- function(table, tail = "upper") {
-  silently(joint_tail(
-    table, time = "when", gap = "6 hours", censored = list(X2 = "cap"),
-    covariates = list(X1 = ~push),
-    na = "keep", tail = tail
-  ))
-}
 figures <- function(answer) unlist(answer[c("estimate", "lower", "upper")], use.names = FALSE)
 
 for (d in c(2, 4)) {

@@ -30,6 +30,6 @@ for (format in 1:3) {
 test_that("a format 1 fit answers the new verbs, and a later format is refused", {
   fit <- readRDS(test_path("fixtures", "format-1.rds"))[[1]]$fit
   expect_near(estimate_of(fit, ~ X > 5 & Y > 5) / estimate_of(fit, c(5, 5)), 1, 0.1)
-  expect_identical(nrow(simulate(fit, 3)), 3L)
+  expect_identical(nrow(silently(simulate(fit, 3))), 3L)
   expect_refused(coef(replace(fit, "format", 99L)), "format 99")
 })

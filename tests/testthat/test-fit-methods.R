@@ -95,10 +95,11 @@ test_that("tidy(), confint() and simulate() follow R's conventions", {
   }
   for (one in fits[c("joint_tail", "fit_conditional", "fit_margin")]) {
     expect_identical(
-      attr(simulate(one, 2, seed = 3), "seed"), attr(simulate(lm(x[, 1] ~ 1), seed = 3), "seed")
+      attr(silently(simulate(one, 2, seed = 3)), "seed"),
+      attr(simulate(lm(x[, 1] ~ 1), seed = 3), "seed")
     )
     set.seed(1)
     before <- .Random.seed
-    expect_identical(attr(simulate(one, 2), "seed"), before)
+    expect_identical(attr(silently(simulate(one, 2)), "seed"), before)
   }
 })

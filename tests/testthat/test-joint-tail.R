@@ -133,7 +133,7 @@ test_that("scenarios follow the fitted joint tail", {
   expect_true(all(scenarios$X >= 5 & scenarios$Y >= 4))
   share <- estimate_of(fit, c(6, 6)) / estimate_of(fit, c(5, 4))
   expect_near(mean(scenarios$X > 6 & scenarios$Y > 6), share, 0.04)
-  expect_identical(simulate(fit, 3, seed = 1), simulate(fit, 3, seed = 1))
+  silently(expect_identical(simulate(fit, 3, seed = 1), simulate(fit, 3, seed = 1)))
   expect_refused(simulate(fit, 1, at = c(Inf, 1)), "probability 0")
 })
 

@@ -79,8 +79,8 @@ constexpr Stretch kUseless{0.05, 0.6};
 constexpr Stretch kNearRows{0.6, 3};
 constexpr double kNearWeight = 0.5;
 // A count of this many independent rows gets half the weight by itself. Its
-// error is then 16%, which is as good as a model is on real records.
-constexpr double kPlentyOfRows = 40;
+// error is then 18%, which is as good as a model is on real records.
+constexpr double kPlentyOfRows = 30;
 // A level that is this many times as likely as any other, and leaves this share
 // of the event's probability, hardly matters. The event without it is held.
 constexpr Stretch kMilderLevel{1.2, 3};

@@ -118,9 +118,9 @@ ExtremeRows::ExtremeRows(const Inquiry& inquiry, const Scores& scores,
     limits_.emplace_back();
     limits_.back().whole = effect.whole;
     // A column that never crosses zero is not moved across it.
-    limits_.back().lowest = std::max(effect.lowest, least >= 0 ? 0 : -kInf);
+    limits_.back().lowest = std::max(effect.lowest, least >= 0 ? 0.0 : -kInf);
     limits_.back().highest =
-        std::min(effect.highest, own.top(0) <= 0 ? 0 : kInf);
+        std::min(effect.highest, own.top(0) <= 0 ? 0.0 : kInf);
   }
   movable_ = movable_ && size() >= 10;
   if (!movable_) return;

@@ -16,7 +16,7 @@ using Kind = Measure::Kind;
 // The condition counts as much as all the responses together.
 Importance importance_of(double cap, const Measure* measure) {
   return [cap, measure](const Scenarios& set) {
-    const Vector inside = toward_level(set, kEventLevel, cap);
+    Vector inside = toward_level(set, kEventLevel, cap);
     if (measure == nullptr) return inside;
     Scenarios met{{0}, set.size(), set.weights, {}, {}, {}, {}};
     for (Index i = 0; i < set.size(); ++i) met.weights[i] *= inside[i];

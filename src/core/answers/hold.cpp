@@ -159,12 +159,16 @@ Values Hold::from_record(double level, Index draws) const {
   Values values{
       tail != nullptr ? tail->central_survival(level) : scores_.share(level),
       {}};
+  // A fitted tail may stray from the count, which has the last word.
+  const double fitted = values.centre;
+  values.centre = blend(fitted, scores_.share(level), count_weight(level));
   if (draws == 0) return values;
   values.draws = lattice_normals(kDraws, kBodyAxis);
   for (Index b = 0; b < kDraws; ++b) {
     values.draws[b] =
         tail != nullptr
-            ? tail->survival(b, level)
+            ? move_odds(tail->survival(b, level), 1,
+                        fitted > 0 ? std::log(values.centre / fitted) : 0)
             : perturb_share(values.centre,
                             real(scores_.size()) / scores_.inflation(),
                             values.draws[b]);

@@ -52,7 +52,6 @@ class Posterior {
   const std::vector<Index>& central_draws() const { return central_draws_; }
   const Dependence& dependence() const { return *parts_.dependence; }
   const Vector& context_weights() const { return parts_.context_weights; }
-  bool has_margins() const { return !parts_.sides.empty(); }
   const Side& side(Index j) const { return parts_.sides[j]; }
 
   // The value of column j that is exceeded with probability u.

@@ -39,7 +39,6 @@ Body::Body(const Sample& sample, const std::vector<Vector>& thresholds)
            !in_body(shares(size()), thresholds[first]))
       ++first;
     for (Index t = first; t < length(thresholds); ++t) totals_[t] += weight;
-    rows_.push_back(row);
     weights_.push_back(weight);
     first_threshold_.push_back(first);
   }

@@ -13,12 +13,6 @@ class Body {
   // Rows with a missing value are left out, and a long record is thinned.
   Body(const Sample& sample, const std::vector<Vector>& thresholds);
 
-  Index size() const { return length(rows_); }
-  Index row(Index i) const { return rows_[i]; }
-  double weight(Index i) const { return weights_[i]; }
-  const double* shares(Index i) const { return &shares_[i * dim_]; }
-  // The lowest threshold that row i is below, which may be past the last one.
-  Index first_threshold(Index i) const { return first_threshold_[i]; }
   // The weight of the rows below threshold t.
   double total(Index t) const { return totals_[t]; }
 
@@ -26,10 +20,14 @@ class Body {
   Vector frequencies(const Box& box) const;
 
  private:
+  Index size() const { return length(weights_); }
+  const double* shares(Index i) const { return &shares_[i * dim_]; }
+
   Index dim_;
-  std::vector<Index> rows_;
   Vector weights_;
   Vector shares_;
+  // The lowest threshold that each row is below, which may be past the last
+  // one.
   std::vector<Index> first_threshold_;
   Vector totals_;
 };

@@ -169,7 +169,7 @@ double Compound::one_year(Kind kind, double even, Random& random,
 void Compound::draw(Random& random, Index count, Index stride, double* values,
                     double* weights) const {
   Vector year(summaries_.size());
-  Eigen::VectorXd scores(length(year) + 2);
+  Eigen::VectorXd scores = Eigen::VectorXd::Zero(length(year) + 2);
   const double offset = random.uniform();
   for (Index i = 0; i < count; ++i) {
     const Index round = i / 3;
