@@ -55,7 +55,9 @@ with_episodes <- function(clock, data, present) {
   if (clock$gap_chosen) {
     ordered <- is.null(clock$shared) && is.null(clock$yearly)
     clock$gap <- if (length(at) > 10 && ordered) cpp_choose_gap(at, clock$step, data$n) else 0
-    if (clock$gap > 0 && clock$gap <= clock$step && most_clustered(data) == 1) clock$gap <- 0
+    # In a list of events, a busy spell brings extremes close in time without joining them.
+    doubtful <- clock$gap > 0 && (clock$gap <= clock$step || !clock$regular)
+    if (doubtful && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1
   if (clock$regular && clock$gap >= min(clock$finest, 0.7 * clock$step)) {

@@ -82,6 +82,14 @@ test_that("counts vary as the record's do, and the rate is in doubt", {
   expect_between(mean$upper / mean$lower, exp(3.3 * 0.045), exp(5 * 0.045))
 })
 
+test_that("busy years are not taken for clusters", {
+  set.seed(1)
+  gaps <- replicate(
+    20, silently(tail_data(claims(rnbinom(20, 2, mu = 60))[-2], time = "when"))$time$gap
+  )
+  expect_identical(max(gaps), 0)
+})
+
 test_that("a design life follows its path, and a maximum counts episodes", {
   set.seed(1)
   storms <- data.frame(level = rep(rexp(3650), each = 5) * (1:5 <= 2), rise = 1:18250 / 18250)

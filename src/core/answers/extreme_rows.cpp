@@ -118,9 +118,11 @@ ExtremeRows::ExtremeRows(const Inquiry& inquiry, const Scores& scores,
     limits_.emplace_back();
     limits_.back().whole = effect.whole;
     // A column that never crosses zero is not moved across it.
-    limits_.back().lowest = std::max(effect.lowest, least >= 0 ? 0.0 : -kInf);
-    limits_.back().highest =
-        std::min(effect.highest, own.top(0) <= 0 ? 0.0 : kInf);
+    Effect& limit = limits_.back();
+    limit.lowest = effect.lowest;
+    limit.highest = effect.highest;
+    if (least >= 0) limit.lowest = std::max(limit.lowest, 0.0);
+    if (own.top(0) <= 0) limit.highest = std::min(limit.highest, 0.0);
   }
   movable_ = movable_ && size() >= 10;
   if (!movable_) return;
