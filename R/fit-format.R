@@ -32,6 +32,12 @@ from_format_1 <- function(object) {
 from_format_2 <- function(object) {
   object$format <- 3L
   names(object)[names(object) == "conditions"] <- "contexts"
+  # It ignored an offset(), so its effects and residuals are those without one.
+  for (part in intersect(c("data", "adjusted"), names(object))) {
+    for (j in which(vapply(object[[part]]$covariates$models, has_offset, NA))) {
+      attr(object[[part]]$covariates$models[[j]]$terms, "offset") <- NULL
+    }
+  }
   for (part in c("margins", "tails")) {
     if (!is.character(object[[part]])) next
     object$margin_problem <- object[[part]]

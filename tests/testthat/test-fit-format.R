@@ -33,3 +33,10 @@ test_that("a format 1 fit answers the new verbs, and a later format is refused",
   expect_identical(nrow(silently(simulate(fit, 3))), 3L)
   expect_refused(coef(replace(fit, "format", 99L)), "format 99")
 })
+
+test_that("an offset that a format 2 fit ignored is not added to its answers", {
+  fit <- readRDS(test_path("fixtures", "format-2.rds"))[[9]]$fit
+  before <- estimate_of(fit, c(Y = 5))
+  fit$data$covariates$models[[2]]$terms <- terms(~ year + offset(year))
+  expect_identical(estimate_of(fit, c(Y = 5)), before)
+})
