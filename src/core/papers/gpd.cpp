@@ -92,12 +92,20 @@ GpdFit fit_gpd(const Vector& excesses, Kernel kernel) {
   const double step =
       std::log(profile.size() + 1) / (profile.size() < 100 ? 8 : 3);
   const int steps = profile.size() < 100 ? 12 : 4;
+  // The scan only finds where to start, so part of a large sample will do.
+  constexpr Index kScanned = 1000;
+  const Index stride = std::max<Index>(length(excesses) / kScanned, 1);
+  Vector some;
+  for (Index i = stride / 2; i < length(excesses); i += stride)
+    some.push_back(excesses[i]);
+  if (stride > 1) some.push_back(profile.unit());
+  Profile rough(some, kernel);
   Vector grid;
   Vector values;
   for (int i = -steps; i <= 2 * steps; ++i) {
     grid.push_back(std::max(i * step, -30.0));
     const double ratio = std::expm1(grid.back());
-    values.push_back(Profile::value(ratio, profile.scale(ratio)));
+    values.push_back(Profile::value(ratio, rough.scale(ratio)));
   }
   const Region region = box({-30}, {200});
   Optimum best;

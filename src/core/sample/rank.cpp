@@ -1,6 +1,7 @@
 #include "rank.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -131,18 +132,29 @@ void rank_column(const double* values, Index n, double* depths, int* order) {
 }
 
 Vector head_of(const double* values, Index n, double depth, double level) {
-  Index above = 0;
-  Index finite = 0;
+  double above = 0;
+  double finite = 0;
+#pragma omp simd reduction(+ : above, finite)
   for (Index i = 0; i < n; ++i) {
-    above += static_cast<Index>(values[i] > level);
-    finite += static_cast<Index>(std::abs(values[i]) < kInf);
+    above += values[i] > level ? 1.0 : 0.0;
+    finite += std::abs(values[i]) < kInf ? 1.0 : 0.0;
   }
-  if (finite < n) return {};
-  const double wanted = std::max(depth, static_cast<double>(above)) + 1;
+  if (finite < real(n)) return {};
+  const double wanted = std::max(depth, above) + 1;
   const double floor = guess_floor(values, n, 1.05 * wanted + 100);
+  // Every value is written and few are kept, which spares the processor a guess
+  // at each.
+  constexpr Index kBatch = 512;
   Vector head;
-  std::copy_if(values, values + n, std::back_inserter(head),
-               [=](double value) { return value >= floor; });
+  std::array<double, kBatch> kept{};
+  for (Index first = 0; first < n; first += kBatch) {
+    Index count = 0;
+    for (Index i = first; i < std::min(first + kBatch, n); ++i) {
+      kept[count] = values[i];
+      count += static_cast<Index>(values[i] >= floor);
+    }
+    head.insert(head.end(), kept.begin(), kept.begin() + count);
+  }
   if (static_cast<double>(head.size()) < wanted) head.clear();
   return head;
 }
