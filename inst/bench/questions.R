@@ -1,33 +1,14 @@
 # Formulas: probabilities, quantiles, layers and shortfall of weighted sums.
-# Arguments: parts (any of rectangles, sums, real), replicates, workers, seed.
+# Arguments: parts (any of sums, real), replicates, workers, seed.
 # lintr does not see the helpers of common.R.
 # nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 source(bench_file("distributions.R"))
 source(bench_file("many-distributions.R"))
-parts <- setting("parts", c("rectangles", "sums", "real"))
+parts <- setting("parts", c("sums", "real"))
 replicates <- setting("replicates", 200)
 models <- c(benchmark, many_benchmark)
 as_formula <- function(...) stats::as.formula(paste0("~ ", ...))
-
-# The formula's estimate over that of the same levels, where the latter is `p`.
-rectangle_ratios <- function(model, p = c(1e-3, 1e-5, 1e-8)) {
-  x <- rtail(2000, model)
-  fit <- joint_tail(x)
-  margins <- lapply(seq_len(ncol(x)), function(j) fit_margin(x[, j]))
-  levels <- function(e) vapply(margins, function(m) tail_quantile(m, exp(-e), NULL)$estimate, 0)
-  exact <- function(e) tail_prob(fit, levels(e), level = NULL)$estimate
-  ratio <- vapply(p, function(target) {
-    e <- stats::uniroot(
-      function(e) log(max(exact(e), 1e-300) / target), c(0.5, 25), tol = 0.05
-    )$root
-    condition <- as_formula(
-      paste(colnames(x), ">", format(levels(e), digits = 15), collapse = " & ")
-    )
-    tail_prob(fit, condition, level = NULL)$estimate / exact(e)
-  }, 0)
-  data.frame(p, within_10 = abs(ratio - 1) < 0.1, error = abs(ratio - 1))
-}
 
 # Each column is weighted by the inverse of its 99% level. The truth is from 4e6 rows.
 sum_case <- function(model) {
@@ -68,12 +49,6 @@ sum_replicate <- function(case) {
   )
 }
 
-if ("rectangles" %in% parts) {
-  rows <- over(models, function(model) {
-    replicated(ceiling(replicates / 10), function() rectangle_ratios(model))
-  })
-  show("A rectangle as a formula, over the same `at`", tabulated(rows[-1], "p"))
-}
 if ("sums" %in% parts) {
   chosen <- models[setting("models", seq_along(models))]
   rows <- over(lapply(chosen, sum_case), function(case) {
@@ -84,9 +59,7 @@ if ("sums" %in% parts) {
 if ("real" %in% parts) {
   returns <- as.data.frame(diff(log(EuStockMarkets)))
   beside <- function(data, of, given = NULL, ...) {
-    fit <- suppressWarnings(joint_tail(data, ...))
-    rows <- if (is.null(given)) TRUE else eval(given[[2]], data)
-    cbind(suppressWarnings(tail_mean(fit, of, given)), average = mean(eval(of[[2]], data)[rows]))
+    suppressWarnings(tail_mean(joint_tail(data, ...), of, given))
   }
   show("Within the data, beside the plain average", over(list(
     "Loss-ALAE, 1e5 over 1e5" = beside(loss_alae, ~ pmin(pmax(Loss + ALAE - 1e5, 0), 1e5)),
