@@ -45,6 +45,17 @@ for (d in c(2, 4)) {
   })
 }
 
+test_that("\"any\" and \"all\" last as long as their own episodes", {
+  # One column passes its level for hours on end, and the other for single ones.
+  set.seed(1)
+  x <- data.frame(slow = rep(rnorm(2000), each = 10), quick = rnorm(2e4))
+  fit <- silently(joint_tail(x, time = hours(2e4), gap = "1 hour"))
+  rows <- which(x$slow > 2 | x$quick > 3)
+  duration <- tail_prob(fit, c(slow = 2, quick = 3), "any")$duration
+  expect_within_factor(duration, length(rows) / sum(diff(c(-Inf, rows)) > 1), 1.2)
+  expect_lt(tail_prob(fit, c(slow = 1, quick = 2))$duration, 1.3)
+})
+
 test_that("a conditional shortfall is divided by its condition", {
   # Y is independent of X, so the condition changes nothing.
   fit <- joint_tail(draw(4000, "gaussian", 0))
