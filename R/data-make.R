@@ -164,7 +164,7 @@ rank_record <- function(record) {
   }
   for (part in c("units", "both", "bounds")) data[[part]] <- record[[part]]
   kept <- rows %||% TRUE
-  data$omitted <- omitted_rows(record, rows)
+  data$omitted <- if (!is.null(rows)) omitted_rows(record, rows)
   if (!is.null(record$censored)) {
     flags <- record$censored[kept, , drop = FALSE] & values > -Inf
     data$censored <- if (any(flags)) check_uncensored(flags, data)

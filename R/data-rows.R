@@ -2,6 +2,7 @@
 
 # The rows to keep, in the order of time, or NULL for all of them as they are.
 kept_rows <- function(record) {
+  if (is.null(record$time) && is.null(record$covariates) && !anyNA(record$values)) return(NULL)
   lacking <- c(
     if (anyNA(record$values)) {
       setNames(asplit(is.na(record$values), 2), record$names)
@@ -22,7 +23,7 @@ kept_rows <- function(record) {
 
 # The dropped rows that `na = "keep"` could use, so that update() can bring them back.
 omitted_rows <- function(record, kept) {
-  if (is.null(kept) || record$na != "omit" || !anyNA(record$values)) return(NULL)
+  if (record$na != "omit" || !anyNA(record$values)) return(NULL)
   rows <- seq_len(nrow(record$values))[-kept]
   rows <- rows[rowSums(!is.na(record$values[rows, , drop = FALSE])) > 0]
   if (length(rows) == 0) return(NULL)

@@ -82,7 +82,11 @@ fit_als <- function(data, model = "logistic", k = NULL, points = NULL,
   )
 }
 
-als_families <- function() Filter(function(family) family$least_squares, cpp_families())
+# The table never changes, and takes a tenth of a small fit's time to convert.
+als_families <- local({
+  kept <- NULL
+  function() kept <<- kept %||% Filter(function(family) family$least_squares, cpp_families())
+})
 
 als_margins <- c("rank", "pareto", "weibull")
 

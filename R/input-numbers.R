@@ -68,6 +68,7 @@ as_columns <- function(columns, names, arg, sizes = NULL) {
 # A setting with one value for each column, put in the columns' order if it has
 # names. Columns that it does not name get `rest`, where there is such a default.
 by_column <- function(x, names, arg, rest = NULL) {
+  if (is.null(names(x))) return(x)
   given <- chosen_names(names(x))
   if (!any(nzchar(given))) return(x)
   position <- as_columns(given, names, paste0("names(", arg, ")"), if (is.null(rest)) length(names))
