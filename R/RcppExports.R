@@ -21,18 +21,6 @@ cpp_conditional <- function(data, k, correct, plan) {
     .Call(`_jointtail_cpp_conditional`, data, k, correct, plan)
 }
 
-cpp_projection_reach <- function(handle, columns, normals, rarities, from_rate, confidence, plan) {
-    .Call(`_jointtail_cpp_projection_reach`, handle, columns, normals, rarities, from_rate, confidence, plan)
-}
-
-cpp_nearest_convex <- function(angles, levels, spreads) {
-    .Call(`_jointtail_cpp_nearest_convex`, angles, levels, spreads)
-}
-
-cpp_tightened <- function(angles, levels) {
-    .Call(`_jointtail_cpp_tightened`, angles, levels)
-}
-
 cpp_rank <- function(values, plan) {
     .Call(`_jointtail_cpp_rank`, values, plan)
 }
@@ -113,52 +101,48 @@ cpp_copula_draw <- function(family, theta, n, dim, plan) {
     .Call(`_jointtail_cpp_copula_draw`, family, theta, n, dim, plan)
 }
 
-cpp_event <- function(handle, event, given, confidence, timed, plan) {
-    .Call(`_jointtail_cpp_event`, handle, event, given, confidence, timed, plan)
+cpp_fit_pair <- function(data, depth, inflation) {
+    .Call(`_jointtail_cpp_fit_pair`, data, depth, inflation)
 }
 
-cpp_response <- function(handle, response, measure, confidence, plan) {
-    .Call(`_jointtail_cpp_response`, handle, response, measure, confidence, plan)
+cpp_fit_tree <- function(data, depth, inflation, plan) {
+    .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
 }
 
-cpp_given <- function(handle, given, cap, observed, measure, confidence, plan) {
-    .Call(`_jointtail_cpp_given`, handle, given, cap, observed, measure, confidence, plan)
+cpp_fit_groups <- function(events, dependence, two_sided, storms) {
+    .Call(`_jointtail_cpp_fit_groups`, events, dependence, two_sided, storms)
 }
 
-cpp_scenarios <- function(handle, given, cap, count, central, plan) {
-    .Call(`_jointtail_cpp_scenarios`, handle, given, cap, count, central, plan)
+cpp_law <- function(parts, plan) {
+    .Call(`_jointtail_cpp_law`, parts, plan)
 }
 
-cpp_boxes <- function(handle, boxes, asked, plan) {
-    .Call(`_jointtail_cpp_boxes`, handle, boxes, asked, plan)
+cpp_limits <- function(dependence, points, all, draws, plan) {
+    .Call(`_jointtail_cpp_limits`, dependence, points, all, draws, plan)
 }
 
-cpp_boxes_in_record <- function(handle, boxes, found, timed, confidence, plan) {
-    .Call(`_jointtail_cpp_boxes_in_record`, handle, boxes, found, timed, confidence, plan)
+cpp_etas <- function(dependence, draws) {
+    .Call(`_jointtail_cpp_etas`, dependence, draws)
 }
 
-cpp_durations <- function(handle, scores, rarities, from_rate) {
-    .Call(`_jointtail_cpp_durations`, handle, scores, rarities, from_rate)
+cpp_boxes <- function(handle, boxes, known, wanted, plan) {
+    .Call(`_jointtail_cpp_boxes`, handle, boxes, known, wanted, plan)
 }
 
-cpp_widened <- function(rates, error, confidence) {
-    .Call(`_jointtail_cpp_widened`, rates, error, confidence)
+cpp_column_levels <- function(handle, column, p, wanted, plan) {
+    .Call(`_jointtail_cpp_column_levels`, handle, column, p, wanted, plan)
 }
 
-cpp_middles <- function(handle) {
-    .Call(`_jointtail_cpp_middles`, handle)
+cpp_context_levels <- function(handle, column, p) {
+    .Call(`_jointtail_cpp_context_levels`, handle, column, p)
 }
 
-cpp_column_levels <- function(handle, column, p, spread, confidence, plan) {
-    .Call(`_jointtail_cpp_column_levels`, handle, column, p, spread, confidence, plan)
+cpp_counts_beyond <- function(data, levels, at_least, plan) {
+    .Call(`_jointtail_cpp_counts_beyond`, data, levels, at_least, plan)
 }
 
-cpp_intervals <- function(estimates, draws, confidence, columns) {
-    .Call(`_jointtail_cpp_intervals`, estimates, draws, confidence, columns)
-}
-
-cpp_context_levels <- function(handle, p) {
-    .Call(`_jointtail_cpp_context_levels`, handle, p)
+cpp_tightened <- function(angles, levels) {
+    .Call(`_jointtail_cpp_tightened`, angles, levels)
 }
 
 cpp_constants <- function() {
@@ -177,8 +161,8 @@ cpp_joint_orders <- function(data, depth, block, count) {
     .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count)
 }
 
-cpp_fit_margin <- function(data, column, depth, inflation, yearly) {
-    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, yearly)
+cpp_fit_margin <- function(data, column, depth, inflation, maxima) {
+    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, maxima)
 }
 
 cpp_margin <- function(data, margin, x, inverse, central, plan) {
@@ -199,30 +183,6 @@ cpp_chance_above_pile <- function(predictors, bend) {
 
 cpp_perturb_share <- function(shares, sizes, noise) {
     .Call(`_jointtail_cpp_perturb_share`, shares, sizes, noise)
-}
-
-cpp_fit_pair <- function(data, depth, inflation) {
-    .Call(`_jointtail_cpp_fit_pair`, data, depth, inflation)
-}
-
-cpp_fit_tree <- function(data, depth, inflation, plan) {
-    .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
-}
-
-cpp_questions <- function(parts, plan) {
-    .Call(`_jointtail_cpp_questions`, parts, plan)
-}
-
-cpp_limits <- function(handle, points, all, draws, plan) {
-    .Call(`_jointtail_cpp_limits`, handle, points, all, draws, plan)
-}
-
-cpp_etas <- function(handle, draws) {
-    .Call(`_jointtail_cpp_etas`, handle, draws)
-}
-
-cpp_central_draws <- function(handle) {
-    .Call(`_jointtail_cpp_central_draws`, handle)
 }
 
 cpp_pot_theta <- function(data, k, plan) {
@@ -265,6 +225,18 @@ cpp_judge <- function(counts) {
     .Call(`_jointtail_cpp_judge`, counts)
 }
 
+cpp_figures <- function(handle, question, measure, wanted, plan) {
+    .Call(`_jointtail_cpp_figures`, handle, question, measure, wanted, plan)
+}
+
+cpp_fan_figures <- function(handle, fan, measure, wanted, plan) {
+    .Call(`_jointtail_cpp_fan_figures`, handle, fan, measure, wanted, plan)
+}
+
+cpp_scenarios <- function(handle, question, count, central, whole, plan) {
+    .Call(`_jointtail_cpp_scenarios`, handle, question, count, central, whole, plan)
+}
+
 cpp_stdf_rho <- function(data, points, r, k_rho) {
     .Call(`_jointtail_cpp_stdf_rho`, data, points, r, k_rho)
 }
@@ -285,12 +257,20 @@ cpp_stdf_path <- function(data, spec, x, plan) {
     .Call(`_jointtail_cpp_stdf_path`, data, spec, x, plan)
 }
 
-cpp_years <- function(handle, columns, counts, plan) {
-    .Call(`_jointtail_cpp_years`, handle, columns, counts, plan)
+cpp_peak_rows <- function(tracks, starts) {
+    .Call(`_jointtail_cpp_peak_rows`, tracks, starts)
 }
 
-cpp_year_figures <- function(values, weights, measure, signs, confidence) {
-    .Call(`_jointtail_cpp_year_figures`, values, weights, measure, signs, confidence)
+cpp_thinned_outline <- function(tracks, columns, middles, all) {
+    .Call(`_jointtail_cpp_thinned_outline`, tracks, columns, middles, all)
+}
+
+cpp_years <- function(handle, amounts, largest, counts, part, plan) {
+    .Call(`_jointtail_cpp_years`, handle, amounts, largest, counts, part, plan)
+}
+
+cpp_weighted_figures <- function(values, weights, measure, signs, wanted) {
+    .Call(`_jointtail_cpp_weighted_figures`, values, weights, measure, signs, wanted)
 }
 
 cpp_rate_drift <- function(places) {

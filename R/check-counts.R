@@ -1,7 +1,7 @@
 # Which events a check counts, and how many of them happened and were expected.
 
 count_unit <- function(object, timed = has_episodes(object)) {
-  if (timed) "episode" else if (is_events(object$data)) "storm" else "row"
+  if (is_events(object$data) || timed && has_storms(object)) "storm" else if (timed) "episode" else "row"
 }
 
 # The numbers of rows that pass the levels of a check.
@@ -24,7 +24,7 @@ check_events <- function(object, thorough) {
   }, shares), ncol = d)
   sets <- c(as.list(seq_len(d)), joint_sets(object, thorough))
   needed <- rep(NA, length(sets))
-  if (d > 2 && has_posterior(object)) {
+  if (d > 2 && has_law(object)) {
     counts <- unique(c(1, 2, if (d > 4) ceiling(d / 2), if (d > 3) d))
     sets <- c(sets, rep(list(seq_len(d)), length(counts)))
     needed <- c(needed, counts)
@@ -58,10 +58,10 @@ joint_sets <- function(object, thorough) {
 
 # The counts of `events` in the fit's record or in new `rows`: observed and expected, with the
 # variance of their difference. With a `clock` they are of episodes, and otherwise of rows.
-event_counts <- function(object, events, rows = NULL, clock = NULL, held = TRUE) {
+event_counts <- function(object, events, rows = NULL, clock = NULL) {
   data <- rows %||% object$data
   level <- if (!is.null(rows)) 0.95
-  rates <- check_rates(object, events, level, !is.null(clock), held)
+  rates <- check_rates(object, events, level, !is.null(clock))
   counts <- vapply(seq_along(events$kind), function(i) {
     observed_count(data, events$levels[i, ], events$at_least[i], clock)
   }, c(count = 0, exposure = 0, rows = 0))
@@ -74,7 +74,7 @@ event_counts <- function(object, events, rows = NULL, clock = NULL, held = TRUE)
   expected <- exposure * rates$estimate
   doubt <- if (is.null(level)) 0 else exposure * (rates$upper - rates$lower) / 4
   cluster <- if (is.null(clock)) cluster_size(object) else 1
-  # An episode's duration is itself estimated, and seasons bunch episodes together.
+  # Seasons bunch episodes together.
   dispersion <- if (is.null(clock)) cluster else 1.5 + expected / 100
   own <- max.col(!is.na(events$levels), "first")
   level <- data$signs[own] * events$levels[cbind(seq_along(own), own)]
@@ -99,17 +99,19 @@ side_word <- function(sign) ifelse(sign > 0, "above", "below")
 cluster_size <- function(object) object$inflation %||% object$settings$block
 
 # Each event's rate per row: of its episodes if `timed`, and otherwise of its rows.
-check_rates <- function(object, events, level, timed, held) {
-  if (ncol(events$levels) == 1 && is.null(c(object$adjusted, level)) && !timed) {
-    return(list(estimate = margin_survival(object$data, object$margins[[1]], events$levels)[1, ]))
+check_rates <- function(object, events, level, timed) {
+  alone <- all(events$kind == "margin") && !is.null(object[["margins"]])
+  if (alone && is.null(c(object$adjusted, level)) && !timed) {
+    own <- max.col(!is.na(events$levels), "first")
+    estimate <- double(length(own))
+    for (j in unique(own)) {
+      estimate[own == j] <- margin_survival(object$data, object$margins[[j]], events$levels[own == j, j])
+    }
+    return(list(estimate = estimate))
   }
-  question <- new_question(
-    object$data, "both", level, 200, guard_ends = FALSE, timed = timed, held = held
-  )
-  if (!has_posterior(object) && !timed) {
-    return(quietly(prob_engine(object, question)(events$levels)))
-  }
+  question <- new_question(object$data, "both", level, 200, guard_ends = FALSE, timed = timed)
   result <- quietly(recorded_engine(object, question)(events$levels, at_least = events$at_least))
+  if (!timed) return(result)
   list(estimate = result$episodes, lower = result$fewest, upper = result$most)
 }
 
@@ -134,6 +136,32 @@ observed_count <- function(data, levels, at_least, clock) {
     exposure <- exposure *
       if (is.na(at_least) || at_least == length(columns)) prod(seen) else all(seen > 0.98)
   }
-  count <- if (is.null(clock)) length(rows) else sum(episode_starts(clock$at[rows], clock$reach))
+  count <- if (is.null(clock)) {
+    length(rows)
+  } else if (is.null(clock$starts)) {
+    sum(episode_starts(clock$at[rows], clock$reach))
+  } else {
+    length(unique(findInterval(rows, clock$starts)))
+  }
   c(count, exposure, length(rows))
+}
+
+# For each count of a column's storms in a `table`, the whole years in which there is one.
+yearly_maxima_counts <- function(data, table) {
+  years <- if (!is.null(data$time)) record_years(data)
+  count <- length(years$whole)
+  own <- frame_rows(table, table$kind == "margin")
+  if (count < 3 || length(own$kind) == 0) return(NULL)
+  columns <- match(own$event, data$names)
+  observed <- vapply(seq_along(columns), function(i) {
+    level <- in_columns(cbind(data$signs[columns[i]] * own$level[i]), columns[i], data)
+    sum(years$whole %in% years$of_row[rows_beyond(data, level)])
+  }, 0)
+  chance <- -expm1(-own$expected / (data$time$years * column_size(data, columns) / data$n))
+  expected <- count * chance
+  frame_rows(new_counts(
+    "maxima", own$event, own$share, observed, expected,
+    expected * pmax(own$variance / own$expected * (1 - chance), 1), "year", level = own$level,
+    side = own$side
+  ), chance < 0.95)
 }

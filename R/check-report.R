@@ -14,8 +14,10 @@ print.tail_check <- function(x, ...) {
   )
   most <- 30
   shown <- table[sort(utils::head(order(table$p.value), most)), ]
+  remarks <- c(drift = ", last half", maxima = ", years", other = "")
+  remarks <- remarks[match(shown$kind, names(remarks), 3)]
   print(data.frame(
-    event = paste0(strtrim(shown$event, 34), ifelse(shown$kind == "drift", ", last half", "")),
+    event = paste0(strtrim(shown$event, 34), remarks),
     level = ifelse(is.na(shown$level), paste("top", percent(shown$share)), number(shown$level, 4)),
     observed = shown$observed, expected = number(shown$expected),
     `95% range` = paste(shown$lower, "to", shown$upper), ` ` = ifelse(shown$ok, "", "fails"),
@@ -31,10 +33,7 @@ print.tail_check <- function(x, ...) {
 
 #' @rdname tail_check
 #' @export
-tidy.tail_check <- function(x, ...) {
-  check_no_dots(...)
-  list2DF(lapply(x, identity))
-}
+tidy.tail_check <- function(x, ...) list2DF(lapply(x, identity))
 
 check_panel <- function(x) {
   counts <- x[x$kind != "drift", ]
@@ -43,7 +42,8 @@ check_panel <- function(x) {
   expected <- shown(counts$expected)
   labels <- c(
     margin = "one column", joint = "joint", count = "several columns", response = "response",
-    covariate = "by covariate", tangent = "tangents", years = "years"
+    covariate = "by covariate", tangent = "tangents", maxima = "yearly maxima",
+    years = "years"
   )
   kinds <- lapply(intersect(names(labels), counts$kind), function(kind) {
     own <- counts$kind == kind

@@ -8,7 +8,7 @@ response_counts <- function(object, rows, of) {
   present <- !is.na(values)
   shares <- c(0.1, 0.05, 0.01, 0.005, 0.001, 1e-4)
   shares <- shares[shares * sum(present) >= 0.2 | shares == 0.1]
-  levels <- levels_by_row(object, data, response, list(p = shares, spread = 0 * shares))
+  levels <- levels_by_row(object, data, response, new_aim(shares))
   expected <- shares * sum(present)
   # A fitted level is about as uncertain as the count of the fitted rows beyond it.
   doubt <- if (is.null(rows)) 0 else expected^2 / pmax(shares * object$data$n, 1)
@@ -22,20 +22,20 @@ response_counts <- function(object, rows, of) {
 
 # A row of oriented levels for each row of `data`.
 levels_by_row <- function(object, data, response, aim) {
-  levels_of <- function(object) response_levels(object, response, aim, NULL)[, 1]
+  levels_of <- function(object) response_levels(object, response, aim, NULL)$estimate
   if (is.null(object$contexts)) {
     return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
   }
   frame <- read_newdata(data$covariates$frame, object$data)
-  if (!is.null(response[["column"]]) && data$n <= 1e4) {
-    return(
-      matrix(levels_under(object, response$column, frame, aim, NULL)[, 1], data$n, byrow = TRUE)
-    )
+  exact <- !is.null(response[["column"]]) && !has_storms(object)
+  if (exact && data$n <= 1e4) return(matrix(levels_of(under_each(object, frame)), data$n, byrow = TRUE))
+  contexts <- typical_contexts(object$adjusted, object$effects, frame)
+  levels <- if (can_share(object, frame)) {
+    levels_of(under_each(object, contexts$frame))
+  } else {
+    unlist(slowly_apply(seq_along(contexts$weights), function(i) {
+      levels_of(under_stated(object, frame_rows(contexts$frame, i)))
+    }))
   }
-  object <- in_corner(object, corner_of(object, response))
-  contexts <- typical_contexts(object$adjusted, object$effects, frame, most = 20)
-  levels <- slowly_apply(seq_along(contexts$weights), function(i) {
-    levels_of(under_stated(object, frame_rows(contexts$frame, i)))
-  })
-  do.call(rbind, levels)[contexts$of_row, , drop = FALSE]
+  matrix(levels, ncol = length(aim$p), byrow = TRUE)[contexts$of_row, , drop = FALSE]
 }

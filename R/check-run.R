@@ -54,7 +54,7 @@ tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
   object <- opened(object)
   rows <- if (!is.null(newdata)) like_record(newdata, object$data, "newdata")
   if (!is.null(of)) {
-    table <- judged(response_counts(check_posterior(object), rows, of))
+    table <- judged(response_counts(check_law(object), rows, of))
     return(new_check(table, count_unit(object, FALSE), !is.null(rows)))
   }
   tested <- object
@@ -64,7 +64,9 @@ tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
   }
   counts <- function(fit, rows) {
     clock <- if (has_episodes(fit)) episode_clock(fit, rows %||% fit$data)
-    event_counts(fit, check_events(object, TRUE), rows, clock)
+    if (is.null(rows) && has_storms(fit)) clock$starts <- fit$storms$starts
+    table <- event_counts(fit, check_events(object, TRUE), rows, clock)
+    stack_tables(table, if (has_storms(fit)) yearly_maxima_counts(rows %||% fit$data, table))
   }
   table <- judged(stack_tables(counts(tested, rows), if (is.null(rows)) covariate_counts(object)))
   if (is.null(rows)) {
@@ -104,6 +106,7 @@ count_text <- function(i, table) {
     margin = paste("of", ticked(row$event), row$side, number(row$level, 4)),
     response = paste("with", row$event, row$side, "its", percent(row$share), "level"),
     covariate = paste("of", row$event),
+    maxima = paste("in which", ticked(row$event), "goes", row$side, number(row$level, 4)),
     years = paste("with", row$event, "above", number(row$level, 4)),
     tangent = paste("beyond the tangent", row$event),
     drift = paste("of", row$event, "in the last half of the record"),
@@ -138,35 +141,38 @@ verdict_of <- function(table) {
   )
 }
 
-# The counts that a fit gets wrong in its own rows, or NULL if there are none. These are a few of
-# tail_check()'s, and count rows even in a time series, since durations take long to find.
+# The counts that a fit gets wrong in its own events, or NULL if there are none. These are a few of
+# tail_check()'s. A law's joint counts have already set the weight of its parametric copula.
 own_failures <- function(object) {
-  if (!is.null(object$margin_problem) || plainly_fits(object)) return(NULL)
-  events <- check_events(object, FALSE)
-  # A tree's joint counts were judged when it was fitted.
-  if (!is.null(object$dependence$parents) && object$dependence$misfit == 0) {
-    events <- frame_rows(events, events$kind == "margin")
+  if (!is.null(object$margin_problem)) return(NULL)
+  own <- if (has_storms(object)) peaks_as_rows(object) else object
+  events <- check_events(own, FALSE)
+  if (has_law(object)) events <- frame_rows(events, events$kind == "margin")
+  counts <- if (length(events$kind) > 0 && !plainly_fits(own)) {
+    tryCatch(event_counts(own, events), jointtail_error = function(e) NULL)
   }
-  judge <- function(held) {
-    counts <- tryCatch(
-      event_counts(object, events, held = held), jointtail_error = function(e) NULL
-    )
-    table <- stack_tables(counts, covariate_counts(object))
-    if (!is.null(table)) judged(table)
-  }
-  # Holding to the record can only mend a count, so the quicker model is asked first.
-  table <- judge(FALSE)
-  if (!all(table$ok) && has_posterior(object)) table <- judge(TRUE)
+  if (has_storms(object) && !is.null(counts)) counts$unit[] <- "storm"
+  table <- stack_tables(counts, covariate_counts(object))
+  if (!is.null(table)) table <- judged(table)
   if (!all(table$ok)) frame_rows(table, !table$ok)
 }
 
-# A lone column whose counts are all within two standard errors needs no closer look.
+peaks_as_rows <- function(object) {
+  peaks <- object$peaks
+  list(data = peaks, margins = object$margins, k = peaks$n, settings = list(block = 1L))
+}
+
+# Columns whose counts are all within two standard errors need no closer look.
 plainly_fits <- function(object) {
   data <- object$data
-  if (length(data$names) > 1 || !is.null(object$adjusted) || !is.null(data$censored)) return(FALSE)
-  levels <- levels_at_depths(data, 1, check_depths(object, FALSE))
-  expected <- column_size(data, 1) * margin_survival(data, object$margins[[1]], levels)
-  all(abs(cpp_count_above(data, 1, levels) - expected) < 2 * sqrt(expected))
+  if (!is.null(c(object$adjusted[1], data$censored[1])) || length(data$names) > 1 && !has_law(object)) {
+    return(FALSE)
+  }
+  all(vapply(seq_along(data$names), function(j) {
+    levels <- levels_at_depths(data, j, check_depths(object, FALSE))
+    expected <- column_size(data, j) * margin_survival(data, object$margins[[j]], levels)
+    all(abs(cpp_count_above(data, j, levels) - expected) < 2 * sqrt(expected))
+  }, NA))
 }
 
 own_check_notes <- function(object) {

@@ -3,7 +3,7 @@
 # Extremes in the last half of the record, for each column and for some pairs. They are judged by
 # the trend through the whole record, in the test that warns when a fit is made.
 drift_counts <- function(object) {
-  data <- working_data(object)
+  data <- row_data(object)
   if (cpp_is_sorted(object$data) || !is.null(data$truncated)) return(NULL)
   columns <- seq_along(data$names)
   pairs <- rbind(cbind(columns, columns), drift_pairs(data))

@@ -58,8 +58,7 @@ return_contour <- function(object, p = NULL, period = NULL, columns = NULL, leve
   if (max(rarities) >= 0.25) abort("A contour needs a probability below 0.25 per row.")
   pair <- select_columns(data, columns)
   fan <- contour_fan(pair)
-  reach <- contour_reach(object, columns, fan, rarities, period, level)
-  tangents <- convex_tangents(reach, fan, rarities, !is.null(level))
+  tangents <- contour_tangents(object, columns, fan, rarity_aim(object, p, period, data$time$per_year), level)
   tangents[c("normal_1", "normal_2")] <- flip(pair, fan$normals)[tangents$direction, ]
   pair$covariates <- NULL
   structure(
@@ -71,7 +70,7 @@ return_contour <- function(object, p = NULL, period = NULL, columns = NULL, leve
         if (!is.null(period)) {
           paste0("Return periods are in ", period_unit(data$time$per_year), ".")
         },
-        contexts_note(object, !is.null(period))
+        contexts_note(object, !is.null(period)), unfitted_note(pair)
       )
     ),
     class = "return_contour"
@@ -100,65 +99,30 @@ contour_fan <- function(pair) {
   list(angles = angles, normals = sweep(normals, 2, spread, "/"), axes = axes)
 }
 
-# An array by contour, direction, and the estimate, its two ends, its spread and its p.
-contour_reach <- function(object, columns, fan, rarities, period, level) {
-  reach <- cpp_projection_reach(
-    questions_of(object, posterior = FALSE), columns, fan$normals, rarities,
-    !is.null(period) && has_episodes(object), level %||% 0.95, sample_plan()
-  )
-  if (anyNA(reach)) refuse_short_period()
-  reach <- array(reach, c(length(rarities), contour_directions, 5))
-  widths <- function(i) reach[, i, 3] - reach[, i, 2]
-  doubt <- matrix(0, length(rarities), 2)
-  for (axis in 1:4) {
-    i <- fan$axes[axis]
-    j <- columns[2 - axis %% 2]
-    if (axis > 2 && !is_two_sided(object$data)[j]) next
-    own <- in_corner(single_column(object, j), object$data$signs[j] * if (axis > 2) -1 else 1)
-    asked <- if (is.null(period)) list(p = rarities) else list(period = period)
-    fitted <- quietly(do.call(tail_quantile, c(list(own, level = level %||% 0.95), asked)))
-    before <- widths(i)
-    unit <- sum(abs(fan$normals[i, ]))
-    reach[, i, 1:3] <- unit * do.call(
-      cbind, with_side(fitted, own$data$signs)[c("estimate", "lower", "upper")]
+# A row for each tangent of each contour. A contour is the set that lies within all of its
+# half-planes, so a tangent is where that set ends.
+contour_tangents <- function(object, columns, fan, aim, level) {
+  figures <- fan_levels(object, columns, c(0, 0), fan$normals, "projection", aim, level)
+  p <- aim_reached(object, aim, figures)$p
+  contour <- rep_len(seq_along(aim$p), length(p))
+  do.call(rbind, lapply(seq_along(aim$p), function(i) {
+    edges <- lapply(figures[c("estimate", "lower", "upper")], function(levels) {
+      if (anyNA(levels)) NA_real_ else cpp_tightened(fan$angles, levels[contour == i])
+    })
+    data.frame(
+      contour = i, direction = seq_len(contour_directions), p = p[contour == i],
+      level = edges$estimate, edges[c("lower", "upper")]
     )
-    doubt[, 2 - axis %% 2] <- pmax(
-      doubt[, 2 - axis %% 2], pmax(widths(i)^2 - before^2, 0) / (2 * unit)^2
-    )
-  }
-  if (!is.null(object$contexts$stated)) {
-    # Moved rows do not show the doubt about the effects that moved them, which the axes do.
-    extra <- doubt %*% t(fan$normals^2 * !seq_len(contour_directions) %in% fan$axes)
-    for (end in 2:3) {
-      reach[, , end] <- reach[, , 1] + (2 * end - 5) *
-        sqrt((reach[, , end] - reach[, , 1])^2 + extra)
-    }
-  }
-  limits <- vapply(columns, function(j) oriented_bounds(object$data, j), c(0, 0))
-  furthest <- apply(fan$normals, 1, function(normal) {
-    sum((normal * limits[cbind(1 + (normal > 0), 1:2)])[normal != 0])
-  })
-  reach[, , 1:3] <- pmin(reach[, , 1:3], rep(furthest, each = length(rarities)))
-  reach
+  }))
 }
 
-# A row for each tangent of each contour. Rarer contours, and outer edges, enclose the others.
-convex_tangents <- function(reach, fan, rarities, banded) {
-  inner <- matrix(-Inf, contour_directions, 3)
-  tables <- list()
-  for (i in order(-rarities)) {
-    spreads <- pmax(reach[i, , 4], 0.01 * max(reach[i, , 4]), 1e-9)
-    spreads[fan$axes] <- 1e-4 * max(spreads)
-    levels <- apply(reach[i, , 1:3], 2, cpp_nearest_convex, angles = fan$angles, spreads = spreads)
-    levels[, 2] <- cpp_tightened(fan$angles, pmin(levels[, 2], levels[, 1]))
-    levels[, 3] <- pmax(levels[, 3], levels[, 1])
-    inner <- pmax(levels, inner)
-    tables[[i]] <- data.frame(
-      contour = i, direction = seq_len(contour_directions), p = reach[i, , 5], level = inner[, 1],
-      lower = if (banded) inner[, 2] else NA_real_, upper = if (banded) inner[, 3] else NA_real_
-    )
-  }
-  do.call(rbind, tables)
+unfitted_note <- function(pair) {
+  open <- vapply(1:2, function(j) pile_of(pair, j) == -Inf, NA) & !is_two_sided(pair)
+  if (!any(open)) return(NULL)
+  paste0(
+    "Only one tail of ", listed(ticked(pair$names[open])), " was fitted, so on the other side a ",
+    "contour stops at the data. `tail = \"both\"` goes further."
+  )
 }
 
 # Each vertex is where a tangent meets the next.
@@ -188,7 +152,4 @@ as.data.frame.return_contour <- function(x, row.names = NULL, optional = FALSE, 
 
 #' @rdname return_contour
 #' @export
-tidy.return_contour <- function(x, ...) {
-  check_no_dots(...)
-  x$contour
-}
+tidy.return_contour <- function(x, ...) x$contour

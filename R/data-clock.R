@@ -114,3 +114,13 @@ describe_clock <- function(data) {
     )
   )
 }
+
+# The time that each row stands for, over its mean. It differs only where the step does.
+row_spans <- function(data) {
+  clock <- data$time
+  if (!isTRUE(clock$slowest > 1.5 * clock$finest)) return(rep(1, data$n))
+  waits <- diff(clock$at)
+  waits[waits > 1.25 * clock$slowest] <- clock$finest
+  spans <- c(waits[1], waits) + c(waits, waits[length(waits)])
+  spans / mean(spans)
+}

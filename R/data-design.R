@@ -186,3 +186,12 @@ covariate_design <- function(model, frame) {
   }
   list(terms = terms, logged = logged, offset = offset)
 }
+
+# A formula whose environment has copies of what it uses, but for some `variables`, and no more.
+portable_formula <- function(formula, variables) {
+  holder <- function() NULL
+  formals(holder) <- setNames(rep(list(NULL), length(variables)), variables)
+  body(holder) <- formula[[2]]
+  environment(holder) <- environment(formula) %||% globalenv()
+  as_one_sided(formula[[2]], environment(copied_function(holder)))
+}

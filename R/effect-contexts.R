@@ -30,10 +30,14 @@ typical_contexts <- function(data, effects, frame = data$covariates$frame, most 
   list(frame = frame_rows(frame, middles), weights = sizes / sum(sizes), of_row = group)
 }
 
-# Whether answers mix several contexts.
-is_averaging <- function(object) {
-  length(object$contexts$weights) > 1 && any(lengths(object$effects) > 0)
+# Whether answers about some `columns` mix several contexts.
+is_averaging <- function(object, columns = seq_along(object$effects)) {
+  contexts <- object$contexts
+  length(contexts$weights) > 1 && !isTRUE(contexts$each) && any(lengths(object$effects[columns]) > 0)
 }
+
+# Whether the record's own rows are a sample of what is asked about.
+is_as_observed <- function(object) is.null(c(object$contexts$stated, object$contexts$elsewhere))
 
 # Some covariates at some `rows` of the record, as stated or else as observed.
 covariates_at <- function(object, names, rows) {
@@ -113,14 +117,33 @@ under_newdata <- function(object, newdata, verb) {
   under_stated(object, frame)
 }
 
-# The tables that `answer(fit)` gives under each row of `newdata`, after its covariates.
-for_newdata <- function(object, newdata, answer) {
+# The tables that `answer(fit)` gives under each row of `newdata`, after its covariates. Where it can
+# answer for many contexts `at_once`, they share their events.
+for_newdata <- function(object, newdata, answer, at_once = FALSE) {
   if (is.null(newdata)) return(with_footer(answer(object), contexts_note(object)))
   frame <- stated_frame(object, newdata)
-  tables <- slowly_apply(seq_len(NROW(frame[[1]])), function(row) {
-    answer(under_stated(object, frame_rows(frame, row)))
-  })
+  rows <- seq_len(NROW(frame[[1]]))
+  tables <- if (at_once && length(rows) > 1 && can_share(object, frame)) {
+    slowly_apply(split(rows, (rows - 1) %/% 500), function(own) {
+      answer(under_each(object, frame_rows(frame, own)))
+    })
+  } else {
+    slowly_apply(rows, function(row) answer(under_stated(object, frame_rows(frame, row))))
+  }
   after_covariates(do.call(rbind, tables), frame, object, tables[[1]])
+}
+
+# Whether the rows of `frame` differ only in how they shift and stretch each column.
+can_share <- function(object, frame) {
+  states_all(object, frame) && is.null(object$data$time$rate) &&
+    !any(vapply(object$effects, moves_pile, NA))
+}
+
+# The fit under each row of `frame` in turn.
+under_each <- function(object, frame) {
+  weights <- rep(1, NROW(frame[[1]]))
+  object$contexts <- list(frame = frame, weights = weights, stated = frame, each = TRUE)
+  object
 }
 
 # `table` has the same number of rows for each of `frame`, and is printed `like` another.

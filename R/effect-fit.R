@@ -131,10 +131,15 @@ core_effect <- function(object, j) {
     if (!is.null(effect)) effect_at(effect, column_design(data, j, object$contexts$frame)),
     list(
       pile = if (isTRUE(effect$pile > -Inf)) pile_of(data, j) else -Inf,
-      pile_residual = effect$pile_residual %||% -Inf, lowest = bounds[1], highest = bounds[2],
-      bent = is_bent(data, j),
+      pile_residual = effect$pile_residual %||% -Inf, share = effect$share %||% 1,
+      lowest = bounds[1], highest = bounds[2], bent = is_bent(data, j),
       whole = !has_offset(data$covariates$models[[j]]) && is_whole(top_values(data, j, 1:6)) &&
         is_whole(data$values[, j])
     )
   )
 }
+
+no_effect <- list(
+  pile = -Inf, pile_residual = -Inf, share = 1, lowest = -Inf, highest = Inf, bent = FALSE,
+  whole = FALSE
+)

@@ -7,9 +7,11 @@ effect_profile <- function(object, j, name, values, rarity = 100) {
   rows <- unique(round(seq(1, data$n, length.out = 12)))
   frame <- frame_rows(data$covariates$frame, rep(rows, length(values)))
   frame[[name]] <- rep(values, each = length(rows))
-  own <- single_column(object, j)
-  own$contexts <- list(frame = frame, weights = rep(1, NROW(frame[[1]])))
-  levels <- cpp_context_levels(questions_of(own), 1 / rarity)
+  # Where events are storms, it is the level of their peaks that comes as often as those rows.
+  share <- if (has_storms(object)) {
+    cpp_observed_shares(object$peaks, j, cpp_observed_levels(row_data(object), j, max(1 / rarity, 2 / data$n)))
+  }
+  levels <- cpp_context_levels(law_of(under_each(object, frame), j), j, max(share, 1 / rarity))
   levels <- rowsum(levels, rep(seq_along(values), each = length(rows)))
   data$signs[j] * levels / length(rows)
 }

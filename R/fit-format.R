@@ -3,7 +3,8 @@
 check_format <- function(object) {
   if (identical(object$format, 1L)) object <- from_format_1(object)
   if (identical(object$format, 2L)) object <- from_format_2(object)
-  if (!identical(object$format, 3L)) {
+  if (identical(object$format, 3L)) object <- from_format_3(object)
+  if (!identical(object$format, 4L)) {
     abort("This fit has format ", found(object$format), ", which this version of jointtail ",
           "cannot read. Update the package, or fit again.")
   }
@@ -46,11 +47,23 @@ from_format_2 <- function(object) {
   object
 }
 
+# Format 3 had no smoothed record, and fitted rows that cluster as they were. The fit keeps its data
+# and coefficients, and gets a law.
+from_format_3 <- function(object) {
+  object$format <- 4L
+  if (!has_law(object)) return(object)
+  clustered <- has_episodes(object) && is.null(object$margin_problem)
+  if (clustered && is_averaged(object$margins[[1]])) {
+    return(with_copula(with_margins(object), if (!object$chosen) object$k))
+  }
+  with_groups(object)
+}
+
 # Its draws become a posterior with a single threshold.
 joint_from_format_1 <- function(object) {
   members <- object$members
   object$dependence <- c(members, list(
-    thresholds = t(object$tail_share), threshold_weights = 1, misfit = object$misfit,
+    thresholds = t(object$tail_share), threshold_weights = 1,
     threshold_of_draw = integer(length(members$family))
   ))
   if (is.list(object$margins)) {
@@ -61,4 +74,15 @@ joint_from_format_1 <- function(object) {
   object[c("inflation", "legacy")] <- list(1, TRUE)
   object[setdiff(names(object), c("members", "drawn", "tail_share"))] |>
     structure(class = class(object))
+}
+
+# Years of format 3 are made again from their record, unless they were made under `newdata`, which
+# they did not keep.
+opened_years <- function(object) {
+  if (!is.null(object$format) || !is.null(object$stated)) return(object)
+  record <- object$record
+  fit <- quietly((if (length(record$names) == 1) fit_margin else joint_tail)(record))
+  per_year <- object$counts$mean / object$span
+  known <- if (!isTRUE(all.equal(per_year, record$time$per_year))) per_year
+  quietly(do.call(tail_years, c(list(fit, years = object$span, per_year = known), object$formulas)))
 }

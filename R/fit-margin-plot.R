@@ -39,7 +39,7 @@ qq_maker <- function(j) {
 
 mean_excess_panel <- function(x) {
   data <- working_data(x)
-  top <- top_values(data, 1, seq_len(min(data$n, 3 * x$k)))
+  top <- top_values(data, 1, seq_len(min(data$n, 3 * x$margins[[1]]$k)))
   k <- log_steps(3, length(top) - 1, 200)
   centred <- top - top[length(top)]
   means <- cumsum(centred)[k] / k

@@ -42,7 +42,7 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
   per_year <- check_per_year(per_year, data = data)
   question <- new_question(data, event, level, timed = is_timed(object, per_year))
   asked <- read_event(data, at, NULL, NULL, NULL, question)
-  engine <- function(levels, given) {
+  engine <- function(levels, ...) {
     reachable <- within_ends(data, lapply(object$margins, margin_end), levels, question)
     result <- margin_interval(
       object, function(m) margin_survival(data, m, reachable[, 1]), level, method
@@ -52,7 +52,7 @@ tail_prob.jointtail_margin <- function(object, at, event = c("both", "either", "
     if (is.null(level)) result$lower <- NA_real_
     result
   }
-  result <- with_record(engine, object, question)(flip(data, asked$points))
+  result <- recorded_engine(object, question, engine)(flip(data, asked$points))
   probability_table(object, asked, result, per_year)
 }
 

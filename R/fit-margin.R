@@ -88,15 +88,14 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   if (!averaged && !is.null(data$truncated)) {
     abort("A classical fit cannot honour `truncated`. Leave out `model`, `k` and `threshold`.")
   }
-  fit_sides <- function(data) {
-    parts <- remove_effects(data, block)
-    adjusted <- parts$adjusted %||% data
-    if (averaged) return(c(parts, averaged_fit(adjusted, block)))
-    c(parts, classical_fit(adjusted, model, k, bent_threshold(threshold, data), block))
-  }
-  parts <- c(fit_sides(data), list(opposite = fit_opposite(data, fit_sides)))
+  parts <- new_sides(data, list(model = NULL, threshold = NULL, block = block))
+  parts <- if (averaged) averaged_fit(parts) else on_each_side(parts, function(side) {
+    own <- classical_fit(row_data(side), model, k, bent_threshold(threshold, side$data), block)
+    replace(side, names(own), own)
+  })
   margin <- parts$margins[[1]]
-  adjusted <- parts$adjusted %||% data
+  adjusted <- row_data(parts)
+  size <- as.integer(cpp_count_above(adjusted, 1, margin$threshold))
   level <- if (is_bent(data, 1)) oriented_bounds(data, 1)[2] - exp(-margin$threshold) else
     margin$threshold
   if (!averaged && !is.null(c(data$both, data$bounds))) {
@@ -104,11 +103,11 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   }
   fit <- do.call(new_fit, c(
     list(
-      "margin", "fit_margin", data, margin$k, threshold = data$signs * level,
+      "margin", "fit_margin", k = size, threshold = data$signs * level,
       source = if (!is.null(head)) x, converged = margin$converged,
       chosen = is.null(c(k, threshold)),
       notes = c(
-        data_notes(data, margin$k, block, adjusted, binned = averaged || !is.null(margin$rounding)),
+        data_notes(data, size, block, adjusted, binned = averaged || !is.null(margin$rounding)),
         if (!averaged) margin_notes(adjusted, margin)
       )
     ),
@@ -122,19 +121,18 @@ bent_threshold <- function(threshold, data) {
   -data$signs * log(oriented_bounds(data, 1)[2] - check_threshold(threshold, data, 1))
 }
 
-averaged_fit <- function(data, block) {
-  margin <- average_margin(data, 1, block)
+averaged_fit <- function(fit) {
+  fit <- with_groups(with_margins(fit))
+  data <- working_data(fit)
+  margin <- fit$margins[[1]]
   coefficients <- setNames(
     column_quantiles(averaged_coefficients(margin), 0.5)[1, ], c("scale", "shape")
   )
   shape <- nonzero(coefficients[["shape"]])
   logs <- log1p(pmax(shape * margin_excesses(data, margin) / coefficients[["scale"]], -1))
   exact <- !margin_censored(data, margin)
-  list(
-    settings = list(model = NULL, threshold = NULL, block = block), coefficients = coefficients,
-    margins = list(margin), inflation = tail_inflation(data, 1, block),
-    deviance = 2 * sum(exact * log(coefficients[["scale"]]) + logs * (exact + 1 / shape))
-  )
+  deviance <- 2 * sum(exact * log(coefficients[["scale"]]) + logs * (exact + 1 / shape))
+  c(fit, list(coefficients = coefficients, deviance = deviance))
 }
 
 classical_fit <- function(data, model, k, threshold, block) {
@@ -206,10 +204,10 @@ describe.jointtail_margin <- function(object) {
     return(c(
       "Tail averaged over thresholds and kinds",
       if (whole > 0) {
-        paste("An extreme-value law of all the years has weight", weight_text(whole))
+        paste("An extreme-value law of all the", if (has_storms(object)) "peaks" else "years", "has weight", weight_text(whole))
       },
       describe_thresholds(weights[, "k"], rowSums(weights[, -1, drop = FALSE])),
-      paste("Scale and shape are those of the", describe_margin(object$data, margin))
+      paste("Scale and shape are those of the", describe_margin(working_data(object), margin, has_storms(object)))
     ))
   }
   titles <- c(gpd = "Generalised Pareto tail", pareto = "Pareto tail", weibull = "Weibull tail")

@@ -177,7 +177,6 @@ generics::glance
 #' @export
 tidy.jointtail_fit <- function(x, conf.int = TRUE, conf.level = 0.95, ..., level = conf.level,
                                method = NULL, replicates = 500, block = NULL) {
-  check_no_dots(...)
   level <- check_share(level, if (missing(conf.level)) "level" else "conf.level")
   table <- coef_table(x, level, method, replicates, block)
   if (check_flag(conf.int, "conf.int")) table else table[c("term", "estimate", "std.error")]
@@ -195,7 +194,8 @@ print_heading <- function(object) {
   say(lines[1])
   say(
     c(
-      describe_data(object$data), if (block > 1) paste("Intervals use blocks of", block, "rows"),
+      describe_data(object$data), describe_storms(object),
+      if (block > 1 && !has_storms(object)) paste("Intervals use blocks of", block, "rows"),
       lines[-1], contexts_note(object)
     ),
     indent = 2, exdent = 4
@@ -236,7 +236,7 @@ summary.jointtail_fit <- function(object, level = 0.95, ...) {
       fit = object, level = level, coefficients = coef_table(object, level, ...),
       details = c(explain(object), explain_episodes(object, indices)), extremal_index = indices,
       # joint_tail() and fit_margin() check themselves when they are fitted.
-      notes = c(object$notes, if (!has_posterior(object)) own_check_notes(object))
+      notes = c(object$notes, if (!has_law(object)) own_check_notes(object))
     ),
     class = "summary.jointtail_fit"
   )

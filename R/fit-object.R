@@ -7,7 +7,7 @@ new_fit <- function(kind, fitter, data, k, settings, coefficients, ...,
   if (!is.null(vcov)) dimnames(vcov) <- rep(list(names(coefficients)), 2)
   fit <- structure(
     list(
-      format = 3L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
+      format = 4L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
       coefficients = coefficients, vcov = vcov, converged = converged,
       notes = character(), ...
     ),
@@ -31,8 +31,11 @@ refit <- function(object, changes, data = object$source %||% object$data) {
   do.call(object$fitter, c(list(data), settings))
 }
 
-# The ranked data that the margins and the dependence describe.
-working_data <- function(object) object$adjusted %||% object$data
+# The ranked rows, less the effects of bounds and covariates.
+row_data <- function(object) object$adjusted %||% object$data
+
+# The ranked events that the margins and the dependence describe.
+working_data <- function(object) object[["peaks"]] %||% row_data(object)
 
 # A fit as the verbs take it: in today's format, and with all of its rows ranked. A classical fit to
 # a long vector ranks only its top, and keeps the vector as its `source`.

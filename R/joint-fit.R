@@ -63,69 +63,39 @@ joint_tail <- function(data, k = NULL, block = NULL, ...) {
   check_rows(data)
   block <- check_block(block, data)
   if (!is.null(k)) k <- check_k(k, data, 10)
-  fit_sides <- function(data) {
-    parts <- remove_effects(data, block)
-    c(parts, try_margins(average_margins(parts$adjusted %||% data, block)))
-  }
-  fit <- c(fit_sides(data), list(opposite = fit_opposite(data, fit_sides)))
-  fitted <- is.null(fit$margin_problem)
-  if (fitted && !is.null(fit$opposite) && is.null(fit$opposite$margins)) {
-    abort("A lower tail has too few distinct values to be fitted. Set `tail` to \"upper\" for it.")
-  }
-  adjusted <- fit$adjusted %||% data
-  fit$inflation <- mean(vapply(seq_along(data$names), function(j) {
-    tail_inflation(adjusted, j, block)
-  }, 0))
+  fit <- new_sides(data, list(k = k, block = block))
+  # Without margins, a fit still answers at known marginal probabilities.
+  tried <- attempt(with_margins(fit))
+  fit <- tried$value %||% c(fit, list(margin_problem = tried$error, inflation = 1))
+  if (!is.null(tried$error) && !is.null(fit$opposite)) abort(tried$error)
   size <- k %||% dependence_depth(data, fit$inflation)
-  settings <- list(k = k, block = block)
-  parts <- dependence_parts(c(fit, list(data = data, k = size, settings = settings)), size)
   notes <- c(
-    data_notes(data, size, block, adjusted, binned = fitted), fit$margin_problem,
-    misfit_note(parts$dependence), twin_note(data)
+    data_notes(data, size, block, row_data(fit), binned = is.null(tried$error)), tried$error,
+    twin_note(data)
   )
   heading <- list(
-    "joint", "joint_tail", data, size, settings, chosen = is.null(k), converged = fitted,
+    "joint", "joint_tail", k = size, chosen = is.null(k), converged = is.null(tried$error),
     notes = notes
   )
-  fit <- do.call(new_fit, c(heading, fit, parts), quote = TRUE)
+  fit <- do.call(new_fit, c(heading, with_coefficients(with_copula(fit))), quote = TRUE)
   with_notes(fit, own_check_notes(fit))
 }
 
-fit_dependence <- function(fit, k) {
-  data <- working_data(fit)
-  if (length(data$names) == 2) return(cpp_fit_pair(data, k, fit$inflation))
-  fit$dependence <- cpp_fit_tree(data, k, fit$inflation, sample_plan())
-  replace(fit$dependence, "misfit", tree_misfit(structure(fit, class = "jointtail_joint")))
-}
-
-# A tree has no deviance to widen its intervals by, so its worst joint count stands in.
-tree_misfit <- function(fit) {
-  if (!is.null(fit$margin_problem)) return(0)
-  # A corner may be fitted for a question under `newdata`, but its counts are the record's.
-  if (!is.null(c(fit$contexts$stated, fit$contexts$elsewhere))) {
-    fit$contexts <- typical_contexts(fit$adjusted, fit$effects)
-  }
-  counts <- judged(event_counts(fit, check_events(fit, FALSE), held = FALSE))
-  failed <- !counts$ok & counts$kind != "margin"
-  min(max(abs(log((counts$observed + 0.5) / (counts$expected + 0.5)))[failed], 0), 1.5)
-}
-
-# Everything in a fit that depends on k.
-dependence_parts <- function(fit, k) {
-  data <- working_data(fit)
-  fit$dependence <- fit_dependence(fit, k)
+with_coefficients <- function(fit) {
   fit$draws <- coefficient_draws(fit)
-  medians <- setNames(column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(data)))
-  c(fit[c("dependence", "draws")], list(coefficients = medians), family_weights(fit))
+  fit$coefficients <- setNames(
+    column_quantiles(fit$draws, 0.5)[1, ], c("chi", "eta", margin_terms(fit$data))
+  )
+  fit[c("weights", "regimes")] <- family_weights(fit)
+  fit
 }
 
 # Along a path over k alone, the margins and the notes on the data stay as they are.
 #' @export
 refit_on_path.jointtail_joint <- function(object, changes) {
   if (length(changes) > 1 || !is.null(object$legacy)) return(NextMethod())
-  parts <- dependence_parts(object, check_k(changes$k, object$data, 10))
-  for (note in misfit_note(parts$dependence)) warn(note)
-  replace(object, c(names(parts), "k"), c(parts, changes))
+  object$k <- check_k(changes$k, object$data, 10)
+  with_coefficients(with_copula(object, object$k))
 }
 
 check_rows <- function(data) {
@@ -137,21 +107,15 @@ check_rows <- function(data) {
   }
 }
 
-# With gaps, the share of extremes is set by the shortest column.
-dependence_depth <- function(data, inflation) {
-  shortest <- min(column_size(data, seq_along(data$names)))
-  as.integer(round(cpp_default_depth(shortest, inflation) * (data$n / shortest)))
-}
-
 # chi, eta and each margin's scale and shape, with a row per draw.
 coefficient_draws <- function(fit) {
-  handle <- questions_of(fit, margins = FALSE, posterior = TRUE)
   d <- length(fit$data$names)
   count <- length(fit$dependence$threshold_of_draw)
-  # The limits of a tree are costly, so the central draws stand for the rest.
-  draws <- if (d == 2) seq_len(count) else cpp_central_draws(handle)
+  # The limits of a tree are costly, so every eighth draw stands for the rest.
+  draws <- if (d == 2) seq_len(count) else seq(5, count, 8)
   limits <- cbind(
-    cpp_limits(handle, t(rep(1, d)), TRUE, draws, sample_plan()), cpp_etas(handle, draws)
+    cpp_limits(fit$dependence, t(rep(1, d)), TRUE, draws, sample_plan()),
+    cpp_etas(fit$dependence, draws)
   )
   margins <- if (is.null(fit$margin_problem)) lapply(fit$margins, averaged_coefficients) else NA
   cbind(
@@ -173,17 +137,6 @@ family_weights <- function(fit) {
   )
 }
 
-misfit_note <- function(model) {
-  if (model$misfit < 0.2 || !is.null(model$parents)) return(NULL)
-  paste0(
-    "None of the dependence families fits the joint tail (the best has ",
-    number(exp(model$misfit), 2),
-    " times the expected deviance), so the intervals are widened. Look at plot() and ",
-    "tail_compare(); outliers or a mixture of sources can cause this."
-  )
-}
-
-# A tree's factors come in classes, which cannot make two columns quite the same.
 twin_note <- function(data) {
   if (length(data$names) == 2) return(NULL)
   rows <- unique(round(seq(1, data$n, length.out = 500)))
@@ -194,8 +147,8 @@ twin_note <- function(data) {
     listed(
       paste(ticked(data$names[twins[, 1]]), "and", ticked(data$names[twins[, 2]])), "and also", 4
     ),
-    " are duplicates, or nearly so. Their joint probability may come out about a tenth too low, ",
-    "and they count twice in `at_least`. Leave one out with `columns`."
+    " are duplicates, or nearly so. They count twice in `at_least`. Leave one out with ",
+    "`columns`."
   )
 }
 
@@ -213,7 +166,6 @@ tail_copula_values.jointtail_joint <- function(object, points, plan) {
 }
 
 joint_limits <- function(object, points, plan, all) {
-  handle <- questions_of(object, margins = FALSE)
-  draws <- cpp_limits(handle, points, all, seq_len(nrow(object$draws)), plan)
+  draws <- cpp_limits(object$dependence, points, all, seq_len(nrow(object$draws)), plan)
   if (plan$replicates > 0) draws else column_quantiles(draws, 0.5)
 }

@@ -29,18 +29,18 @@ posterior_makers <- function(of) {
 }
 
 curves_panel <- function(x) {
-  # These curves are of probabilities per row, which need no episodes.
-  x$data$time <- NULL
   curves <- return_curve(x, 10^-(floor(log10(x$data$n)) + -1:1), level = NULL, columns = 1:2)
   curve_panel(curves, design = FALSE)
 }
 
 chi_panel <- function(x) {
-  n <- x$data$n
-  p <- exp(seq(log(x$k / n), log(0.1 / n), length.out = 25))
+  n <- working_data(x)$n
+  k <- max(round(n * x$dependence$thresholds[1, 1]), 4)
+  p <- exp(seq(log(k / n), log(0.1 / n), length.out = 25))
   fitted <- fitted_chi(x, cbind(1, 2), p)
-  share <- log_steps(3, x$k, 30) / n
-  new_panel("Chi by level", "Marginal return period (rows)", "P(other exceeds | one does)", list(
+  share <- log_steps(3, k, 30) / n
+  period <- paste0("Marginal return period (", count_noun(x), "s)")
+  new_panel("Chi by level", period, "P(other exceeds | one does)", list(
     band_layer(1 / p, fitted$lower, fitted$upper),
     line_layer(1 / p, fitted$estimate, label = "fitted", width = 2),
     point_layer(1 / share, observed_chi(x, 1:2, share), "black", "observed")
@@ -99,7 +99,7 @@ return_level_panel <- function(x, of) {
   peaks <- sort(vapply(split(values[rows], episode), max, 0), decreasing = TRUE)
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
   longest <- max(10 * span, if (!is.null(data$time)) 1000)
-  period <- exp(seq(log(1.5 * span / length(peaks)), log(longest), length.out = 30))
+  period <- exp(seq(log(1.5 * span / min(length(peaks), x[["peaks"]]$n)), log(longest), length.out = 30))
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
   label <- response$label

@@ -16,9 +16,10 @@ describe.jointtail_joint <- function(object) {
   c(
     "Joint tail, averaged over thresholds, tails and dependence regimes",
     paste0(
-      describe_thresholds(object$data$n * rowMeans(model$thresholds), model$threshold_weights),
+      describe_thresholds(working_data(object)$n * rowMeans(model$thresholds), model$threshold_weights),
       if (!object$chosen) paste0(" (k = ", object$k, ")")
-    )
+    ),
+    describe_weights(object)
   )
 }
 
@@ -29,7 +30,7 @@ fitted_chi <- function(object, pairs, share, level = 0.95) {
   share <- rep_len(share, count)
   both <- matrix(NA_real_, count, length(object$data$names))
   for (i in 1:2) both[cbind(seq_len(count), pairs[, i])] <- share
-  question <- new_question(object$data, "both", level, known = TRUE, held = FALSE)
+  question <- new_question(object$data, "both", level, known = TRUE)
   answer <- prob_engine(object, question)(both)
   lapply(answer[c("estimate", "lower", "upper")], `/`, share)
 }
@@ -57,7 +58,7 @@ chi_matrix <- function(object, share) {
 # The shares at which dependence is reported: those that the data reach.
 reported_shares <- function(object) {
   shares <- c(0.1, 0.01, 0.001)
-  shares[shares * object$data$n >= 10 | shares == 0.1]
+  shares[shares * working_data(object)$n >= 10 | shares == 0.1]
 }
 
 # For each factor of the tree, from the lowest up, the columns below it.
@@ -129,7 +130,10 @@ print_pair <- function(object) {
   chi <- c(
     fitted_chi(object, cbind(1, 2), shares), list(observed = observed_chi(object, 1:2, shares))
   )
-  say("The chance that one column is extreme, given that the other is (chi):")
+  say(paste0(
+    "The chance that one column", if (has_storms(object)) "'s peak", " is extreme, given that the ",
+    if (has_storms(object)) "other's" else "other", " is (chi):"
+  ))
   print(noquote(chi_rows(chi, paste("top", percent(shares)))), right = TRUE)
   lasting <- object$draws[object$draws[, 1] > 0, 1]
   weight <- object$regimes[["dependent"]]
@@ -146,9 +150,8 @@ print_pair <- function(object) {
 }
 
 print_groups <- function(object) {
-  share <- utils::tail(reported_shares(object), 2)[
-    1 + (object$data$n < 1e4 && object$data$n >= 1e3)
-  ]
+  n <- working_data(object)$n
+  share <- utils::tail(reported_shares(object), 2)[1 + (n < 1e4 && n >= 1e3)]
   table <- group_table(object, share)
   shown <- sort(unique(c(utils::head(order(-table$estimate), 11), length(table$label))))
   say(paste0(
@@ -250,16 +253,19 @@ summary.jointtail_joint <- function(object, ...) {
   result
 }
 
+count_noun <- function(object) if (has_storms(object)) "storm" else "row"
+
 scarcity_note <- function(object) {
   data <- working_data(object)
   joint <- count_both(data, object$dependence$thresholds[1, ] * column_size(data, 1:2))
   if (joint < 20) {
-    paste0("There are few joint extremes: only ", counted(joint, "row"), " in the top ", object$k,
+    paste0("There are few joint extremes: only ", counted(joint, count_noun(object)), " in the top ",
+           round(object$dependence$thresholds[1, 1] * data$n),
            " of both columns. Answers lean on the prior.")
   }
 }
 
-# A tree cannot hold every pattern of dependence, so the pairs that it misses are named.
+# The pairs whose dependence the law misses are named.
 pair_misfit_note <- function(object) {
   data <- working_data(object)
   depth <- ceiling(data$n^(2 / 3))
@@ -267,7 +273,7 @@ pair_misfit_note <- function(object) {
     replace(data$values, data$values == -Inf, NA), abs(data$signs), depth / data$n, sample_plan()
   )$chi
   fitted <- chi_matrix(object, depth / data$n)
-  z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / object$inflation)
+  z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / if (has_storms(object)) 1 else object$inflation)
   off <- which(
     upper.tri(z) & abs(z) > qnorm(1 - 0.01 / length(z)) & abs(log(observed / fitted)) > 0.25,
     arr.ind = TRUE
@@ -275,7 +281,7 @@ pair_misfit_note <- function(object) {
   if (nrow(off) == 0) return(NULL)
   off <- off[order(-abs(z[off])), , drop = FALSE]
   paste0(
-    "The groups misjudge ", counted(nrow(off), "pair"), ": ", listed(paste0(
+    "The fit misjudges ", counted(nrow(off), "pair"), ": ", listed(paste0(
       data$names[off[, 1]], " with ", data$names[off[, 2]], " (chi ", number(fitted[off], 2),
       ", observed ",
       number(observed[off], 2), ")"

@@ -15,13 +15,16 @@ is_averaged <- function(margin) margin$model == "averaged"
 
 average_margin <- function(data, j, block) {
   size <- column_size(data, j)
-  if (size < 20) {
+  maxima <- isTRUE(data$time$yearly) || isTRUE(data$maxima)
+  fewest <- if (isTRUE(data$maxima)) 4 else if (maxima) 10 else 20
+  if (size < fewest) {
     abort("The sample is too small: ", ticked(data$names[j]), " has ", counted(size, "value"),
-          ", and at least 20 are needed to fit its tail.")
+          ", and at least ", fewest, " are needed to fit its tail.",
+          if (!maxima && size >= 10) " If these are yearly maxima, give their years as `time`.")
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
   depth <- cpp_default_depth(size, inflation)
-  fit <- cpp_fit_margin(data, j, depth, inflation, isTRUE(data$time$yearly))
+  fit <- cpp_fit_margin(data, j, depth, inflation, maxima)
   if (nrow(fit$draws) == 0) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
           "values take fewer than three distinct values.")
@@ -49,19 +52,15 @@ new_averaged <- function(data, j, draws, threshold, ...) {
   margin
 }
 
-# Every column's margin, with draws that are light or heavy together.
+# Every column's margin, with draws that are light or heavy together. Draws come in pairs of
+# neighbours, so that every second one is evenly spread too.
 average_margins <- function(data, block) {
   margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
-  in_joint_order(margins, data, block)
-}
-
-# A margin's `places` are the ranks of its draws, from the lightest to the heaviest.
-in_joint_order <- function(margins, data, block) {
-  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws"))
+  if (length(margins) == 1) return(margins)
+  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws") / 2)
   lapply(margins, function(margin) {
-    places <- orders[, margin$column]
-    margin$draws <- margin$draws[match(places, margin$places %||% seq_along(places)), ]
-    margin$places <- places
+    pairs <- orders[, margin$column]
+    margin$draws <- margin$draws[c(rbind(2 * pairs - pairs %% 2, 2 * pairs - 1 + pairs %% 2)), ]
     margin
   })
 }

@@ -11,33 +11,34 @@ warn_of_unfitted <- function(data, columns) {
 }
 
 # An event that no scenario meets may lie past the end of a column that was not fitted.
-warn_of_far_side <- function(data, event) {
+warn_of_none <- function(data, event) {
   crossings <- lapply(event$event$parts %||% list(event$event), leaf_crossing, data = data)
   warn_of_unfitted(data, unlist(lapply(crossings, function(crossing) {
     j <- crossing$column
     if (!is.null(j) && crossing$sign != data$signs[j] &&
           -crossing$level <= top_values(data, j, column_size(data, j))) j
   })))
+  warn("The estimate for ", event$text, " is 0: no scenario meets it, however extreme.")
 }
 
-warn_of_caveats <- function(fit, caveats, expression, level) {
-  warn_of_error(caveats$error, "; levels in `at` need no sampling")
-  warn_of_unfitted(fit$object$data, fit$columns[which(caveats$from_bottom > 0.3)])
+warn_of_caveats <- function(data, columns, caveats, expression, level) {
+  if (caveats$infinite == 0) warn_of_error(caveats$error)
+  warn_of_unfitted(data, columns[which(caveats$from_bottom > 0.3)])
   warn_of_infinite(caveats, expression, level)
 }
 
-warn_of_error <- function(error, advice = "") {
-  if (isTRUE(error > 0.15)) {
+warn_of_error <- function(error, most = 0.05) {
+  if (isTRUE(error > most)) {
     warn("The numerical error of this answer is about ", percent(min(error, 1), 1),
-         " in probability. The region is hard to sample", advice, ".")
+         " in probability. The region is hard to sample.")
   }
 }
 
 warn_of_infinite <- function(caveats, expression, level) {
-  if (any(caveats$infinite > (1 - (level %||% 0.95)) / 2)) {
+  if (caveats$infinite >= (1 - (if (isTRUE(level > 0)) level else 0.95)) / 2 - 1e-9) {
     warn(
-      "The mean of ", expression$text, " may be infinite: the fit gives that weight ",
-      weight_text(sum(caveats$infinite)), ". A capped amount, as in pmin(x, limit), or a quantile ",
+      "The mean of ", expression$text, " may be infinite, with posterior probability ",
+      weight_text(caveats$infinite), ". A capped amount, as in pmin(x, limit), or a quantile ",
       "is finite."
     )
   }

@@ -44,7 +44,7 @@ margin_engine <- function(object, question, combiner) {
     estimate <- values(central, margins, levels, 1)[1, ]
     if (is.null(question$level)) return(with_interval(estimate, NULL, NULL))
     draws <- values(resampled, drawn, reachable, plan$replicates)
-    result <- with_interval(estimate, draws, question$level, ncol(levels))
+    result <- with_interval(estimate, draws, question$level)
     open_below(result, (reachable < levels)[events, , drop = FALSE], question$event)
   }
 }
@@ -116,7 +116,7 @@ open_below <- function(result, moved, event) {
   result
 }
 
-# `both` is held within the bounds that the marginal probabilities set.
+# `both` is kept within the bounds that the marginal probabilities set.
 event_prob <- function(p, event, both) {
   total <- Reduce(`+`, p)
   least <- Reduce(pmin, p)

@@ -1,7 +1,7 @@
-# From probabilities per row to the time between episodes.
+# Return periods and durations.
 #
-# An event's episodes last a mean number of rows, its duration, so they come at
-# its probability over that duration.
+# A law of storms counts them. The papers' fits and a classical margin are fitted to rows, so their
+# episodes come at the probability over a mean duration, which the runs estimator finds.
 
 has_episodes <- function(object) episode_clock(object)$reach >= 0
 
@@ -15,42 +15,101 @@ episode_clock <- function(object, data = object$data) {
   list(at = as.double(data$rows %||% seq_len(data$n)) |> sort(), reach = block, step = 1)
 }
 
-# Whether a question with `per_year` rows a year needs the durations of its episodes.
+# Whether a question with `per_year` rows a year is about episodes.
 is_timed <- function(object, per_year) !is.null(per_year) && has_episodes(object)
 
-# The columns that follow an interval of probabilities. `result` has the rate of `episodes` per row,
-# with its ends `fewest` and `most`, and their duration in `rows`.
-return_periods <- function(result, per_year, timed = FALSE, data = NULL, level = NULL) {
-  if (is.null(per_year)) return(NULL)
-  rates <- result[if (timed) c("episodes", "most", "fewest") else c("estimate", "upper", "lower")]
-  # An event that never happens has no duration, and needs none.
-  rates[[1]][result$estimate == 0] <- 0
-  if (!is.null(level) && rate_error(data, per_year) > 0) {
-    rates[3:2] <- asplit(cpp_widened(do.call(cbind, rates), rate_error(data, per_year), level), 2)
+# Whether episodes are counted by the runs estimator.
+is_by_runs <- function(object) has_episodes(object) && !has_storms(object)
+
+# The standard error of the log of the events a year, beyond what the margins' draws have.
+rate_error <- function(object, per_year) {
+  clock <- object$data$time
+  fitted <- if (identical(per_year, clock$per_year)) clock$rate_error
+  sqrt((fitted %||% 0)^2 + if (has_storms(object)) 1 / object$peaks$n else 0)
+}
+
+# A storm is counted once, so a level that nearly every storm passes has no return period.
+most_storms <- 0.9
+
+# A `result` with the rate of `episodes` per row, and its ends `fewest` and `most`. `scores(i)` ranks
+# the record's rows for its i-th event.
+with_episodes_of <- function(result, object, question, scores) {
+  if (is.null(result$events)) {
+    result[c("events", "fewest", "most")] <- result[c("estimate", "lower", "upper")]
   }
+  rows <- event_span(object)
+  if (question$timed && is_by_runs(object)) {
+    runs <- vapply(seq_along(result$estimate), function(i) {
+      runs_duration(scores(i), episode_clock(object), result$estimate[i])
+    }, c(rows = 0, error = 0))
+    rows <- runs["rows", ]
+    more <- qnorm((1 + (question$level %||% NA)) / 2) * runs["error", ]
+    widening <- function(end) {
+      own <- abs(log(end / result$events))
+      ifelse(is.finite(own), exp(sqrt(own^2 + more^2) - own), 1)
+    }
+    result$fewest <- result$fewest / widening(result$fewest)
+    result$most <- result$most * widening(result$most)
+  }
+  if (question$timed) {
+    usual <- result$estimate > 0.5 | has_storms(object) & result$events > most_storms
+    rows <- ifelse(usual, NA, rows)
+  }
+  result[c("episodes", "fewest", "most")] <- lapply(result[c("events", "fewest", "most")], `/`, rows)
+  result
+}
+
+# The mean `rows` of the episodes in which `scores` are in their top share p, with the `error` of its
+# logarithm. A rarer event takes those of the highest level that has enough episodes.
+runs_duration <- function(scores, clock, p) {
+  enough <- 30
+  size <- sum(scores > -Inf, na.rm = TRUE)
+  depth <- min(max(p * size, enough, na.rm = TRUE), size)
+  repeat {
+    level <- -sort(-scores, partial = ceiling(depth))[ceiling(depth)]
+    starts <- episode_starts(clock$at[which(scores >= level)], clock$reach)
+    if (sum(starts) >= enough || depth > size / 20) break
+    depth <- depth * min(enough / sum(starts) + 0.1, 2)
+  }
+  sizes <- tabulate(cumsum(starts))
+  error <- if (length(sizes) > 1) stats::sd(sizes) / mean(sizes) / sqrt(length(sizes)) else 1
+  c(mean(sizes), error)
+}
+
+# How far each row goes from the columns' medians toward passing `at_least` of some `levels`.
+level_scores <- function(data, levels, at_least) {
+  columns <- which(is.finite(levels))
+  if (length(columns) < 2) return(row_scores(data, columns))
+  parts <- lapply(columns, function(j) {
+    middle <- top_values(data, j, ceiling(column_size(data, j) / 2))
+    own <- data$values[, j]
+    if (levels[j] > middle) (own - middle) / (levels[j] - middle) else ifelse(own > levels[j], 1e9, -Inf)
+  })
+  Reduce(if (is.na(at_least) || at_least > 1) pmin else pmax, parts)
+}
+
+row_scores <- function(data, columns) data$values[, c(columns, 1)[1]]
+
+# The columns that follow an interval of probabilities.
+return_periods <- function(result, per_year, timed = FALSE, data = NULL) {
+  if (is.null(per_year)) return(NULL)
+  rates <- result[c("episodes", "most", "fewest")]
   periods <- lapply(rates, function(rate) 1 / (per_year * as.double(rate)))
   c(
     setNames(periods, paste0("return_period", c("", "_lower", "_upper"))),
-    duration_column(if (timed) result, data)
+    if (timed) duration_column(result$estimate, result$episodes, data)
   )
-}
-
-# The standard error of the log of `per_year`, where that is a fitted rate under `newdata`.
-rate_error <- function(data, per_year) {
-  if (identical(per_year, data$time$per_year)) data$time$rate_error %||% 0 else 0
 }
 
 no_period_note <- function(periods) {
   if (anyNA(periods$return_period)) {
-    paste(
-      "An event has no return period where it holds most of the time, or where its episodes run",
-      "into one another or were never seen."
-    )
+    "An event has no return period where it holds most of the time, or in nearly every storm."
   }
 }
 
-duration_column <- function(duration, data) {
-  if (!is.null(duration)) list(duration = duration$rows * (row_time(data$time) %||% 3600) / 3600)
+duration_column <- function(p, episodes, data) {
+  rows <- ifelse(episodes > 0, p / episodes, NA_real_)
+  list(duration = rows * (row_time(data$time) %||% 3600) / 3600)
 }
 
 period_unit <- function(per_year) if (is.null(per_year)) "rows" else "years"
@@ -77,16 +136,49 @@ check_rarity <- function(p, period, per_year) {
   least / check_numbers(period, "period", wanted, function(x) x > least, NULL)
 }
 
-# For the events in which `scores` pass a level, at some `rarities`: the probabilities `p` per row,
-# their episodes' `duration`, and the standard error `spread` of log(p) where it comes from a
-# period.
-timed_aim <- function(object, scores, rarities, from_period) {
-  found <- cpp_durations(questions_of(object, posterior = FALSE), scores, rarities, from_period)
-  if (from_period && anyNA(found)) refuse_short_period()
-  found[is.nan(found)] <- NA
-  list(
-    p = found[, 1], duration = list(rows = found[, 2]),
-    spread = if (from_period) found[, 3] else 0 * rarities
+# What a level is to have: a probability `p` per row, or as the `kind` "peak" per event. `error` is
+# that of the log of p.
+new_aim <- function(p, kind = "level", error = 0) list(p = p, kind = kind, error = error)
+
+# The aim for `p` or `period`. Where the runs estimator serves, it has the episodes' `rows`.
+rarity_aim <- function(object, p, period, per_year) {
+  rarities <- check_rarity(p, period, per_year)
+  aim <- new_aim(rarities)
+  if (!is.null(period)) {
+    aim <- new_aim(rarities * event_span(object), "peak", rate_error(object, per_year))
+    aim$rates <- rarities
+  }
+  if (is_by_runs(object) && !is.null(c(period, per_year))) {
+    scores <- row_scores(object$data, 1)
+    durations <- function(p) vapply(p, runs_duration, c(0, 0), scores = scores, clock = episode_clock(object))
+    runs <- durations(rarities)
+    for (step in seq_len(3 * !is.null(period))) runs <- durations(rarities * runs[1, ])
+    aim$rows <- runs[1, ]
+    if (!is.null(period)) aim[c("p", "error")] <- list(rarities * aim$rows, max(runs[2, ], aim$error))
+  }
+  if (!is.null(period) && has_episodes(object) && max(aim$p) > most_storms) refuse_short_period()
+  aim
+}
+
+# The probability `p` per row, and the rate of `episodes`, at the levels that `figures` found.
+aim_reached <- function(object, aim, figures) {
+  count <- length(figures$estimate)
+  if (aim$kind == "peak") {
+    rows <- if (has_storms(object)) figures$rows * figures$condition / figures$events else 1
+    rows[!is.finite(rows)] <- 1 / event_span(object)
+    p <- rep_len(aim$p, count) * rows / figures$condition
+    return(list(p = p, episodes = rep_len(aim$rates, count)))
+  }
+  p <- rep_len(aim$p, count)
+  if (!has_storms(object)) return(list(p = p, episodes = p / (aim$rows %||% 1)))
+  usual <- p > 0.5 | figures$events > most_storms
+  list(p = p, episodes = ifelse(usual, NA, figures$events / event_span(object)))
+}
+
+period_columns <- function(object, reached, per_year, condition = 1) {
+  c(
+    list(return_period = 1 / (reached$episodes * (per_year %||% 1))),
+    if (has_episodes(object)) duration_column(reached$p * condition, reached$episodes, object$data)
   )
 }
 
@@ -121,7 +213,7 @@ explain_episodes <- function(object, indices) {
   paste(c(
     if (!is.null(clock)) paste0(
       "The record has ", number(clock$years), " years observed, with ",
-      number(clock$storms / clock$years),
+      number((object$peaks$n %||% clock$storms) / clock$years),
       " storms a year."
     ),
     if (is.null(indices)) "Each row counts as an episode, so the extremal index is 1." else paste0(

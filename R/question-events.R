@@ -1,4 +1,4 @@
-# Conditions, read for their structure, so that an event has one answer however it is written.
+# Conditions, read for their structure: some have an exact sum, and some set a level.
 #
 # An event is a leaf, or holds where `needed` of its `parts` do. A leaf is a comparison, which holds
 # where its `gap` is above 0 (or unless `strict`, at 0), or else any logical `test`.
@@ -113,45 +113,9 @@ holds <- function(leaf, result) {
   truth != isTRUE(leaf$negated)
 }
 
-# The score of rows that no milder version of an event admits is minus this, as in the core.
-certain <- 1e100
-
-# A condition as an expression that is above 1 where it holds. Each comparison is scaled so that its
-# middle in the record is 0, and one that holds in the middle stays as it is.
-as_score <- function(object, condition) {
-  data <- record_data(object)
-  scorer <- function(event, alone = FALSE) {
-    if (!is.null(event$parts)) {
-      parts <- lapply(event$parts, scorer)
-      return(function(values) mth_largest(lapply(parts, function(of) of(values)), event$needed))
-    }
-    leaf <- event$gap %||% event$test
-    scale <- if (!is.null(event$gap) && length(leaf$columns) > 0) {
-      gap_scale(on_record(object, leaf, data = data), event, alone)
-    }
-    function(values) {
-      result <- as.double(leaf$of(values))
-      inside <- holds(event, result)
-      if (is.null(scale)) return(certain * (2 * inside - 1))
-      score <- 1 + (result - scale[["edge"]]) / scale[["unit"]]
-      astray <- which(inside != (score > 1))
-      replace(score, astray, 1 + 1e-12 * inside[astray])
-    }
-  }
-  of <- scorer(condition$event, TRUE)
-  condition$of <- function(values) rep_len(of(values), NROW(values[[1]]))
-  condition
-}
-
-gap_scale <- function(gaps, leaf, alone) {
-  gaps <- gaps[is.finite(gaps)]
-  if (length(gaps) == 0) return(NULL)
-  side <- if (isTRUE(leaf$negated)) -1 else 1
-  # Whole numbers stand for the values that round to them.
-  edge <- if (is_whole(gaps)) (if (leaf$strict) 0.5 else -0.5) else 0
-  unit <- side * (edge - median(gaps))
-  if (unit <= 0 && alone) unit <- mean(abs(gaps - median(gaps)))
-  if (unit > 0) c(edge = edge, unit = side * unit)
+event_holds <- function(event, values) {
+  if (is.null(event$parts)) return(c(holds(event, (event$gap %||% event$test)$of(values))))
+  Reduce(`+`, lapply(event$parts, event_holds, values)) >= event$needed
 }
 
 is_whole <- function(x) {
@@ -159,73 +123,29 @@ is_whole <- function(x) {
   all(first == round(first), na.rm = TRUE) && all(x == round(x), na.rm = TRUE)
 }
 
-# The m-th largest of several vectors, element by element.
-mth_largest <- function(columns, m) {
-  if (m < 1 || m > length(columns)) return(if (m < 1) certain else -certain)
-  if (2 * m > length(columns) + 1) {
-    return(-mth_largest(lapply(columns, `-`), length(columns) - m + 1))
-  }
-  largest <- rep(list(-Inf), m)
-  for (x in columns) {
-    for (i in seq_len(m)) {
-      pushed <- if (i < m) pmin(largest[[i]], x)
-      largest[[i]] <- pmax(largest[[i]], x)
-      x <- pushed
-    }
-  }
-  largest[[m]]
-}
-
-# An event as levels that columns pass, or NULL if it is not of that kind. The `levels` are oriented
-# by the `signs` of the directions in which they are passed, and `at_least` is NA for all of them.
+# An event as oriented `levels` that columns pass in their fitted tails, or NULL if it is not of that
+# kind. `at_least` is NA for all of them.
 as_box <- function(event, data) {
   leaves <- event$parts %||% list(event)
   needed <- event$needed %||% 1
   if (needed < 1 || needed > length(leaves)) return(NULL)
-  box <- list(levels = NA * data$signs, signs = NA * data$signs, at_least = NA)
-  if (needed < length(leaves)) box$at_least <- needed
+  box <- list(levels = NA * data$signs, at_least = if (needed < length(leaves)) needed else NA)
   for (leaf in leaves) {
     crossing <- leaf_crossing(leaf, data)
     j <- crossing$column
-    if (is.null(j)) return(NULL)
-    again <- !is.na(box$signs[j])
-    if (again && (box$signs[j] != crossing$sign || !is.na(box$at_least))) return(NULL)
-    box$signs[j] <- crossing$sign
+    if (is.null(j) || crossing$sign != data$signs[j]) return(NULL)
+    if (!is.na(box$levels[j]) && !is.na(box$at_least)) return(NULL)
     box$levels[j] <- max(box$levels[j], crossing$level, na.rm = TRUE)
   }
-  if (all(box$signs == data$signs | is_two_sided(data), na.rm = TRUE)) box
+  box
 }
 
-# A leaf in one column that holds beyond one level of it: the `column`, the `sign` of that
-# direction, and the `level` of the column times that sign.
+# A leaf that compares a column with a level: the `column`, the `sign` of the direction in which it
+# holds, and the `level` times that sign.
 leaf_crossing <- function(leaf, data) {
-  expression <- leaf$gap %||% leaf$test
-  j <- expression$columns
-  if (length(j) != 1 || length(expression$covariates) > 0) return(NULL)
-  if (identical(leaf$subject, as.name(data$names[j]))) {
-    sign <- if (leaf$rising != isTRUE(leaf$negated)) 1 else -1
-    slack <- if (holds(leaf, 0) && is.finite(leaf$bound)) max(abs(leaf$bound) * 3e-16, 1e-300) else
-      0
-    return(list(column = j, sign = sign, level = sign * leaf$bound - slack))
-  }
-  inside <- function(x) {
-    values <- formula_values(data, cbind(data$signs[j] * x), expression$variables, j)
-    holds(leaf, as.double(expression$of(values)))
-  }
-  seen <- sort(unique(data$signs[j] * top_values(data, j, seq_len(column_size(data, j)))))
-  far <- diff(range(seen)) * 1.3^(-10:100)
-  grid <- c(seen[1] - rev(far), seen, seen[length(seen)] + far)
-  truth <- inside(grid)
-  if (anyNA(truth[length(far) + seq_along(seen)])) return(NULL)
-  grid <- grid[!is.na(truth)]
-  truth <- truth[!is.na(truth)]
-  change <- which(diff(truth) != 0)
-  if (length(change) != 1) return(NULL)
-  sign <- if (truth[1]) -1 else 1
-  ends <- sort(sign * grid[change + 0:1])
-  for (pass in 1:9) {
-    steps <- seq(ends[1], ends[2], length.out = 65)
-    ends <- steps[match(TRUE, c(inside(sign * steps[2:64]), TRUE)) + 0:1]
-  }
-  list(column = j, sign = sign, level = ends[1])
+  j <- if (is.name(leaf$subject)) match(as.character(leaf$subject), data$names)
+  if (!isTRUE(j > 0)) return(NULL)
+  sign <- if (leaf$rising != isTRUE(leaf$negated)) 1 else -1
+  slack <- if (holds(leaf, 0) && is.finite(leaf$bound)) max(abs(leaf$bound) * 3e-16, 1e-300) else 0
+  list(column = j, sign = sign, level = sign * leaf$bound - slack)
 }

@@ -166,26 +166,10 @@ weighted_sum <- function(weights, data) {
 
 as_one_sided <- function(code, env = baseenv()) stats::as.formula(call("~", code), env)
 
-# A layer is an `inner` response held between a `floor` and a `cap`. The inner one has milder
-# versions in the record even where no row reaches the layer.
-as_layer <- function(response, data) {
-  part <- function(code) new_expression(code, response$env, data, response$text)
-  code <- response$code
-  limits <- c(-Inf, Inf)
-  while (call_name(code) %in% c("pmin", "pmax") && length(code) == 3) {
-    parts <- lapply(as.list(code)[-1], part)
-    fixed <- vapply(parts, is_constant, NA)
-    limit <- if (sum(fixed) == 1) parts[[which(fixed)]]$of(NULL)
-    if (!is.numeric(limit) || length(limit) != 1) break
-    limits[1 + (call_name(code) == "pmin")] <- clamp(limit, limits[1], limits[2])
-    code <- parts[[which(!fixed)]]$code
-  }
-  list(inner = part(code), floor = limits[1], cap = limits[2])
-}
-
 # An expression in each row of the record, and NA where the row lacks one of its columns. With
 # `raised`, censored values are put far beyond the rest.
-on_record <- function(object, expression, raised = FALSE, data = record_data(object)) {
+on_record <- function(object, expression, raised = FALSE) {
+  data <- object$data
   columns <- union(expression$columns, if (length(expression$columns) == 0) 1L)
   values <- data$values[, columns, drop = FALSE]
   if (!is.null(data$sizes)) values[values == -Inf] <- NA
@@ -196,7 +180,7 @@ on_record <- function(object, expression, raised = FALSE, data = record_data(obj
   }
   result <- as.double(expression$of(c(
     formula_values(data, values, expression$variables, columns),
-    covariates_at(object, expression$covariates, seq_len(nrow(values)))
+    data$covariates$frame[expression$covariates]
   )))
   if (is.null(data$sizes)) result else replace(result, is.na(rowSums(values)), NA)
 }

@@ -3,18 +3,17 @@
 #' @export
 prob_engine.jointtail_joint <- function(object, question) {
   data <- object$data
-  question$held <- question$held && is.null(object$margin_problem)
-  handle <- questions_of(object, margins = question$held || !question$known)
   ends <- if (!question$known && question$guard_ends) level_ends(object)
+  wanted <- wanted_of(question$level, question$rate_error, question$interval == "full")
   function(levels, given = NULL, at_least = question$at_least) {
     if (question$event == "conditional") given <- cbind(levels[, 1], NA)
+    handle <- law_of(object, if (!question$known) which(colSums(!is.na(rbind(levels, given))) > 0))
     ask <- function(levels) {
-      cpp_boxes(handle, as_boxes(levels, given, at_least, question), list(
-        known = question$known, confidence = question$level %||% NaN, held = question$held,
-        vary_margins = question$interval == "full", timed = question$timed
-      ), sample_plan())
+      boxes <- as_boxes(levels, given, at_least, question)
+      cpp_boxes(handle, boxes, question$known, wanted, sample_plan())
     }
     result <- ask(levels)
+    warn_of_error(result$caveats$error)
     reachable <- within_ends(data, ends, levels, question)
     if (!is.null(question$level) && any(reachable < levels, na.rm = TRUE)) {
       further <- c("upper", "most")
@@ -28,28 +27,56 @@ prob_engine.jointtail_joint <- function(object, question) {
 #' @export
 prob_engine.jointtail_margin <- prob_engine.jointtail_joint
 
-# Any fit's engine, with the record's own shares and, if the question is timed, its episodes.
-recorded_engine <- function(object, question) {
-  engine <- prob_engine(object, question)
-  if (has_posterior(object)) engine else with_record(engine, object, question)
-}
-
-with_record <- function(engine, object, question) {
-  handle <- questions_of(object, posterior = FALSE)
-  plain <- replace(question, "known", FALSE)
+# Any fit's engine, with the record's own shares and the rates of episodes.
+recorded_engine <- function(object, question, engine = prob_engine(object, question)) {
+  force(engine)
+  data <- object$data
   function(levels, given = NULL, at_least = question$at_least) {
-    found <- engine(levels, given)
+    result <- if (has_law(object)) engine(levels, given, at_least) else engine(levels, given)
     if (question$event == "conditional") {
       given <- levels
       given[, given_first(object)[2]] <- NA
     }
-    in_data <- function(x) if (question$known && !is.null(x)) observed_levels(object$data, x) else x
-    cpp_boxes_in_record(
-      handle, as_boxes(in_data(levels), in_data(given), at_least, plain),
-      cbind(found$estimate, found$lower, found$upper), question$timed, question$level %||% NaN,
-      sample_plan()
-    )
+    if (question$known) {
+      levels <- observed_levels(data, levels)
+      if (!is.null(given)) given <- observed_levels(data, given)
+    }
+    at_least <- rep_len(at_least %||% if (question$event == "either") 1 else NA, nrow(levels))
+    result$observed <- if (is_as_observed(object)) {
+      observed_shares(data, levels, at_least, given)
+    } else {
+      NA_real_
+    }
+    with_episodes_of(result, object, question, function(i) {
+      level_scores(data, levels[i, ], at_least[i])
+    })
   }
+}
+
+# The share of the rows that pass `at_least` of each row of `levels`, or all where that is NA.
+observed_shares <- function(data, levels, at_least, given = NULL) {
+  if (!is.null(given)) {
+    whole <- observed_shares(data, given, NA)
+    if (all(is.na(at_least))) {
+      return(observed_shares(data, pmax(levels, given, na.rm = TRUE), NA) / whole)
+    }
+    return(vapply(seq_len(nrow(levels)), function(i) {
+      rows <- rows_beyond(data, given[i, ])
+      mean(rows %in% rows_beyond(data, levels[i, ], at_least[i]))
+    }, 0))
+  }
+  levels[levels == -Inf & is.na(at_least)] <- NA
+  taking_part <- rowSums(!is.na(levels))
+  at_least <- ifelse(is.na(rep_len(at_least, nrow(levels))), taking_part, at_least)
+  if (is.null(c(data$sizes, data$censored[1]))) {
+    return(cpp_counts_beyond(data, levels, at_least, sample_plan()) / data$n)
+  }
+  vapply(seq_len(nrow(levels)), function(i) {
+    j <- which(!is.na(levels[i, ]))
+    if (length(j) < 2) return(if (length(j) == 0) 1 else cpp_observed_shares(data, j, levels[i, j]))
+    count <- observed_count(data, levels[i, ], at_least[i], NULL)
+    if (count[2] > 0) count[1] / count[2] else NA
+  }, 0)
 }
 
 # The levels that the shares `p` of each column pass.
@@ -94,19 +121,13 @@ as_boxes <- function(levels, given, at_least, question) {
   boxes
 }
 
-# The probability that column j passes each of its oriented levels `x`.
-column_probs <- function(object, j, x) {
-  engine <- prob_engine(object, new_question(object$data, "both", NULL, guard_ends = FALSE))
-  engine(in_columns(cbind(x), j, object$data))$estimate
-}
-
-# The oriented levels that column j passes with the probabilities `p`.
+# The oriented levels that the rows of column j pass with the probabilities `p`.
 column_levels <- function(object, j, p) {
   inside <- p > 0 & p < 1
   levels <- ifelse(p > 0, -Inf, Inf)
   if (any(inside)) {
-    aim <- list(p = p[inside], spread = 0 * p[inside])
-    levels[inside] <- quietly(response_levels(object, as_response(j, object$data), aim, NULL))[, 1]
+    response <- as_response(j, object$data)
+    levels[inside] <- quietly(response_levels(object, response, new_aim(p[inside]), NULL))$estimate
   }
   levels
 }
@@ -116,4 +137,19 @@ in_columns <- function(points, columns, source) {
   whole <- matrix(NA_real_, nrow(points), length(source$names))
   whole[, columns] <- points
   whole
+}
+
+# The levels of two columns' rows `along` each of some `steps` from an `origin`, in units of those
+# steps: of their "projection", of "both" columns, or of "either". There is one for each of `aim`.
+fan_levels <- function(object, columns, origin, steps, along, aim, level) {
+  fan <- list(
+    columns = columns, origin = origin, steps = steps,
+    along = match(along, c("projection", "both", "either"))
+  )
+  result <- cpp_fan_figures(
+    law_of(object, columns), fan, new_measure(aim$kind, aim$p), wanted_of(level, aim$error),
+    sample_plan()
+  )
+  warn_of_error(result$caveats$error)
+  result
 }

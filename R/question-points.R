@@ -126,9 +126,12 @@ column_quantiles <- function(draws, probs) {
   cpp_column_quantiles(draws, probs)
 }
 
-# An interval from a matrix with a row per draw. For a probability, give its number of `columns`.
-with_interval <- function(estimate, draws, level, columns = 0) {
+# An interval from a matrix with a row per draw. It holds the estimate.
+with_interval <- function(estimate, draws, level) {
   if (is.null(level)) return(list(estimate = estimate, lower = NA_real_, upper = NA_real_))
-  ends <- cpp_intervals(estimate, draws, level, columns)
-  list(estimate = estimate, lower = ends[, 2], upper = ends[, 3])
+  ends <- column_quantiles(draws, (1 + c(-1, 1) * level) / 2)
+  list(
+    estimate = estimate, lower = pmin(ends[1, ], unname(estimate), na.rm = TRUE),
+    upper = pmax(ends[2, ], unname(estimate), na.rm = TRUE)
+  )
 }

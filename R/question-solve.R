@@ -2,18 +2,14 @@
 #
 # `f(x, which)` evaluates problems `which` at x. The search is regula falsi on
 # the logarithm with the Illinois rule, and bisects where a value is zero. A
-# target that is not passed between `low` and `high` gives the nearer end. With a
-# guess at the `slope` of the logarithm, it first follows secants until it has passed the root, and
-# the result has the last slopes as an attribute.
-solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low + high) / 2,
-                          slope = NULL) {
+# target that is not passed between `low` and `high` gives the nearer end.
+solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low + high) / 2) {
   gap <- function(x, which) log(f(x, which) / target[which])
   x <- start
   above <- below <- rep(NA_real_, length(x))
   last <- numeric(length(x))
   width <- high - low
   open <- seq_along(x)
-  before <- NA * x
   for (step in 1:80) {
     value <- gap(x[open], open)
     x[open[is.na(value)]] <- NA
@@ -28,68 +24,49 @@ solve_falling <- function(f, target, low, high, tolerance = 1e-9, start = (low +
     high[down] <- x[down]
     above[up] <- value[value > 0]
     below[down] <- value[value < 0]
-    if (!is.null(slope)) {
-      secant <- (value - last[open]) / (x[open] - before[open])
-      slope[open] <- ifelse(is.finite(secant) & secant < 0, secant, slope[open])
-      before[open] <- x[open]
-    }
     last[open] <- value
     share <- above[open] / (above[open] - below[open])
-    if (!is.null(slope)) {
-      guess <- (x[open] - value / slope[open] - low[open]) / (high[open] - low[open])
-      share <- ifelse(step <= 5 & guess > 0 & guess < 1, guess, share)
-    }
     share[is.na(share) | share == 0] <- 0.5
     x[open] <- low[open] + share * (high[open] - low[open])
     open <- open[high[open] - low[open] > tolerance * width[open] / 10]
     if (length(open) == 0) break
   }
-  structure(x, slope = slope)
+  x
 }
 
 # The roots of an engine's estimate, and of its interval if it has one.
 # `engines` answer without and with an interval, and `levels(x, which)` places
-# problems `which` at x. With `timed`, the target is a rate of episodes.
-solve_with_band <- function(engines, levels, target, low, high, tolerance, timed = FALSE,
-                            slope = NULL, start = (low + high) / 2) {
+# problems `which` at x.
+solve_with_band <- function(engines, levels, target, low, high, tolerance) {
   progress <- progress_over(3)
   solve <- function(engine, part, ...) {
     stage <- match(part, c("estimate", "lower", "upper"))
     on.exit(progress(if (is.null(engines$interval)) 3 else stage))
     solve_falling(function(x, which) {
       progress(stage - length(which) / length(target))
-      result <- engine(levels(x, which))
-      if (!timed) return(result[[part]])
-      # Where episodes have no duration, they are far too frequent.
-      rates <- result[[c("episodes", "fewest", "most")[stage]]]
-      ifelse(is.na(rates), result[[part]], rates)
+      engine(levels(x, which))[[part]]
     }, target, low, high, ...)
   }
-  estimate <- solve(engines$estimate, "estimate", tolerance, start, slope)
-  slope <- attr(estimate, "slope")
-  estimate <- c(estimate)
+  estimate <- solve(engines$estimate, "estimate", tolerance)
   if (is.null(engines$interval)) {
     return(list(estimate = estimate, lower = NA * low, upper = NA * low))
   }
   start <- ifelse(is.na(estimate), low, estimate)
   list(
     estimate = estimate,
-    lower = pmin(solve(engines$interval, "lower", 20 * tolerance, start, slope), estimate) |> c(),
-    upper = pmax(solve(engines$interval, "upper", 20 * tolerance, start, slope), estimate) |> c()
+    lower = pmin(solve(engines$interval, "lower", 20 * tolerance, start), estimate),
+    upper = pmax(solve(engines$interval, "upper", 20 * tolerance, start), estimate)
   )
 }
 
-# Engines for two `columns` of a fit. With `conditional`, the first is given.
-search_engines <- function(object, columns, event, level, replicates, conditional = FALSE,
-                           timed = FALSE, held = TRUE) {
+# Engines for two `columns` of a paper's fit. With `conditional`, the first is given.
+search_engines <- function(object, columns, event, level, replicates, conditional = FALSE) {
   data <- object$data
   native <- conditional && length(data$names) == 2 && columns[1] == given_first(object)[1]
   engine <- function(level) {
-    question <- new_question(
-      data, if (native) "conditional" else event, level, replicates, guard_ends = FALSE,
-      timed = timed, held = held
-    )
-    answer <- (if (timed) recorded_engine else prob_engine)(object, question)
+    answer <- prob_engine(object, new_question(
+      data, if (native) "conditional" else event, level, replicates, guard_ends = FALSE
+    ))
     function(levels) {
       whole <- in_columns(levels, columns, data)
       if (!conditional || native) {
@@ -105,9 +82,9 @@ search_engines <- function(object, columns, event, level, replicates, conditiona
 # A rising function from e, about minus the log of a marginal probability, to the
 # level of column j. It has no end, so that a band can pass a fitted end point.
 search_axis <- function(object, j) {
-  data <- working_data(object)
+  data <- object$data
   margin <- quietly(fitted_margins(object))[[j]]
-  if (!is_averaged(margin) && is.null(object$adjusted)) {
+  if (!is_averaged(margin)) {
     margin$ratio <- max(margin$ratio, 0)
     return(function(e) margin_level(data, margin, exp(-e)))
   }
@@ -115,15 +92,5 @@ search_axis <- function(object, j) {
   levels <- margin_level(data, margin, exp(-e))
   # Beyond the data the axis outruns the central curve, as the upper band does.
   levels <- levels + diff(range(levels[e < log(data$n)])) * pmax(e / log(data$n) - 1, 0)^2
-  if (!is.null(object$adjusted)) {
-    effect <- core_effect(object, j)
-    if (!is.null(effect$shift)) {
-      each <- effect$shift[, 1] + outer(effect$stretch[, 1], levels)
-      levels <- c(min(each[, 1]), colSums(object$contexts$weights * each)[-1])
-    }
-    if (effect$bent) levels <- effect$highest - exp(-levels)
-    levels <- clamp(levels, max(effect$pile, effect$lowest), effect$highest)
-  }
-  levels <- pmin(levels, 1e150)
-  function(at) approx(e, levels, at, rule = 2)$y
+  function(at) approx(e, pmin(levels, 1e150), at, rule = 2)$y
 }

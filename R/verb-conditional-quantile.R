@@ -31,6 +31,8 @@ conditional_quantile <- function(object, x, p, level = 0.95, replicates = 500, b
   for_newdata(object, newdata, function(object) {
     result <- if (exact) {
       model_quantile(object, given$columns, grid[, 1], grid[, 2], check_level(level))
+    } else if (has_law(object)) {
+      law_quantiles(object, given$columns, x, p, check_level(level))
     } else {
       fitted_quantile(object, given$columns, grid[, 1], grid[, 2], check_level(level), replicates)
     }
@@ -68,6 +70,21 @@ read_given <- function(object, x, columns, of) {
           ". Fit again with `given = ", quoted(names[first]), "`.")
   }
   list(x = as_levels(x, source, first, "x"), columns = columns)
+}
+
+# As many conditions share a sample as can guide it.
+law_quantiles <- function(object, columns, x, p, confidence) {
+  data <- object$data
+  response <- as_response(columns[2], data)
+  measure <- new_measure("level", if (response$side > 0) 1 - p else p)
+  figures <- slowly_apply(split(x, (seq_along(x) - 1) %/% 6), function(levels) {
+    conditions <- lapply(levels, function(level) {
+      as_condition(in_columns(cbind(level), columns[1], data), data, "x")
+    })
+    responses <- rep(list(response), length(levels))
+    sampled_figures(object, responses, conditions, measure, wanted_of(confidence))[1:3]
+  })
+  with_side(stack_columns(figures), response$side)
 }
 
 fitted_quantile <- function(object, columns, x, p, level, replicates) {

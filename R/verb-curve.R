@@ -37,30 +37,21 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   columns <- check_pair(columns, data, "return_curve")
   event <- check_event(event, c("both", "either"))
   per_year <- check_per_year(per_year, data = data)
-  rarities <- check_rarity(p, period, per_year)
-  check_size(length(rarities), 100, "curves")
+  check_size(length(check_rarity(p, period, per_year)), 100, "curves")
   timed <- !is.null(c(period, per_year))
-
-  target <- rep(rarities, each = curve_points)
-  search <- curve_search(object, columns, event, check_level(level), replicates, !is.null(period))
-  found <- search(target, rays = curve_rays(event)[rep(seq_len(curve_points), length(rarities)), ])
-  aim <- list(p = target)
-  if (timed && has_episodes(object)) {
-    engine <- search_engines(object, columns, event, NULL, 20, timed = TRUE)$estimate
-    there <- engine(found$estimate)
-    aim <- list(p = if (is.null(period)) target else target * there$rows, duration = there)
+  level <- check_level(level)
+  found <- if (has_law(object)) {
+    law_curves(object, columns, event, level, rarity_aim(object, p, period, per_year))
+  } else {
+    searched_curves(object, columns, event, level, replicates, p, period, per_year)
   }
   pair <- select_columns(data, columns)
-  place <- function(points) flip(pair, as_monotone(points, event))
-  periods <- period_columns(aim, per_year, data, timed)
-  curve <- edged_table(aim$p, lapply(found, place), periods, pair$names)
-  by_period <- timed && (!is.null(period) || is.null(aim$duration))
+  periods <- if (timed) period_columns(object, found$reached, per_year)
+  by_period <- timed && (!is.null(period) || !has_episodes(object))
   structure(
     list(
-      curve = curve, event = event, data = pair, unit = if (by_period) period_unit(per_year),
-      design = if (inherits(object, "jointtail_joint")) {
-        likeliest_points(object, columns, found$estimate)
-      },
+      curve = edged_table(found$reached$p, lapply(found$points, flip, data = pair), periods, pair$names),
+      event = event, data = pair, unit = if (by_period) period_unit(per_year), design = found$design,
       footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"
@@ -75,63 +66,62 @@ edged_table <- function(p, points, periods, names) {
   setNames(table, names[c(3, 1:2, seq_along(names)[-(1:3)])])
 }
 
-# A function that finds, for each `target`, the oriented points at which the estimate and the ends
-# of its interval reach it. The targets are probabilities, or `from_period` rates of episodes.
-#
-# The model alone is searched along `rays` of rarity. The record is then consulted along the
-# straight line of milder levels through each point, or through each `start`, since one line needs
-# only one ladder.
-curve_search <- function(object, columns, event, level, replicates, from_period) {
-  timed <- from_period && has_episodes(object)
-  engines <- search_engines(object, columns, event, level, replicates, timed = timed)
-  middles <- cpp_middles(questions_of(object, posterior = FALSE))[columns]
-  located <- function(roots, levels) {
-    lapply(roots, function(x) if (anyNA(x)) matrix(NA_real_, length(x), 2) else levels(x, TRUE))
-  }
-  function(target, rays = NULL, start = NULL) {
-    if (is.null(start)) {
-      axes <- lapply(columns, search_axis, object = object)
-      on_ray <- function(radius, which) {
-        cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
-      }
-      p <- target
-      if (timed) {
-        p <- timed_aim(object, on_record(object, as_response(columns[1], object$data)), p, TRUE)$p
-      }
-      along_rays <- function(engines, tolerance, target, timed) {
-        roots <- solve_with_band(
-          engines, on_ray, target, 0 * p, 2.5 * (1 - log(p)), tolerance, timed
-        )
-        located(roots, on_ray)
-      }
-      if (!timed && !has_posterior(object) || max(p) > 0.1) {
-        return(along_rays(engines, 0.005, target, timed))
-      }
-      model <- search_engines(object, columns, event, NULL, 20, held = FALSE)
-      start <- along_rays(model, 0.1, p, FALSE)$estimate
-    }
-    moving <- pmax(start - rep(middles, each = nrow(start)), 0)
-    on_line <- function(x, which) {
-      start[which, , drop = FALSE] + moving[which, , drop = FALSE] * expm1(x)
-    }
-    # A line's probability falls about exponentially, from a half at its start.
-    none <- 0 * target
-    roots <- solve_with_band(
-      engines, on_line, target, none - 6, none + 8, 0.005, timed, log(2 * target), none
-    )
-    located(roots, on_line)
-  }
+# A curve crosses a line from the columns' least values where the rows' steps along that line have
+# their quantile. It gives the oriented `points` of the estimate and of the band's edges, the
+# probability and rate that are `reached` there, and the `design` points.
+law_curves <- function(object, columns, event, level, aim) {
+  rarity <- -mean(log(aim$p / if (aim$kind == "peak") event_span(object) else 1))
+  e <- seq(0, 2 * max(-log(aim$p), rarity) + 1, length.out = 40)
+  origin <- least_values(object, columns)
+  axes <- lapply(1:2, function(i) {
+    pmax(c(origin[i], column_levels(object, columns[i], exp(-e[-1]))), origin[i])
+  })
+  rays <- rarity * curve_rays(event)
+  steps <- vapply(1:2, function(i) approx(e, axes[[i]], rays[, i])$y - origin[i], rays[, 1])
+  figures <- fan_levels(object, columns, origin, steps, event, aim, level)
+  # The core gives each line's levels together.
+  order <- c(t(matrix(seq_along(figures$estimate), length(aim$p))))
+  points <- lapply(figures[c("estimate", "lower", "upper")], function(gone) {
+    gone[abs(gone) > 1e100] <- NA
+    gone[order] * steps[rep(seq_len(curve_points), length(aim$p)), ] + rep(origin, each = length(gone))
+  })
+  list(
+    points = points, reached = frame_rows(aim_reached(object, aim, figures), order),
+    design = likeliest_points(object, columns, points$estimate, e, axes)
+  )
 }
 
-# Along each curve one column falls as the other rises. Points are held to the record one by one,
-# so their noise is smoothed away where it breaks that.
-as_monotone <- function(points, event) {
-  rising <- function(x) (cummax(x) + rev(cummin(rev(x)))) / 2
-  curve <- (seq_len(nrow(points)) - 1) %/% curve_points
-  sides <- if (event == "both") c(-1, 1) else c(1, -1)
-  vapply(
-    1:2, function(i) sides[i] * stats::ave(sides[i] * points[, i], curve, FUN = rising), points[, 1]
-  )
+least_values <- function(object, columns) {
+  data <- record_data(object)
+  vapply(columns, function(j) top_values(data, j, column_size(data, j)), 0)
+}
+
+# The same for a paper's fit, by a search along rays of rarity.
+searched_curves <- function(object, columns, event, level, replicates, p, period, per_year) {
+  rarities <- rep(check_rarity(p, period, per_year), each = curve_points)
+  rays <- curve_rays(event)[rep_len(seq_len(curve_points), length(rarities)), ]
+  axes <- lapply(columns, search_axis, object = object)
+  on_ray <- function(radius, which) {
+    cbind(axes[[1]](radius * rays[which, 1]), axes[[2]](radius * rays[which, 2]))
+  }
+  search <- function(p, level) {
+    engines <- search_engines(object, columns, event, level, replicates)
+    roots <- solve_with_band(engines, on_ray, p, 0 * p, 2.5 * (1 - log(p)), 0.005)
+    lapply(roots, function(x) if (anyNA(x)) matrix(NA_real_, length(x), 2) else on_ray(x, TRUE))
+  }
+  rows <- 1
+  for (pass in seq_len(has_episodes(object) * if (is.null(period)) length(per_year) else 2)) {
+    p <- if (is.null(period)) rarities else rarities * rows
+    if (max(p) > most_storms) refuse_short_period()
+    levels <- in_columns(search(p, NULL)$estimate, columns, object$data)
+    rows <- vapply(seq_along(p), function(i) {
+      scores <- level_scores(object$data, levels[i, ], if (event == "either") 1 else NA)
+      runs_duration(scores, episode_clock(object), p[i])[1]
+    }, 0)
+  }
+  p <- if (is.null(period)) rarities else rarities * rows
+  if (max(p) >= 1) refuse_short_period()
+  list(points = search(p, level), reached = list(p = p, episodes = p / rows))
 }
 
 curve_points <- 25
@@ -158,10 +148,7 @@ as.data.frame.return_curve <- function(x, row.names = NULL, optional = FALSE, ..
 
 #' @rdname return_curve
 #' @export
-tidy.return_curve <- function(x, ...) {
-  check_no_dots(...)
-  x$curve
-}
+tidy.return_curve <- function(x, ...) x$curve
 
 #' @export
 print.return_curve <- function(x, ...) {

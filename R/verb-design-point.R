@@ -45,9 +45,12 @@ curve_design <- function(object, p, period, of, settings) {
   curve <- do.call(return_curve, c(list(object, p, period = period), settings))
   # The peak lies between two points of the curve, and is moved onto it.
   columns <- match(curve$data$names, object$data$names)
-  target <- check_rarity(p, period, check_per_year(settings$per_year, data = object$data))
-  search <- curve_search(object, columns, curve$event, NULL, 20, !is.null(period))
-  points <- flip(curve$data, search(target, start = curve$design)$estimate)
+  if (is.null(curve$design)) abort("The curve does not exist throughout, so it has no design point.")
+  aim <- rarity_aim(object, p, period, check_per_year(settings$per_year, data = object$data))
+  origin <- least_values(object, columns)
+  steps <- sweep(curve$design, 2, origin)
+  gone <- fan_levels(object, columns, origin, steps, curve$event, aim, NULL)$estimate
+  points <- flip(curve$data, sweep(diag(matrix(gone, nrow(steps))) * steps, 2, origin, "+"))
   answer <- tail_prob(
     object, structure(points, dimnames = list(NULL, curve$data$names)), curve$event, level,
     settings$per_year
@@ -64,24 +67,26 @@ design_table <- function(p, points, results, footer) {
   with_footer(table[c(ncol(points) + 1, seq_along(table)[-(ncol(points) + 1)])], footer)
 }
 
-# For each curve among the oriented `points`, the place of highest density.
-likeliest_points <- function(object, columns, points) {
+# For each curve among the oriented `points`, the place of highest density. `axes` hold each
+# column's levels at the probabilities exp(-e).
+likeliest_points <- function(object, columns, points, e, axes) {
   if (anyNA(points)) return(NULL)
   data <- object$data
-  at_levels <- search_engines(object, columns, "both", NULL, 20, held = FALSE)$estimate
-  # Steps of a fixed ratio in probability smooth over the rows and the draws.
+  # Steps of a fixed ratio in probability smooth over the rows.
   steps <- vapply(1:2, function(i) {
-    axis <- search_axis(object, columns[i])
-    e <- -log(pmax(column_probs(single_column(object, columns[i]), 1, points[, i]), 1e-80))
-    (axis(e + 0.3) - axis(pmax(e - 0.3, 0))) / 2
+    own <- approx(axes[[i]], e, points[, i], rule = 2, ties = mean)$y
+    axis <- function(at) approx(e, axes[[i]], at, rule = 2)$y
+    (axis(own + 0.45) - axis(own - 0.45)) / 2
   }, points[, 1])
-  # A pile, such as the dry days, has no density: the points on it are left out, and no step
-  # reaches into it.
+  # An atom, such as the dry days, has no density: the points on it are left out, and no step goes
+  # into it.
   piles <- rep(vapply(columns, pile_of, 0, data = data), each = nrow(points))
   low <- pmax(points - steps, piles)
   high <- points + steps
-  corner <- function(a, b) at_levels(cbind(a[, 1], b[, 2]))$estimate
-  mass <- corner(low, low) - corner(low, high) - corner(high, low) + corner(high, high)
+  corners <- rbind(low, high, cbind(low[, 1], high[, 2]), cbind(high[, 1], low[, 2]))
+  engine <- prob_engine(object, new_question(data, "both", NULL, guard_ends = FALSE))
+  beyond <- quietly(engine(in_columns(corners, columns, data)))$estimate
+  mass <- drop(matrix(beyond, ncol = 4) %*% c(1, 1, -1, -1))
   density <- log(pmax(mass, 1e-300) / ((high - low)[, 1] * (high - low)[, 2]))
   density[rowSums(points <= piles) > 0] <- -Inf
   density[!is.finite(density)] <- -Inf
@@ -101,48 +106,27 @@ response_design <- function(object, p, period, of, settings) {
   answer <- do.call(tail_quantile, c(list(object, p, of = of, period = period), settings))
   response <- as_response(of, data)
   condition <- as_condition(settings$given, data, "given")
-  points <- t(vapply(seq_len(nrow(answer)), function(i) {
-    aim <- list(p = pmin(answer$p[i] * c(1.5, 0.6), 0.99), spread = c(0, 0))
-    shell <- quietly(response_levels(object, response, aim, NULL, condition))[, 1]
-    likeliest_scenario(object, response, condition, shell, response$side * answer$estimate[i])
+  points <- t(vapply(response$side * answer$estimate, function(level) {
+    likeliest_scenario(object, in_slab(object, condition, response, level))
   }, numeric(length(data$names))))
-  colnames(points) <- data$names
+  points <- matrix(points, nrow(answer), dimnames = list(NULL, data$names))
   design_table(
     answer$p, points, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer")
   )
 }
 
-# The mode of the scenarios whose response is within a `shell` of levels, moved onto `level`.
-likeliest_scenario <- function(object, response, condition, shell, level) {
-  data <- record_data(object)
-  seen <- on_record(object, response, data = data)
-  unit <- mean(abs(seen - shell[1]), na.rm = TRUE)
-  score <- response
-  for (part in c("columns", "covariates", "variables")) {
-    score[[part]] <- sort(union(response[[part]], condition[[part]]))
-  }
-  score$of <- function(values) {
-    own <- 1 + (response$of(values) - shell[1]) / unit + 1e-9
-    if (is.null(condition)) own else ifelse(condition$of(values), own, -certain)
-  }
-  score$cap <- 1 + diff(shell) / unit + 2e-9
-  values <- scenarios_of(object, score, 3000, TRUE, sample_plan(), "design_point()")
-  point <- highest_mode(values)
-  # Out or in, along the line on which the response grows within the shell.
-  typical <- covariates_at(object, response$covariates, which.max(seen))
-  respond <- function(points) {
-    rows <- rep(1, nrow(points))
-    response$of(
-      c(formula_values(data, flip(data, points), response$variables), frame_rows(typical, rows))
+# The mode of the scenarios that meet a pinned `condition`, moved onto its level.
+likeliest_scenario <- function(object, condition) {
+  drawn <- scenarios_of(object, condition, 3000, TRUE, sample_plan())
+  mode <- highest_mode(drawn$values)
+  nearest <- which.min(colSums(((t(drawn$values) - mode) / (abs(mode) + 1e-300))^2))
+  seen <- function(values) {
+    c(
+      formula_values(object$data, values, condition$variables),
+      covariates_at(object, condition$covariates, drawn$places[nearest])
     )
   }
-  slopes <- drop(cov(values, respond(values))) / max(stats::var(respond(values)), 1e-300)
-  gap <- function(t) respond(rbind(point + t * slopes)) - level
-  root <- attempt(
-    stats::uniroot(gap, c(-1, 1) * diff(shell), extendInt = "upX", tol = 1e-10 * unit)
-  )$value$root
-  bounds <- vapply(seq_along(point), function(j) data$bounds[[j]] %||% c(-Inf, Inf), c(0, 0))
-  clamp(point + (root %||% 0) * slopes, bounds[1, ], bounds[2, ])
+  flip(object$data, pinned(t(mode), condition$pin, seen, seq_along(mode)))
 }
 
 # The highest peak of a kernel density, by mean shifts from several starts.

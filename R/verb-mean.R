@@ -32,7 +32,8 @@
 #' @export
 tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, newdata = NULL) {
   yearly <- inherits(object, "tail_years")
-  if (yearly) refuse_for_years(newdata = newdata) else object <- opened(check_posterior(object))
+  if (yearly) refuse_for_years(newdata = newdata)
+  object <- if (yearly) opened_years(object) else opened(check_law(object))
   several <- is.list(of) || is.character(of) && length(of) > 1
   responses <- lapply(if (several) as.list(of) else list(of), as_response, data = object$data)
   if (length(responses) == 0) abort("`of` is empty.")
@@ -45,20 +46,24 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
   remind_of_p(p)
   level <- check_level(level)
   kind <- if (is.null(p)) "mean" else "shortfall"
-  for_newdata(object, newdata, function(object) {
+  sides <- rep(vapply(responses, `[[`, 0, "side"), each = count)
+  for_newdata(object, newdata, at_once = is.null(condition), function(object) {
     figures <- if (yearly) {
-      do.call(rbind, lapply(responses, year_figures, object, condition, kind, p, level))
-    } else if (is.null(condition)) {
-      do.call(rbind, slowly_apply(responses, function(response) {
-        response_figures(object, response, kind, list(p = p), level)
-      }))
+      stack_columns(lapply(responses, year_figures, object, condition, kind, p, level))
     } else {
-      given_figures(object, unname(responses), condition, kind, list(p = p), level)
+      mean_figures(object, unname(responses), condition, kind, p, level)
     }
-    result <- stack_columns(lapply(seq_along(responses), function(i) {
-      figure_columns(figures[(i - 1) * count + seq_len(count), , drop = FALSE], responses[[i]]$side)
-    }))
-    table <- answer_table(cbind(rep_len(p %||% NA, nrow(figures))), "p", result)
-    if (several) list2DF(c(list(of = rep(unname(labels), each = count)), table)) else table
+    rows <- length(figures$estimate)
+    result <- figure_columns(figures, rep_len(sides, rows))
+    table <- answer_table(cbind(rep_len(p %||% NA, rows)), "p", result)
+    if (!several) return(table)
+    list2DF(c(list(of = rep_len(rep(unname(labels), each = count), rows)), table))
   })
+}
+
+# The responses are evaluated on the same events, so their means add up as they do.
+mean_figures <- function(object, responses, condition, kind, p, level) {
+  figures <- given_figures(object, responses, condition, new_measure(kind, p), wanted_of(level))
+  observed <- lapply(responses, observed_figures, object = object, condition, kind, p)
+  c(figures, list(observed = unlist(observed)))
 }

@@ -112,6 +112,7 @@ tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either
   asked <- read_event(object$data, at, marginal, given, at_least, question)
   asked$question$timed <- is_timed(object, rate_of(object))
   for_newdata(object, newdata, function(object) {
+    asked$question$rate_error <- rate_error(object, rate_of(object))
     result <- (if (is_formula(at) || is_formula(given)) formula_prob else box_prob)(object, asked)
     probability_table(object, asked, result, rate_of(object))
   })
@@ -122,8 +123,8 @@ box_prob <- function(object, asked) {
   question <- asked$question
   check_draws(nrow(asked$points), question)
   oriented <- function(points) if (question$known || is.null(points)) points else flip(data, points)
-  if (question$known && is_averaging(object)) {
-    # Over mixed covariates a marginal probability is that of a level, which is then taken as known.
+  if (question$known && (is_averaging(object) || has_storms(object))) {
+    # A row's marginal probability is then not its event's. Its level is taken as known instead.
     question[c("known", "interval", "guard_ends")] <- list(FALSE, "dependence", FALSE)
     oriented <- function(points) {
       for (j in which(!is.na(points[1, ]))) points[, j] <- column_levels(object, j, points[, j])
@@ -155,16 +156,18 @@ formula_prob <- function(object, asked) {
   stack_columns(slowly_apply(events, function(at) {
     event <- as_condition(if (is_formula(at)) at else t(at), data, "at", needed)
     answer <- condition_prob(object, event, given, question)
-    answer[names(answer) != "caveats"]
+    answer[c("estimate", "lower", "upper", "episodes", "fewest", "most", "condition", "observed")]
   }))
 }
 
 probability_table <- function(object, asked, result, per_year) {
   data <- object$data
-  periods <- return_periods(result, per_year, asked$question$timed, data, asked$question$level)
+  periods <- return_periods(result, per_year, asked$question$timed, data)
   columns <- c(
     result[c("estimate", "lower", "upper")],
-    if (inherits(object, "jointtail_joint")) list(reach = 1 / (data$n * result$joint)),
+    if (inherits(object, "jointtail_joint")) {
+      list(reach = 1 / (data$n * result$estimate * result$condition))
+    },
     periods, result["observed"]
   )
   points <- if (is.matrix(asked$points)) asked$points else matrix(NA, 1, length(data$names))
@@ -176,9 +179,9 @@ probability_table <- function(object, asked, result, per_year) {
 
 # Everything about a probability except where it is evaluated. `guard_ends`
 # asks for the warning and the bound that a margin's end point calls for. A `timed`
-# question counts episodes, and one that is not `held` is put to the model alone.
+# question counts episodes.
 new_question <- function(source, event, level, replicates = 500, interval = "full", known = FALSE,
-                         guard_ends = TRUE, timed = FALSE, held = TRUE) {
+                         guard_ends = TRUE, timed = FALSE) {
   event <- check_event(event)
   if (event == "conditional" && length(source$names) != 2) {
     abort("`event = \"conditional\"` needs two columns, not ", length(source$names), ". ",
@@ -186,7 +189,7 @@ new_question <- function(source, event, level, replicates = 500, interval = "ful
   }
   list(
     event = event, level = check_level(level), known = known, guard_ends = guard_ends,
-    timed = timed, held = held,
+    timed = timed, rate_error = 0,
     replicates = check_count(replicates, "replicates", 20, 1e5),
     interval = check_choice(interval, "interval", c("full", "dependence"))
   )

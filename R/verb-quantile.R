@@ -38,12 +38,10 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
     refuse_for_years(method = method, block = block, per_year = per_year, newdata = newdata)
     return(years_quantile(object, p, period, of, given, level))
   }
-  object <- with_block(check_posterior(object), block)
-  object <- with_method(object, method)
+  object <- with_method(with_block(check_law(object), block), method)
   data <- object$data
-  rate_of <- function(object) check_per_year(per_year, given = given, data = object$data)
-  if (!is.null(period) && !is.null(given)) {
-    abort("A conditional level has no return period: give `p`.")
+  rate_of <- function(object) {
+    check_per_year(per_year, given = if (is.null(period)) given, data = object$data)
   }
   check_size(length(c(p, period)), if (is.null(c(of, given))) 5e3 else 1e3, "quantiles")
   if (is.null(data$time$rate)) check_rarity(p, period, rate_of(object))
@@ -52,47 +50,20 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
   response <- as_response(of, data)
   condition <- as_condition(given, data, "given")
   timed <- !is.null(c(period, rate_of(object)))
-  aim_of <- function(object) {
-    rarities <- check_rarity(p, period, rate_of(object))
-    aim <- if (timed && has_episodes(object)) {
-      timed_aim(
-        object, on_record(object, as_layer(response, data)$inner), rarities, !is.null(period)
-      )
-    } else {
-      list(p = rarities, spread = 0 * rarities)
-    }
-    if (!is.null(period)) {
-      aim$spread <- sqrt(aim$spread^2 + rate_error(object$data, rate_of(object))^2)
-    }
-    aim
-  }
-  table_of <- function(object, aim, figures) {
+  for_newdata(object, newdata, at_once = is.null(c(condition, method)), function(object) {
+    aim <- rarity_aim(object, p, period, rate_of(object))
+    figures <- response_levels(object, response, aim, level, condition, method)
+    reached <- aim_reached(object, aim, figures)
+    figures$observed <- observed_levels_of(object, response, condition, reached$p)
     result <- figure_columns(figures, response$side)
     warn_of_crossing(data, response, result)
-    columns <- c(result[1:3], period_columns(aim, rate_of(object), data, timed), result[4])
-    table <- answer_table(cbind(rep_len(aim$p, nrow(figures))), "p", columns)
+    periods <- if (timed) period_columns(object, reached, rate_of(object), figures$condition)
+    table <- answer_table(cbind(reached$p), "p", c(result[1:3], periods, result[4]))
     with_footer(table, period_note(object, rate_of(object), timed))
-  }
-  if (is.null(c(condition, method)) && is_own_column(object, response, newdata)) {
-    # One column's levels under many rows of covariates come from one posterior.
-    frame <- stated_frame(object, newdata)
-    aim <- aim_of(under_stated(object, frame_rows(frame, 1)))
-    table <- table_of(object, aim, levels_under(object, response$column, frame, aim, level))
-    return(after_covariates(table, frame, object))
-  }
-  for_newdata(object, newdata, function(object) {
-    aim <- aim_of(object)
-    table_of(object, aim, response_levels(object, response, aim, level, condition, method))
   })
 }
 
-is_own_column <- function(object, response, newdata) {
-  !is.null(response[["column"]]) && !is.null(object$contexts) && !is.null(newdata) &&
-    is.null(object$data$time$rate) &&
-    states_all(object, as.list(if (is.matrix(newdata)) as.data.frame(newdata) else newdata))
-}
-
-check_posterior <- function(object) {
+check_law <- function(object) {
   check_class(object, c("jointtail_joint", "jointtail_margin"), "joint_tail() or fit_margin()")
 }
 
@@ -107,42 +78,51 @@ remind_of_p <- function(p) {
   }
 }
 
-period_columns <- function(aim, per_year, data, timed) {
-  if (!timed) return(NULL)
-  period <- (aim$duration$rows %||% 1) / (aim$p * (per_year %||% 1))
-  c(list(return_period = period), duration_column(aim$duration, data))
-}
-
-# A matrix of the oriented estimate, its interval and the record's figure, with a row for each p.
+# The core's figures for the oriented levels of a response, with one for each p of an `aim`.
 response_levels <- function(object, response, aim, level, condition = NULL, method = NULL) {
   j <- response[["column"]]
-  own <- !is.null(j) && is.null(condition) && !is_averaging(object)
+  # A column's own levels are those of its margin, unless they are of the rows of storms.
+  own <- !is.null(j) && is.null(condition) && !is_averaging(object, j) &&
+    (aim$kind == "peak" || !has_storms(object))
   profiled <- own && is.null(object$adjusted) && !is_averaged(fitted_margins(object)[[j]]) &&
-    all(aim$spread == 0, aim$p <= 0.5 | !is_two_sided(object$data)[j])
+    all(aim$error == 0, aim$p <= 0.5 | !is_two_sided(object$data)[j])
   refuse_method(method, profiled)
-  if (!is.null(condition)) {
-    return(given_figures(object, list(response), condition, "level", aim, level))
-  }
-  if (!own) {
-    figures <- response_figures(object, response, "level", aim, level)
-    return(if (is_whole(on_record(object, response))) round(figures) else figures)
-  }
-  figures <- levels_under(object, j, object$contexts$frame, aim, if (!profiled) level)
+  measure <- new_measure(aim$kind, aim$p)
+  if (!own) return(sampled_levels(object, response, condition, measure, wanted_of(level, aim$error)))
+
+  wanted <- wanted_of(if (!profiled) level, aim$error)
+  figures <- cpp_column_levels(law_of(object, j), j, aim$p, wanted, sample_plan())
   if (profiled) {
     levels <- function(margin) margin_level(object$data, margin, aim$p, by_draw = TRUE)
-    figures[, 1:3] <- do.call(cbind, margin_interval(object, levels, level, method))
+    figures[c("estimate", "lower", "upper")] <- margin_interval(object, levels, level, method)
   }
-  if (is.null(object$contexts$stated)) figures[, 4] <- cpp_observed_levels(object$data, j, aim$p)
+  if (has_storms(object)) {
+    sampled <- quietly(sampled_levels(object, response, NULL, measure, wanted_of(NULL)))
+    figures[c("events", "rows")] <- sampled[c("events", "rows")]
+  }
   figures
 }
 
-# One column's own levels need no scenarios. There is a row for each p, under each row of `frame`.
-levels_under <- function(object, j, frame, aim, level) {
-  own <- single_column(object, j)
-  if (!is.null(frame)) own$contexts <- list(frame = frame, weights = rep(1, NROW(frame[[1]])))
-  cbind(
-    cpp_column_levels(questions_of(own), 1, aim$p, aim$spread, level %||% NaN, sample_plan()), NA
-  )
+sampled_levels <- function(object, response, condition, measure, wanted) {
+  by_period <- measure$kind == new_measure("peak")$kind
+  if (by_period && !is.null(condition) && length(pins_of(object, condition)$which) > 0) {
+    abort(condition$text, " holds for no length of time, so it has no `period`. Give a range.")
+  }
+  figures <- given_figures(object, list(response), condition, measure, wanted)
+  if (any(figures$estimate == -Inf)) {
+    abort("`period` is too short: ", condition$text, " itself does not hold that often.")
+  }
+  figures
+}
+
+# A column's own levels allow for its censoring.
+observed_levels_of <- function(object, response, condition, p) {
+  j <- response[["column"]]
+  if (is.null(j) || !is.null(condition) || !is_as_observed(object)) {
+    return(observed_figures(object, response, condition, "level", p))
+  }
+  levels <- cpp_observed_levels(object$data, j, p)
+  replace(levels, is.nan(levels), NA)
 }
 
 # A column that never crosses zero is unlikely to do so beyond the data.
@@ -163,9 +143,9 @@ warn_of_crossing <- function(data, response, result) {
 
 # An interval of oriented values, on the user's scale.
 with_side <- function(result, side) {
-  if (side > 0) {
-    result
-  } else {
-    list(estimate = -result$estimate, lower = -result$upper, upper = -result$lower)
-  }
+  turned <- rep_len(side < 0, length(result$estimate))
+  list(
+    estimate = side * result$estimate, lower = ifelse(turned, -result$upper, result$lower),
+    upper = ifelse(turned, -result$lower, result$upper)
+  )
 }

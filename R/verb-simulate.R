@@ -39,7 +39,8 @@
 #' simulate(fit_conditional(wave_surge, block = 20), nsim = 5, x = 12)
 #' @export
 simulate.jointtail_joint <- function(object, nsim = 1, seed = NULL, at = NULL, ..., given = NULL,
-                                     parameters = c("posterior", "central"), newdata = NULL) {
+                                     parameters = c("posterior", "central"), newdata = NULL,
+                                     whole = FALSE) {
   check_no_dots(...)
   object <- under_newdata(opened(object), newdata, "simulate")
   data <- object$data
@@ -51,19 +52,69 @@ simulate.jointtail_joint <- function(object, nsim = 1, seed = NULL, at = NULL, .
   } else {
     as_condition(given %||% at, data, if (is.null(given)) "at" else "given")
   }
-  score <- given_score(object, condition)
+  condition <- with_pin(object, condition)
+  storms <- check_flag(whole, "whole") && has_storms(object)
+  if (storms) check_whole(object, condition, nsim)
   simulated(seed, {
-    values <- scenarios_of(object, score, nsim, central, random_plan(), "simulate()")
-    setNames(lapply(seq_along(data$names), function(j) values[, j]), data$names)
+    drawn <- scenarios_of(object, condition, nsim, central, random_plan(), storms)
+    values <- user_columns(data, drawn$values)
+    if (whole) c(values, storm_columns(object, drawn, condition, nsim)) else values
   })
+}
+
+check_whole <- function(object, condition, nsim) {
+  if (!is.null(condition$pin)) {
+    abort("No row of a whole storm is exactly at a level. Give a range in ", condition$text, ".")
+  }
+  check_size(nsim * event_span(object) * length(object$data$names), 2e7, "values in whole storms")
+}
+
+# The oriented `values` of `count` rows that meet a condition, or of as many whole `storms`.
+scenarios_of <- function(object, condition, count, central, plan, storms = FALSE) {
+  columns <- seq_along(object$data$names)
+  nothing <- list(of = function(values) double(NROW(values[[1]])))
+  question <- core_question(object, list(nothing), list(condition[names(condition) != "pin"]), columns)
+  placed <- length(condition$covariates) > 0
+  whole <- if (storms) law_of(object, placed = placed, whole = TRUE)
+  drawn <- cpp_scenarios(question$handle, question, count, central, whole, plan)
+  if (length(drawn$values) == 0) refuse_impossible(condition)
+  warn_of_error(drawn$error, 0.15)
+  seen <- function(values) {
+    c(
+      formula_values(object$data, values, condition$variables),
+      covariates_at(object, condition$covariates, drawn$places)
+    )
+  }
+  drawn$values <- pinned(matrix(drawn$values, ncol = length(columns)), condition$pin, seen, columns)
+  drawn
+}
+
+# Each row's `event`, and its `hours` from the storm's peak: the row in which one of the condition's
+# columns is furthest out, in units of its own spread.
+storm_columns <- function(object, drawn, condition, count) {
+  data <- object$data
+  event <- seq_len(count)
+  hours <- double(count)
+  if (has_storms(object)) {
+    event <- rep(event, diff(drawn$starts))
+    heights <- lapply(c(condition$columns, if (length(condition$columns) == 0) 1), function(j) {
+      levels <- top_values(data, j, ceiling(c(0.5, 0.001) * column_size(data, j)))
+      height <- (drawn$values[, j] - levels[1]) / max(diff(levels), 1e-300)
+      if (is_two_sided(data)[j]) abs(height) else height
+    })
+    peaks <- cpp_peak_rows(cbind(Reduce(pmax, heights)), drawn$starts)
+    at <- if (is.null(data$time)) episode_clock(object)$at else as_seconds(data$time$stamps) / 3600
+    hours <- at[drawn$sources] - at[drawn$sources[peaks]][event]
+  }
+  setNames(list(event, hours), utils::tail(make.unique(c(data$names, "event", "hours")), 2))
 }
 
 default_condition <- function(object) {
   data <- object$data
-  shares <- vapply(fitted_margins(object), `[[`, 0, "rate")
-  levels <- data$signs * vapply(seq_along(shares), function(j) {
-    if (is.null(object$adjusted)) object$margins[[j]]$threshold else
-      column_levels(object, j, shares[j])
+  levels <- data$signs * vapply(fitted_margins(object), function(margin) {
+    if (is.null(object$adjusted)) return(margin$threshold)
+    j <- margin$column
+    column_levels(object, j, cpp_observed_shares(object$adjusted, j, margin$threshold))
   }, 0)
   some <- length(levels) > 2
   inform(

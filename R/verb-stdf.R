@@ -47,6 +47,6 @@ dependence_table <- function(object, at, level, replicates, block, values) {
 
 # joint_tail() holds its draws, so it needs no seed.
 interval_plan <- function(object, replicates) {
-  if (!has_posterior(object)) return(resample_plan(replicates, object$settings$block))
+  if (!has_law(object)) return(resample_plan(replicates, object$settings$block))
   utils::modifyList(sample_plan(), list(replicates = NROW(object$draws)))
 }

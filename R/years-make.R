@@ -60,35 +60,50 @@
 #' @order 1
 #' @export
 tail_years <- function(object, ..., years = 1, per_year = NULL, newdata = NULL) {
-  object <- opened(check_posterior(object))
+  object <- opened(check_law(object))
   span <- check_count(years, "years", 1, 1e4)
   columns <- read_summaries(list(...), object)
   path <- if (!is.null(newdata)) stated_frame(object, newdata)
-  counts <- span_counts(object$data, per_year, path, span)
-  # Episodes are measured in the record as it would be late in the span, when they matter most.
-  late <- if (is.null(path)) object else
-    under_stated(object, frame_rows(path, ceiling(0.75 * NROW(path[[1]]))))
-  fit <- sampled_fit(under_path(object, path), lapply(columns, `[[`, "inner"), "tail_years()")
-  made <- cpp_years(fit$handle, lapply(columns, function(column) {
-    c(column[c("largest", "floor", "cap")], list(
-      amount = core_formulas(fit, column$inner),
-      lasting = if (has_episodes(object)) on_record(late, column$inner) else double()
-    ))
-  }), counts, sample_plan())
+  counts <- span_counts(object, per_year, path, span)
+  kinds <- if (is.null(path)) year_kinds(object, span) else list(under_path(object, path))
+  made <- joined_years(lapply(seq_along(kinds), function(i) {
+    question <- core_question(kinds[[i]], lapply(columns, `[[`, "amount"))
+    counts$mean <- counts$mean * (kinds[[i]]$contexts$rate %||% 1)
+    years <- cpp_years(
+      question$handle, question, vapply(columns, `[[`, NA, "largest"), counts,
+      c(i, length(kinds)), sample_plan()
+    )
+    if (i == 1) warn_of_unfitted(object$data, question$columns[years$caveats$from_bottom > 0.3])
+    years
+  }), vapply(kinds, function(kind) kind$contexts$share %||% 1, 0))
   source <- list(names = names(columns), named = TRUE, signs = rep(1, length(columns)))
   some <- which(evenly_spread(length(made$central$weights)) < 0.03)
   structure(
     c(made, list(
-      data = c(ranked(made$central$values[some, , drop = FALSE]), source), span = span,
-      counts = counts[c("mean", "fixed")], formulas = lapply(columns, `[[`, "formula"),
-      record = object$data, stated = names(path),
+      format = 4L, data = c(ranked(made$central$values[some, , drop = FALSE]), source), span = span,
+      counts = c(counts[c("mean", "fixed")], list(storms = has_storms(object))),
+      formulas = lapply(columns, `[[`, "formula"), record = object$data, stated = names(path),
       observed = if (is.null(c(path, per_year))) observed_years(object$data, columns, span)
     )),
     class = "tail_years"
   )
 }
 
-# For each formula its `amount` of a row, that amount as a layer, and whether the `largest` is kept.
+# Years of several kinds as one set, in which each kind has its `shares` of the weight.
+joined_years <- function(parts, shares) {
+  joined <- function(set, draws) {
+    sets <- lapply(parts, `[[`, set)
+    weights <- Map(function(own, share) own$weights * share * length(parts), sets, shares)
+    order <- order(rep(rep(seq_len(draws), each = length(weights[[1]]) / draws), length(parts)))
+    values <- do.call(rbind, lapply(sets, `[[`, "values"))
+    list(values = values[order, , drop = FALSE], weights = unlist(weights)[order])
+  }
+  made <- parts[[1]][c("central", "drawn", "infinite", "variation")]
+  if (length(parts) > 1) made[1:2] <- list(joined("central", 1), joined("drawn", ncol(made$infinite)))
+  made
+}
+
+# For each formula its `amount` of a row, and whether the `largest` is kept.
 read_summaries <- function(formulas, object) {
   example <- paste0("total = ~ sum(", object$data$names[1], ")")
   given <- names(formulas) %||% ""
@@ -96,26 +111,30 @@ read_summaries <- function(formulas, object) {
     abort("tail_years() needs formulas with names of their own, as in ", example, ".")
   }
   check_size(length(formulas), 20, "formulas")
-  Map(function(formula, name) {
-    code <- unwrapped(check_formula(formula, name, "~ sum(a + b)")[[2]])
-    if (!call_name(code) %in% c("sum", "max") || length(code) != 2) {
-      abort("`", name, "` must be ~ sum() or ~ max() of one expression, as in ", example, ". Put ",
-            "what is done to a year's total in the question, as in tail_mean(years, ~ pmin(total, ",
-            "10)), and write a minimum as ~ max(-x).")
-    }
-    if (call_name(code) == "sum" && has_episodes(object)) {
-      abort("`", name, "` is a sum over rows that come in clusters, whose total depends on how ",
-            "long those last. Fit one row for each storm, from tail_events() or from the storms' ",
-            "own totals. If the rows are independent, fit them with gap = \"0 days\".")
-    }
-    amount <- as_response(as_one_sided(code[[2]], environment(formula)), object$data, name)
-    c(as_layer(amount, object$data),
-      list(amount = amount, largest = call_name(code) == "max", formula = formula))
-  }, formulas, given)
+  columns <- Map(read_summary, formulas, given, list(object$data))
+  sums <- given[!vapply(columns, `[[`, NA, "largest")]
+  if (length(sums) > 0 && is_by_runs(object)) {
+    abort("`", sums[1], "` is a sum over rows that come in clusters, which a classical fit does not ",
+          "describe. Fit again without `model`, `k` and `threshold`.")
+  }
+  columns
 }
 
-# What the core needs to know of the number of rows in a span.
-span_counts <- function(data, per_year, path, span) {
+read_summary <- function(formula, name, data) {
+  code <- unwrapped(check_formula(formula, name, "~ sum(a + b)")[[2]])
+  if (!call_name(code) %in% c("sum", "max") || length(code) != 2) {
+    abort("`", name, "` must be ~ sum() or ~ max() of one expression, as in ~ sum(", data$names[1],
+          "). Put what is done to a year's total in the question, as in tail_mean(years, ~ ",
+          "pmin(total, 10)), and write a minimum as ~ max(-x).")
+  }
+  formula <- portable_formula(formula, c(data$names, names(data$covariates$frame), "."))
+  amount <- as_response(as_one_sided(code[[2]], environment(formula)), data, name)
+  list(amount = amount, largest = call_name(code) == "max", formula = formula)
+}
+
+# What the core needs to know of the number of events in a span.
+span_counts <- function(object, per_year, path, span) {
+  data <- object$data
   if (!NROW(path[[1]]) %in% c(0, 1, span)) {
     abort("`newdata` must have one row, or one for each of the ", counted(span, "year"), ", not ",
           NROW(path[[1]]), ". Set `years` to match.")
@@ -125,15 +144,21 @@ span_counts <- function(data, per_year, path, span) {
   }
   rate <- if (is.null(per_year)) rate_under(data, path) else
     list(per_year = check_positive(per_year, "per_year"), error = 0)
-  fixed <- !is.null(data$time) && !is_event_list(data)
-  if (fixed) rate$error <- 0
-  mean <- span * rate$per_year
+  fixed <- !is.null(data$time) && !is_event_list(data) && !has_episodes(object)
+  if (!is_event_list(data)) rate$error <- 0
+  if (has_storms(object)) rate$error <- sqrt(rate$error^2 + 1 / object$peaks$n)
+  rows <- if (is_by_runs(object)) {
+    runs_duration(row_scores(data, 1), episode_clock(object), 0)[1]
+  } else {
+    event_span(object)
+  }
+  mean <- span * rate$per_year / rows
   check_size(mean, 1e9, "events in a span")
   if (fixed && mean < 0.5) {
     abort("A span of ", counted(span, "year"), " holds no row. Raise `years`.")
   }
   c(
-    if (is_event_list(data)) yearly_counts(data) else
+    if (is_event_list(data) && !has_episodes(object)) yearly_counts(data) else
       list(observed = double(), expected = double(), parameters = 1),
     list(mean = mean, span = span, error = rate$error, fixed = fixed)
   )
@@ -153,6 +178,39 @@ under_path <- function(object, path) {
   under_stated(object, path)
 }
 
+# The fit under each kind of span. Where covariates persist, as a climate index does, spans are made
+# of the record's own years, and sorted into kinds by their effect. A kind has a `share` of the
+# spans, and its own `rate` of events over the usual one.
+year_kinds <- function(object, span) {
+  data <- object$data
+  of_row <- object$contexts$of_row
+  if (is.null(of_row) || is.null(data$time) || isTRUE(data$time$yearly)) return(list(object))
+  years <- record_years(data)
+  rows <- Filter(length, split(seq_len(data$n), factor(years$of_row, years$whole)))
+  effects <- vapply(rows, function(own) mean(of_row[own]), 0)
+  # A year's mean effect would vary this much if the rows' were independent.
+  chance <- stats::var(of_row) / mean(lengths(rows))
+  if (length(rows) < 4 || !isTRUE(stats::var(effects) > 4 * chance)) return(list(object))
+  spans <- if (span == 1) {
+    cbind(seq_along(rows))
+  } else {
+    matrix(ceiling(length(rows) * pnorm(cpp_lattice_normals(200, seq_len(min(span, 100))))), 200)
+  }
+  spans <- spans[order(rowMeans(matrix(effects[spans], nrow(spans)))), , drop = FALSE]
+  # Twelve kinds at most, with the smallest at the ends.
+  kind <- ceiling(12 * acos(1 - 2 * ppoints(nrow(spans), 0.5)) / pi)
+  rates <- vapply(rows, function(own) 1 / mean(1 / (data$time$rate$of_row[own] %||% 1)), 0)
+  lapply(unname(split(seq_along(kind), kind)), function(members) {
+    own <- c(spans[members, ])
+    places <- unlist(rows[own[seq_len(min(length(own), 60))]], use.names = FALSE)
+    object$contexts[c("places", "weights", "share", "rate")] <- list(
+      places, tabulate(of_row[places], max(of_row)) / length(places), length(members) / nrow(spans),
+      mean(rates[own]) / mean(rates[spans])
+    )
+    object
+  })
+}
+
 # The record's own whole spans, as a row for each; NULL if it cannot show them.
 observed_years <- function(data, columns, span) {
   if (is.null(data$time) || !is.null(data$truncated)) return(NULL)
@@ -160,10 +218,13 @@ observed_years <- function(data, columns, span) {
   count <- length(years$whole) %/% span
   if (count == 0) return(NULL)
   of_row <- factor((match(years$of_row, years$whole) - 1) %/% span, seq_len(count) - 1)
-  matrix(vapply(columns, function(column) {
+  values <- matrix(vapply(columns, function(column) {
     amounts <- on_record(list(data = data), column$amount)
+    # A year's missing amounts are taken to be like its others.
     keep <- if (column$largest) function(x) max(x, min(amounts, 0, na.rm = TRUE), na.rm = TRUE) else
-      sum
+      function(x) if (length(x) == 0) 0 else length(x) * mean(x, na.rm = TRUE)
     vapply(split(amounts, of_row), keep, 0)
   }, double(count)), count)
+  values <- values[!is.na(rowSums(values)), , drop = FALSE]
+  if (nrow(values) > 0) values
 }

@@ -9,7 +9,7 @@ refuse_for_years <- function(...) {
 
 # An expression in each row of a matrix of years.
 in_years <- function(object, expression, values) {
-  defined(expression, formula_values(object$data, values, expression$variables), TRUE)
+  defined(expression, formula_values(object$data, values, expression$variables))
 }
 
 # The weights of the central and the drawn years, which are 0 where `condition` fails.
@@ -21,41 +21,41 @@ year_weights <- function(object, condition) {
   weights
 }
 
-# A matrix of the estimate, its interval and the record's figure, with a row for each p.
+# The estimate, its interval and the record's figure, for each p.
 year_figures <- function(response, object, condition, kind, p, level) {
   if (any(p < 1e-6)) abort("Years reach a probability of 1e-6, not ", number(min(p)), ".")
   sets <- object[c("central", "drawn")[seq_len(1 + !is.null(level))]]
   values <- lapply(sets, function(years) in_years(object, response, years$values))
   weights <- year_weights(object, condition)
-  measure <- new_measure(kind, list(p = p))
-  answer <- cpp_year_figures(
-    values, weights, measure, infinite_years(object, response), level %||% NaN
+  figures <- cpp_weighted_figures(
+    values, weights, new_measure(kind, p), infinite_years(object, response, condition),
+    wanted_of(level)
   )
-  figures <- answer$figures
-  warn_of_infinite(answer$caveats, response, level)
+  warn_of_infinite(figures$caveats, response, level)
   # A year that matters by its weight alone shows how well the answer was sampled.
-  parts <- weights$central * if (kind == "mean") values$central != 0 else
-    values$central >= max(figures[, 1])
-  if (is.finite(max(figures[, 1]))) warn_of_error(sqrt(sum(parts^2)) / sum(parts))
-  if (!is.null(object$observed)) {
-    seen <- function(expression) {
-      as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
-    }
-    inside <- if (is.null(condition)) rep(1, nrow(object$observed)) else seen(condition)
-    own <- cpp_year_figures(list(seen(response)), list(inside), measure, double(), NaN)$figures[, 1]
-    figures[, 4] <- ifelse((p %||% 1) * sum(inside) >= 1, own, NA)
+  highest <- max(figures$estimate)
+  parts <- weights$central * if (kind == "mean") values$central != 0 else values$central >= highest
+  if (is.finite(highest)) warn_of_error(sqrt(sum(parts^2)) / sum(parts), 0.15)
+  seen <- function(expression) {
+    if (is.null(object$observed)) return(double())
+    as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
   }
-  figures
+  inside <- if (is.null(condition)) TRUE else seen(condition) == 1
+  c(figures[1:3], list(observed = seen_figures(seen(response)[inside], kind, p)))
 }
 
-# For each draw, the sign of an infinite mean: that of a column's, if the response grows with it.
-infinite_years <- function(object, response) {
+# For each draw, the sign of an infinite mean: that of a column's, if the response grows with it
+# and the condition still holds.
+infinite_years <- function(object, response, condition) {
   signs <- 0 * object$infinite[1, ]
   for (j in which(rowSums(object$infinite != 0) > 0)) {
     for (sign in c(-1, 1)) {
       far <- object$data$values[c(1, 1), , drop = FALSE]
       far[, j] <- sign * c(1e20, 1e40)
-      grown <- as.double(response$of(formula_values(object$data, far, response$variables)))
+      at_far <- function(expression) {
+        as.double(expression$of(formula_values(object$data, far, expression$variables)))
+      }
+      grown <- at_far(response) * if (is.null(condition)) 1 else at_far(condition)[2]
       if (isTRUE(abs(grown[2]) > 1e19 * abs(grown[1]))) {
         signs[object$infinite[j, ] == sign] <- sign(grown[2])
       }
@@ -71,8 +71,17 @@ years_note <- function(object) {
   )
 }
 
+# The chance of at least one in `span` years, from the chance in each. A return period is one over
+# the chance in a year, whatever the span.
+span_probability <- function(p, span) -expm1(span * log1p(-p))
+
 years_quantile <- function(object, p, period, of, given, level) {
-  rarities <- check_rarity(p, period, 1 / object$span)
+  object <- opened_years(object)
+  if (!is.null(period) && !is.null(given)) {
+    abort("A conditional level of years has no return period: give `p`.")
+  }
+  rarities <- check_rarity(p, period, 1)
+  if (!is.null(period)) rarities <- span_probability(rarities, object$span)
   check_size(length(rarities), 1e3, "quantiles")
   remind_of_p(p)
   figures <- figure_columns(year_figures(
@@ -80,7 +89,8 @@ years_quantile <- function(object, p, period, of, given, level) {
     rarities, check_level(level)
   ))
   columns <- c(
-    figures[1:3], if (is.null(given)) list(return_period = object$span / rarities), figures[4]
+    figures[1:3], if (is.null(given)) list(return_period = 1 / span_probability(rarities, 1 / object$span)),
+    figures[4]
   )
   with_footer(answer_table(cbind(rarities), "p", columns), years_note(object))
 }
@@ -92,6 +102,7 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
                                      at_least = NULL) {
   refuse_for_years(per_year = per_year, newdata = list(...)$newdata)
   check_no_dots(...)
+  object <- opened_years(object)
   data <- object$data
   asked <- read_event(data, at, NULL, given, at_least, new_question(data, event, level))
   question <- asked$question
@@ -105,8 +116,9 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
     condition <- as_condition(row_of(asked$given, i), data, "given")
     year_figures(event, object, condition, "mean", NULL, question$level)
   })
-  result <- figure_columns(do.call(rbind, figures))
-  periods <- if (is.null(asked$given)) return_periods(result, 1 / object$span)
+  result <- stack_columns(figures)
+  rates <- lapply(result[1:3], span_probability, 1 / object$span)
+  periods <- if (is.null(asked$given)) return_periods(setNames(rates, c("episodes", "fewest", "most")), 1)
   with_footer(
     answer_table(points, data$names, c(result[1:3], periods, result[4])), years_note(object)
   )
@@ -117,6 +129,7 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
 simulate.tail_years <- function(object, nsim = 1, seed = NULL, ..., given = NULL,
                                 parameters = c("posterior", "central")) {
   check_no_dots(...)
+  object <- opened_years(object)
   nsim <- check_count(nsim, "nsim", 1, 1e6)
   central <- check_choice(parameters, "parameters", c("posterior", "central")) == "central"
   set <- if (central) "central" else "drawn"
@@ -130,10 +143,11 @@ simulate.tail_years <- function(object, nsim = 1, seed = NULL, ..., given = NULL
 # The years beyond each column's levels: the record's own, or those of new rows.
 #' @export
 tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
+  object <- opened_years(object)
   data <- object$data
   observed <- object$observed
   if (!is.null(newdata)) {
-    columns <- read_summaries(object$formulas, list(data = object$record))
+    columns <- lapply(object$formulas, read_summary, "newdata", object$record)
     observed <- observed_years(like_record(newdata, object$record, "newdata"), columns, object$span)
   }
   if (is.null(observed)) {
@@ -144,7 +158,7 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
   shares <- c(0.9, 0.5, 0.25, 0.1, 0.02, 0.005)
   responses <- lapply(if (is.null(of)) as.list(data$names) else list(of), as_response, data = data)
   table <- stack_columns(lapply(responses, function(response) {
-    levels <- unique(quietly(year_figures(response, object, NULL, "level", shares, NULL))[, 1])
+    levels <- unique(quietly(year_figures(response, object, NULL, "level", shares, NULL))$estimate)
     # New years meet the fit's doubt as well as chance.
     drawn <- in_years(object, response, object$drawn$values)
     draw <- rep(seq_len(ncol(object$infinite)), each = length(drawn) / ncol(object$infinite))

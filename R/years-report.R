@@ -2,11 +2,14 @@
 
 #' @export
 print.tail_years <- function(x, ...) {
+  saved <- x
+  x <- opened_years(x)
   counts <- x$counts
   unit <- if (x$span == 1) "year" else "span"
   say(paste0(
     "A posterior of ", if (x$span == 1) "years" else paste("spans of", x$span, "years"), ", with ",
-    if (counts$fixed) counted(round(counts$mean), "row") else paste(number(counts$mean), "events"),
+    if (counts$fixed) counted(round(counts$mean), "row") else
+      paste(number(counts$mean), if (isTRUE(counts$storms)) "storms" else "events"),
     " in each",
     if (counts$fixed) "" else if (x$variation == 0) " on average (Poisson)" else
       paste0(" on average (the rate varies by ", percent(sqrt(x$variation)), " between them)")
@@ -20,12 +23,12 @@ print.tail_years <- function(x, ...) {
     figures <- quietly(
       year_figures(as_response(name, x$data), x, NULL, "level", c(0.5, 0.1, 0.005), 0.95)
     )
-    c(number(figures[, 1]), paste(number(figures[3, 2:3]), collapse = " to "))
+    c(number(figures$estimate), paste(number(figures$lower[3]), "to", number(figures$upper[3])))
   }, character(4)))
   colnames(table) <- c("median", "1 in 10", paste0("1 in 200 ", unit, "s"), "its 95% interval")
   cat("\n")
   print(noquote(table), right = TRUE)
-  invisible(x)
+  invisible(saved)
 }
 
 years_panel <- function(name, x) {
@@ -40,19 +43,20 @@ years_panel <- function(name, x) {
     ),
     response$label,
     list(
-      band_layer(1 / p, figures[, 2], figures[, 3]),
-      line_layer(1 / p, figures[, 1], label = "fitted", width = 2),
+      band_layer(1 / p, figures$lower, figures$upper),
+      line_layer(1 / p, figures$estimate, label = "fitted", width = 2),
       if (length(seen) > 0) {
         point_layer((length(seen) + 1) / seq_along(seen), seen, "black", "observed", size = 0.8)
       }
     ),
-    y = band_room(figures[, 1], figures[, 2:3]), log = "x"
+    y = band_room(figures$estimate, c(figures$lower, figures$upper)), log = "x"
   )
 }
 
 #' @rdname tail_years
 #' @export
 plot.tail_years <- function(x, of = NULL, ...) {
-  draw_panels(lapply(if (is_formula(of)) list(of) else of %||% x$data$names, years_panel, x), ...)
+  columns <- if (is_formula(of)) list(of) else of %||% x$data$names
+  draw_panels(lapply(columns, years_panel, opened_years(x)), ...)
   invisible(x)
 }

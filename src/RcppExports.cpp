@@ -73,45 +73,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_projection_reach
-Rcpp::NumericMatrix cpp_projection_reach(SEXP handle, const std::vector<int>& columns, const Rcpp::NumericMatrix& normals, const std::vector<double>& rarities, bool from_rate, double confidence, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_projection_reach(SEXP handleSEXP, SEXP columnsSEXP, SEXP normalsSEXP, SEXP raritiesSEXP, SEXP from_rateSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type normals(normalsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type rarities(raritiesSEXP);
-    Rcpp::traits::input_parameter< bool >::type from_rate(from_rateSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_projection_reach(handle, columns, normals, rarities, from_rate, confidence, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_nearest_convex
-std::vector<double> cpp_nearest_convex(const std::vector<double>& angles, const std::vector<double>& levels, const std::vector<double>& spreads);
-RcppExport SEXP _jointtail_cpp_nearest_convex(SEXP anglesSEXP, SEXP levelsSEXP, SEXP spreadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type angles(anglesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type spreads(spreadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_nearest_convex(angles, levels, spreads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_tightened
-std::vector<double> cpp_tightened(const std::vector<double>& angles, const std::vector<double>& levels);
-RcppExport SEXP _jointtail_cpp_tightened(SEXP anglesSEXP, SEXP levelsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type angles(anglesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_tightened(angles, levels));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_rank
 Rcpp::List cpp_rank(SEXP values, const Rcpp::List& plan);
 RcppExport SEXP _jointtail_cpp_rank(SEXP valuesSEXP, SEXP planSEXP) {
@@ -364,165 +325,141 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_event
-Rcpp::List cpp_event(SEXP handle, const Rcpp::List& event, SEXP given, double confidence, bool timed, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_event(SEXP handleSEXP, SEXP eventSEXP, SEXP givenSEXP, SEXP confidenceSEXP, SEXP timedSEXP, SEXP planSEXP) {
+// cpp_fit_pair
+Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation);
+RcppExport SEXP _jointtail_cpp_fit_pair(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type event(eventSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_event(handle, event, given, confidence, timed, plan));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_pair(data, depth, inflation));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_response
-Rcpp::List cpp_response(SEXP handle, const Rcpp::List& response, const Rcpp::List& measure, double confidence, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_response(SEXP handleSEXP, SEXP responseSEXP, SEXP measureSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+// cpp_fit_tree
+Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_tree(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type response(responseSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
+    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_response(handle, response, measure, confidence, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_tree(data, depth, inflation, plan));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_given
-Rcpp::List cpp_given(SEXP handle, const Rcpp::List& given, double cap, const Rcpp::List& observed, const Rcpp::List& measure, double confidence, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_given(SEXP handleSEXP, SEXP givenSEXP, SEXP capSEXP, SEXP observedSEXP, SEXP measureSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+// cpp_fit_groups
+Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence, const std::vector<bool>& two_sided, bool storms);
+RcppExport SEXP _jointtail_cpp_fit_groups(SEXP eventsSEXP, SEXP dependenceSEXP, SEXP two_sidedSEXP, SEXP stormsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type observed(observedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_given(handle, given, cap, observed, measure, confidence, plan));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type events(eventsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type dependence(dependenceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type two_sided(two_sidedSEXP);
+    Rcpp::traits::input_parameter< bool >::type storms(stormsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_groups(events, dependence, two_sided, storms));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_scenarios
-std::vector<double> cpp_scenarios(SEXP handle, const Rcpp::List& given, double cap, int count, bool central, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_scenarios(SEXP handleSEXP, SEXP givenSEXP, SEXP capSEXP, SEXP countSEXP, SEXP centralSEXP, SEXP planSEXP) {
+// cpp_law
+SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_law(SEXP partsSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
-    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
-    Rcpp::traits::input_parameter< int >::type count(countSEXP);
-    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_scenarios(handle, given, cap, count, central, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_law(parts, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_limits
+Rcpp::NumericMatrix cpp_limits(SEXP dependence, const Rcpp::NumericMatrix& points, bool all, const std::vector<int>& draws, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_limits(SEXP dependenceSEXP, SEXP pointsSEXP, SEXP allSEXP, SEXP drawsSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type dependence(dependenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< bool >::type all(allSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_limits(dependence, points, all, draws, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_etas
+std::vector<double> cpp_etas(SEXP dependence, const std::vector<int>& draws);
+RcppExport SEXP _jointtail_cpp_etas(SEXP dependenceSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type dependence(dependenceSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_etas(dependence, draws));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_boxes
-Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes, const Rcpp::List& asked, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_boxes(SEXP handleSEXP, SEXP boxesSEXP, SEXP askedSEXP, SEXP planSEXP) {
+Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known, const Rcpp::List& wanted, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_boxes(SEXP handleSEXP, SEXP boxesSEXP, SEXP knownSEXP, SEXP wantedSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type asked(askedSEXP);
+    Rcpp::traits::input_parameter< bool >::type known(knownSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_boxes(handle, boxes, asked, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_boxes_in_record
-Rcpp::List cpp_boxes_in_record(SEXP handle, const Rcpp::List& boxes, const Rcpp::NumericMatrix& found, bool timed, double confidence, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_boxes_in_record(SEXP handleSEXP, SEXP boxesSEXP, SEXP foundSEXP, SEXP timedSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type boxes(boxesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type found(foundSEXP);
-    Rcpp::traits::input_parameter< bool >::type timed(timedSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_boxes_in_record(handle, boxes, found, timed, confidence, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_durations
-Rcpp::NumericMatrix cpp_durations(SEXP handle, const std::vector<double>& scores, const std::vector<double>& rarities, bool from_rate);
-RcppExport SEXP _jointtail_cpp_durations(SEXP handleSEXP, SEXP scoresSEXP, SEXP raritiesSEXP, SEXP from_rateSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type scores(scoresSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type rarities(raritiesSEXP);
-    Rcpp::traits::input_parameter< bool >::type from_rate(from_rateSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_durations(handle, scores, rarities, from_rate));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_widened
-Rcpp::NumericMatrix cpp_widened(const Rcpp::NumericMatrix& rates, double error, double confidence);
-RcppExport SEXP _jointtail_cpp_widened(SEXP ratesSEXP, SEXP errorSEXP, SEXP confidenceSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rates(ratesSEXP);
-    Rcpp::traits::input_parameter< double >::type error(errorSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_widened(rates, error, confidence));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_middles
-std::vector<double> cpp_middles(SEXP handle);
-RcppExport SEXP _jointtail_cpp_middles(SEXP handleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_middles(handle));
+    rcpp_result_gen = Rcpp::wrap(cpp_boxes(handle, boxes, known, wanted, plan));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_column_levels
-Rcpp::NumericMatrix cpp_column_levels(SEXP handle, int column, const std::vector<double>& p, const std::vector<double>& spread, double confidence, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_column_levels(SEXP handleSEXP, SEXP columnSEXP, SEXP pSEXP, SEXP spreadSEXP, SEXP confidenceSEXP, SEXP planSEXP) {
+Rcpp::List cpp_column_levels(SEXP handle, int column, const std::vector<double>& p, const Rcpp::List& wanted, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_column_levels(SEXP handleSEXP, SEXP columnSEXP, SEXP pSEXP, SEXP wantedSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type p(pSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type spread(spreadSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_column_levels(handle, column, p, spread, confidence, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_intervals
-Rcpp::NumericMatrix cpp_intervals(const std::vector<double>& estimates, const Rcpp::NumericMatrix& draws, double confidence, int columns);
-RcppExport SEXP _jointtail_cpp_intervals(SEXP estimatesSEXP, SEXP drawsSEXP, SEXP confidenceSEXP, SEXP columnsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type estimates(estimatesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type draws(drawsSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_intervals(estimates, draws, confidence, columns));
+    rcpp_result_gen = Rcpp::wrap(cpp_column_levels(handle, column, p, wanted, plan));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_context_levels
-Rcpp::NumericMatrix cpp_context_levels(SEXP handle, double p);
-RcppExport SEXP _jointtail_cpp_context_levels(SEXP handleSEXP, SEXP pSEXP) {
+Rcpp::NumericMatrix cpp_context_levels(SEXP handle, int column, double p);
+RcppExport SEXP _jointtail_cpp_context_levels(SEXP handleSEXP, SEXP columnSEXP, SEXP pSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< double >::type p(pSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_context_levels(handle, p));
+    rcpp_result_gen = Rcpp::wrap(cpp_context_levels(handle, column, p));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_counts_beyond
+std::vector<double> cpp_counts_beyond(const Rcpp::List& data, const Rcpp::NumericMatrix& levels, const std::vector<int>& at_least, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_counts_beyond(SEXP dataSEXP, SEXP levelsSEXP, SEXP at_leastSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type at_least(at_leastSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_counts_beyond(data, levels, at_least, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tightened
+std::vector<double> cpp_tightened(const std::vector<double>& angles, const std::vector<double>& levels);
+RcppExport SEXP _jointtail_cpp_tightened(SEXP anglesSEXP, SEXP levelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type angles(anglesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type levels(levelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tightened(angles, levels));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -573,16 +510,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_margin
-Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool yearly);
-RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP yearlySEXP) {
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool maxima);
+RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP maximaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
-    Rcpp::traits::input_parameter< bool >::type yearly(yearlySEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, yearly));
+    Rcpp::traits::input_parameter< bool >::type maxima(maximaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, maxima));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -648,77 +585,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type noise(noiseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_perturb_share(shares, sizes, noise));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_fit_pair
-Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation);
-RcppExport SEXP _jointtail_cpp_fit_pair(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
-    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_pair(data, depth, inflation));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_fit_tree
-Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_fit_tree(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
-    Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_tree(data, depth, inflation, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_questions
-SEXP cpp_questions(const Rcpp::List& parts, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_questions(SEXP partsSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_questions(parts, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_limits
-Rcpp::NumericMatrix cpp_limits(SEXP handle, const Rcpp::NumericMatrix& points, bool all, const std::vector<int>& draws, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_limits(SEXP handleSEXP, SEXP pointsSEXP, SEXP allSEXP, SEXP drawsSEXP, SEXP planSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< bool >::type all(allSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_limits(handle, points, all, draws, plan));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_etas
-std::vector<double> cpp_etas(SEXP handle, const std::vector<int>& draws);
-RcppExport SEXP _jointtail_cpp_etas(SEXP handleSEXP, SEXP drawsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type draws(drawsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_etas(handle, draws));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_central_draws
-std::vector<int> cpp_central_draws(SEXP handle);
-RcppExport SEXP _jointtail_cpp_central_draws(SEXP handleSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_central_draws(handle));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -842,6 +708,49 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_figures
+Rcpp::List cpp_figures(SEXP handle, const Rcpp::List& question, const Rcpp::List& measure, const Rcpp::List& wanted, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_figures(SEXP handleSEXP, SEXP questionSEXP, SEXP measureSEXP, SEXP wantedSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type question(questionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_figures(handle, question, measure, wanted, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fan_figures
+Rcpp::List cpp_fan_figures(SEXP handle, const Rcpp::List& fan, const Rcpp::List& measure, const Rcpp::List& wanted, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fan_figures(SEXP handleSEXP, SEXP fanSEXP, SEXP measureSEXP, SEXP wantedSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fan(fanSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fan_figures(handle, fan, measure, wanted, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scenarios
+Rcpp::List cpp_scenarios(SEXP handle, const Rcpp::List& question, int count, bool central, SEXP whole, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_scenarios(SEXP handleSEXP, SEXP questionSEXP, SEXP countSEXP, SEXP centralSEXP, SEXP wholeSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type question(questionSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< bool >::type central(centralSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type whole(wholeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scenarios(handle, question, count, central, whole, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_stdf_rho
 Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho);
 RcppExport SEXP _jointtail_cpp_stdf_rho(SEXP dataSEXP, SEXP pointsSEXP, SEXP rSEXP, SEXP k_rhoSEXP) {
@@ -908,30 +817,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_years
-Rcpp::List cpp_years(SEXP handle, const Rcpp::List& columns, const Rcpp::List& counts, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_years(SEXP handleSEXP, SEXP columnsSEXP, SEXP countsSEXP, SEXP planSEXP) {
+// cpp_peak_rows
+std::vector<int> cpp_peak_rows(SEXP tracks, const std::vector<int>& starts);
+RcppExport SEXP _jointtail_cpp_peak_rows(SEXP tracksSEXP, SEXP startsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_years(handle, columns, counts, plan));
+    Rcpp::traits::input_parameter< SEXP >::type tracks(tracksSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type starts(startsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_peak_rows(tracks, starts));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_year_figures
-Rcpp::List cpp_year_figures(const Rcpp::List& values, const Rcpp::List& weights, const Rcpp::List& measure, const std::vector<double>& signs, double confidence);
-RcppExport SEXP _jointtail_cpp_year_figures(SEXP valuesSEXP, SEXP weightsSEXP, SEXP measureSEXP, SEXP signsSEXP, SEXP confidenceSEXP) {
+// cpp_thinned_outline
+Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles, const Rcpp::List& all);
+RcppExport SEXP _jointtail_cpp_thinned_outline(SEXP tracksSEXP, SEXP columnsSEXP, SEXP middlesSEXP, SEXP allSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tracks(tracksSEXP);
+    Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type middles(middlesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type all(allSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_thinned_outline(tracks, columns, middles, all));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_years
+Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts, const std::vector<bool>& largest, const Rcpp::List& counts, const std::vector<int>& part, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_years(SEXP handleSEXP, SEXP amountsSEXP, SEXP largestSEXP, SEXP countsSEXP, SEXP partSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type amounts(amountsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type largest(largestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_years(handle, amounts, largest, counts, part, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_weighted_figures
+Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weights, const Rcpp::List& measure, const std::vector<double>& signs, const Rcpp::List& wanted);
+RcppExport SEXP _jointtail_cpp_weighted_figures(SEXP valuesSEXP, SEXP weightsSEXP, SEXP measureSEXP, SEXP signsSEXP, SEXP wantedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type signs(signsSEXP);
-    Rcpp::traits::input_parameter< double >::type confidence(confidenceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_year_figures(values, weights, measure, signs, confidence));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weighted_figures(values, weights, measure, signs, wanted));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -952,9 +887,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_als_empirical", (DL_FUNC) &_jointtail_cpp_als_empirical, 2},
     {"_jointtail_cpp_als_omega", (DL_FUNC) &_jointtail_cpp_als_omega, 3},
     {"_jointtail_cpp_conditional", (DL_FUNC) &_jointtail_cpp_conditional, 4},
-    {"_jointtail_cpp_projection_reach", (DL_FUNC) &_jointtail_cpp_projection_reach, 7},
-    {"_jointtail_cpp_nearest_convex", (DL_FUNC) &_jointtail_cpp_nearest_convex, 3},
-    {"_jointtail_cpp_tightened", (DL_FUNC) &_jointtail_cpp_tightened, 2},
     {"_jointtail_cpp_rank", (DL_FUNC) &_jointtail_cpp_rank, 2},
     {"_jointtail_cpp_head", (DL_FUNC) &_jointtail_cpp_head, 3},
     {"_jointtail_cpp_count_path", (DL_FUNC) &_jointtail_cpp_count_path, 6},
@@ -975,18 +907,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_copula", (DL_FUNC) &_jointtail_cpp_copula, 6},
     {"_jointtail_cpp_copula_stdf", (DL_FUNC) &_jointtail_cpp_copula_stdf, 3},
     {"_jointtail_cpp_copula_draw", (DL_FUNC) &_jointtail_cpp_copula_draw, 5},
-    {"_jointtail_cpp_event", (DL_FUNC) &_jointtail_cpp_event, 6},
-    {"_jointtail_cpp_response", (DL_FUNC) &_jointtail_cpp_response, 5},
-    {"_jointtail_cpp_given", (DL_FUNC) &_jointtail_cpp_given, 7},
-    {"_jointtail_cpp_scenarios", (DL_FUNC) &_jointtail_cpp_scenarios, 6},
-    {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 4},
-    {"_jointtail_cpp_boxes_in_record", (DL_FUNC) &_jointtail_cpp_boxes_in_record, 6},
-    {"_jointtail_cpp_durations", (DL_FUNC) &_jointtail_cpp_durations, 4},
-    {"_jointtail_cpp_widened", (DL_FUNC) &_jointtail_cpp_widened, 3},
-    {"_jointtail_cpp_middles", (DL_FUNC) &_jointtail_cpp_middles, 1},
-    {"_jointtail_cpp_column_levels", (DL_FUNC) &_jointtail_cpp_column_levels, 6},
-    {"_jointtail_cpp_intervals", (DL_FUNC) &_jointtail_cpp_intervals, 4},
-    {"_jointtail_cpp_context_levels", (DL_FUNC) &_jointtail_cpp_context_levels, 2},
+    {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
+    {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
+    {"_jointtail_cpp_fit_groups", (DL_FUNC) &_jointtail_cpp_fit_groups, 4},
+    {"_jointtail_cpp_law", (DL_FUNC) &_jointtail_cpp_law, 2},
+    {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
+    {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},
+    {"_jointtail_cpp_boxes", (DL_FUNC) &_jointtail_cpp_boxes, 5},
+    {"_jointtail_cpp_column_levels", (DL_FUNC) &_jointtail_cpp_column_levels, 5},
+    {"_jointtail_cpp_context_levels", (DL_FUNC) &_jointtail_cpp_context_levels, 3},
+    {"_jointtail_cpp_counts_beyond", (DL_FUNC) &_jointtail_cpp_counts_beyond, 4},
+    {"_jointtail_cpp_tightened", (DL_FUNC) &_jointtail_cpp_tightened, 2},
     {"_jointtail_cpp_constants", (DL_FUNC) &_jointtail_cpp_constants, 0},
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
@@ -997,12 +928,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 7},
     {"_jointtail_cpp_chance_above_pile", (DL_FUNC) &_jointtail_cpp_chance_above_pile, 2},
     {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
-    {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
-    {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
-    {"_jointtail_cpp_questions", (DL_FUNC) &_jointtail_cpp_questions, 2},
-    {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
-    {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},
-    {"_jointtail_cpp_central_draws", (DL_FUNC) &_jointtail_cpp_central_draws, 1},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},
     {"_jointtail_cpp_pot_published", (DL_FUNC) &_jointtail_cpp_pot_published, 6},
@@ -1013,13 +938,18 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_is_sorted", (DL_FUNC) &_jointtail_cpp_is_sorted, 1},
     {"_jointtail_cpp_drift", (DL_FUNC) &_jointtail_cpp_drift, 2},
     {"_jointtail_cpp_judge", (DL_FUNC) &_jointtail_cpp_judge, 1},
+    {"_jointtail_cpp_figures", (DL_FUNC) &_jointtail_cpp_figures, 5},
+    {"_jointtail_cpp_fan_figures", (DL_FUNC) &_jointtail_cpp_fan_figures, 5},
+    {"_jointtail_cpp_scenarios", (DL_FUNC) &_jointtail_cpp_scenarios, 6},
     {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 4},
     {"_jointtail_cpp_spectral_models", (DL_FUNC) &_jointtail_cpp_spectral_models, 5},
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},
     {"_jointtail_cpp_stdf", (DL_FUNC) &_jointtail_cpp_stdf, 4},
     {"_jointtail_cpp_stdf_path", (DL_FUNC) &_jointtail_cpp_stdf_path, 4},
-    {"_jointtail_cpp_years", (DL_FUNC) &_jointtail_cpp_years, 4},
-    {"_jointtail_cpp_year_figures", (DL_FUNC) &_jointtail_cpp_year_figures, 5},
+    {"_jointtail_cpp_peak_rows", (DL_FUNC) &_jointtail_cpp_peak_rows, 2},
+    {"_jointtail_cpp_thinned_outline", (DL_FUNC) &_jointtail_cpp_thinned_outline, 4},
+    {"_jointtail_cpp_years", (DL_FUNC) &_jointtail_cpp_years, 6},
+    {"_jointtail_cpp_weighted_figures", (DL_FUNC) &_jointtail_cpp_weighted_figures, 5},
     {"_jointtail_cpp_rate_drift", (DL_FUNC) &_jointtail_cpp_rate_drift, 1},
     {NULL, NULL, 0}
 };

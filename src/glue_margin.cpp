@@ -1,10 +1,9 @@
 // The posterior of a margin, and the effects of covariates on it.
-#include "core/answers/constants.h"
 #include "core/effects/average.h"
 #include "core/effects/pile.h"
 #include "core/margins/errors.h"
 #include "core/margins/margin_fit.h"
-#include "glue_joint.h"
+#include "glue_law.h"
 
 using namespace jointtail;
 
@@ -79,10 +78,10 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
-                          double inflation, bool yearly) {
+                          double inflation, bool maxima) {
   const MarginFit fit =
       fit_margin(Column(as_sample(data), column - 1), depth, inflation,
-                 yearly ? Rows::kYearly : Rows::kAny);
+                 maxima ? Kept::kMaxima : Kept::kAll);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }

@@ -1,9 +1,7 @@
 // Years: making them, and summarising them.
-#include <memory>
-
 #include "core/sample/screen.h"
 #include "core/years/years.h"
-#include "glue_formulas.h"
+#include "glue_law.h"
 
 using namespace jointtail;
 
@@ -20,69 +18,57 @@ Rcpp::List from_years(const WeightedYears& years) {
 
 }  // namespace
 
-// Each of `columns` holds an `amount`, its `floor` and `cap`, whether its years
-// keep the `largest`, and its `lasting` scores. `counts` holds the `mean` in a
-// `span`, whether that is `fixed`, and the parts of a CountRecord.
+// A year keeps the `largest` of some amounts, and the sum of the others.
+// `counts` holds the `mean` in a `span`, whether that is `fixed`, and the parts
+// of a CountRecord. `part` holds a YearPart.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_years(SEXP handle, const Rcpp::List& columns,
-                     const Rcpp::List& counts, const Rcpp::List& plan) {
-  std::vector<std::unique_ptr<Asked>> amounts;
-  std::vector<YearColumn> own;
-  for (Index c = 0; c < columns.size(); ++c) {
-    const Rcpp::List column = columns[c];
-    // Any confidence asks for the draws.
-    amounts.push_back(
-        std::make_unique<Asked>(handle, column["amount"], 0.5, plan));
-    own.push_back({amounts.back()->inquiry,
-                   {Rcpp::as<bool>(column["largest"]) ? Summary::Kind::kMax
-                                                      : Summary::Kind::kSum,
-                    column["floor"], column["cap"]},
-                   column["lasting"]});
-  }
+Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
+                     const std::vector<bool>& largest, const Rcpp::List& counts,
+                     const std::vector<int>& part, const Rcpp::List& plan) {
+  std::vector<Summary> summaries;
+  summaries.reserve(largest.size());
+  for (const bool own : largest) summaries.push_back(own ? Summary::kMax : Summary::kSum);
   std::vector<CountLaw> laws =
       count_laws({counts["observed"], counts["expected"],
                   Rcpp::as<int>(counts["parameters"]), counts["error"]},
-                 counts["mean"], counts["span"],
-                 length(interval_draws(as_posterior(handle))));
+                 counts["mean"], counts["span"], kLawDraws);
   for (CountLaw& law : laws) law.fixed = counts["fixed"];
-  const Years years = simulate_years(own, laws);
+  const Years years = simulate_years(as_law(handle), as_question(amounts), summaries, laws,
+                                     {part[0], part[1]}, as_runtime(plan));
   return Rcpp::List::create(Rcpp::Named("central") = from_years(years.central),
                             Rcpp::Named("drawn") = from_years(years.drawn),
                             Rcpp::Named("infinite") = from_rows(years.infinite),
-                            Rcpp::Named("variation") = laws[0].variation);
+                            Rcpp::Named("variation") = laws[0].variation, Rcpp::Named("caveats") = from_caveats(years.caveats));
 }
 
-// A measure of the `values` of years with `weights`, which are lists of the
-// central and the drawn ones. `signs` has one of infinite_means() for each
+// A measure of `values` with `weights`, which are lists of the
+// central and perhaps the drawn ones. `signs` has one of infinite_means() for each
 // draw.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_year_figures(const Rcpp::List& values, const Rcpp::List& weights,
+Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weights,
                             const Rcpp::List& measure,
                             const std::vector<double>& signs,
-                            double confidence) {
-  const Measure wanted = as_measure(measure);
+                            const Rcpp::List& wanted) {
+  const Measure asked = as_measure(measure);
   const auto figures_of = [&](Index set, Index part, Index parts) {
     const Rcpp::NumericVector own = values[set];
     const Rcpp::NumericVector weight = weights[set];
     const Index each = own.size() / parts;
-    return weighted_figures(own.begin() + part * each,
-                            weight.begin() + part * each, each, wanted);
+    return Weighted(own.begin() + part * each, weight.begin() + part * each, each)
+        .figures(asked.kind, asked.p);
   };
-  std::vector<Values> all;
-  for (const double centre : figures_of(0, 0, 1)) all.push_back({centre, {}});
-  for (Index b = 0; b < length(signs) && !std::isnan(confidence); ++b) {
+  Figures all;
+  for (const double centre : figures_of(0, 0, 1))
+    all.figures.push_back({{centre, {}}, {}, kNaN, kNaN});
+  for (Index b = 0; b < length(signs) && values.size() > 1; ++b) {
     Index i = 0;
     for (const double figure : figures_of(1, b, length(signs)))
-      all[i++].draws.push_back(figure);
+      all.figures[i++].value.draws.push_back(figure);
   }
-  Caveats caveats;
-  std::vector<Figure> figures;
-  for (Values& own : all) {
-    if (wanted.kind != Measure::Kind::kLevel)
-      open_ends(own, signs, wanted, caveats);
-    figures.push_back({summarise(std::move(own), confidence), kNaN});
+  for (Figure& figure : all.figures) {
+    if (asked.unbounded) all.caveats.infinite = open_ends(figure.value, signs, asked.kind);
   }
-  return from_figures(figures, caveats);
+  return from_figures(all, Wanted(wanted));
 }
 
 // The trend in the rate of rows at `places` from 0 to 1 along the record: its

@@ -1,66 +1,21 @@
-// Questions in levels, whose model probabilities are computed exactly.
+// The probabilities of passing levels.
 #pragma once
 
-#include <map>
-
-#include "answer.h"
-#include "record.h"
+#include "figures.h"
 
 namespace jointtail {
 
-struct LevelsAsked {
-  Wanted wanted;
-  double confidence = kNaN;
-  bool held = true;  // false for the model alone
-  bool timed = false;
-};
+// A figure for each of `events`, which include their `givens` if there are any.
+// Where an event is one row, or the scale is of probabilities, they are exact
+// sums.
+Figures level_figures(const Law& law, const std::vector<Levels>& events,
+                      const std::vector<Levels>& givens, Scale scale,
+                      Varied varied, const Runtime& runtime);
 
-// It remembers the rays that it has met, since searches return to them.
-class LevelQuestions {
- public:
-  // Without a posterior, only the record can be asked.
-  LevelQuestions(const Posterior* posterior, const Record& record)
-      : posterior_(posterior), record_(record) {}
-
-  // `event` includes `given`, if there is one.
-  Answer answer(const Levels& event, const std::optional<Levels>& given,
-                const LevelsAsked& asked);
-  const Durations& durations(const Levels& event);
-  double observed(const Levels& levels);
-
- private:
-  struct Ladder {
-    Ladder(const Record& record, const Levels& levels);
-    Ray ray;
-    Scores scores;
-    std::optional<Hold> hold;
-    std::optional<Durations> durations;
-  };
-  // A ladder, and the place on it of the levels asked about.
-  std::pair<std::shared_ptr<Ladder>, double> find(const Levels& levels);
-  Levels as_levels(Levels event, bool known) const;
-
-  Values probability(const Levels& event, const LevelsAsked& asked);
-  // The event without its mildest level, the share of the probability that the
-  // level leaves, and a weight for how much milder it is than the others.
-  struct Simpler {
-    Levels event;
-    double share;
-    double weight;
-  };
-  std::optional<Simpler> simpler(const Levels& event, bool known,
-                                 double p) const;
-  Values steadied(const Levels& event, const LevelsAsked& asked,
-                  const Values& model, Values held);
-  Duration duration(const Levels& event, const LevelsAsked& asked, double p);
-  Values either(const Levels& event, const LevelsAsked& asked);
-  Values hold(const Levels& levels, Values model);
-  Values hold_groups(const Levels& event, const LevelsAsked& asked,
-                     const Values& model, Values held);
-
-  const Posterior* posterior_;
-  const Record& record_;
-  std::map<Vector, std::shared_ptr<Ladder>> ladders_;
-};
+// How events get their covariates, unless a formula asks for them.
+inline Covariates covariates_of(const Law& law) {
+  return length(law.context_weights()) > 1 ? Covariates::kObserved
+                                           : Covariates::kNone;
+}
 
 }  // namespace jointtail

@@ -1,4 +1,4 @@
-// Importance sampling of the standard normal inputs of a scenario.
+// A proposal for standard normal inputs, adapted by the cross-entropy method.
 #pragma once
 
 #include <utility>
@@ -16,28 +16,26 @@ struct Component {
   double weight;
 };
 
+// Points are stored one after another.
 class Proposal {
  public:
-  // A mixture that reaches far out in every direction among the `relevant`
-  // inputs. It finds a rare region that nothing is known of.
-  Proposal(Index inputs, const std::vector<Index>& relevant);
+  // A mixture that goes far out in every direction, and so finds a rare region
+  // that nothing is known of.
+  explicit Proposal(Index inputs);
 
-  // Moves most of the weight to where `count` points, stored input after input,
-  // have their `importance`. It changes nothing if none has any.
-  void adapt(const double* z, const double* importance, Index count);
-  // Lengthens each component, for regions whose distance is uncertain.
-  void stretch(double share);
-  // Moves a share of the weight to the plain normal law.
-  void dilute(double share);
+  // Moves most of the weight to where the points `z` have their `importance`.
+  // It returns false, and changes nothing, if none has any.
+  bool adapt(const Vector& z, const Vector& importance);
 
-  // Writes `count` evenly spread points, each input `stride` after the one
-  // before, and their normal density over that of the mixture.
-  void draw(Random& random, Index count, Index stride, double* z,
-            double* weights) const;
+  // Writes `count` evenly spread points, and their normal density over that of
+  // the mixture.
+  void draw(Random& random, Index count, double* z, double* weights) const;
+
+  // The density of the mixture over the normal one.
+  double ratio(const double* z) const;
 
  private:
   Index inputs_;
-  std::vector<Index> relevant_;
   std::vector<Component> components_;
 };
 

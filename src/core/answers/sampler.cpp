@@ -1,197 +1,267 @@
 #include "sampler.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "../numerics/summaries.h"
 #include "constants.h"
-#include "scores.h"
 
 namespace jointtail {
 namespace {
 
-// Steering uses the first seeds.
-constexpr Seed kEstimateSeed{100};
-constexpr Seed kIntervalSeed{200};
+using Shares = std::array<double, 2 * kMostColumns>;
 
-// Weight times importance, scaled so that every draw counts about equally.
-Vector evened(const Scenarios& set, Vector importance) {
-  Vector totals(set.draws.size(), 0.0);
-  for (Index i = 0; i < set.size(); ++i) {
-    importance[i] *= set.weights[i];
-    if (!std::isfinite(importance[i])) importance[i] = 0;
-    totals[i / set.each] += importance[i];
-  }
-  Vector positive = totals;
-  std::replace(positive.begin(), positive.end(), 0.0, kNaN);
-  // A draw that hardly reaches the region would only add noise.
-  const double least = quantile(positive, 0.4);
-  if (std::isnan(least)) return importance;
-  for (Index i = 0; i < set.size(); ++i)
-    importance[i] /= std::max(totals[i / set.each], least);
-  return importance;
+// Interrupts are looked for after this many events.
+constexpr Index kPollingStride = 8192;
+
+std::vector<Index> shuffled(Index count, Random& random) {
+  std::vector<Index> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  for (Index i = count - 1; i > 0; --i)
+    std::swap(order[i], order[random.below(i + 1)]);
+  return order;
 }
 
-// Each draw's scenarios are two independent halves.
-double relative_error(const Scenarios& set, const Vector& importance) {
-  Vector totals(set.draws.size(), 0.0);
-  Vector gaps = totals;
-  for (Index i = 0; i < set.size(); ++i) {
-    const double part = set.weights[i] * importance[i];
-    totals[i / set.each] += part;
-    gaps[i / set.each] += i % set.each < set.each / 2 ? part : -part;
+Picks reordered(const Picks& picks, const std::vector<Index>& order) {
+  const Index width = length(picks.inputs) / picks.size();
+  Picks result = picks;
+  for (Index i = 0; i < picks.size(); ++i) {
+    result.weights[i] = picks.weights[order[i]];
+    result.points[i] = picks.points[order[i]];
+    result.members[i] = picks.members[order[i]];
+    std::copy_n(picks.inputs.begin() + order[i] * width, width,
+                result.inputs.begin() + i * width);
   }
-  for (double& gap : gaps) gap = std::abs(gap);
-  // The median gap is 0.67 standard errors, and a midmean's error is a fifth
-  // larger than a mean's.
-  return 1.2 * quantile(gaps, 0.5) / 0.67 / std::sqrt(real(length(gaps))) /
-         midmean(totals);
+  return result;
 }
 
 }  // namespace
 
-Sampler::Sampler(const Posterior& posterior, const Formulas& formulas,
-                 Runtime runtime)
-    : posterior_(posterior),
-      formulas_(formulas),
+Sampler::Sampler(const Law& law, std::vector<Index> columns,
+                 Covariates covariates, Varied varied, Runtime runtime)
+    : law_(law),
+      columns_(std::move(columns)),
+      covariates_(covariates),
+      varied_(varied),
       runtime_(std::move(runtime)),
-      proposal_(posterior.dependence().inputs(),
-                posterior.dependence().inputs_of(formulas.used)) {}
-
-Index Sampler::scaled(Index scenarios) const {
-  return length(formulas_.used) > kFewColumns ? scenarios / 2 : scenarios;
+      tracks_(columns_),
+      context_chances_(law.context_weights()),
+      rows_of_context_(context_chances_.size()) {
+  for (const Index j : columns_) {
+    if (law.storms() && law.two_sided(j)) tracks_.push_back(law.lower_track(j));
+  }
+  for (const Group& group : law.groups()) {
+    std::vector<Index> own;
+    std::set_intersection(tracks_.begin(), tracks_.end(),
+                          group.columns().begin(), group.columns().end(),
+                          std::back_inserter(own));
+    if (own.empty()) continue;
+    sources_.emplace_back(law, group, std::move(own));
+    modelled_shares_.push_back(0.5);
+  }
+  if (covariates != Covariates::kObserved) return;
+  for (const int row : law.places())
+    rows_of_context_[law.context_of_row()[row]].push_back(row);
+  share_out_contexts(0.5);
 }
 
-void Sampler::realise(Scenarios& set, Margins margins) const {
-  constexpr Index kBatch = 4096;
-  const Index count = set.size();
-  const std::vector<Index>& columns = formulas_.columns;
-  set.values.resize(count * length(columns));
-  Vector z(posterior_.dependence().inputs());
-  std::array<double, kMostColumns> u{};
-  for (Index i = 0; i < count; ++i) {
-    if (i % kBatch == 0) runtime_.poll(real(i) / real(count));
-    const Index draw = set.draws[i / set.each];
-    for (Index input = 0; input < length(z); ++input)
-      z[input] = set.inputs[input * count + i];
-    posterior_.dependence().transform(draw, z.data(), u.data());
-    const Index context = formulas_.context_of_row[set.rows[i]];
-    for (Index c = 0; c < length(columns); ++c) {
-      set.values[c * count + i] = posterior_.value(
-          columns[c], margins == Margins::kMiddle ? kCentral : draw, context,
-          u[columns[c]]);
+// Every context that can occur has some of a `share` of the chances.
+void Sampler::share_out_contexts(double share) {
+  for (Index c = 0; c < length(context_chances_); ++c) {
+    const double weight = law_.context_weights()[c];
+    context_chances_[c] = weight > 0 ? share * (weight + 1 / real(length(context_chances_))) : 0;
+  }
+}
+
+// A part that only the draws have is left out, if that leaves the estimate as
+// it would have been.
+bool Sampler::uses_model(const Source& source) const {
+  return (varied_ == Varied::kNothing && enumerates()
+              ? source.weight(kCentral)
+              : source.typical_weight()) > 0;
+}
+
+bool Sampler::uses_record(const Source& source) const {
+  return (varied_ == Varied::kNothing && enumerates()
+              ? source.weight(kCentral)
+              : source.typical_weight()) < 1;
+}
+
+void Sampler::draw_places(Events& events, Random& random) const {
+  const std::vector<Index> contexts =
+      spread_over(context_chances_, events.size());
+  const std::vector<Index> order = shuffled(events.size(), random);
+  Vector counts(context_chances_.size(), 0.0);
+  for (const Index context : contexts) ++counts[context];
+  for (Index i = 0; i < events.size(); ++i) {
+    const Index context = contexts[order[i]];
+    const std::vector<int>& rows = rows_of_context_[context];
+    events.places[i] = rows[random.below(length(rows))];
+    events.weights[i] *=
+        law_.context_weights()[context] * real(events.size()) / counts[context];
+  }
+}
+
+// Sources are drawn apart, and paired at random.
+Events Sampler::draw(Index count, Round round, Seed seed) const {
+  Events events;
+  for (Index s = 0; s < length(sources_); ++s) {
+    const Source& source = sources_[s];
+    Random random(seed, s);
+    const bool both = uses_model(source) && uses_record(source);
+    const Index modelled = !uses_model(source) ? 0
+                           : both && !enumerates()
+                               ? std::lround(modelled_shares_[s] * real(count))
+                               : count;
+    if (!enumerates()) {
+      const Picks picks = source.draw(modelled, count - modelled, random);
+      events.picks.push_back(reordered(picks, shuffled(count, random)));
+    } else if (uses_record(source) && round == Round::kFinal) {
+      events.picks.push_back(source.draw_with_all(modelled, random));
+    } else {
+      events.picks.push_back(
+          source.draw(modelled, uses_record(source) ? kPilotEvents : 0, random));
     }
+    events.sampled = enumerates() ? modelled : count;
+  }
+  const Index size = events.picks[0].size();
+  events.weights = events.picks[0].weights;
+  for (Index s = 1; s < length(sources_); ++s) {
+    for (Index i = 0; i < size; ++i)
+      events.weights[i] *= events.picks[s].weights[i] * real(size);
+  }
+  Random random(seed, length(sources_));
+  events.places.assign(size, 0);
+  if (covariates_ == Covariates::kObserved) draw_places(events, random);
+
+  events.shares.resize(size * width());
+  Shares by_track{};
+  for (Index i = 0; i < size; ++i) {
+    if (i % kPollingStride == 0) runtime_.poll(real(i) / real(size));
+    for (Index s = 0; s < length(sources_); ++s)
+      sources_[s].shares(events.picks[s], i, kCentral, nullptr, by_track.data());
+    for (Index c = 0; c < width(); ++c)
+      events.shares[i * width() + c] = by_track[tracks_[c]];
+    if (!law_.storms()) continue;
+    events.donors.push_back(static_cast<int>(
+        sources_[0].donor(events.picks[0], i, by_track.data(), random)));
   }
   runtime_.poll(1);
-  formulas_.evaluate(set);
+  return events;
 }
 
-Scenarios Sampler::draw(std::vector<Index> draws, Index each, Margins margins,
-                        Seed seed) const {
-  // A draw's own margins move the region nearer or further.
-  constexpr double kStretch = 0.3;
-  Proposal proposal = proposal_;
-  if (margins == Margins::kDrawn) proposal.stretch(kStretch);
-  const Index half = (each + 1) / 2;
-  const Index count = 2 * half * length(draws);
-  const Index inputs = posterior_.dependence().inputs();
-  Scenarios set{std::move(draws),
-                2 * half,
-                Vector(count),
-                {},
-                std::vector<int>(count),
-                Vector(count * inputs),
-                {}};
-  const double rows = real(length(formulas_.context_of_row));
-  parallel_for(count / half, runtime_, [&](Index part) {
-    Random random(seed, part);
-    const Index first = part * half;
-    proposal.draw(random, half, count, &set.inputs[first], &set.weights[first]);
-    double place = random.uniform();
-    for (Index i = first; i < first + half; ++i) {
-      place = std::fmod(place + lattice_step(inputs), 1.0);
-      set.rows[i] = static_cast<int>(place * rows);
-      set.weights[i] /= real(set.each);
+void Sampler::adapt(const Events& events, Vector importance) {
+  // No part and no context is starved, since draws may need it.
+  constexpr double kLeastShare = 0.15;
+  const Vector typical = typical_weights(events);
+  for (Index i = 0; i < events.size(); ++i) importance[i] *= typical[i];
+  const double total = sum(importance);
+  if (!(total > 0)) return;
+  for (Index s = 0; s < length(sources_); ++s) {
+    sources_[s].adapt_model(events.picks[s], importance);
+    if (enumerates()) return;
+    sources_[s].adapt_record(events.picks[s], importance);
+    double modelled = 0;
+    for (Index i = 0; i < events.size(); ++i)
+      modelled += events.picks[s].points[i] < 0 ? importance[i] : 0;
+    modelled_shares_[s] =
+        kLeastShare + (1 - 2 * kLeastShare) * modelled / total;
+  }
+  if (covariates_ != Covariates::kObserved) return;
+  share_out_contexts(kLeastShare);
+  for (Index i = 0; i < events.size(); ++i) {
+    context_chances_[law_.context_of_row()[events.places[i]]] +=
+        (1 - 2 * kLeastShare) * importance[i] / total;
+  }
+}
+
+template <typename Weight>
+Vector Sampler::weights(const Events& events, const Weight& weight) const {
+  Vector result = events.weights;
+  for (Index s = 0; s < length(sources_); ++s) {
+    const double modelled = weight(sources_[s]);
+    for (Index i = 0; i < events.size(); ++i)
+      result[i] *= events.picks[s].points[i] < 0 ? modelled : 1 - modelled;
+  }
+  if (!enumerates()) calibrate(result.data(), events.size());
+  return result;
+}
+
+Vector Sampler::central_weights(const Events& events) const {
+  return weights(events, [](const Source& s) { return s.weight(kCentral); });
+}
+
+Vector Sampler::typical_weights(const Events& events) const {
+  return weights(events, [](const Source& s) { return s.typical_weight(); });
+}
+
+ByDraw Sampler::factors(const Events& events, Index event) const {
+  ByDraw result;
+  result.fill(1);
+  for (Index s = 0; s < length(sources_); ++s)
+    sources_[s].weigh_by_draw(events.picks[s], event, result);
+  return result;
+}
+
+Peaks Sampler::sized(Index count) const {
+  const bool lower = std::any_of(columns_.begin(), columns_.end(),
+                                 [&](Index j) { return law_.two_sided(j); });
+  return {columns_,
+          Vector(count * length(columns_), kNaN),
+          Vector(lower ? count * length(columns_) : 0, kNaN),
+          std::vector<int>(count),
+          std::vector<int>(law_.storms() ? count : 0),
+          std::vector<int>(count)};
+}
+
+void Sampler::set_peak(const Events& events, Index event, Index draw,
+                       const double* shares, Index place, Peaks& peaks) const {
+  if (varied_ == Varied::kDependence) draw = kCentral;
+  const bool storm = law_.storms().has_value();
+  peaks.draws[place] = static_cast<int>(draw);
+  peaks.places[place] = events.places[event];
+  if (storm) peaks.donors[place] = events.donors[event];
+  const Index context = covariates_ == Covariates::kObserved
+                            ? law_.context_of_row()[events.places[event]]
+                            : 0;
+  const double* lower_shares = shares + length(columns_);
+  for (Index c = 0; c < length(columns_); ++c) {
+    const Index j = columns_[c];
+    const Index cell = c * peaks.size() + place;
+    const bool lower = law_.two_sided(j) && (storm || shares[c] > 0.5);
+    if (storm || !lower)
+      peaks.upper[cell] = law_.residual(j, false, draw, context, shares[c]);
+    if (lower) {
+      peaks.lower[cell] = law_.residual(
+          j, true, draw, context, storm ? *lower_shares++ : 1 - shares[c]);
     }
-  });
-  realise(set, margins);
-  return set;
+  }
 }
 
-void Sampler::steer(const Importance& importance) {
-  const Index rounds = length(formulas_.used) > 2 ? 4 : 3;
-  for (Index round = 0; round < rounds; ++round) {
-    // A region that no scenario finds gets one larger search.
-    for (const Index each : {kSteeringScenarios, 10 * kSteeringScenarios}) {
-      const Scenarios set = draw(posterior_.central_draws(), each,
-                                 Margins::kMiddle, static_cast<Seed>(round));
-      const Vector weights = evened(set, importance(set));
-      proposal_.adapt(set.inputs.data(), weights.data(), set.size());
-      if (round > 0 || sum(weights) > 0) break;
+Peaks Sampler::peaks(const Events& events, Index draw) const {
+  Peaks result = sized(events.size());
+  for (Index i = 0; i < events.size(); ++i)
+    set_peak(events, i, draw, &events.shares[i * width()], i, result);
+  return result;
+}
+
+Peaks Sampler::peaks(const Events& events, const Chosen& chosen,
+                     Random* jitter) const {
+  Peaks result = sized(length(chosen.events));
+  Shares by_track{};
+  Shares shares{};
+  for (Index i = 0; i < result.size(); ++i) {
+    if (i % kPollingStride == 0) runtime_.poll(real(i) / real(result.size()));
+    for (Index s = 0; s < length(sources_); ++s) {
+      sources_[s].shares(events.picks[s], chosen.events[i], chosen.draws[i],
+                         jitter, by_track.data());
     }
+    for (Index c = 0; c < width(); ++c) shares[c] = by_track[tracks_[c]];
+    set_peak(events, chosen.events[i], chosen.draws[i], shares.data(), i, result);
   }
-}
-
-Sampler::Estimated Sampler::for_estimate(const Importance& importance) const {
-  for (Index each = scaled(kEstimateScenarios);; each *= 4) {
-    Scenarios set =
-        draw(posterior_.central_draws(), each, Margins::kMiddle, kEstimateSeed);
-    const double error = relative_error(set, importance(set));
-    if (!(error > kWantedError) || 4 * real(length(set.inputs)) > kMostInputs)
-      return {std::move(set), error};
-  }
-}
-
-std::vector<Index> interval_draws(const Posterior& posterior) {
-  std::vector<Index> draws;
-  for (Index b = 0; b < posterior.draws(); b += 2) draws.push_back(b);
-  return draws;
-}
-
-Scenarios Sampler::for_interval() const {
-  return draw(interval_draws(posterior_), scaled(kIntervalScenarios),
-              Margins::kDrawn, kIntervalSeed);
-}
-
-Vector pooled_levels(const Scenarios& set, const Vector& values,
-                     const Vector& shares) {
-  std::vector<std::pair<double, double>> entries;
-  for (Index i = 0; i < set.size(); ++i) {
-    if (set.weights[i] > 0) entries.emplace_back(-values[i], set.weights[i]);
-  }
-  std::sort(entries.begin(), entries.end());
-  Vector reached;
-  double total = 0;
-  for (const auto& entry : entries)
-    reached.push_back(total += entry.second / real(length(set.draws)));
-  Vector levels;
-  for (const double share : shares) {
-    const Index i = std::lower_bound(reached.begin(), reached.end(), share) -
-                    reached.begin();
-    levels.push_back(entries.empty()
-                         ? kNaN
-                         : -entries[std::min(i, length(entries) - 1)].first);
-  }
-  return levels;
-}
-
-void add_evenly(const Scenarios& set, const Vector& part, Vector& total) {
-  double mass = 0;
-  for (Index i = 0; i < set.size(); ++i) mass += set.weights[i] * part[i];
-  if (!(mass > 0 && mass < kInf)) return;
-  for (Index i = 0; i < set.size(); ++i) total[i] += part[i] / mass;
-}
-
-Vector toward_level(const Scenarios& set, double level, double cap) {
-  constexpr double kEnough = 0.02;
-  const Vector& scores = set.results[0];
-  Vector result = scores;
-  const double nearest = quantile(result, 1 - kEnough);
-  if (nearest <= level) level = std::max(nearest, kNever);
-  for (Index i = 0; i < set.size(); ++i)
-    result[i] = static_cast<double>(scores[i] > level && scores[i] <= cap);
+  runtime_.poll(1);
   return result;
 }
 

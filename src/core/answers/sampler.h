@@ -1,90 +1,90 @@
-// Weighted scenarios from the model, steered toward a question.
+// The one sampler: weighted events of a law, from an adaptive proposal.
 #pragma once
 
-#include <functional>
-
 #include "../numerics/parallel.h"
-#include "posterior.h"
-#include "proposal.h"
+#include "source.h"
 
 namespace jointtail {
 
-// `each` scenarios for each of `draws`. A draw's weights sum to about 1.
-struct Scenarios {
-  std::vector<Index> draws;
-  Index each = 0;
-  Vector weights;
-  Vector values;          // column after column
-  std::vector<int> rows;  // of the record, whose covariates they have
-  Vector inputs;          // normal ones, input after input; none for moved rows
-  std::vector<Vector> results;  // of each formula
+struct Events {
+  std::vector<Picks> picks;  // from each source
+  Vector weights;            // before the weights of the copulas' parts
+  std::vector<int> donors;
+  std::vector<int> places;
+  Vector shares;  // under the central copula, event after event
+  // The events after these are all the points of a smoothed record, and have no
+  // sampling error.
+  Index sampled = 0;
 
   Index size() const { return length(weights); }
 };
 
-// The user's formulas, which only R can evaluate. The first is the score that
-// the record's ladder is built on.
-struct Formulas {
-  std::vector<Index> columns;  // whose values they are given
-  std::vector<Index> used;     // those of them that they depend on
-  std::vector<int> context_of_row;
-  std::function<void(Scenarios&)> evaluate;
+// Some of the events, each under a draw or under kCentral.
+struct Chosen {
+  std::vector<Index> events;
+  std::vector<int> draws;
 };
 
-// How much each scenario of a set matters, before its weight.
-using Importance = std::function<Vector(const Scenarios&)>;
-
-// Central margins serve an estimate, and a draw's own serve an interval.
-enum class Margins { kMiddle, kDrawn };
+// How the covariates of an event are set.
+enum class Covariates {
+  kNone,      // it has none, or one combination
+  kObserved,  // as in a random row of the record
+  kEach       // to each of the law's contexts in turn
+};
 
 class Sampler {
  public:
-  Sampler(const Posterior& posterior, const Formulas& formulas,
-          Runtime runtime);
+  Sampler(const Law& law, std::vector<Index> columns, Covariates covariates,
+          Varied varied, Runtime runtime);
 
-  const Posterior& posterior() const { return posterior_; }
-  const Formulas& formulas() const { return formulas_; }
+  // Whether any event is drawn at random.
+  bool is_random() const { return !enumerates() || uses_model(sources_[0]); }
+  // The numbers that each event takes to hold.
+  Index width() const { return length(tracks_); }
 
-  // Moves the proposal, a few times over, to where scenarios matter.
-  void steer(const Importance& importance);
+  // `count` events at random. Where it can, it adds every point of the smoothed
+  // record, or for a pilot an even part of them.
+  enum class Round { kPilot, kFinal };
+  Events draw(Index count, Round round, Seed seed) const;
 
-  // Gives a further `share` of the scenarios to ordinary rows.
-  void dilute(double share) { proposal_.dilute(share); }
+  void adapt(const Events& events, Vector importance);
 
-  // The set behind an estimate. It is enlarged until the total of `importance`
-  // is accurate, and `error` is what remains of its relative error.
-  struct Estimated {
-    Scenarios set;
-    double error;
-  };
-  Estimated for_estimate(const Importance& importance) const;
-  Scenarios for_interval() const;
-  Scenarios draw(std::vector<Index> draws, Index each, Margins margins,
-                 Seed seed) const;
-  // Fills in the values and results of a set from its inputs.
-  void realise(Scenarios& set, Margins margins) const;
+  Vector central_weights(const Events& events) const;
+  Vector typical_weights(const Events& events) const;
+  // What each draw makes of an event's weight.
+  ByDraw factors(const Events& events, Index event) const;
+
+  // The peaks of all the events under kCentral, kLight or kHeavy.
+  Peaks peaks(const Events& events, Index draw) const;
+  // Those of some under their own draws, perhaps with a little `jitter`.
+  Peaks peaks(const Events& events, const Chosen& chosen,
+              Random* jitter = nullptr) const;
+  // Room for the peaks of `count` events.
+  Peaks sized(Index count) const;
 
  private:
-  Index scaled(Index scenarios) const;
+  bool enumerates() const {
+    return length(sources_) == 1 && covariates_ != Covariates::kObserved;
+  }
+  bool uses_model(const Source& source) const;
+  bool uses_record(const Source& source) const;
+  void share_out_contexts(double share);
+  void draw_places(Events& events, Random& random) const;
+  template <typename Weight>
+  Vector weights(const Events& events, const Weight& weight) const;
+  void set_peak(const Events& events, Index event, Index draw,
+                const double* shares, Index place, Peaks& peaks) const;
 
-  const Posterior& posterior_;
-  const Formulas& formulas_;
+  const Law& law_;
+  std::vector<Index> columns_;
+  Covariates covariates_;
+  Varied varied_;
   Runtime runtime_;
-  Proposal proposal_;
+  std::vector<Index> tracks_;  // the columns, and then storms' lower tracks
+  std::vector<Source> sources_;
+  Vector modelled_shares_;  // of each source's picks
+  Vector context_chances_;
+  std::vector<std::vector<int>> rows_of_context_;
 };
-
-// The draws behind a sampled interval: every second one.
-std::vector<Index> interval_draws(const Posterior& posterior);
-
-// The levels that `values` pass with each weight of `shares`, over all draws.
-Vector pooled_levels(const Scenarios& set, const Vector& values,
-                     const Vector& shares);
-
-// Adds `part` to `total`, scaled to a weighted sum of 1.
-void add_evenly(const Scenarios& set, const Vector& part, Vector& total);
-
-// 1 where the first result is above `level` and at most `cap`. While too few
-// scenarios get there, the nearest stand in, so that steering can close in.
-Vector toward_level(const Scenarios& set, double level, double cap = kInf);
 
 }  // namespace jointtail

@@ -18,9 +18,6 @@ constexpr double kChangeOdds = 0.05;
 // one stray row cannot veto a strong dependence.
 constexpr double kCellFloor = 1e-4;
 
-// A deviance this unlikely is a poor fit.
-constexpr double kPoorFitLevel = 0.001;
-
 // ---- Dependence among three or more columns
 
 constexpr Index kMostColumns = 100;

@@ -1,22 +1,20 @@
 // What a posterior of dependence can do, for any number of columns.
 //
 // Everything is on the scale of exceedance probabilities U, where small values
-// are extreme. Each draw is a copula that holds for the rows in which some
-// column passes that draw's threshold. The other rows are its body.
+// are extreme. Each draw is a copula, fitted to the rows in which some column
+// passes that draw's threshold.
 #pragma once
-
-#include <numeric>
 
 #include "../numerics/types.h"
 
 namespace jointtail {
 
-// The event that floor[j] < U[j] < required[j] in every column, and that
+// The event that U[j] < required[j] in every column, and that
 // U[j] < counted[j] in at least `at_least` of them.
 struct Box {
   explicit Box(Index dim)
-      : floor(dim, 0.0), required(dim, 1.0), counted(dim, 0.0) {}
-  Vector floor;
+      : required(dim, 1.0), counted(dim, 0.0) {}
+
   Vector required;
   Vector counted;
   Index at_least = 0;
@@ -27,23 +25,18 @@ class Dependence {
   virtual ~Dependence() = default;
 
   virtual double probability(Index draw, const Box& box) const = 0;
-  // The limit of probability(t box) / t for a box without a floor.
+  // The limit of probability(t box) / t.
   virtual double limit(Index draw, const Box& box) const = 0;
   // The coefficient eta of all the columns together.
   virtual double eta(Index draw) const = 0;
 
-  // Independent standard normals `z` give one draw of U. The first inputs
-  // belong to the columns in order; any others are latent factors.
-  virtual Index inputs() const = 0;
-  virtual void transform(Index draw, const double* z, double* u) const = 0;
-  // The inputs that move some `columns`.
-  virtual std::vector<Index> inputs_of(std::vector<Index> columns) const {
-    columns.resize(inputs());
-    std::iota(columns.begin(), columns.end(), 0);
-    return columns;
-  }
-  // The largest sets of columns that each have a factor of their own.
-  virtual std::vector<std::vector<Index>> groups() const { return {}; }
+  // The inputs that move some `columns`: those columns and their factors.
+  virtual std::vector<Index> inputs_of(std::vector<Index> columns) const = 0;
+
+  // Independent standard normals `z`, one for each of those `inputs`, give one
+  // draw of their columns of U.
+  virtual void transform(Index draw, const std::vector<Index>& inputs,
+                         const double* z, double* u) const = 0;
 };
 
 // What a fit of dependence reports beside its copulas.
@@ -53,8 +46,6 @@ struct DependenceFit {
   Vector threshold_weights;
   std::vector<int> threshold_of_draw;
   Vector family_weights;
-  // Above 0 after a poor fit: the logarithm of deviance over its expectation.
-  double misfit = 0;
 };
 
 // What both models are fitted with.

@@ -10,22 +10,14 @@ namespace {
 // The measure of a box, from the measure `corner(u, v)` of U < u and V < v.
 template <typename Corner>
 double box_measure(const Box& box, const Corner& corner) {
-  const auto rectangle = [&](double u, double v) {
-    const double u0 = box.floor[0];
-    const double v0 = box.floor[1];
-    if (u <= u0 || v <= v0) return 0.0;
-    if (u0 == 0 && v0 == 0) return corner(u, v);
-    return std::max(
-        corner(u, v) - corner(u0, v) - corner(u, v0) + corner(u0, v0), 0.0);
-  };
   const double u = box.required[0];
   const double v = box.required[1];
-  if (box.at_least == 0) return rectangle(u, v);
+  if (box.at_least == 0) return corner(u, v);
   const double u_hit = std::min(u, box.counted[0]);
   const double v_hit = std::min(v, box.counted[1]);
-  const double both = rectangle(u_hit, v_hit);
+  const double both = corner(u_hit, v_hit);
   return box.at_least == 2 ? both
-                           : rectangle(u_hit, v) + rectangle(u, v_hit) - both;
+                           : corner(u_hit, v) + corner(u, v_hit) - both;
 }
 
 }  // namespace
@@ -42,7 +34,7 @@ double PairDependence::limit(Index draw, const Box& box) const {
       open, [&](double a, double b) { return copulas_[draw].tail(a, b); });
 }
 
-void PairDependence::transform(Index draw, const double* z, double* u) const {
+void PairDependence::transform(Index draw, const std::vector<Index>&, const double* z, double* u) const {
   const auto inside = [](double p) { return std::clamp(p, 1e-150, 1 - 1e-15); };
   u[0] = inside(normal_survival(z[0]));
   u[1] = inside(

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "../numerics/special.h"
 #include "../numerics/summaries.h"
 #include "constants.h"
 #include "pair.h"
@@ -88,13 +87,6 @@ Vector threshold_weights(const std::vector<Candidate>& candidates,
   return weights;
 }
 
-// By the cube-root approximation of Wilson and Hilferty.
-double chi_squared_survival(double x, double df) {
-  const double variance = 2 / (9 * df);
-  return normal_survival((std::cbrt(x / df) - 1 + variance) /
-                         std::sqrt(variance));
-}
-
 }  // namespace
 
 // Half the prior is asymptotically dependent. The three families that data most
@@ -149,10 +141,6 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
     // worth of evidence scales down the excess alone.
     const double excess =
         evidence * std::max(deviance - settings.inflation * df, 0.0);
-    if (chi_squared_survival(df + excess, df) < kPoorFitLevel) {
-      fit.misfit +=
-          fit.threshold_weights[t] * std::min(std::log1p(excess / df), 1.5);
-    }
     Vector logs;
     for (const Index c : order) {
       logs.push_back(candidates[c].log_prior + kDependencePower * evidence *

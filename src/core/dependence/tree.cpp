@@ -41,11 +41,10 @@ Message column_message(const Below& below, const Box& box, Index j) {
   };
   Message message{below(box.required[j])};
   const double counted = std::min(box.counted[j], box.required[j]);
-  if (box.at_least > 0 && counted > box.floor[j]) {
+  if (box.at_least > 0 && counted > 0) {
     message.push_back(below(counted));
     take(message[0], message[1]);
   }
-  if (box.floor[j] > 0) take(message.back(), below(box.floor[j]));
   return message;
 }
 
@@ -116,7 +115,7 @@ double TreeDependence::probability(Index draw, const Box& box) const {
     Message& message = messages[node];
     if (node < dim_) {
       const bool counted = box.at_least > 0 && box.counted[node] > 0;
-      if (!counted && box.floor[node] == 0 && box.required[node] >= 1) continue;
+      if (!counted && box.required[node] >= 1) continue;
       Made& link = made(draw, node);
       message = column_message(
           [&](double u) { return link.below(u, ladder_.size()); }, box, node);
@@ -157,21 +156,9 @@ std::vector<Index> TreeDependence::inputs_of(std::vector<Index> columns) const {
         std::find(columns.begin(), columns.end(), parent) == columns.end())
       columns.push_back(parent);
   }
+  // Parents come first, and so the root does.
+  std::sort(columns.rbegin(), columns.rend());
   return columns;
-}
-
-std::vector<std::vector<Index>> TreeDependence::groups() const {
-  const Index root = length(parents_) - 1;
-  std::map<Index, std::vector<Index>> below;
-  for (Index j = 0; j < dim_; ++j) {
-    Index node = j;
-    while (parents_[node] != root) node = parents_[node];
-    below[node].push_back(j);
-  }
-  std::vector<std::vector<Index>> result;
-  result.reserve(below.size());
-  for (auto& entry : below) result.push_back(std::move(entry.second));
-  return result;
 }
 
 bool TreeDependence::is_dependent(Index draw) const {
@@ -195,7 +182,7 @@ double TreeDependence::eta(Index draw) const {
                               : 1 / real(dim_);
 }
 
-void TreeDependence::transform(Index draw, const double* z, double* u) const {
+void TreeDependence::transform(Index draw, const std::vector<Index>& inputs, const double* z, double* u) const {
   const auto class_of = [&](double score) {
     const Vector& bounds = ladder_.bounds;
     return std::lower_bound(bounds.begin(), bounds.end(), score,
@@ -204,9 +191,9 @@ void TreeDependence::transform(Index draw, const double* z, double* u) const {
   };
   std::array<Index, 2 * kMostColumns>
       classes;  // NOLINT: each is written before it is read
-  const Index root = length(parents_) - 1;
-  classes[root] = class_of(z[root]);
-  for (Index node = root - 1; node >= 0; --node) {
+  classes[inputs[0]] = class_of(z[0]);
+  for (Index i = 1; i < length(inputs); ++i) {
+    const Index node = inputs[i];
     const Index parent_class = classes[parents_[node]];
     if (draws_[draw][node].family == kSameLink) {
       classes[node] = parent_class;
@@ -214,7 +201,7 @@ void TreeDependence::transform(Index draw, const double* z, double* u) const {
     }
     const double score =
         made(draw, node)
-            .link.follow(parent_class, std::clamp(z[node], -25.0, 25.0));
+            .link.follow(parent_class, std::clamp(z[i], -25.0, 25.0));
     if (node < dim_) {
       u[node] = std::clamp(normal_survival(score), 1e-150, 1 - 1e-15);
     } else {

@@ -46,10 +46,8 @@ class TreeDependence : public Dependence {
   double probability(Index draw, const Box& box) const override;
   double limit(Index draw, const Box& box) const override;
   double eta(Index draw) const override;
-  Index inputs() const override { return length(parents_); }
-  void transform(Index draw, const double* z, double* u) const override;
   std::vector<Index> inputs_of(std::vector<Index> columns) const override;
-  std::vector<std::vector<Index>> groups() const override;
+  void transform(Index draw, const std::vector<Index>& inputs, const double* z, double* u) const override;
 
  private:
   struct Made {

@@ -18,18 +18,6 @@ double Effect::residual(Index draw, Index context, double value) const {
       pile_residual);
 }
 
-double Effect::value(Index draw, Index context, double residual) const {
-  constexpr double kLargest = 1e150;
-  if (pile > -kInf && residual <= pile_residual) return pile;
-  double value = shift.empty() ? residual
-                               : shift[context][draw + 1] +
-                                     stretch[context][draw + 1] * residual;
-  if (bent) value = highest - std::exp(-value);
-  if (whole) value = std::ceil(value - 0.5);
-  return std::clamp(value, std::max({pile, lowest, -kLargest}),
-                    std::min(highest, kLargest));
-}
-
 double Side::survival(Index draw, Index context, double value) const {
   if (std::isinf(value)) return value < 0 ? 1 : 0;
   const double x = effect.residual(draw, context, value);
@@ -46,10 +34,9 @@ double Side::level(Index draw, Index context, double p) const {
       draw == kCentral ? margin.central_level(own) : margin.level(draw, own));
 }
 
-double Side::quick_level(Index draw, Index context, double p) const {
-  if (draw != kCentral) return level(draw, context, p);
-  const double own = std::min(p / effect.share_factor(draw, context), 1.0);
-  return effect.value(draw, context, margin.quick_central_level(own));
+double Side::residual(Index draw, Index context, double p) const {
+  const double own = std::clamp(p / effect.share_factor(draw, context), 1e-150, 1.0);
+  return draw == kCentral ? margin.quick_central_level(own) : margin.level(draw, own);
 }
 
 }  // namespace jointtail

@@ -21,6 +21,7 @@ struct Effect {
   double pile = -kInf;
   double pile_residual = -kInf;
   std::vector<Vector> above_pile;
+  double share_above = 1;
   // Known limits. If `bent`, the margin describes -log(highest - value).
   double lowest = -kInf;
   double highest = kInf;
@@ -28,7 +29,17 @@ struct Effect {
   bool whole = false;  // every value is a whole number
 
   double residual(Index draw, Index context, double value) const;
-  double value(Index draw, Index context, double residual) const;
+  double value(Index draw, Index context, double residual) const {
+    constexpr double kLargest = 1e150;
+    if (residual <= pile_residual && pile > -kInf) return pile;
+    double value = shift.empty() ? residual
+                                 : shift[context][draw + 1] +
+                                       stretch[context][draw + 1] * residual;
+    if (bent) value = highest - std::exp(-value);
+    if (whole) value = std::ceil(value - 0.5);
+    return std::clamp(value, std::max({pile, lowest, -kLargest}),
+                      std::min(highest, kLargest));
+  }
   double share_factor(Index draw, Index context) const {
     return above_pile.empty() ? 1 : above_pile[context][draw + 1];
   }
@@ -40,10 +51,10 @@ struct Side {
   Effect effect;
 
   double survival(Index draw, Index context, double value) const;
-  // The level that is exceeded with probability p. The quick one reads the
-  // central curve from a table.
+  // The level that is exceeded with probability p.
   double level(Index draw, Index context, double p) const;
-  double quick_level(Index draw, Index context, double p) const;
+  // The same as a residual, with the central curve read from a table.
+  double residual(Index draw, Index context, double p) const;
 };
 
 }  // namespace jointtail

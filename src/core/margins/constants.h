@@ -9,10 +9,6 @@ namespace jointtail {
 
 // Evenly spread draws leave ten beyond each end of a 95% interval.
 constexpr Index kDraws = 400;
-// An estimate needs only the middle of the posterior, so it takes one
-// dependence draw in this many.
-constexpr Index kCentralStride = 8;
-
 // ---- Thresholds
 
 // The lowest threshold leaves 3 n^(2/3) values, a generous multiple of the rate

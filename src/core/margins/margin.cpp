@@ -18,9 +18,16 @@ constexpr Index kTableSize = 101;
 
 double perturb_share(double share, double size, double noise) {
   if (noise == 0 || share >= 1) return share;
-  const double angle =
-      std::asin(std::sqrt(share)) + noise / (2 * std::sqrt(size));
-  return square(std::sin(std::clamp(angle, 0.0, kPi / 2)));
+  const double turn = noise / (2 * std::sqrt(size));
+  // The sine of a sum of angles. Most turns are small enough for a series.
+  const bool small = std::abs(turn) < 0.1;
+  const double t2 = turn * turn;
+  const double sine = small ? turn * (1 - t2 / 6 * (1 - t2 / 20)) : std::sin(turn);
+  const double cosine = small ? 1 - t2 / 2 * (1 - t2 / 12 * (1 - t2 / 30)) : std::cos(turn);
+  const double above = std::sqrt(share);
+  const double below = std::sqrt(1 - share);
+  if (std::abs(turn) > kPi / 2 || below * cosine < above * sine) return turn > 0 ? 1 : 0;
+  return square(std::max(above * cosine + below * sine, 0.0));
 }
 
 Margin::Margin(Column column, std::vector<MarginDraw> draws,

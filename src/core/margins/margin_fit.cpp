@@ -258,7 +258,7 @@ Index default_depth(Index size, double inflation) {
 }
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Rows rows) {
+                     Kept kept) {
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -283,7 +283,7 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation,
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
 
-  std::vector<MarginDraw> draws = rows == Rows::kYearly
+  std::vector<MarginDraw> draws = kept == Kept::kMaxima
                                       ? extreme_draws(column, inflation)
                                       : std::vector<MarginDraw>{};
   const double extreme = real(length(draws)) / kDraws;

@@ -18,9 +18,9 @@ struct MarginFit {
   std::vector<Vector> weights;
 };
 
-// Yearly maxima may also follow an extreme-value law.
-enum class Rows { kAny, kYearly };
+// Block maxima may also follow an extreme-value law.
+enum class Kept { kAll, kMaxima };
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Rows rows = Rows::kAny);
+                     Kept kept = Kept::kAll);
 
 }  // namespace jointtail

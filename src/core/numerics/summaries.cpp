@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
 #include <numeric>
 
 #include "special.h"
@@ -66,15 +65,6 @@ double quantile(Vector& x, double p) {
   return above == *below ? above : (1 - part) * *below + part * above;
 }
 
-double midmean(Vector x) {
-  std::sort(x.begin(), x.end());
-  const Index trimmed = length(x) / 4;
-  const double first = x[trimmed];
-  if (first == x[length(x) - 1 - trimmed]) return first;
-  return std::accumulate(x.begin() + trimmed, x.end() - trimmed, 0.0) /
-         real(length(x) - 2 * trimmed);
-}
-
 std::vector<Index> ascending(const Vector& x) {
   std::vector<Index> order(x.size());
   std::iota(order.begin(), order.end(), 0);
@@ -126,14 +116,8 @@ Vector lattice_fractions(Index count, Index axis) {
 }
 
 Vector lattice_normals(Index count, Index axis) {
-  // Every question asks for the same few short ones.
-  constexpr Index kLongestKept = 400;
-  thread_local std::map<std::pair<Index, Index>, Vector> kept;
-  const auto found = kept.find({count, axis});
-  if (found != kept.end()) return found->second;
   Vector scores = lattice_fractions(count, axis);
   for (double& score : scores) score = -quick_normal_quantile(score);
-  if (count <= kLongestKept) kept[{count, axis}] = scores;
   return scores;
 }
 

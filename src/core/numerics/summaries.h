@@ -14,10 +14,6 @@ double log_sum_exp(const Vector& logs);
 // x.
 double quantile(Vector& x, double p);
 
-// The mean of the middle half. Like the median it resists a few wild values
-// and rises with each one, but it moves less with the noise in any of them.
-double midmean(Vector x);
-
 // The positions of x from its least value up, with ties in their given order.
 std::vector<Index> ascending(const Vector& x);
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../numerics/summaries.h"
-
 namespace jointtail {
 
 Column::Column(const Sample& sample, Index j)
@@ -48,15 +46,6 @@ double Column::level(double p) const {
   if (p * real(size_) < 1 - 1e-9) return kNaN;
   const Index position = position_of(p);
   return censored_at(position) ? kNaN : top(position);
-}
-
-double Column::share_of_row(Index row) const {
-  if (sample_.value(row, j_) == -kInf) return kNaN;
-  if (shares_.empty()) return (sample_.depth(row, j_) - 0.5) / real(size_);
-  const Run run = run_of_row(row);
-  if (!sample_.is_censored(row, j_))
-    return (share(run.above) + share(run.end)) / 2;
-  return share(run.above) * std::fmod(real(row + 1) * lattice_step(j_), 1.0);
 }
 
 }  // namespace jointtail

@@ -57,10 +57,6 @@ class Column {
   Index position_of(double p) const;
   // That value, and NaN if p is too small for the column to show it.
   double level(double p) const;
-  // A row's probability of being exceeded, and NaN if it is missing. Censored
-  // rows are spread evenly over what lies above them.
-  double share_of_row(Index row) const;
-
  private:
   Sample sample_;
   Index j_;

@@ -16,7 +16,7 @@ Compound::Compound(EventTable table, CountLaw law,
     : table_(std::move(table)), law_(law), summaries_(std::move(summaries)) {
   const double large = kLargeEvents * std::min(real(length(summaries_)), 4.0);
   large_share_ = law_.mean > 1.5 * large ? large / law_.mean : 1;
-  forced_reach_ =
+  forced_range_ =
       std::log(std::max(law_.mean * large_share_, 1.0) * kRarestForced);
   const Vector& reached = table_.reached;
   const Index cells = 4 * length(reached);
@@ -66,7 +66,7 @@ void Compound::choose_tilt() {
   const Index dim = length(summaries_);
   shift_ = Eigen::VectorXd::Zero(dim + 2);
   Index c = 0;
-  while (c < dim && summaries_[c].kind != Summary::Kind::kSum) ++c;
+  while (c < dim && summaries_[c] != Summary::kSum) ++c;
   if (c == dim) return;
   constexpr Index kPlaces = 50;
   double mean = 0;
@@ -101,7 +101,7 @@ Index Compound::large_event(double place) const {
 
 void Compound::add(Index event, Vector& year) const {
   for (Index c = 0; c < length(year); ++c) {
-    year[c] = summaries_[c].kind == Summary::Kind::kSum
+    year[c] = summaries_[c] == Summary::kSum
                   ? year[c] + value(event, c)
                   : std::max(year[c], value(event, c));
   }
@@ -110,7 +110,7 @@ void Compound::add(Index event, Vector& year) const {
 void Compound::add_small(Index count, const Eigen::VectorXd& scores,
                          Vector& year) const {
   for (Index c = 0; c < length(year); ++c) {
-    if (summaries_[c].kind == Summary::Kind::kMax) {
+    if (summaries_[c] == Summary::kMax) {
       year[c] = std::max(year[c], mean_[c]);
       continue;
     }
@@ -134,20 +134,20 @@ double Compound::one_year(Kind kind, double even, Random& random,
   const Index count = law_.at(scores[dim], scores[dim + 1]);
   // A year without events has a largest one of 0, unless amounts can be less.
   for (Index c = 0; c < dim; ++c)
-    year[c] = summaries_[c].kind == Summary::Kind::kSum
+    year[c] = summaries_[c] == Summary::kSum
                   ? 0
                   : std::min(least_[c], 0.0);
   Index large = 0;
   double product = 1;
   double forced = 0;
-  const double rarest = std::exp(-forced_reach_);
+  const double rarest = std::exp(-forced_range_);
   const auto take = [&](double place) {
     add(large_event(place), year);
     ++large;
     product *= place;
     if (place >= rarest) forced += 1 / place;
   };
-  if (kind == Kind::kForced && count > 0) take(std::exp(-forced_reach_ * even));
+  if (kind == Kind::kForced && count > 0) take(std::exp(-forced_range_ * even));
   // The wait from one large event to the next is geometric.
   const double decay = -std::log1p(-large_share_);
   for (double done = real(large);;) {
@@ -158,7 +158,7 @@ double Compound::one_year(Kind kind, double even, Random& random,
   }
   if (count > large) add_small(count - large, scores, year);
   const double over_forced =
-      count > 0 ? forced / (real(count) * forced_reach_ * large_share_) : 1;
+      count > 0 ? forced / (real(count) * forced_range_ * large_share_) : 1;
   const double over_tilted =
       std::exp(shift_.dot(scores) - shift_.squaredNorm() / 2 -
                real(large) * std::log(stretch_) +

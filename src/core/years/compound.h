@@ -10,7 +10,7 @@ namespace jointtail {
 
 // A year's large events are drawn one by one, and its small ones added up at
 // once, so the cost does not grow with their number. Years come from a mixture
-// that reaches far into the tail, and are weighted back.
+// that goes far into the tail, by importance sampling.
 class Compound {
  public:
   Compound(EventTable table, CountLaw law, std::vector<Summary> summaries);
@@ -40,7 +40,7 @@ class Compound {
   std::vector<Summary> summaries_;
   double large_share_;
   std::vector<Index> guide_;  // the events at evenly spaced places
-  double forced_reach_;       // in factors e
+  double forced_range_;       // in factors e
   // Of one small event: its mean, its scatter, and its least and greatest
   // value.
   Eigen::VectorXd mean_;

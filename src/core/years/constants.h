@@ -1,7 +1,7 @@
 // The numbers that turn events into years, each with its reason.
 #pragma once
 
-#include "../numerics/types.h"
+#include "../law/constants.h"
 
 namespace jointtail {
 
@@ -9,12 +9,8 @@ namespace jointtail {
 // from year to year, evenly in the logarithm of that variation.
 constexpr double kPoissonPrior = 0.5;
 
-// The scenarios that stand for the events of one draw, and the share of them
-// that is kept for ordinary events, on which a total's mean rests.
-constexpr Index kTableScenarios = 560;
-constexpr double kOrdinaryShare = 0.3;
-// They are steered out to the event that comes once in this many spans.
-constexpr double kRarestSteered = 1e5;
+// The sampler aims as far out as the event that comes once in this many spans.
+constexpr double kRarestAimedAt = 1e5;
 
 // This many of a year's largest events are drawn one by one for each column.
 // The rest add up to a normal sum, which moves a level by well under 1%.
@@ -31,8 +27,7 @@ constexpr double kRarestForced = 1e7;
 // deviations. That is how a light tail does.
 constexpr double kTilt = 2.7;
 
-// The lattice axes of a draw's rate and of its variation.
-constexpr Index kRateAxis = 116;
+// The lattice axis of the variation of a draw's rate.
 constexpr Index kVariationAxis = 117;
 
 }  // namespace jointtail

@@ -3,77 +3,41 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../answers/constants.h"
 #include "../numerics/summaries.h"
 
 namespace jointtail {
 namespace {
 
-// Each scenario's class by one amount, and the probability that each class has.
-struct Classes {
-  std::vector<Index> of_scenario;
-  Vector targets;
-};
-
-double share_of_events(const Amount& amount, double p, double noise) {
-  if (!amount.durations) return p;
-  // Milder levels than this are passed in every year, whatever their episodes.
-  constexpr double kMildest = 0.05;
-  const Duration duration = amount.durations->at(std::min(p, kMildest));
-  return std::isnan(duration.rows)
-             ? p
-             : std::min(p * std::exp(noise * duration.error) / duration.rows,
-                        p);
+double calm_mean(const Law& law, const Batch& batch, Index set) {
+  if (!law.storms()) return 0;
+  const Rows& rows = batch.rows();
+  double total = 0;
+  double mass = 0;
+  for (Index i = rows.start(set * batch.each());
+       i < rows.start((set + 1) * batch.each()); ++i) {
+    if (law.storms()->calm[rows.sources[i]] == 0 || std::isnan(batch.values()[i])) continue;
+    total += batch.row_weights()[i] * batch.values()[i];
+    mass += batch.row_weights()[i];
+  }
+  return mass > 0 ? total / mass : 0;
 }
 
-Classes classes_of(const double* values, Index count, Index draw,
-                   const Amount& amount, double noise) {
-  Vector edges;
-  Vector beyond{1};
-  for (double p = 0.9; p > 1e-14; p -= std::min(0.1, 0.4 * p)) {
-    const double edge = amount.curve.level(draw, p);
-    if (!edges.empty() && edge <= edges.back()) continue;
-    edges.push_back(edge);
-    beyond.push_back(std::min(
-        share_of_events(amount, amount.curve.survival(draw, edge), noise),
-        beyond.back()));
+double excess_sum(const Batch& batch, Index event, double calm) {
+  const Rows& rows = batch.rows();
+  double total = 0;
+  for (Index i = rows.start(event); i < rows.start(event + 1); ++i) {
+    if (!std::isnan(batch.values()[i]))
+      total += (rows.spans.empty() ? 1 : rows.spans[i]) * (batch.values()[i] - calm);
   }
-  beyond.push_back(0);
-  Classes classes{{}, Vector(edges.size() + 1, 0.0)};
-  std::vector<bool> filled(classes.targets.size(), false);
-  for (Index i = 0; i < count; ++i) {
-    classes.of_scenario.push_back(
-        std::lower_bound(edges.begin(), edges.end(), values[i]) -
-        edges.begin());
-    filled[classes.of_scenario.back()] = true;
-  }
-  // An empty class passes its probability to the nearest that is not.
-  for (Index k = 0; k < length(filled); ++k) {
-    Index to = k;
-    for (Index step = 1; to < 0 || to >= length(filled) || !filled[to]; ++step)
-      to += step % 2 == k % 2 ? step : -step;
-    classes.targets[to] += beyond[k] - beyond[k + 1];
-  }
-  return classes;
+  return total;
 }
 
-void rake(const Classes& classes, Vector& weights) {
-  Vector totals(classes.targets.size(), 0.0);
-  for (Index i = 0; i < length(weights); ++i)
-    totals[classes.of_scenario[i]] += weights[i];
-  for (Index i = 0; i < length(weights); ++i) {
-    const Index k = classes.of_scenario[i];
-    weights[i] = std::max(weights[i] / totals[k] * classes.targets[k], 1e-200);
-  }
-}
-
-// Lowers each scenario's `rarity` to the probability of a more extreme amount.
-// A sum of values of both signs has two extremes.
-void note_rarity(const Vector& values, const Vector& weights,
-                 const Summary& summary, Vector& rarity) {
+// Lowers each event's `rarity` to the probability of a more extreme amount. A
+// sum of values of both signs has two extremes.
+void note_rarity(const Vector& values, const Vector& weights, Summary summary,
+                 Vector& rarity) {
   std::vector<Index> order = ascending(values);
-  const bool two_sided = summary.kind == Summary::Kind::kSum &&
-                         std::max(values[order[0]], summary.floor) < 0;
+  const bool two_sided = summary == Summary::kSum && values[order[0]] < 0;
   for (int side = 0; side < (two_sided ? 2 : 1); ++side) {
     std::reverse(order.begin(), order.end());
     double reached = 0;
@@ -84,42 +48,45 @@ void note_rarity(const Vector& values, const Vector& weights,
 
 }  // namespace
 
-EventTable event_table(const Scenarios& set, Index draw,
-                       const std::vector<Amount>& amounts) {
-  constexpr int kPasses = 3;
-  const Index first = draw == kCentral ? 0 : draw * set.each;
-  const Index count = draw == kCentral ? set.size() : set.each;
-  const double noise = draw == kCentral ? 0
-                                        : lattice_normals(length(set.draws),
-                                                          kDurationAxis)[draw];
-  Vector weights(&set.weights[first], &set.weights[first] + count);
-  for (double& weight : weights) weight = std::max(weight, 1e-200);
-  std::vector<Classes> classes;
-  // The first amount is raked last, and so has its curve exactly.
-  for (Index c = length(amounts) - 1; c >= 0; --c)
-    classes.push_back(
-        classes_of(&set.results[c][first], count, draw, amounts[c], noise));
-  for (int pass = 0; pass < kPasses; ++pass) {
-    for (const Classes& own : classes) rake(own, weights);
+std::vector<EventTable> event_tables(const Law& law, Batch& batch,
+                                     const std::vector<Summary>& summaries) {
+  // An event of less weight than this is in no year, and may have overflowed.
+  constexpr double kNegligible = 1e-25;
+  std::vector<std::vector<Index>> events(batch.sets());
+  std::vector<Vector> weights(batch.sets());
+  for (Index i = 0; i < batch.peaks().size(); ++i) {
+    if (batch.weights()[i] < kNegligible) continue;
+    events[i / batch.each()].push_back(i);
+    weights[i / batch.each()].push_back(batch.weights()[i]);
   }
-  Vector rarity(count, kInf);
-  for (Index c = 0; c < length(amounts); ++c) {
-    const double* values = &set.results[c][first];
-    note_rarity(Vector(values, values + count), weights, amounts[c].summary,
-                rarity);
-  }
-  EventTable table;
-  double reached = 0;
-  for (const Index i : ascending(rarity)) {
-    table.reached.push_back(reached += weights[i]);
-    for (Index c = 0; c < length(amounts); ++c) {
-      const Summary& summary = amounts[c].summary;
-      table.values.push_back(
-          std::clamp(set.results[c][first + i], summary.floor, summary.cap));
+
+  std::vector<EventTable> tables(batch.sets());
+  std::vector<std::vector<Vector>> amounts(batch.sets());
+  for (Index c = 0; c < length(summaries); ++c) {
+    batch.evaluate(c);
+    const bool sum = summaries[c] == Summary::kSum;
+    for (Index set = 0; set < batch.sets(); ++set) {
+      const double calm = sum ? calm_mean(law, batch, set) : 0;
+      tables[set].calm.push_back(calm);
+      Vector& own = amounts[set].emplace_back();
+      for (const Index i : events[set])
+        own.push_back(sum ? excess_sum(batch, i, calm) : batch.maxima()[i]);
     }
   }
-  table.reached.back() = std::max(reached, 1.0);
-  return table;
+
+  for (Index set = 0; set < batch.sets(); ++set) {
+    Vector rarity(weights[set].size(), kInf);
+    for (Index c = 0; c < length(summaries); ++c)
+      note_rarity(amounts[set][c], weights[set], summaries[c], rarity);
+    EventTable& table = tables[set];
+    double reached = 0;
+    for (const Index i : ascending(rarity)) {
+      table.reached.push_back(reached += weights[set][i]);
+      for (const Vector& own : amounts[set]) table.values.push_back(own[i]);
+    }
+    table.reached.back() = std::max(reached, 1.0);
+  }
+  return tables;
 }
 
 }  // namespace jointtail

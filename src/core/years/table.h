@@ -1,39 +1,24 @@
-// The events of one draw, as a table of weighted scenarios.
-//
-// The weights are raked until each amount follows its own held curve. The
-// amounts themselves are not changed, so parts still add up to their total.
+// The events of the central law or of one draw, with what each adds to a year.
 #pragma once
 
-#include "../answers/curve.h"
-#include "../answers/durations.h"
+#include "../answers/batch.h"
 
 namespace jointtail {
 
-// What a year keeps of an amount of each event, which is first held between
-// `floor` and `cap`.
-struct Summary {
-  enum class Kind { kSum, kMax };
-  Kind kind;
-  double floor;
-  double cap;
-};
-
-struct Amount {
-  Summary summary;
-  Curve curve;
-  // If rows come in episodes, only one row of each is an event.
-  std::optional<Durations> durations;
-};
+// What a year keeps of an amount of each row.
+enum class Summary { kSum, kMax };
 
 // From the rarest event to the most ordinary.
 struct EventTable {
   Vector reached;  // the probability of each event and those before it
   Vector values;   // event after event
+  // A year has as many rows whatever its number of storms. So a storm's sum is
+  // its excess over a calm of its length, and this is the mean of a calm row.
+  Vector calm;
 };
 
-// From all the scenarios of `set` for kCentral, and otherwise those of one
-// draw.
-EventTable event_table(const Scenarios& set, Index draw,
-                       const std::vector<Amount>& amounts);
+// A table for each set of a batch, whose responses are the amounts.
+std::vector<EventTable> event_tables(const Law& law, Batch& batch,
+                                     const std::vector<Summary>& summaries);
 
 }  // namespace jointtail

@@ -1,17 +1,10 @@
-// From a posterior of rows to a posterior of years.
+// From a law of events to weighted years.
 #pragma once
 
-#include "../answers/formulas.h"
+#include "../answers/figures.h"
 #include "compound.h"
 
 namespace jointtail {
-
-// One column of the years: an amount of each row, and what a year keeps of it.
-struct YearColumn {
-  const Inquiry& amount;
-  Summary summary;
-  Vector lasting;  // the scores that show its episodes; empty without any
-};
 
 // The draws have equally many years, one draw after another.
 struct WeightedYears {
@@ -24,10 +17,21 @@ struct Years {
   WeightedYears drawn;
   // For each column and draw, the sign of an infinite mean, or else 0.
   std::vector<Vector> infinite;
+  Caveats caveats;
 };
 
-// `laws` are those of the estimate and then of each interval draw.
-Years simulate_years(const std::vector<YearColumn>& columns,
-                     const std::vector<CountLaw>& laws);
+// Years that differ in their covariates are made in `parts`, of which this is
+// one.
+struct YearPart {
+  Index number;
+  Index parts;
+};
+
+// The responses of `amounts` are the columns. `counts` are those of the central
+// law and then of each draw.
+Years simulate_years(const Law& law, const Question& amounts,
+                     const std::vector<Summary>& summaries,
+                     const std::vector<CountLaw>& counts, YearPart part,
+                     const Runtime& runtime);
 
 }  // namespace jointtail

@@ -1,0 +1,52 @@
+# A law as the core holds it while a verb puts questions to it.
+
+# A handle for questions about some `columns`. Without any, it answers only at known marginal
+# probabilities. It is `placed` if a formula needs the covariates of the record's rows, and `whole`
+# if storms are to have all their rows.
+law_of <- function(object, columns = seq_along(object$data$names), placed = FALSE, whole = FALSE) {
+  moved <- any(lengths(object$effects[columns]) > 0)
+  contexts <- if (placed || moved || isTRUE(object$contexts$each)) object$contexts
+  of_row <- contexts$of_row %||% 1L
+  all <- if (length(columns) > 0) seq_along(object$data$names)
+  sides <- function(fit, wanted) {
+    lapply(all, function(j) if (wanted[j]) core_side(fit, j, j %in% columns))
+  }
+  two_sided <- is_two_sided(object$data)
+  cpp_law(list(
+    events = law_events(object), dependence = law_dependence(object),
+    groups = object$groups %||% list(lone_group), sides = sides(object, two_sided | TRUE),
+    opposites = sides(if (any(two_sided)) opposite_of(object), two_sided),
+    context_weights = contexts$weights %||% 1, context_of_row = of_row,
+    places = contexts$places %||% seq_along(of_row),
+    storms = if (has_storms(object) && length(columns) > 0) storm_parts(object, whole)
+  ), sample_plan())
+}
+
+# A single column of rows has no copula.
+lone_group <- list(columns = 1L, df = Inf, shape = diag(1), members = integer(), misfit = Inf)
+
+storm_parts <- function(object, whole) {
+  storms <- c(object$storms, list(tracks = storm_tracks(object)))
+  if (whole) storms$outline <- whole_outline(object)
+  storms
+}
+
+core_side <- function(object, j, used) {
+  list(
+    data = working_data(object), margin = core_margin(fitted_margins(object)[[j]], object),
+    effect = if (used) core_effect(object, j) else no_effect
+  )
+}
+
+# A classical margin is centred on its estimate, with draws from its likelihood.
+core_margin <- function(margin, object) {
+  if (is_averaged(margin)) return(margin)
+  z <- lattice_normals(constant("draws"), "classical")
+  drawn <- draw_classical(working_data(object), list(margin), z, object$settings$block)[[1]]
+  list(column = margin$column, draws = as_core_draws(drawn), centre = as_core_draws(margin))
+}
+
+# What the core is to find beside the estimates.
+wanted_of <- function(level, rate_error = 0, vary_margins = TRUE) {
+  list(confidence = level %||% NaN, rate_error = rate_error, vary_margins = vary_margins)
+}

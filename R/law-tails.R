@@ -1,0 +1,35 @@
+# Fits of both tails. Such a fit holds its upper tails, and as `opposite` the same parts for minus
+# its two-sided columns.
+
+is_two_sided <- function(data) data$both %||% logical(length(data$names))
+
+# Ranked data with some columns `turned` over. A censored value is no bound in that direction.
+turned_data <- function(data, turned) {
+  values <- data$values
+  own <- values[, turned]
+  values[, turned] <- ifelse(own == -Inf, -Inf, -own)
+  data[c("values", "n", "depths", "order")] <- ranked(values)
+  data$signs[turned] <- -data$signs[turned]
+  if (!is.null(data$censored)) data$censored[, turned] <- FALSE
+  data
+}
+
+# The start of a fit: its data less the effects of bounds and covariates, on each side.
+new_sides <- function(data, settings) {
+  side <- function(data) c(list(data = data), remove_effects(data, settings$block))
+  opposite <- if (any(is_two_sided(data))) side(turned_data(data, is_two_sided(data)))
+  opposite$contexts <- NULL
+  c(side(data), list(settings = settings, opposite = opposite))
+}
+
+# The fit with `change(side)` made to each of its sides.
+on_each_side <- function(fit, change) {
+  if (!is.null(fit$opposite)) fit$opposite <- change(fit$opposite)
+  change(fit)
+}
+
+opposite_of <- function(object) {
+  parts <- c("data", "adjusted", "effects", "peaks", "margins")
+  object[parts] <- object$opposite[parts]
+  object
+}

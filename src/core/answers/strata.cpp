@@ -1,0 +1,135 @@
+// The events of the draws, as strata of the central ones.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "../numerics/summaries.h"
+#include "constants.h"
+#include "inquiry.h"
+
+namespace jointtail {
+namespace {
+
+struct Member {
+  int kind;    // of copula, and of how finely its stratum should be cut
+  double key;  // the first response
+  Index event;
+
+  bool operator<(const Member& other) const {
+    return kind != other.kind ? kind < other.kind
+           : key != other.key ? key < other.key
+                              : event < other.event;
+  }
+};
+
+// The kinds of one copula, each a factor 8 apart in need for its weight.
+constexpr int kKinds = 16;
+
+}  // namespace
+
+// The share of the strata that each event should have. It matters under the
+// central margins, or light or heavy ones.
+Vector Inquiry::needs(const Vector& typical) {
+  Vector total = importance_;
+  for (const Index draw : {kLight, kHeavy}) {
+    if (varied_ != Varied::kEverything) break;
+    Batch outer(law_, question_, sampler_.peaks(events_, draw),
+                central_->weights());
+    const Vector own = assess(outer, events_).importance;
+    for (Index i = 0; i < events_.size(); ++i) total[i] += own[i];
+  }
+  // Each of the two copulas has strata of its own, however unlike their answers.
+  const auto recorded = [&](Index i) {
+    return static_cast<Index>(events_.picks[0].points[i] >= 0);
+  };
+  std::array<double, 2> masses{};
+  std::array<double, 2> weights{};
+  std::array<double, 2> counts{};
+  for (Index i = 0; i < events_.size(); ++i) {
+    masses[recorded(i)] += total[i] *= typical[i];
+    weights[recorded(i)] += typical[i];
+    ++counts[recorded(i)];
+  }
+  for (Index i = 0; i < events_.size(); ++i) {
+    const Index own = recorded(i);
+    const double share = counts[1 - own] > 0 ? 0.2 + 0.6 * weights[own] : 1;
+    const double spare = 1 / counts[own] + typical[i] / weights[own];
+    total[i] = share * (kSpareStrata * spare / 2 +
+                        (masses[own] > 0 ? total[i] / masses[own] : spare / 2) *
+                            (1 - kSpareStrata));
+  }
+  return total;
+}
+
+Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
+  const Vector typical = sampler_.typical_weights(events_);
+  const Vector need = needs(typical);
+  central_->evaluate(0);
+  std::vector<Member> members;
+  for (Index i = 0; i < events_.size(); ++i) {
+    if (!(typical[i] > 0)) continue;
+    const int fineness =
+        std::clamp(std::ilogb(need[i] / typical[i]) / 3 + 1, 0, kKinds - 1);
+    members.push_back({fineness + (events_.picks[0].points[i] < 0 ? 0 : kKinds),
+                       central_->maxima()[i], i});
+  }
+  std::sort(members.begin(), members.end());
+
+  // Stratum after stratum, a weight and an event for each draw.
+  Vector weights;
+  std::vector<Index> events;
+  Vector reached;
+  for (auto first = members.begin(); first != members.end();) {
+    auto last = first;
+    reached.clear();
+    for (double share = 0, mass = 0; last != members.end() &&
+                                     last->kind == first->kind &&
+                                     share < 1 / real(strata);
+         ++last) {
+      share += need[last->event];
+      reached.push_back(mass += typical[last->event]);
+    }
+    ByDraw sums{};
+    for (auto member = first; member != last; ++member) {
+      const ByDraw factors = sampler_.factors(events_, member->event);
+      const auto part =
+          static_cast<float>(events_.weights[member->event] / reached.back());
+#pragma omp simd
+      for (Index b = 0; b < kLawDraws; ++b) sums[b] += part * factors[b];
+    }
+    const auto at = [&](double place) {
+      return first[std::lower_bound(reached.begin(), reached.end() - 1,
+                                    place * reached.back()) -
+                   reached.begin()]
+          .event;
+    };
+    const Index middle = at(0.5);
+    for (Index b = 0; b < kLawDraws; ++b) {
+      weights.push_back(sums[b] * reached.back());
+      events.push_back(random != nullptr ? at(random->uniform()) : middle);
+    }
+    first = last;
+  }
+
+  const Index each = length(events) / kLawDraws;
+  Drawn result;
+  for (Index b = 0; b < kLawDraws; ++b) {
+    for (Index s = 0; s < each; ++s) {
+      result.chosen.events.push_back(events[s * kLawDraws + b]);
+      result.weights.push_back(weights[s * kLawDraws + b]);
+    }
+    result.chosen.draws.insert(result.chosen.draws.end(), each,
+                               static_cast<int>(b));
+    calibrate(&result.weights[b * each], each);
+  }
+  return result;
+}
+
+std::unique_ptr<Batch> Inquiry::drawn_batch(Index strata) {
+  Drawn all = drawn(strata);
+  return std::make_unique<Batch>(law_, question_,
+                                 sampler_.peaks(events_, all.chosen),
+                                 std::move(all.weights), kLawDraws);
+}
+
+}  // namespace jointtail

@@ -1,0 +1,44 @@
+// The draws of a smoothed record, by the Bayesian bootstrap of its donors.
+//
+// A draw multiplies each donor's points by a gamma weight, and then stretches
+// each column until its margin is uniform again.
+#pragma once
+
+#include "constants.h"
+#include "smoothed.h"
+
+namespace jointtail {
+
+// A number for each draw. Single precision halves the work of the sums.
+using ByDraw = std::array<float, kLawDraws>;
+
+class Bootstrap {
+ public:
+  explicit Bootstrap(const SmoothedRecord& record);
+
+  // A point's weight in draw b is multiplied by weights(point)[b] / total(b).
+  const float* weights(Index point) const;
+  double total(Index draw) const { return totals_[draw]; }
+
+  // What a draw makes of an exceedance probability in a column.
+  double moved(Index draw, Index column, double share) const;
+
+  // For each draw in turn, the probability of its own box.
+  Vector probabilities(const std::vector<Box>& boxes) const;
+
+ private:
+  // Each half of a column is cut into this many octaves, from the median out.
+  static constexpr Index kOctaves = 40;
+
+  // The probability that a draw puts beyond the start of each octave.
+  Index first(Index draw, Index column, bool lower) const {
+    return ((column * kLawDraws + draw) * 2 + (lower ? 1 : 0)) * (kOctaves + 1);
+  }
+  double restored(Index draw, Index column, double share) const;
+
+  const SmoothedRecord& record_;
+  Vector totals_;
+  Vector beyond_;
+};
+
+}  // namespace jointtail

@@ -1,0 +1,101 @@
+// The numbers that the law rests on, each with its reason.
+#pragma once
+
+#include <array>
+
+#include "../dependence/constants.h"
+
+namespace jointtail {
+
+// ---- Draws
+
+// Intervals use every second draw of the fit, which leaves five beyond each end
+// of a 95% interval.
+constexpr Index kLawDraws = kDraws / 2;
+
+// The central copula is an even mixture of this many posterior draws, from the
+// middle half by their joint tails. The heaviest draws would rule far out.
+constexpr Index kCentralMembers = 16;
+
+// ---- The smoothed record
+
+// Up to this many events are all donors. A longer record is thinned, least
+// where some column is extreme.
+constexpr Index kMostDonors = 8000;
+
+// The degrees of freedom that the Student scale may have.
+constexpr std::array<double, 5> kStudentDegrees{3, 5, 8, 15, 40};
+
+// Sweeps of Gibbs sampling that fill in tied, censored and missing scores.
+constexpr int kImputationSweeps = 8;
+
+// The points of a smoothed record of rows, and of storms. They leave an error
+// of about 5% at the edge of the data, where the record's own is a factor 2.
+constexpr Index kRowPoints = 24576;
+constexpr Index kStormPoints = 12288;
+
+// This share of them has ordinary radii. The rest are spread far into the tail.
+constexpr double kOrdinaryPoints = 0.3;
+
+// A donor's direction takes normal noise with this variance, times n^-0.4.
+#define kDirectionNoise tune("DN", 1.0)
+
+// Its rank by radius takes normal noise with this standard deviation, times
+// n^(2/3) and the root of the number of columns. The far tail thus has the
+// shapes of about that many of the outermost events.
+#define kRankNoise tune("RN", 0.35)
+
+// The shape of the gamma weights in the Bayesian bootstrap of the donors. The
+// usual 1 would ignore the kernel's own bias.
+#define kBootstrapShape tune("BS", 0.5)
+
+// ---- The weight of the parametric copula
+
+// It is judged by the events beyond these shares of several statistics, as long
+// as the record expects this many of them.
+constexpr std::array<double, 4> kJudgedShares{0.2, 0.06, 0.02, 0.006};
+constexpr double kFewestJudged = 5;
+
+// The events that are simulated to find what it expects.
+constexpr Index kJudgingEvents = 4096;
+
+// A relative error of this size is forgiven, or a long record would reject
+// every family.
+constexpr double kForgivenError = 0.05;
+
+// The weight falls from 1 to 0 as the misfit, a typical standardised error,
+// goes from the first of these to the second.
+#define kMisfitAccepted tune("MA", 1.0)
+#define kMisfitRejected tune("MR", 2.0)
+
+// Each draw's misfit is lognormal about the record's, with this spread.
+#define kMisfitSpread tune("MS", 0.3)
+
+// ---- Independent groups
+
+// Fewer events than this cannot show that columns are independent.
+constexpr double kFewestForIndependence = 300;
+
+// Two groups are joined if a test of independence has a p-value below this,
+// shared among all the pairs of groups.
+constexpr double kDependenceLevel = 0.03;
+
+// ---- Storms
+
+// The rows that stand for a storm, beside those that are its most extreme in
+// some direction.
+constexpr Index kSampledRows = 14;
+
+// A storm is stretched above this part of the way from the record's median to
+// the lower of its old and new peaks. Its calm stays as it was.
+#define kStretchedFrom tune("SF", 0.3)
+
+// ---- Lattice axes. Each source of noise has its own, so no two move together.
+
+constexpr Index kMisfitAxis = 4;
+constexpr Index kRateAxis = 116;
+
+}  // namespace jointtail
+#include <cstdlib>
+#include <string>
+inline double tune(const char* n, double v) { const char* s = std::getenv((std::string("JT_") + n).c_str()); return s ? std::atof(s) : v; }

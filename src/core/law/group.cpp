@@ -1,0 +1,145 @@
+#include "group.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+#include "../numerics/summaries.h"
+#include "misfit.h"
+
+namespace jointtail {
+namespace {
+
+// The bounds of some `columns`, among all of them or on their own.
+enum class Among { kAll, kOwn };
+
+void restrict(const Box& box, const std::vector<Index>& columns, Among among,
+              Box& part) {
+  part.at_least = box.at_least;
+  for (Index c = 0; c < length(columns); ++c) {
+    const Index place = among == Among::kAll ? columns[c] : c;
+    part.required[place] = box.required[columns[c]];
+    part.counted[place] = box.at_least > 0 ? box.counted[columns[c]] : 0;
+  }
+}
+
+// The probability, if a single margin is all that it rests on.
+std::optional<double> marginal(const Box& box,
+                               const std::vector<Index>& columns) {
+  Index bounded = 0;
+  Index counted = 0;
+  double share = 1;
+  for (const Index j : columns) {
+    const bool counts = box.at_least > 0 && box.counted[j] > 0;
+    counted += static_cast<Index>(counts);
+    bounded += static_cast<Index>(counts || box.required[j] < 1);
+    share = std::min({share, box.required[j], counts ? box.counted[j] : 1});
+    if (box.required[j] == 0) return 0;
+  }
+  if (counted < box.at_least) return 0;
+  if (bounded < 2) return share;
+  return {};
+}
+
+}  // namespace
+
+std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
+                                 const std::vector<bool>& two_sided,
+                                 Unit unit) {
+  std::vector<Index> all(events.dim);
+  std::iota(all.begin(), all.end(), 0);
+  const Donors everything(events, all);
+  std::vector<GroupFit> fits;
+  // A storm has one donor, for all of its columns.
+  for (const std::vector<Index>& columns :
+       unit == Unit::kRow ? independent_groups(everything)
+                          : std::vector<std::vector<Index>>{all}) {
+    const Donors donors = columns == all ? everything : Donors(events, columns);
+    GroupFit fit{columns, fit_student(donors), {}, kInf};
+    if (model != nullptr && length(columns) > 1) {
+      std::vector<bool> sides;
+      for (const Index j : columns) sides.push_back(two_sided[j]);
+      fit.members = central_members(*model, events.dim, columns);
+      fit.misfit = misfit_of(*model, fit.members, columns, donors, sides);
+    }
+    fits.push_back(std::move(fit));
+  }
+  return fits;
+}
+
+double model_weight(double misfit) {
+  return ramp(misfit, kMisfitRejected, kMisfitAccepted);
+}
+
+Group::Group(const Sample& events, const Dependence* model, GroupFit fit,
+             Unit unit)
+    : events_(events),
+      model_(model),
+      fit_(std::move(fit)),
+      unit_(unit),
+      weights_{model_weight(fit_.misfit)} {
+  static const Vector noise = lattice_normals(kLawDraws, kMisfitAxis);
+  const double spread = kMisfitSpread;
+  for (const double z : noise)
+    weights_.push_back(model_weight(fit_.misfit * std::exp(spread * z)));
+}
+
+const Donors& Group::donors() const {
+  if (!donors_) donors_ = std::make_unique<Donors>(events_, columns());
+  return *donors_;
+}
+
+const SmoothedRecord& Group::record() const {
+  if (!record_) {
+    record_ = std::make_unique<SmoothedRecord>(
+        donors(), fit_.scale, unit_ == Unit::kRow ? kRowPoints : kStormPoints);
+  }
+  return *record_;
+}
+
+const Bootstrap& Group::bootstrap() const {
+  if (!bootstrap_) bootstrap_ = std::make_unique<Bootstrap>(record());
+  return *bootstrap_;
+}
+
+Values Group::probability(const Box& central,
+                          const std::vector<Box>& drawn) const {
+  Box whole(events_.dim);
+  Box own(length(columns()));
+  Values result{0, Vector(drawn.size(), 0.0)};
+  if (const std::optional<double> exact = marginal(central, columns())) {
+    result.centre = *exact;
+  } else {
+    const double share = weight(kCentral);
+    restrict(central, columns(), Among::kAll, whole);
+    restrict(central, columns(), Among::kOwn, own);
+    for (Index m = 0; m < length(members()) && share > 0; ++m)
+      result.centre += model_->probability(members()[m], whole);
+    result.centre *= share / kCentralMembers;
+    if (share < 1) result.centre += (1 - share) * record().probability(own);
+  }
+
+  Vector left(drawn.size(), 0.0);  // to the smoothed record
+  for (Index b = 0; b < length(drawn); ++b) {
+    if (const std::optional<double> exact = marginal(drawn[b], columns())) {
+      result.draws[b] = *exact;
+      continue;
+    }
+    left[b] = 1 - weight(b);
+    if (weight(b) == 0) continue;
+    restrict(drawn[b], columns(), Among::kAll, whole);
+    result.draws[b] = weight(b) * model_->probability(fit_draw(b), whole);
+  }
+  if (sum(left) == 0) return result;
+  std::vector<Box> boxes(drawn.size(), own);
+  for (Index b = 0; b < length(drawn); ++b)
+    restrict(drawn[b], columns(), Among::kOwn, boxes[b]);
+  const Vector smoothed = bootstrap().probabilities(boxes);
+  for (Index b = 0; b < length(drawn); ++b)
+    result.draws[b] += left[b] * smoothed[b];
+  return result;
+}
+
+}  // namespace jointtail

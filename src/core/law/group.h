@@ -1,0 +1,65 @@
+// The copula of a group of columns: a mixture of the parametric copula and the
+// smoothed record. Groups are independent of one another.
+#pragma once
+
+#include <memory>
+
+#include "../effects/effect.h"
+#include "bootstrap.h"
+#include "values.h"
+
+namespace jointtail {
+
+// What the fit settles about a group.
+struct GroupFit {
+  std::vector<Index> columns;
+  StudentScale scale;
+  std::vector<Index> members;  // the draws in the central parametric copula
+  double misfit;               // infinite where there is no such copula
+};
+
+// What the events of a law are.
+enum class Unit { kRow, kStorm };
+
+// `model` is null if it does not describe all the columns of `events`.
+std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
+                                 const std::vector<bool>& two_sided, Unit unit);
+
+// The weight of the parametric copula after some misfit.
+double model_weight(double misfit);
+
+// It makes its parts when first asked, so it must stay on one thread.
+class Group {
+ public:
+  Group(const Sample& events, const Dependence* model, GroupFit fit, Unit unit);
+
+  const std::vector<Index>& columns() const { return fit_.columns; }
+  const std::vector<Index>& members() const { return fit_.members; }
+  const Dependence& model() const { return *model_; }
+
+  // The weight of the parametric copula in a draw, or at kCentral.
+  double weight(Index draw) const { return weights_[draw + 1]; }
+
+  const Donors& donors() const;
+  const SmoothedRecord& record() const;
+  const Bootstrap& bootstrap() const;
+
+  // The probability of a box under the central law, and of each of `drawn`
+  // under its own draw. Their bounds on the other columns are ignored.
+  Values probability(const Box& central, const std::vector<Box>& drawn) const;
+
+ private:
+  Sample events_;
+  const Dependence* model_;
+  GroupFit fit_;
+  Unit unit_;
+  Vector weights_;
+  mutable std::unique_ptr<Donors> donors_;
+  mutable std::unique_ptr<SmoothedRecord> record_;
+  mutable std::unique_ptr<Bootstrap> bootstrap_;
+};
+
+// The draw of the fit that stands behind a draw of the law.
+inline Index fit_draw(Index draw) { return draw < 0 ? draw : 2 * draw; }
+
+}  // namespace jointtail
