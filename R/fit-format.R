@@ -52,6 +52,7 @@ from_format_2 <- function(object) {
 from_format_3 <- function(object) {
   object$format <- 4L
   if (!has_law(object)) return(object)
+  if (!any(has_far_tail(object$data))) object["opposite"] <- list(NULL)
   clustered <- has_episodes(object) && is.null(object$margin_problem)
   if (clustered && is_averaged(object$margins[[1]])) {
     return(with_copula(with_margins(object), if (!object$chosen) object$k))

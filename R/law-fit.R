@@ -40,7 +40,7 @@ with_copula <- function(fit, k = fit$settings$k) {
 with_groups <- function(fit) {
   if (is.null(fit$dependence) && !has_storms(fit)) return(fit)
   fit$groups <- cpp_fit_groups(
-    law_events(fit), law_dependence(fit), is_two_sided(fit$data), has_storms(fit)
+    law_events(fit), law_dependence(fit), has_far_tail(fit$data), has_storms(fit)
   )
   fit
 }

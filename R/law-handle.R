@@ -11,7 +11,7 @@ law_of <- function(object, columns = seq_along(object$data$names), placed = FALS
   sides <- function(fit, wanted) {
     lapply(all, function(j) if (wanted[j]) core_side(fit, j, j %in% columns))
   }
-  two_sided <- is_two_sided(object$data)
+  two_sided <- has_far_tail(object$data)
   cpp_law(list(
     events = law_events(object), dependence = law_dependence(object),
     groups = object$groups %||% list(lone_group), sides = sides(object, two_sided | TRUE),
@@ -23,7 +23,9 @@ law_of <- function(object, columns = seq_along(object$data$names), placed = FALS
 }
 
 # A single column of rows has no copula.
-lone_group <- list(columns = 1L, df = Inf, shape = diag(1), members = integer(), misfit = Inf)
+lone_group <- list(
+  columns = 1L, df = Inf, shape = diag(1), bandwidth = 1, members = integer(), misfit = Inf
+)
 
 storm_parts <- function(object, whole) {
   storms <- c(object$storms, list(tracks = storm_tracks(object)))

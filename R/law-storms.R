@@ -76,7 +76,7 @@ stormy_rows <- function(fit, share) {
   }
   upper <- beyond(row_data(fit), rep(TRUE, length(fit$data$names)))
   if (is.null(fit$opposite)) return(upper)
-  sort(union(upper, beyond(row_data(fit$opposite), is_two_sided(fit$data))))
+  sort(union(upper, beyond(row_data(fit$opposite), has_far_tail(fit$data))))
 }
 
 # Where extremes are too slow to make storms, each year is one, cut in the season farthest from
@@ -99,7 +99,7 @@ equal_blocks <- function(fit, clock) {
 # Matrices for each side, as one with a column for each track.
 on_tracks <- function(fit, sides) {
   if (length(sides) == 1) return(sides[[1]])
-  cbind(sides[[1]], sides[[2]][, is_two_sided(fit$data), drop = FALSE])
+  cbind(sides[[1]], sides[[2]][, has_far_tail(fit$data), drop = FALSE])
 }
 
 storm_tracks <- function(fit) {

@@ -3,6 +3,13 @@
 
 is_two_sided <- function(data) data$both %||% logical(length(data$names))
 
+# A column that has an atom at its far end, as rainfall has, ends there.
+has_far_tail <- function(data) {
+  two_sided <- is_two_sided(data)
+  for (j in which(two_sided)) two_sided[j] <- pile_of(data, j) == -Inf
+  two_sided
+}
+
 # Ranked data with some columns `turned` over. A censored value is no bound in that direction.
 turned_data <- function(data, turned) {
   values <- data$values
@@ -17,7 +24,7 @@ turned_data <- function(data, turned) {
 # The start of a fit: its data less the effects of bounds and covariates, on each side.
 new_sides <- function(data, settings) {
   side <- function(data) c(list(data = data), remove_effects(data, settings$block))
-  opposite <- if (any(is_two_sided(data))) side(turned_data(data, is_two_sided(data)))
+  opposite <- if (any(has_far_tail(data))) side(turned_data(data, has_far_tail(data)))
   opposite$contexts <- NULL
   c(side(data), list(settings = settings, opposite = opposite))
 }

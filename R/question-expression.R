@@ -105,25 +105,21 @@ check_result <- function(result, size, text, condition) {
   if (condition) as.vector(result) else as.double(result)
 }
 
-# Oriented values of some `columns`, as a list on the user's scale.
-user_columns <- function(data, values, columns = seq_along(data$names)) {
-  setNames(
-    lapply(seq_along(columns), function(i) data$signs[columns[i]] * values[, i]),
-    data$names[columns]
-  )
+# Oriented values of some `columns`, in a matrix or a list, as a list on the user's scale.
+user_columns <- function(data, values, columns = seq_along(data$names), kept = seq_along(columns)) {
+  lapply(setNames(kept, data$names[columns[kept]]), function(i) {
+    own <- if (is.list(values)) values[[i]] else values[, i]
+    if (data$signs[columns[i]] > 0) own else -own
+  })
 }
 
 # What a formula in some `variables` sees of them: the columns that it names, and `.` if it is used.
 formula_values <- function(data, values, variables, columns = seq_along(data$names)) {
-  dotted <- "." %in% setdiff(variables, data$names)
-  named <- union(if (!dotted) 1, which(data$names[columns] %in% variables))
-  c(
-    user_columns(data, values[, named, drop = FALSE], columns[named]),
-    if (dotted) {
-      whole <- if (all(data$signs > 0)) values else flip(data, values)
-      list(. = structure(whole, dimnames = list(NULL, data$names)))
-    }
-  )
+  if (!"." %in% setdiff(variables, data$names)) {
+    return(user_columns(data, values, columns, union(1, which(data$names[columns] %in% variables))))
+  }
+  all <- user_columns(data, values, columns)
+  c(all, list(. = do.call(cbind, all)))
 }
 
 # A column's name, weights, or a formula. A column's own lower tail changes its sign, so that

@@ -26,7 +26,8 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL, 
       if (is.null(inside) || length(conditions) > 1) {
         condition <- conditions[[min(i, length(conditions))]]
         rows <- which(defined(condition, named, weights) == 1)
-        own <- pinned(values[rows, , drop = FALSE], condition$pin, function(x) seen(x, rows), columns)
+        own <- do.call(cbind, frame_rows(values, rows))
+        own <- pinned(own, condition$pin, function(x) seen(x, rows), columns)
         inside <<- list(rows = rows, named = seen(own, rows))
       }
       result <- rep(NaN, length(weights))

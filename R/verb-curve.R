@@ -82,7 +82,7 @@ law_curves <- function(object, columns, event, level, aim) {
   # The core gives each line's levels together.
   order <- c(t(matrix(seq_along(figures$estimate), length(aim$p))))
   points <- lapply(figures[c("estimate", "lower", "upper")], function(gone) {
-    gone[abs(gone) > 1e100] <- NA
+    gone[gone <= 0 | gone > 1e100] <- NA
     gone[order] * steps[rep(seq_len(curve_points), length(aim$p)), ] + rep(origin, each = length(gone))
   })
   list(

@@ -100,7 +100,7 @@ storm_columns <- function(object, drawn, condition, count) {
     heights <- lapply(c(condition$columns, if (length(condition$columns) == 0) 1), function(j) {
       levels <- top_values(data, j, ceiling(c(0.5, 0.001) * column_size(data, j)))
       height <- (drawn$values[, j] - levels[1]) / max(diff(levels), 1e-300)
-      if (is_two_sided(data)[j]) abs(height) else height
+      if (has_far_tail(data)[j]) abs(height) else height
     })
     peaks <- cpp_peak_rows(cbind(Reduce(pmax, heights)), drawn$starts)
     at <- if (is.null(data$time)) episode_clock(object)$at else as_seconds(data$time$stamps) / 3600

@@ -64,7 +64,7 @@ GroupFit as_group(const Rcpp::List& group) {
   const Rcpp::NumericMatrix shape = group["shape"];
   return {as_positions(group["columns"]),
           {group["df"], Eigen::MatrixXd::Map(shape.begin(), shape.nrow(), shape.ncol())},
-          as_positions(group["members"]),
+          group["bandwidth"], as_positions(group["members"]),
           group["misfit"]};
 }
 
@@ -120,7 +120,7 @@ Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence,
         Rcpp::Named("columns") = from_positions(fit.columns),
         Rcpp::Named("df") = fit.scale.df,
         Rcpp::Named("shape") = Rcpp::NumericMatrix(dim, dim, fit.scale.shape.data()),
-        Rcpp::Named("members") = from_positions(fit.members),
+Rcpp::Named("bandwidth") = fit.bandwidth, Rcpp::Named("members") = from_positions(fit.members),
         Rcpp::Named("misfit") = fit.misfit,
         Rcpp::Named("weight") = model_weight(fit.misfit)));
   }

@@ -5,17 +5,20 @@
 
 using namespace jointtail;
 
-// `on(values, places, weights)` gives a function of a response's number.
+// `on(values, places, weights)` takes a list of the columns, and gives a function
+// of a response's number.
 Question jointtail::as_question(const Rcpp::List& question) {
   const Rcpp::Function on = question["on"];
   const std::vector<Index> columns = as_positions(question["columns"]);
   const auto width = static_cast<int>(columns.size());
   return {columns, Rcpp::as<int>(question["responses"]),
           [on, width](const Rows& rows, const Vector& weights) -> Responses {
-            const Rcpp::Function respond =
-                on(Rcpp::NumericMatrix(static_cast<int>(rows.size()), width,
-                                       rows.values.data()),
-                   rows.places, weights);
+            Rcpp::List values(width);
+            for (int c = 0; c < width; ++c) {
+              const double* first = rows.values.data() + c * rows.size();
+              values[c] = Rcpp::NumericVector(first, first + rows.size());
+            }
+            const Rcpp::Function respond = on(values, rows.places, weights);
             return [respond](Index response) {
               return Rcpp::as<Vector>(respond(static_cast<int>(response) + 1));
             };

@@ -54,8 +54,7 @@ Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weig
     const Rcpp::NumericVector own = values[set];
     const Rcpp::NumericVector weight = weights[set];
     const Index each = own.size() / parts;
-    return Weighted(own.begin() + part * each, weight.begin() + part * each, each)
-        .figures(asked.kind, asked.p);
+    return asked.of(Weighted(own.begin() + part * each, weight.begin() + part * each, each));
   };
   Figures all;
   for (const double centre : figures_of(0, 0, 1))

@@ -23,7 +23,7 @@ constexpr double kWantedError = 0.011;
 // The limits on their number, and on the values that are held and evaluated.
 constexpr Index kFewestEvents = 6144;
 constexpr Index kMostEvents = 160000;
-constexpr double kMostValues = 2.5e6;
+constexpr double kMostValues = 1.5e6;
 
 // Shares of a proposal that adapting leaves alone: ordinary events, which bound
 // every weight, and a search for parts of the region that were missed.

@@ -13,7 +13,7 @@ using Kind = Measure::Kind;
 Vector set_figures(const Batch& batch, Index set, Index draw,
                    const Measure& measure) {
   if (measure.kind != Kind::kPeak)
-    return batch.by_row(set).figures(measure.kind, measure.p);
+    return measure.of(batch.by_row(set));
   Vector p = measure.p;
   for (double& share : p) share /= rate_factor(draw, measure.rate_error);
   return batch.by_event(set).levels(p);
@@ -171,24 +171,23 @@ Figures figures_of(const Law& law, const Question& question,
     runtime.poll(real(response) / real(responses));
     central.evaluate(response);
     const Weighted rows = central.by_row(0);
-    const Weighted events = central.by_event(0);
     const Index first = length(result.figures);
     for (const double value : set_figures(central, 0, kCentral, measure)) {
-      const double level = mean ? 0 : value;
-      result.figures.push_back({{value, {}},
-                                {events.share_above(level), {}},
-                                rows.share_above(level),
-                                rows.mass()});
+      Figure& figure = result.figures.emplace_back(Figure{{value, {}}, {}, kNaN, rows.mass()});
+      if (!law.storms()) continue;
+      figure.events.centre = central.by_event(0).share_above(mean ? 0 : value);
+      figure.rows = rows.share_above(mean ? 0 : value);
     }
     if (drawn) drawn->evaluate(response);
     for (Index b = 0; drawn && b < kLawDraws; ++b) {
       Index i = first;
       for (const double value : set_figures(*drawn, b, b, measure))
         result.figures[i++].value.draws.push_back(value);
-      if (mean)
+      if (mean && law.storms())
         result.figures[first].events.draws.push_back(
             drawn->by_event(b).share_above(0));
     }
+    if (mean && !law.storms()) result.figures[first].events = result.figures[first].value;
     if (!measure.unbounded) continue;
     const Vector signs = infinite_means(inquiry, response);
     for (Index i = first; i < length(result.figures); ++i) {

@@ -69,7 +69,7 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
                          real(law.storms()->count())
                    : 1;
   const double cost = rows_each * (real(sampler_.width()) + 4 +
-                                   real(all_responses(law, question)) / 2);
+                                   real(all_responses(law, question)));
   const auto most = static_cast<Index>(
       std::clamp(kMostValues / cost, real(kFewestEvents), real(kMostEvents)));
 
@@ -82,14 +82,15 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
     sampler_.adapt(events_, importance_);
   }
   // The last pilot's error tells how many events are needed.
+  const double wanted = kWantedError * measure_.slack;
   Index count = kPilotEvents;
   for (Index round = rounds + 1; round < rounds + 3; ++round) {
-    const double needed = real(count) * square(error_ / kWantedError);
+    const double needed = real(count) * square(error_ / wanted);
     count = std::max(
         {fewest, kFewestEvents,
          std::isnan(needed) ? 0 : std::lround(std::min(needed, real(most)))});
     draw(count, Sampler::Round::kFinal, seed_of(round));
-    if (!(error_ > 1.7 * kWantedError) || 2 * count > most) break;
+    if (!(error_ > 1.7 * wanted) || 2 * count > most) break;
   }
 }
 
@@ -148,7 +149,9 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
 }
 
 Index Inquiry::strata() const {
-  const double responses = real(std::min<Index>(question_.responses, 9));
+  // Responses differ in the events that matter to them, but contexts hardly do.
+  const double responses =
+      question_.covariates == Covariates::kEach ? 0.3 : real(std::min<Index>(question_.responses, 3));
   const double wide = std::min(std::sqrt(8 / real(sampler_.width())), 1.0);
   return std::lround(real(law_.storms() ? kStormStrata : kRowStrata) * wide *
                      std::cbrt(responses));

@@ -22,11 +22,9 @@ Vector meets(const Levels& levels, const Rows& rows,
   return inside;
 }
 
-// A line that does not move in a column is passed there always, or never.
-double steps_gone(double distance, double step) {
-  constexpr double kFar = 1e200;
-  return step > 0 ? distance / step : distance > 0 ? kFar : -kFar;
-}
+// The steps to a unit of distance. A line that does not move in a column is
+// passed there at once, or never.
+double pace(double step) { return step > 0 ? 1 / step : 1e150; }
 
 }  // namespace
 
@@ -61,15 +59,15 @@ Question fan_question(const Fan& fan, Along along) {
             return [=, &rows](Index k) {
               const double* x = &rows.values[swapped ? rows.size() : 0];
               const double* y = &rows.values[swapped ? 0 : rows.size()];
-              const auto [a, b] = fan.steps[k];
+              const bool projected = along == Along::kProjection;
+              const double a = projected ? fan.steps[k][0] : pace(fan.steps[k][0]);
+              const double b = projected ? fan.steps[k][1] : pace(fan.steps[k][1]);
               Vector values(rows.size());
               for (Index i = 0; i < rows.size(); ++i) {
-                const double across = x[i] - fan.origin[0];
-                const double up = y[i] - fan.origin[1];
-                values[i] = along == Along::kProjection ? a * across + b * up
-                            : along == Along::kBoth
-                                ? std::min(steps_gone(across, a), steps_gone(up, b))
-                                : std::max(steps_gone(across, a), steps_gone(up, b));
+                const double across = a * (x[i] - fan.origin[0]);
+                const double up = b * (y[i] - fan.origin[1]);
+                values[i] = projected ? across + up
+                            : along == Along::kBoth ? std::min(across, up) : std::max(across, up);
               }
               return values;
             };

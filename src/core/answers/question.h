@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "measure.h"
 #include "sampler.h"
-#include "weighted.h"
 
 namespace jointtail {
 

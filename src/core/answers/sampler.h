@@ -54,7 +54,7 @@ class Sampler {
   // What each draw makes of an event's weight.
   ByDraw factors(const Events& events, Index event) const;
 
-  // The peaks of all the events under kCentral, kLight or kHeavy.
+  // The peaks of all the events under kCentral or kHeavy.
   Peaks peaks(const Events& events, Index draw) const;
   // Those of some under their own draws, perhaps with a little `jitter`.
   Peaks peaks(const Events& events, const Chosen& chosen,

@@ -28,14 +28,20 @@ constexpr int kKinds = 16;
 }  // namespace
 
 // The share of the strata that each event should have. It matters under the
-// central margins, or light or heavy ones.
+// central margins, or under heavy ones. Light ones need the rarer of those.
 Vector Inquiry::needs(const Vector& typical) {
   Vector total = importance_;
-  for (const Index draw : {kLight, kHeavy}) {
-    if (varied_ != Varied::kEverything) break;
-    Batch outer(law_, question_, sampler_.peaks(events_, draw),
-                central_->weights());
-    const Vector own = assess(outer, events_).importance;
+  double mass = 0;
+  double roots = 1e-300;
+  for (Index i = 0; i < events_.size(); ++i) {
+    mass += importance_[i] * typical[i];
+    roots += importance_[i] * std::sqrt(typical[i]);
+  }
+  for (Index i = 0; i < events_.size(); ++i)
+    total[i] *= 1 + mass / roots / std::sqrt(typical[i] + 1e-300);
+  if (varied_ == Varied::kEverything) {
+    Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy), central_->weights());
+    const Vector own = assess(heavy, events_).importance;
     for (Index i = 0; i < events_.size(); ++i) total[i] += own[i];
   }
   // Each of the two copulas has strata of its own, however unlike their answers.

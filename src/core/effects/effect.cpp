@@ -34,9 +34,4 @@ double Side::level(Index draw, Index context, double p) const {
       draw == kCentral ? margin.central_level(own) : margin.level(draw, own));
 }
 
-double Side::residual(Index draw, Index context, double p) const {
-  const double own = std::clamp(p / effect.share_factor(draw, context), 1e-150, 1.0);
-  return draw == kCentral ? margin.quick_central_level(own) : margin.level(draw, own);
-}
-
 }  // namespace jointtail

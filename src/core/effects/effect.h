@@ -2,6 +2,9 @@
 // describes.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "../margins/margin.h"
 
 namespace jointtail {
@@ -37,8 +40,8 @@ struct Effect {
                                        stretch[context][draw + 1] * residual;
     if (bent) value = highest - std::exp(-value);
     if (whole) value = std::ceil(value - 0.5);
-    return std::clamp(value, std::max({pile, lowest, -kLargest}),
-                      std::min(highest, kLargest));
+    const double least = std::max(std::max(pile, lowest), -kLargest);
+    return std::min(std::max(value, least), std::min(highest, kLargest));
   }
   double share_factor(Index draw, Index context) const {
     return above_pile.empty() ? 1 : above_pile[context][draw + 1];
@@ -54,7 +57,11 @@ struct Side {
   // The level that is exceeded with probability p.
   double level(Index draw, Index context, double p) const;
   // The same as a residual, with the central curve read from a table.
-  double residual(Index draw, Index context, double p) const;
+  double residual(Index draw, Index context, double p) const {
+    if (!effect.above_pile.empty()) p /= effect.share_factor(draw, context);
+    p = std::clamp(p, 1e-150, 1.0);
+    return draw == kCentral ? margin.quick_central_level(p) : margin.level(draw, p);
+  }
 };
 
 }  // namespace jointtail

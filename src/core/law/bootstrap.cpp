@@ -103,7 +103,7 @@ double Bootstrap::restored(Index draw, Index column, double share) const {
   return lower ? 1 - mass : mass;
 }
 
-Vector Bootstrap::probabilities(const std::vector<Box>& boxes) const {
+Vector Bootstrap::probabilities(const std::vector<Box>& boxes, const std::vector<Index>& columns) const {
   // One column's bound in every draw, which a point passes or is counted by.
   struct Bound {
     Index column;
@@ -120,11 +120,11 @@ Vector Bootstrap::probabilities(const std::vector<Box>& boxes) const {
   // Every required column outweighs all the counted ones.
   float needed = static_cast<float>(at_least);
   for (const bool counted : {false, true}) {
-    for (Index j = 0; j < dim; ++j) {
+    for (Index j = 0; j < dim && (!counted || at_least > 0); ++j) {
       Bound bound{j, counted ? 1 : static_cast<float>(dim + 1), {}};
       for (Index b = 0; b < kLawDraws; ++b) {
         const double share = restored(
-            b, j, (counted ? boxes[b].counted : boxes[b].required)[j]);
+            b, j, (counted ? boxes[b].counted : boxes[b].required)[columns[j]]);
         bound.shares[b] = static_cast<float>(share < 1 ? share : 2);
         bound.least = std::min(bound.least, share);
         bound.most = std::max(bound.most, share);
@@ -136,37 +136,62 @@ Vector Bootstrap::probabilities(const std::vector<Box>& boxes) const {
     }
   }
 
+  // Light points are thinned systematically, to a weight far below a donor's.
+  const std::vector<Index> points = record_.points_in(widest);
+  double mass = 0;
+  for (const Index point : points) mass += record_.weight(point);
+  const double lightest = std::min(mass / 1000, 0.1 / kMostDonors) + 1e-30;
+  double owed = lightest / 2;
+
   ByDraw masses{};
   ByDraw passed{};
-  for (const Index point : record_.points_in(widest)) {
+  for (const Index point : points) {
+    if (record_.weight(point) < lightest) {
+      owed += record_.weight(point);
+      if (owed < lightest) continue;
+      owed -= lightest;
+    }
+    const auto weight = static_cast<float>(std::max(record_.weight(point), lightest));
+    const float* own = weights(point);
+    // The bounds that some draws pass and others do not are added up draw by
+    // draw, and the last of them in the same loop as the weights.
     float sure = 0;
-    float possible = 0;
+    const Bound* open = nullptr;
+    bool several = false;
+    const auto share_in = [&](const Bound& bound) {
+      return static_cast<float>(record_.share(point, bound.column));
+    };
     for (const Bound& bound : bounds) {
       const double share = record_.share(point, bound.column);
       if (share < bound.least) sure += bound.counts;
-      if (share < bound.most) possible += bound.counts;
+      if (share < bound.least || share >= bound.most) continue;
+      if (open != nullptr) {
+        const float before = share_in(*open);
+        const float counts = open->counts;
+        const float kept = several ? 1 : 0;
+        const float* shares = open->shares.data();
+#pragma omp simd
+        for (Index b = 0; b < kLawDraws; ++b)
+          passed[b] = kept * passed[b] + (before < shares[b] ? counts : 0);
+        several = true;
+      }
+      open = &bound;
     }
-    if (possible < needed) continue;
-    const auto weight = static_cast<float>(record_.weight(point) + 1e-30);
-    const float* own = weights(point);
-    if (sure >= needed) {
+    const float lacking = needed - sure;
+    if (lacking <= 0) {
 #pragma omp simd
       for (Index b = 0; b < kLawDraws; ++b) masses[b] += weight * own[b];
-      continue;
-    }
-    passed.fill(sure);
-    for (const Bound& bound : bounds) {
-      const double share = record_.share(point, bound.column);
-      if (share < bound.least || share >= bound.most) continue;
-      const auto single = static_cast<float>(share);
-      const float counts = bound.counts;
+    } else if (open != nullptr) {
+      const float last = share_in(*open);
+      const float counts = open->counts;
+      const float kept = several ? 1 : 0;
+      const float* shares = open->shares.data();
 #pragma omp simd
-      for (Index b = 0; b < kLawDraws; ++b)
-        passed[b] += single < bound.shares[b] ? counts : 0;
+      for (Index b = 0; b < kLawDraws; ++b) {
+        const float count = kept * passed[b] + (last < shares[b] ? counts : 0);
+        masses[b] += (count >= lacking ? weight : 0) * own[b];
+      }
     }
-#pragma omp simd
-    for (Index b = 0; b < kLawDraws; ++b)
-      masses[b] += (passed[b] >= needed ? weight : 0) * own[b];
   }
   Vector result(kLawDraws);
   for (Index b = 0; b < kLawDraws; ++b) result[b] = masses[b] / totals_[b];

@@ -23,8 +23,9 @@ class Bootstrap {
   // What a draw makes of an exceedance probability in a column.
   double moved(Index draw, Index column, double share) const;
 
-  // For each draw in turn, the probability of its own box.
-  Vector probabilities(const std::vector<Box>& boxes) const;
+  // For each draw in turn, the probability of its own box. The record is of
+  // some `columns` of those.
+  Vector probabilities(const std::vector<Box>& boxes, const std::vector<Index>& columns) const;
 
  private:
   // Each half of a column is cut into this many octaves, from the median out.

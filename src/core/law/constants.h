@@ -24,7 +24,10 @@ constexpr Index kCentralMembers = 16;
 constexpr Index kMostDonors = 8000;
 
 // The degrees of freedom that the Student scale may have.
-constexpr std::array<double, 5> kStudentDegrees{3, 5, 8, 15, 40};
+constexpr std::array<double, 6> kStudentDegrees{3, 5, 8, 15, 40, 200};
+
+// A heavier tail must gain this much log-likelihood over the next lighter one.
+#define kDegreesPenalty tune("DP", 1.0)
 
 // Sweeps of Gibbs sampling that fill in tied, censored and missing scores.
 constexpr int kImputationSweeps = 8;
@@ -45,6 +48,11 @@ constexpr double kOrdinaryPoints = 0.3;
 // shapes of about that many of the outermost events.
 #define kRankNoise tune("RN", 0.35)
 
+// Both are multiplied by the widest of these bandwidths whose misfit to the
+// record's own counts is below kMisfitSmoothed: the discrepancy principle.
+constexpr std::array<double, 4> kBandwidths{1, 0.55, 0.3, 0.15};
+#define kMisfitSmoothed tune("MK", 0.9)
+
 // The shape of the gamma weights in the Bayesian bootstrap of the donors. The
 // usual 1 would ignore the kernel's own bias.
 #define kBootstrapShape tune("BS", 0.5)
@@ -61,7 +69,7 @@ constexpr Index kJudgingEvents = 4096;
 
 // A relative error of this size is forgiven, or a long record would reject
 // every family.
-constexpr double kForgivenError = 0.05;
+#define kForgivenError tune("FE", 0.05)
 
 // The weight falls from 1 to 0 as the misfit, a typical standardised error,
 // goes from the first of these to the second.

@@ -57,12 +57,17 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
        unit == Unit::kRow ? independent_groups(everything)
                           : std::vector<std::vector<Index>>{all}) {
     const Donors donors = columns == all ? everything : Donors(events, columns);
-    GroupFit fit{columns, fit_student(donors), {}, kInf};
-    if (model != nullptr && length(columns) > 1) {
+    GroupFit fit{columns, fit_student(donors), kBandwidths[0], {}, kInf};
+    if (length(columns) > 1) {
       std::vector<bool> sides;
-      for (const Index j : columns) sides.push_back(two_sided[j]);
-      fit.members = central_members(*model, events.dim, columns);
-      fit.misfit = misfit_of(*model, fit.members, columns, donors, sides);
+      sides.reserve(columns.size());
+      for (const Index j : columns) sides.push_back(j < length(two_sided) && two_sided[j]);
+      const Judge judge(donors, sides);
+      if (model != nullptr) {
+        fit.members = central_members(*model, events.dim, columns);
+        fit.misfit = judge.misfit(*model, fit.members, columns);
+      }
+      if (model_weight(fit.misfit) < 1) fit.bandwidth = judge.bandwidth(donors, fit.scale);
     }
     fits.push_back(std::move(fit));
   }
@@ -93,8 +98,11 @@ const Donors& Group::donors() const {
 
 const SmoothedRecord& Group::record() const {
   if (!record_) {
+    // Some directions are scarce among many columns, until their cost tells.
+    const double dim = real(length(columns()));
+    const double growth = std::min({std::max(dim / 2, 1.0), 2.0, std::max(24 / dim, 0.5)});
     record_ = std::make_unique<SmoothedRecord>(
-        donors(), fit_.scale, unit_ == Unit::kRow ? kRowPoints : kStormPoints);
+        donors(), fit_.scale, fit_.bandwidth, unit_ == Unit::kRow ? std::lround(growth * kRowPoints) : kStormPoints);
   }
   return *record_;
 }
@@ -133,10 +141,7 @@ Values Group::probability(const Box& central,
     result.draws[b] = weight(b) * model_->probability(fit_draw(b), whole);
   }
   if (sum(left) == 0) return result;
-  std::vector<Box> boxes(drawn.size(), own);
-  for (Index b = 0; b < length(drawn); ++b)
-    restrict(drawn[b], columns(), Among::kOwn, boxes[b]);
-  const Vector smoothed = bootstrap().probabilities(boxes);
+  const Vector smoothed = bootstrap().probabilities(drawn, columns());
   for (Index b = 0; b < length(drawn); ++b)
     result.draws[b] += left[b] * smoothed[b];
   return result;

@@ -14,6 +14,7 @@ namespace jointtail {
 struct GroupFit {
   std::vector<Index> columns;
   StudentScale scale;
+  double bandwidth;
   std::vector<Index> members;  // the draws in the central parametric copula
   double misfit;               // infinite where there is no such copula
 };

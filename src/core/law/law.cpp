@@ -16,7 +16,7 @@ Law::Law(Parts parts) : parts_(std::move(parts)) {
   }
   for (Index j = 0, track = dim(); j < dim(); ++j)
     lower_tracks_.push_back(two_sided(j) ? track++ : -1);
-  outer_draws_.assign(2 * dim(), {kCentral, kCentral});
+  heavy_draws_.assign(2 * dim(), kCentral);
 }
 
 // Below its median, a row with both tails fitted follows the lower one.
@@ -34,28 +34,19 @@ double Law::level(Index j, Index draw, Index context, double p) const {
              : side(j, false).level(fit_draw(draw), context, p);
 }
 
-Index Law::margin_draw(Index j, bool lower, Index draw) const {
-  if (draw >= kCentral) return fit_draw(draw);
-  std::array<Index, 2>& outer = outer_draws_[2 * j + (lower ? 1 : 0)];
-  if (outer[0] == kCentral) {
-    const Side& own = side(j, lower);
-    const double edge = 0.5 / real(own.margin.column().size());
-    Vector levels;
-    for (Index b = 0; b < kLawDraws; ++b)
-      levels.push_back(own.level(fit_draw(b), 0, edge));
-    const std::vector<Index> order = ascending(levels);
-    outer = {order[kLawDraws / 10], order[kLawDraws - kLawDraws / 25]};
-  }
-  return fit_draw(outer[draw == kLight ? 0 : 1]);
-}
-
-double Law::residual(Index j, bool lower, Index draw, Index context,
-                     double p) const {
-  return side(j, lower).residual(margin_draw(j, lower, draw), context, p);
+// The one that a 25th of the draws pass, at the edge of the data.
+Index Law::heavy_draw(Index j, bool lower) const {
+  Index& heavy = heavy_draws_[2 * j + (lower ? 1 : 0)];
+  if (heavy != kCentral) return heavy;
+  const Side& own = side(j, lower);
+  const double edge = 0.5 / real(own.margin.column().size());
+  Vector levels;
+  for (Index b = 0; b < kLawDraws; ++b) levels.push_back(own.level(fit_draw(b), 0, edge));
+  return heavy = fit_draw(ascending(levels)[kLawDraws - kLawDraws / 25]);
 }
 
 // Groups multiply, and their counts add up.
-Values Law::independent(Box central, std::vector<Box> drawn) const {
+Values Law::independent(Box central, std::vector<Box>& drawn) const {
   if (length(groups_) == 1) return groups_[0].probability(central, drawn);
   const Index needed = central.at_least;
   const Values none{0, Vector(drawn.size(), 0.0)};
@@ -87,7 +78,8 @@ Values Law::independent(Box central, std::vector<Box> drawn) const {
 Values Law::probability(const Levels& event, Scale scale, Varied varied) const {
   const bool known = scale == Scale::kProbabilities;
   Box central(tracks());
-  std::vector<Box> drawn(varied == Varied::kNothing ? 0 : kLawDraws, central);
+  std::vector<Box>& drawn = boxes_;
+  drawn.resize(varied == Varied::kNothing ? 0 : kLawDraws, central);
   Values total{0, Vector(drawn.size(), 0.0)};
   for (Index context = 0; context < (known ? 1 : length(context_weights()));
        ++context) {

@@ -12,10 +12,9 @@
 
 namespace jointtail {
 
-// Stand in place of a draw's number: the central copula, with each margin's
-// own light or heavy draw.
-constexpr Index kLight = -2;
-constexpr Index kHeavy = -3;
+// Stands in place of a draw's number: the central copula, with each margin's
+// own heavy draw.
+constexpr Index kHeavy = -2;
 
 // All the `required` levels are passed, and `at_least` of the `counted` ones.
 struct Levels {
@@ -100,8 +99,9 @@ class Law {
   double level(Index j, Index draw, Index context, double p) const;
 
   // The residual that one tail of a column passes with probability p.
-  double residual(Index j, bool lower, Index draw, Index context,
-                  double p) const;
+  double residual(Index j, bool lower, Index draw, Index context, double p) const {
+    return side(j, lower).residual(margin_draw(j, lower, draw), context, p);
+  }
 
   // The rows of events: each under the covariates of its own place, or all
   // under one `context`.
@@ -109,17 +109,21 @@ class Law {
 
  private:
   double survival(Index j, Index draw, Index context, double level) const;
-  Index margin_draw(Index j, bool lower, Index draw) const;
-  Values independent(Box central, std::vector<Box> drawn) const;
+  Index margin_draw(Index j, bool lower, Index draw) const {
+    return draw == kHeavy ? heavy_draw(j, lower) : fit_draw(draw);
+  }
+  Index heavy_draw(Index j, bool lower) const;
+  Values independent(Box central, std::vector<Box>& drawn) const;
   void lay_out(const Peaks& peaks, Rows& rows) const;
-  void add_column(const Peaks& peaks, Index c, const std::vector<int>& contexts,
+  void add_single_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts, Rows& rows) const;
+  void add_storm_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts,
                   Rows& rows) const;
 
   Parts parts_;
   std::vector<Group> groups_;
   std::vector<Index> lower_tracks_;
-  // For each side of each column, its light and its heavy draw.
-  mutable std::vector<std::array<Index, 2>> outer_draws_;
+  mutable std::vector<Index> heavy_draws_;  // of each side of each column
+  mutable std::vector<Box> boxes_;          // of the draws, kept for their room
 };
 
 }  // namespace jointtail

@@ -2,17 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 #include "../numerics/special.h"
 #include "../numerics/summaries.h"
+#include "../numerics/weighted.h"
 #include "constants.h"
 
 namespace jointtail {
 namespace {
-
-// A function of the events' scores, which have a row for each event.
-using Statistic = std::function<Eigen::VectorXd(const Eigen::MatrixXd&)>;
 
 // Close to Laplace scores, whose tails are like those of most records.
 Eigen::MatrixXd widened(const Eigen::MatrixXd& normal) {
@@ -61,11 +58,11 @@ std::vector<std::array<Index, 2>> close_pairs(const Eigen::MatrixXd& alike) {
   return pairs;
 }
 
-std::vector<Statistic> statistics_of(const Donors& donors,
+std::vector<Feature> statistics_of(const Donors& donors,
                                      const std::vector<bool>& two_sided) {
   using Scores = const Eigen::MatrixXd&;
   using Column = Eigen::VectorXd;
-  std::vector<Statistic> all;
+  std::vector<Feature> all;
   for (const auto& pair :
        close_pairs(correlations(donors.scores, donors.weights))) {
     const Index a = pair[0];
@@ -122,34 +119,59 @@ std::vector<Index> central_members(const Dependence& model, Index dim,
   return members;
 }
 
-double misfit_of(const Dependence& model, const std::vector<Index>& members,
-                 const std::vector<Index>& columns, const Donors& donors,
-                 const std::vector<bool>& two_sided) {
-  const Eigen::MatrixXd expected = widened(simulated(model, members, columns));
-  const Eigen::MatrixXd observed = widened(donors.scores);
-  const double events = std::min(donors.events, 2.0 * kMostDonors);
+Judge::Judge(const Donors& donors, const std::vector<bool>& two_sided)
+    : events_(std::min(donors.events, 2.0 * kMostDonors)),
+      statistics_(statistics_of(donors, two_sided)) {
+  for (const double share : kJudgedShares) {
+    if (shares_.empty() || share * events_ >= kFewestJudged) shares_.push_back(share);
+  }
+  const Eigen::MatrixXd scores = widened(donors.scores);
+  for (const Feature& statistic : statistics_) {
+    const Eigen::VectorXd values = statistic(scores);
+    levels_.push_back(Weighted(values.data(), donors.weights.data(), donors.size()).levels(shares_));
+  }
+}
+
+double Judge::misfit(const Eigen::MatrixXd& scores, const Vector& weights) const {
+  const Eigen::MatrixXd wide = widened(scores);
+  const double forgiven = kForgivenError;
   double fourths = 0;
-  double count = 0;
-  for (const Statistic& statistic : statistics_of(donors, two_sided)) {
-    const Eigen::VectorXd own = statistic(expected);
-    const Eigen::VectorXd seen = statistic(observed);
-    Vector values(own.data(), own.data() + own.size());
-    for (const double share : kJudgedShares) {
-      if (share * events < kFewestJudged && share < kJudgedShares[0]) break;
-      const double level = quantile(values, 1 - share);
-      double beyond = 0;
-      for (Index i = 0; i < donors.size(); ++i)
-        beyond += seen[i] > level ? donors.weights[i] : 0;
+  for (Index s = 0; s < length(statistics_); ++s) {
+    const Eigen::VectorXd values = statistics_[s](wide);
+    const Weighted own(values.data(), weights.data(), length(weights));
+    for (Index k = 0; k < length(shares_); ++k) {
+      // The level is the record's next value below that share.
+      const double seen = (std::floor(shares_[k] * events_ + 1e-9) + 1) / (events_ + 1);
       // Square roots of counts have a steady variance.
-      const double variance = 1 / events + 1 / real(kJudgingEvents) +
-                              share * square(kForgivenError);
-      fourths +=
-          square(4 * square(std::sqrt(beyond) - std::sqrt(share)) / variance);
-      ++count;
+      const double error = 2 * (std::sqrt(own.share_above(levels_[s][k])) - std::sqrt(seen));
+      const double variance = 1 / events_ + 1 / real(kJudgingEvents) + seen * square(forgiven);
+      fourths += square(square(error) / variance);
     }
   }
   // Fourth powers let a few bad counts tell among many good ones.
-  return std::pow(fourths / count, 0.25);
+  return std::pow(fourths / real(length(statistics_) * length(shares_)), 0.25);
+}
+
+double Judge::misfit(const Dependence& model, const std::vector<Index>& members,
+                     const std::vector<Index>& columns) const {
+  return misfit(simulated(model, members, columns), Vector(kJudgingEvents, 1.0));
+}
+
+double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
+  Vector misfits;
+  for (const double width : kBandwidths) {
+    const SmoothedRecord record(donors, scale, width, 2 * kJudgingEvents);
+    Eigen::MatrixXd scores(record.size(), record.dim());
+    Vector weights;
+    for (Index point = 0; point < record.size(); ++point) {
+      weights.push_back(record.weight(point));
+      for (Index j = 0; j < record.dim(); ++j)
+        scores(point, j) = quick_normal_quantile(std::min(record.share(point, j), 1 - 1e-15));
+    }
+    misfits.push_back(misfit(scores, weights));
+    if (misfits.back() < kMisfitSmoothed) return width;
+  }
+  return kBandwidths[ascending(misfits)[0]];
 }
 
 }  // namespace jointtail

@@ -33,7 +33,21 @@ void Law::lay_out(const Peaks& peaks, Rows& rows) const {
   }
 }
 
-void Law::add_column(const Peaks& peaks, Index c,
+// Where an event is one row, it is in one tail or the other.
+void Law::add_single_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts, Rows& rows) const {
+  const Index j = peaks.columns[c];
+  const std::array<const Effect*, 2> effects{&side(j, false).effect, &side(j, two_sided(j)).effect};
+  const double* upper = &peaks.upper[c * peaks.size()];
+  const std::array<const double*, 2> residuals{upper, two_sided(j) ? &peaks.lower[c * peaks.size()] : upper};
+  double* values = &rows.values[c * rows.size()];
+  for (Index i = 0; i < peaks.size(); ++i) {
+    const bool lower = std::isnan(upper[i]);
+    const auto tail = static_cast<Index>(lower);
+    values[i] = real(1 - 2 * tail) * effects[tail]->value(margin_draw(j, lower, peaks.draws[i]), contexts[i], residuals[tail][i]);
+  }
+}
+
+void Law::add_storm_rows(const Peaks& peaks, Index c,
                      const std::vector<int>& contexts, Rows& rows) const {
   const Index j = peaks.columns[c];
   const bool both = two_sided(j);
@@ -46,13 +60,6 @@ void Law::add_column(const Peaks& peaks, Index c,
     const double lower = both ? peaks.lower[c * peaks.size() + event] : kNaN;
     const Index up_draw = margin_draw(j, false, peaks.draws[event]);
     const Index down_draw = margin_draw(j, both, peaks.draws[event]);
-    if (!storms()) {
-      values[event] = std::isnan(upper)
-                          ? -down.value(down_draw, contexts[event], lower)
-                          : up.value(up_draw, contexts[event], upper);
-      continue;
-    }
-
     const Storms& record = *storms();
     const auto stretched = [&](Index track, double peak) {
       const Index top = record.peak(peaks.donors[event], track);
@@ -99,8 +106,13 @@ Rows Law::rows(const Peaks& peaks, std::optional<Index> context) const {
        ++i)
     contexts[i] = context_of_row()[rows.places[i]];
   rows.values.resize(rows.size() * length(peaks.columns));
-  for (Index c = 0; c < length(peaks.columns); ++c)
-    add_column(peaks, c, contexts, rows);
+  for (Index c = 0; c < length(peaks.columns); ++c) {
+    if (storms()) {
+      add_storm_rows(peaks, c, contexts, rows);
+    } else {
+      add_single_rows(peaks, c, contexts, rows);
+    }
+  }
   return rows;
 }
 

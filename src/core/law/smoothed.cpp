@@ -69,8 +69,7 @@ class ByRadius {
 
 }  // namespace
 
-SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
-                               Index size)
+SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, double bandwidth, Index size)
     : dim_(donors.dim()),
       weights_(size),
       rows_(size),
@@ -78,8 +77,8 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
       normals_(size * dim_) {
   const double d = real(dim_);
   const double n = std::min(donors.events, 10.0 * kMostDonors);
-  const double variance = std::min(kDirectionNoise * std::pow(n, -0.4), 0.5);
-  const double rank_noise = kRankNoise * std::sqrt(d) / std::cbrt(n);
+  const double variance = std::min(bandwidth * kDirectionNoise * std::pow(n, -0.4), 0.5);
+  const double rank_noise = bandwidth * kRankNoise * std::sqrt(d) / std::cbrt(n);
   // Far radii have the exceedance probability of a uniform to this power.
   const double power = 0.8 * std::log(std::max(donors.events, 1000.0));
   const Index ordinary = std::lround(kOrdinaryPoints * real(size));

@@ -89,7 +89,7 @@ StudentScale fit_student(const Donors& donors) {
         term += interpolated(own, std::abs(donors.scores(i, j)) / kStep);
       likelihood += donors.weights[i] * term;
     }
-    if (likelihood <= highest) break;
+    if ((likelihood - highest) * donors.events <= kDegreesPenalty) break;
     highest = likelihood;
     best = scale;
   }

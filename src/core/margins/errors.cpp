@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "../law/constants.h"
 #include "../numerics/eigen.h"
 #include "../numerics/summaries.h"
 
@@ -79,6 +80,9 @@ std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth,
     normals.col(j) =
         Eigen::VectorXd::Map(lattice_normals(count, 8 + j).data(), count);
   }
+  const Eigen::VectorXd sd = spread.diagonal().cwiseSqrt();
+  const double common = tune("CM", 0.5);
+  spread = (1 - common) * spread + common * sd.lazyProduct(sd.transpose());
   const Eigen::MatrixXd root = spread.llt().matrixL();
   std::vector<std::vector<Index>> orders(d, std::vector<Index>(count));
   for (Index j = 0; j < d; ++j) {

@@ -5,6 +5,8 @@
 
 #include "../numerics/summaries.h"
 #include "constants.h"
+#include "../law/constants.h"
+static const double kCQ = tune("CQ", 0.5);
 
 namespace jointtail {
 namespace {
@@ -116,7 +118,7 @@ double Margin::central_survival(double x) const {
         x < centre_[b].threshold ? observed : centre_[b].rate * decays_[b];
   const double most = *std::max_element(values.begin(), values.end());
   Vector reordered = values;
-  central_there_ = quantile(reordered, 0.5);
+  central_there_ = quantile(reordered, kCQ);
   if (end_point_ == kInf && central_there_ < kOpenFloor * most)
     central_there_ = std::fmax(central_there_,
                                kOpenFloor * open_quantile(std::move(values)));
@@ -135,12 +137,12 @@ double Margin::open_quantile(Vector values) const {
 
 double Margin::central_level(double p) const {
   const auto levels_at = [&](double share) {
-    Vector values;
-    for (const MarginDraw& draw : centre_) values.push_back(level(draw, share));
+    Vector values(centre_.size());
+    for (Index b = 0; b < length(values); ++b) values[b] = level(centre_[b], share);
     return values;
   };
   Vector values = levels_at(p);
-  const double median = quantile(values, 0.5);
+  const double median = quantile(values, kCQ);
   if (end_point_ < kInf || p >= kOpenFloor) return median;
   return std::fmax(median, open_quantile(levels_at(p / kOpenFloor)));
 }
@@ -156,10 +158,10 @@ void Margin::tabulate() const {
     const double p = first_share_ * std::exp(-std::expm1(kTableStep * real(i)));
     table_.push_back(std::asinh((central_level(p) - origin_) / unit_));
   }
+  quick_.emplace([&](double p) { return interpolated_level(p); }, first_share_);
 }
 
-double Margin::quick_central_level(double p) const {
-  if (table_.empty()) tabulate();
+double Margin::interpolated_level(double p) const {
   if (p >= first_share_) return column_.top(column_.position_of(p));
   const double hazard = std::log(first_share_ / p);
   const double place =

@@ -1,8 +1,11 @@
 // The posterior of one column, as the verbs query it.
 #pragma once
 
+#include <optional>
+
 #include "../numerics/simd.h"
 #include "../sample/column.h"
+#include "level_table.h"
 #include "tail.h"
 
 namespace jointtail {
@@ -31,13 +34,17 @@ class Margin {
   double central_level(double p) const;
   double end_point() const { return end_point_; }
   // central_level() from a table, for many values of p.
-  double quick_central_level(double p) const;
+  double quick_central_level(double p) const {
+    if (!quick_) tabulate();
+    return quick_->holds(p) ? (*quick_)(p) : interpolated_level(p);
+  }
 
  private:
   void find_decays(double x) const;
   double level(const MarginDraw& draw, double p) const;
   double open_quantile(Vector values) const;
   void tabulate() const;
+  double interpolated_level(double p) const;
 
   Column column_;
   std::vector<MarginDraw> draws_;
@@ -55,6 +62,7 @@ class Margin {
   mutable double first_share_ = 0;
   mutable double origin_ = 0;
   mutable double unit_ = 1;
+  mutable std::optional<LevelTable> quick_;
 };
 
 }  // namespace jointtail

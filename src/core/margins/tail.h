@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../numerics/types.h"
+#include "../numerics/special.h"
 
 namespace jointtail {
 
@@ -41,14 +41,14 @@ struct Tail {
   // The inverse of hazard().
   double excess(double hazard) const {
     if (kind == TailKind::kWeibull) {
-      return scale * base * std::expm1(shape * std::log1p(hazard / base)) /
+      return scale * base * quick_expm1(shape * quick_log1p(hazard / base)) /
              shape;
     }
     if (kind == TailKind::kExtreme)
       hazard = std::log(
           -base / std::log1p(std::max(std::expm1(-base) * std::exp(-hazard),
                                       -1 + 1e-15)));
-    return scale * (shape == 0 ? hazard : std::expm1(shape * hazard) / shape);
+    return scale * (shape == 0 ? hazard : quick_expm1(shape * hazard) / shape);
   }
 };
 

@@ -3,10 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../numerics/summaries.h"
+#include "../sample/rank.h"
 
 namespace jointtail {
 namespace {
+
+// ascending(), by the sort that ranks columns.
+std::vector<Index> rising_order(const Vector& values) {
+  Vector depths(values.size());
+  std::vector<int> order(values.size());
+  rank_column(values.data(), length(values), depths.data(), order.data());
+  std::vector<Index> rising(order.rbegin(), order.rend());
+  for (Index& position : rising) --position;
+  return rising;
+}
 
 double calm_mean(const Law& law, const Batch& batch, Index set) {
   if (!law.storms()) return 0;
@@ -36,7 +46,7 @@ double excess_sum(const Batch& batch, Index event, double calm) {
 // sum of values of both signs has two extremes.
 void note_rarity(const Vector& values, const Vector& weights, Summary summary,
                  Vector& rarity) {
-  std::vector<Index> order = ascending(values);
+  std::vector<Index> order = rising_order(values);
   const bool two_sided = summary == Summary::kSum && values[order[0]] < 0;
   for (int side = 0; side < (two_sided ? 2 : 1); ++side) {
     std::reverse(order.begin(), order.end());
@@ -80,7 +90,7 @@ std::vector<EventTable> event_tables(const Law& law, Batch& batch,
       note_rarity(amounts[set][c], weights[set], summaries[c], rarity);
     EventTable& table = tables[set];
     double reached = 0;
-    for (const Index i : ascending(rarity)) {
+    for (const Index i : rising_order(rarity)) {
       table.reached.push_back(reached += weights[set][i]);
       for (const Vector& own : amounts[set]) table.values.push_back(own[i]);
     }

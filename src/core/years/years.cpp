@@ -18,6 +18,7 @@ Years simulate_years(const Law& law, const Question& amounts,
   Measure aims{Measure::Kind::kShortfall, {0.5}};
   for (const double power : {0.25, 0.5, 0.75, 1.0})
     aims.p.push_back(std::pow(rarest, power));
+  aims.slack = 2;
   Inquiry inquiry(law, amounts, aims, Varied::kEverything, runtime);
 
   Years years;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../numerics/summaries.h"
+#include "summaries.h"
 
 namespace jointtail {
 namespace {
@@ -101,10 +101,9 @@ Vector Weighted::levels(const Vector& p) const {
   return result;
 }
 
-Vector Weighted::figures(Measure::Kind kind, const Vector& p) const {
-  if (kind == Measure::Kind::kMean) return {mean()};
+Vector Weighted::shortfalls(const Vector& p) const {
   Vector result = levels(p);
-  for (Index k = 0; k < length(p) && kind == Measure::Kind::kShortfall; ++k) {
+  for (Index k = 0; k < length(p); ++k) {
     double excess = 0;
     for (Index i = 0; i < count_; ++i) {
       if (values_[i] > result[k]) excess += weights_[i] * (values_[i] - result[k]);
