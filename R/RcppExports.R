@@ -161,8 +161,8 @@ cpp_joint_orders <- function(data, depth, block, count) {
     .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count)
 }
 
-cpp_fit_margin <- function(data, column, depth, inflation, maxima) {
-    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, maxima)
+cpp_fit_margin <- function(data, column, depth, inflation, maxima, history) {
+    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, maxima, history)
 }
 
 cpp_margin <- function(data, margin, x, inverse, central, plan) {
@@ -173,8 +173,8 @@ cpp_margin_end <- function(data, margin) {
     .Call(`_jointtail_cpp_margin_end`, data, margin)
 }
 
-cpp_fit_effect <- function(data, column, design, logged, pile, block, plan) {
-    .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, pile, block, plan)
+cpp_fit_effect <- function(data, column, design, logged, proportional, pile, block, plan) {
+    .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, proportional, pile, block, plan)
 }
 
 cpp_chance_above_pile <- function(predictors, bend) {

@@ -68,7 +68,9 @@ tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
     table <- event_counts(fit, check_events(object, TRUE), rows, clock)
     stack_tables(table, if (has_storms(fit)) yearly_maxima_counts(rows %||% fit$data, table))
   }
-  table <- judged(stack_tables(counts(tested, rows), if (is.null(rows)) covariate_counts(object)))
+  table <- judged(stack_tables(
+    counts(tested, rows), if (is.null(rows)) stack_tables(covariate_counts(object), rate_counts(object))
+  ))
   if (is.null(rows)) {
     # Whatever made the fit warn is part of the verdict.
     table <- stack_tables(table, if (all(table$ok)) own_failures(object), drift_counts(object))
@@ -106,6 +108,7 @@ count_text <- function(i, table) {
     margin = paste("of", ticked(row$event), row$side, number(row$level, 4)),
     response = paste("with", row$event, row$side, "its", percent(row$share), "level"),
     covariate = paste("of", row$event),
+    rate = paste("in", row$event, "by its rate"),
     maxima = paste("in which", ticked(row$event), "goes", row$side, number(row$level, 4)),
     years = paste("with", row$event, "above", number(row$level, 4)),
     tangent = paste("beyond the tangent", row$event),

@@ -95,3 +95,23 @@ covariate_stretches <- function(x, name, model) {
     }
   )
 }
+
+# The events of a list in each stretch of its whole years, against its rate. Years may vary more
+# than Poisson counts do, by as much as neighbouring years differ: it is a slow swing that fails.
+rate_counts <- function(object) {
+  data <- object$data
+  if (!is_event_list(data) || !is.null(data$truncated)) return(NULL)
+  counts <- yearly_counts(data)
+  years <- record_years(data)$whole
+  size <- length(years)
+  if (size < 6) return(NULL)
+  residuals <- (counts$observed - counts$expected) / sqrt(counts$expected)
+  # The last factor allows for the error of a variance that so few years give.
+  dispersion <- max(mean(diff(residuals)^2) / 2, 1) * (1 + 4 / size)
+  stretch <- ceiling(seq_len(size) * min(size %/% 2, 5) / size)
+  sums <- rowsum(cbind(counts$observed, counts$expected), stretch)
+  new_counts(
+    "rate", vapply(split(years, stretch), function(own) paste(min(own), "to", max(own)), ""),
+    NA_real_, sums[, 1], sums[, 2], dispersion * sums[, 2], "event", dispersion, family = "rate"
+  )
+}

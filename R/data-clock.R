@@ -104,7 +104,7 @@ describe_clock <- function(data) {
     paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
     toString(c(
-      paste(number(clock$years), "years observed"), clock$pattern,
+      paste(number(clock$exposure$observed %||% clock$years), "years observed"), clock$pattern,
       if (is_events(data)) paste(number(clock$per_year), "storms a year") else pace
     )),
     paste0(

@@ -115,7 +115,11 @@ covariate_models <- function(covariates, kept) {
 # The covariates that `newdata` has, in the classes and units of the record's.
 read_newdata <- function(newdata, data) {
   observed <- data$covariates$frame
-  if (is.null(observed)) abort("`newdata` states covariates, but this fit has none.")
+  if (is.null(observed)) {
+    abort("`newdata` states covariates, but this fit has none.", if (has_rate(data)) {
+      paste0(" Its exposure is called ", ticked(exposure_name(data)), ".")
+    })
+  }
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   given <- intersect(names(observed), names(newdata))
   lacking <- setdiff(names(observed), given)
@@ -156,26 +160,37 @@ like_covariate <- function(x, observed, name, unit) {
   as_covariate(x, name, unit)
 }
 
-# Warns of conditions at which a term lies outside its observed range by more
-# than the whole of that range.
-warn_of_extrapolation <- function(data, frame) {
+# Warns of conditions at which a term lies outside its observed range by more than the whole of that
+# range, or by a quarter of it if the form of the effect matters there.
+warn_of_extrapolation <- function(object, frame) {
+  data <- object$data
   observed <- data$covariates$frame
   rows <- NROW(frame[[1]])
   frame <- c(frame, frame_rows(observed[setdiff(names(observed), names(frame))], rep(1, rows)))
-  models <- Filter(function(model) length(model$centre) > 0, data$covariates$models)
-  for (model in models[!duplicated(lapply(models, `[[`, "centre"))]) {
-    ends <- apply(covariate_design(model, observed)$terms, 2, range)
-    design <- t(covariate_design(model, frame)$terms)
+  models <- data$covariates$models
+  centres <- lapply(models, `[[`, "centre")
+  for (j in which(lengths(centres) > 0 & !duplicated(centres))) {
+    ends <- apply(covariate_design(models[[j]], observed)$terms, 2, range)
+    design <- t(covariate_design(models[[j]], frame)$terms)
     beyond <- pmax(design - ends[2, ], ends[1, ] - design) / (ends[2, ] - ends[1, ])
-    if (max(beyond) <= 1) next
+    far <- arrayInd(which.max(beyond), dim(beyond))
+    if (max(beyond) <= 0.25) next
+    doubt <- scale_doubt(object, j, frame_rows(frame, far[2]))
+    if (max(beyond) <= 1 && doubt < 2) next
     return(warn(
-      "`newdata` is far outside the record: ",
-      ticked(rownames(design)[which.max(apply(beyond, 1, max))]),
-      " is extrapolated by ", number(max(beyond), 2),
-      " times its observed range. The answer assumes ",
-      "that the fitted effect goes on that far."
+      "`newdata` is far outside the record: ", ticked(rownames(design)[far[1]]),
+      " is extrapolated by ", number(max(beyond), 2), " times its observed range. The answer ",
+      "assumes that the fitted effect goes on that far.", if (doubt >= 2) paste0(
+        " Scales that differ by a factor ", number(doubt, 2), " there fit the record alike."
+      )
     ))
   }
+}
+
+# The ratio of the ends of the 95% interval of column j's scale, under one row of covariates.
+scale_doubt <- function(object, j, row) {
+  stretch <- effect_at(object$effects[[j]], column_design(object$data, j, row))$stretch
+  exp(diff(quantile(log(stretch), c(0.025, 0.975), names = FALSE)))
 }
 
 describe_covariates <- function(data) {

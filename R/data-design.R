@@ -160,7 +160,7 @@ design_scales <- function(design, text, offset) {
           " is constant or follows from the others. Leave it out.")
   }
   least <- vapply(seq_len(ncol(design)), function(i) min(design[, i]), 0)
-  positive <- which(least > 0 & own$centre > 1.5 * least)
+  positive <- which(least > 0 & own$centre > 1.25 * least)
   if (length(positive) == 0) return(own)
   c(own, list(positive = c(
     list(terms = positive, least = least[positive]), scales(log(design[, positive, drop = FALSE]))

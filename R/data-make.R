@@ -10,7 +10,8 @@
 #' missing, and levels with units are converted to the column's.
 #'
 #' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates`, `bounds`,
-#' `truncated`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
+#' `truncated`, `history`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
+#' [joint_tail()] also carries a constant column, such as cash, for use in formulas.
 #'
 #' @section Time:
 #' With `time`, rows are sorted, and return periods are in calendar years. Rows that
@@ -28,21 +29,25 @@
 #' recognised. Text is read as UTC unless it has an offset, and day-first and
 #' month-first dates are read if the record tells which.
 #'
+#' Rows that repeat both the stamp and the values of another row of a regular series,
+#' as where two downloads overlap, are dropped with a message.
+#'
 #' Extreme rows form an *episode* until a calm longer than `gap` passes. By
 #' default that is the calm after which the top 5% of rows return no faster than
-#' after a longer one, and 0 if they do not cluster. Intervals then use blocks
-#' twice as long as an episode and its calm, going by the severest episodes if
-#' those last longer. Return periods are mean times between episodes; see
+#' after a longer one, and 0 if they do not cluster. [joint_tail()] and
+#' [fit_margin()] then fit whole storms; the other fits resample blocks twice as
+#' long as an episode and its calm. Return periods are mean times between episodes; see
 #' [tail_prob()], and [tail_events()] for storm peaks.
 #'
 #' @section Covariates:
 #' Each column's location, scale or both follow the formula, whichever the data
 #' support, and the tails and the dependence are fitted to what remains. Terms
 #' may be numbers, dates, factors, [splines::ns()], [yearly_cycle()] and
-#' [direction_cycle()]. A scale may be in proportion to a positive covariate, such
-#' as a volatility. `offset(x)` is a known shift, such as a rise in sea level.
+#' [direction_cycle()]. A scale may be exponential in a term, or a power of a positive
+#' one, or in proportion to it, as to a volatility. Where the record cannot tell, the
+#' milder curve is preferred and intervals carry the doubt. `offset(x)` is a known shift, such as a rise in sea level.
 #'
-#' A pile at the bottom of a column, such as dry days, stays where it is, and its
+#' An atom at the bottom of a column, such as dry days, stays where it is, and its
 #' share follows the formula too. In a list of events, terms that are functions of
 #' time also move the yearly rate.
 #'
@@ -66,6 +71,18 @@
 #' taken to start one mean wait before its first row. Otherwise, as with deductibles,
 #' the levels must be unrelated to the values. `truncated` cannot be combined with
 #' `covariates` or `gap`.
+#'
+#' @section Flood history:
+#' `history` states periods in which every value beyond a `level` would have been
+#' recorded, and no other. The rows in a period are those values, and a period
+#' with none is evidence too. Rows outside the periods are the gauged record. It is for
+#' one column of yearly maxima or of events, with `time`, and is a kind of truncation.
+#'
+#' @section Exposure:
+#' The rate of a list of events is taken to be in proportion to `exposure`, such as a
+#' number of policies. Given by year, it says which years were observed, so those
+#' with no event count. Answers are for the last year's exposure, unless `newdata` has
+#' another under the column's name, or else as `exposure`.
 #'
 #' @param data A numeric vector, matrix, data frame, tibble, data.table, ts,
 #'   zoo or xts object with a row per observation, or a result of `tail_data()`.
@@ -91,6 +108,10 @@
 #'   one column, just that pair.
 #' @param truncated A list named by column. Each element is a number for each row, or
 #'   a column's name. A missing level is none.
+#' @param exposure For a list of events: a column's name, or a positive number for each
+#'   calendar year, named by year.
+#' @param history A list or data frame of `from`, `to` and `level`, with an element for
+#'   each period. `from` and `to` are years, both included, or dates.
 #' @param x A result of `tail_data()`.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `tail_data`. `as.matrix()` gives back the values
@@ -101,19 +122,21 @@
 #' @export
 tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), columns = NULL,
                       time = NULL, gap = NULL, censored = NULL, covariates = NULL,
-                      bounds = NULL, truncated = NULL) {
+                      bounds = NULL, truncated = NULL, exposure = NULL, history = NULL) {
   given <- intersect(names(match.call()), data_arguments)
   rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
 data_arguments <- c(
-  "tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated"
+  "tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated",
+  "exposure", "history"
 )
 
 # The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
 # can use censoring, covariates and missing values.
 fit_data <- function(data, fitter, ..., dims = c(2, 2), arg = "data", general = FALSE) {
   record <- read_record(data, ..., arg = arg)
+  if (general && dims[1] > 1) record <- without_constants(record)
   d <- length(record$names)
   if (d < dims[1] || d > dims[2]) {
     bound <- if (dims[1] == dims[2]) "" else if (d < dims[1]) "at least " else "at most "
@@ -133,7 +156,8 @@ refuse_extras <- function(data, fitter, allowed = NULL) {
   used <- c(
     "`censored`" = !is.null(data$censored), "`covariates`" = !is.null(data$covariates),
     "`tail = \"both\"`" = any(is_two_sided(data)), "`bounds`" = !is.null(data$bounds),
-    "`truncated`" = !is.null(data$truncated),
+    "`history`" = !is.null(data$truncated$history),
+    "`truncated`" = !is.null(data$truncated) && is.null(data$truncated$history),
     "`na = \"keep\"`" = !is.null(data$sizes) && !"keep" %in% allowed
   )
   if (any(used)) {
@@ -145,6 +169,7 @@ refuse_extras <- function(data, fitter, allowed = NULL) {
 # From the record as it was read to the rows that are kept, in order and ranked.
 rank_record <- function(record) {
   if (inherits(record, "tail_data")) return(record)
+  record <- without_copies(record)
   names <- record$names
   rows <- kept_rows(record)
   values <- if (is.null(rows)) record$values else record$values[rows, , drop = FALSE]
@@ -162,7 +187,7 @@ rank_record <- function(record) {
   for (j in seq_along(names)) {
     check_range(data$signs[j] * top_values(data, j, c(1, column_size(data, j))), names[j])
   }
-  for (part in c("units", "both", "bounds")) data[[part]] <- record[[part]]
+  for (part in c("units", "both", "bounds", "constants")) data[[part]] <- record[[part]]
   kept <- rows %||% TRUE
   data$omitted <- if (!is.null(rows)) omitted_rows(record, rows)
   if (!is.null(record$censored)) {
@@ -178,6 +203,7 @@ rank_record <- function(record) {
     return(structure(with_unrecorded(data, record, kept), class = "tail_data"))
   }
   data$time <- record$events %||% if (!is.null(record$time)) new_clock(record, kept, data)
+  if (!is.null(record$exposure)) data$time <- with_exposure(data, record$exposure, kept)
   if (!is.null(data$time)) data$time$rate <- fit_rate(data)
   structure(data, class = "tail_data")
 }
@@ -258,11 +284,13 @@ describe_data <- function(data) {
       ends <- vapply(data$bounds, function(ends) paste(number(ends, 6), collapse = " to "), "")
       paste("Bounds:", listed(paste(ends, "for", data$names)[bounded], most = 6))
     },
+    describe_constants(data),
     if (!is.null(data$sizes)) paste("Values present:", listed(paste(data$sizes, "of", data$names))),
     if (any(censored > 0)) {
       paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0]))
     },
-    describe_truncation(data), describe_clock(data), describe_covariates(data), describe_rate(data)
+    describe_history(data), describe_truncation(data), describe_clock(data),
+    describe_covariates(data), describe_exposure(data), describe_rate(data)
   )
 }
 

@@ -12,7 +12,10 @@ find_pace <- function(stamps, quiet = FALSE) {
   spacing <- at[-1L] - at[-n]
   repeated <- which(spacing == 0)
   say <- if (quiet) function(...) NULL else inform
-  if (length(repeated) > 0.05 * n) return(shared_pace(stamps[-repeated], n, say))
+  if (length(repeated) > 0.05 * n) {
+    if (!quiet) warn_of_overlap(stamps, spacing)
+    return(shared_pace(stamps[-repeated], n, say))
+  }
   if (is_yearly(at, spacing)) {
     return(
       list(observed = n * seconds_a_year, step = seconds_a_year, regular = TRUE, yearly = TRUE)
@@ -38,6 +41,28 @@ find_pace <- function(stamps, quiet = FALSE) {
   if (passed) events else pace
 }
 
+# Whether the rising times `at` have a row at nearly every step, and seldom two.
+is_series <- function(at) {
+  spacing <- diff(at)
+  length(at) > 5 && mean(spacing == 0) <= 0.05 && (
+    is_yearly(at, spacing) || mean(abs(spacing / median(spacing) - 1) < 0.15) > 0.7
+  )
+}
+
+# Rows that arrive at random leave many steps empty if most steps hold one or two. Without empty
+# steps, the repeats are two versions of one series, or two sites.
+warn_of_overlap <- function(stamps, spacing) {
+  sizes <- tabulate(cumsum(c(TRUE, spacing > 0)))
+  steps <- spacing[spacing > 0]
+  if (length(sizes) < 100 || mean(sizes > 2) > 0.02) return(invisible())
+  if (mean(abs(steps / median(steps) - 1) < 0.15) < 0.7) return(invisible())
+  warn(
+    "`time` is regular, but ", counted(sum(sizes > 1), "stamp"), " have rows that differ, first at ",
+    format(stamps[match(0, spacing)]), ". They are taken as a list of events. If two downloads ",
+    "overlap or two sites are stacked, keep one row for each stamp."
+  )
+}
+
 # Stamps that several rows share, as claims share a year or a day. They are no order among those.
 shared_pace <- function(distinct, n, say) {
   count <- length(distinct)
@@ -59,8 +84,14 @@ shared_pace <- function(distinct, n, say) {
 
 # Whether there is one row to a year, which may start in any month, as a water year does.
 is_yearly <- function(at, spacing) {
-  if (length(at) > 1e4 || abs(log(median(spacing) / seconds_a_year)) > 0.25) return(FALSE)
-  any(vapply(0:23, function(start) !anyDuplicated(floor(at / seconds_a_year - start / 24)), NA))
+  if (length(at) > 1e4 || any(spacing == 0) || median(spacing) < 0.4 * seconds_a_year) return(FALSE)
+  dates <- as.POSIXlt(.POSIXct(at, "UTC"))
+  months <- 12 * dates$year + dates$mon
+  starts <- c(
+    lapply(0:11, function(start) (months - start) %/% 12),
+    lapply(0:23, function(start) floor(at / seconds_a_year - start / 24))
+  )
+  any(vapply(starts, function(year) !anyDuplicated(year) && median(diff(year)) == 1, NA))
 }
 
 # The usual `step`, and the `odd` spacings with their lengths in `steps`; NULL if there is none.

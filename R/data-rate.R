@@ -13,7 +13,7 @@ is_of_time <- function(x, at) {
 }
 
 # The years that each row stands for: half of the waits on either side of its stamp.
-row_years <- function(data) {
+calendar_years <- function(data) {
   at <- data$time$at
   first <- !duplicated(at)
   waits <- diff(at[first])
@@ -22,6 +22,11 @@ row_years <- function(data) {
   own <- ((c(waits[1], waits) + c(waits, waits[length(waits)])) / tabulate(stamp))[stamp]
   data$time$years * own / sum(own)
 }
+
+# The same, in years at the last year's exposure.
+row_years <- function(data) data$time$exposure$of_row %||% calendar_years(data)
+
+has_rate <- function(data) !is.null(data$time[["rate"]] %||% data$time$exposure)
 
 # A Poisson regression of the rate on those terms of the covariates that are functions of time.
 fit_rate <- function(data) {
@@ -60,8 +65,12 @@ terms_within <- function(model, variables) {
 rate_under <- function(data, stated = NULL) {
   rate <- data$time$rate
   used <- all.vars(rate$model$formula)
+  exposed <- relative_exposure(data, stated)
   if (!any(used %in% names(stated))) {
-    return(list(per_year = data$time$per_year, error = sqrt(sum(data$copies %||% data$n)) / data$n))
+    return(list(
+      per_year = data$time$per_year * mean(exposed),
+      error = sqrt(sum(data$copies %||% data$n)) / data$n
+    ))
   }
   if (!all(used %in% names(stated))) {
     rows <- findInterval(evenly_spread(2000) * data$time$years, cumsum(row_years(data))) + 1
@@ -69,9 +78,10 @@ rate_under <- function(data, stated = NULL) {
       frame_rows(stated, rep_len(seq_len(NROW(stated[[1]])), 2000)),
       frame_rows(data$covariates$frame[setdiff(used, names(stated))], pmin(rows, data$n))
     )
+    exposed <- rep_len(exposed, 2000)
   }
   design <- cbind(1, covariate_design(rate$model, stated)$terms)
-  rates <- exp(drop(design %*% rate$coefficients))
+  rates <- exposed * exp(drop(design %*% rate$coefficients))
   slopes <- colSums(rates * design) / sum(rates)
   list(per_year = mean(rates), error = sqrt(drop(slopes %*% rate$covariance %*% slopes)))
 }
@@ -79,11 +89,16 @@ rate_under <- function(data, stated = NULL) {
 # Fractions that fill the unit interval evenly, in no order.
 evenly_spread <- function(count) (seq_len(count) * (sqrt(5) - 1) / 2) %% 1
 
+year_of <- function(stamps) {
+  if (is.object(stamps)) 1900 + as.POSIXlt(stamps)$year else floor(stamps + 1e-9)
+}
+
 # The calendar year of each recorded row, and the `whole` years of the record.
 record_years <- function(data) {
   clock <- data$time
   stamps <- recorded_only(clock$stamps, data)
-  year <- if (is.object(stamps)) 1900 + as.POSIXlt(stamps)$year else floor(stamps + 1e-9)
+  year <- year_of(stamps)
+  if (isTRUE(clock$exposure$by_year)) return(list(of_row = year, whole = clock$exposure$years))
   if (isTRUE(clock$yearly)) return(list(of_row = seq_along(year), whole = seq_along(year)))
   all <- seq(min(year), max(year))
   counts <- tabulate(year - min(year) + 1, length(all))
@@ -108,6 +123,8 @@ yearly_counts <- function(data) {
   # A year's rate is that of its rows, or else that of the nearest rows.
   means <- tapply(rates, years$of_row, function(rates) 1 / mean(1 / rates))
   expected <- means[pmax(findInterval(years$whole, as.double(names(means))), 1)]
+  exposure <- data$time$exposure
+  if (!is.null(exposure)) expected <- expected * exposure$amounts[match(years$whole, exposure$years)]
   list(
     observed = observed, expected = unname(c(expected * sum(observed) / sum(expected))),
     parameters = max(length(data$time$rate$coefficients), 1)
@@ -129,7 +146,8 @@ rate_note <- function(data) {
   paste0(
     "The rate of events drifts: it is ", number(ratio, 2), " times as high in the last third of ",
     "the record as in the first. Return periods describe its average. Put the trend in ",
-    "`covariates`, as in ~ year, or give `truncated` if a reporting level changed."
+    "`covariates`, as in ~ year; or give `exposure` if a book grew, or `truncated` if a reporting ",
+    "level changed."
   )
 }
 

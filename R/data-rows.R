@@ -15,10 +15,34 @@ kept_rows <- function(record) {
   if (!is.unsorted(unclass(stamps), strictly = TRUE)) return(rows)
   if (is.unsorted(unclass(stamps))) inform("Sorted the rows by time.")
   rows <- rows %||% seq_along(stamps)
-  rows[
-    if (anyDuplicated(stamps)) order(stamps, scrambled(record$values[rows, , drop = FALSE])) else
-      order(stamps)
-  ]
+  if (!anyDuplicated(stamps)) return(rows[order(stamps)])
+  rows[order(stamps, scrambled(record$values[rows, , drop = FALSE]))]
+}
+
+# The record without the rows of a regular series that repeat another's stamp and values. In a list
+# of events, such as claims of one size in one year, those are separate events.
+without_copies <- function(record) {
+  stamps <- record$time$stamps
+  if (is.null(stamps) || !is.unsorted(unclass(stamps), TRUE, TRUE) || !anyDuplicated(stamps)) {
+    return(record)
+  }
+  shared <- which(!is.na(stamps) & stamps %in% stamps[duplicated(stamps)])
+  keys <- cbind(as_seconds(stamps[shared]), record$values[shared, , drop = FALSE])
+  copies <- shared[duplicated(keys)]
+  left <- sort(as_seconds(stamps[-copies]))
+  if (length(copies) == 0 || !is_series(left)) return(record)
+  inform(
+    "Dropped ", counted(length(copies), "row"), " with the same stamp and values as another, ",
+    "first at ", format(min(stamps[copies])), "."
+  )
+  own <- function(x) if (!is.null(x)) frame_rows(list(x), -copies)[[1]]
+  record$time$stamps <- own(stamps)
+  record$values <- own(record$values)
+  record$censored <- own(record$censored)
+  if (!is.null(record$covariates)) record$covariates$frame <- lapply(record$covariates$frame, own)
+  if (!is.null(record$truncated)) record$truncated$levels <- lapply(record$truncated$levels, own)
+  if (!is.null(record$exposure$column)) record$exposure$given <- own(record$exposure$given)
+  record
 }
 
 # The dropped rows that `na = "keep"` could use, so that update() can bring them back.
@@ -28,7 +52,8 @@ omitted_rows <- function(record, kept) {
   rows <- rows[rowSums(!is.na(record$values[rows, , drop = FALSE])) > 0]
   if (length(rows) == 0) return(NULL)
   parts <- list(rows = seq_len(nrow(record$values)), values = record$values,
-                censored = record$censored, stamps = record$time$stamps)
+                censored = record$censored, stamps = record$time$stamps,
+                exposure = if (!is.null(record$exposure$column)) record$exposure$given)
   c(frame_rows(parts, rows), list(frame = frame_rows(record$covariates$frame, rows)))
 }
 

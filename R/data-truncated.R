@@ -52,9 +52,12 @@ with_unrecorded <- function(data, record, kept) {
   marks <- flip(list(signs = data$signs[columns]), do.call(cbind, levels))
   stamps <- record$time$stamps[kept]
   passing <- passing_sums(data$values[, columns, drop = FALSE], marks)
-  years <- if (follows_time(marks, stamps)) years_of_marks(marks, stamps)
-  copies <- if (is.null(years)) self_consistent(passing, data$n) else
-    sum(years) / passing$marks(years)
+  history <- if (!is.null(record$truncated$history)) {
+    history_years(record$truncated$history, data, stamps)
+  }
+  years <- history$years %||% if (follows_time(marks, stamps)) years_of_marks(marks, stamps)
+  copies <- history$copies %||%
+    if (is.null(years)) self_consistent(passing, data$n) else sum(years) / passing$marks(years)
   if (!isTRUE(sum(copies) <= max(200 * data$n, 1e5))) {
     abort("The lowest `truncated` level holds in too little of the record to say how many events ",
           "went unrecorded. Keep only the rows beyond a higher one, and raise their levels to it.")
@@ -65,8 +68,9 @@ with_unrecorded <- function(data, record, kept) {
     levels = levels, columns = record$truncated$columns, size = data$n,
     passing = passing$values(copies) / sum(copies)
   )
+  data$truncated$history <- history$periods
   data$copies <- copies[rows]
-  if (!is.null(stamps)) data$time <- filled_clock(record$time, stamps, rows, years)
+  if (!is.null(stamps)) data$time <- filled_clock(record$time, stamps, rows, years, history$yearly)
   if (!is.null(data$censored)) {
     data$censored <- structure(
       data$censored[rows, , drop = FALSE], columns = attr(data$censored, "columns")
@@ -146,9 +150,9 @@ years_of_marks <- function(marks, stamps) {
   unname(years / tabulate(of_row))[of_row]
 }
 
-filled_clock <- function(time, stamps, rows, years) {
+filled_clock <- function(time, stamps, rows, years, yearly = NULL) {
   at <- as_seconds(stamps)
-  yearly <- is_yearly(at, diff(at))
+  yearly <- yearly %||% is_yearly(at, diff(at))
   years <- if (yearly) length(rows) else
     sum(years %||% (find_pace(stamps, quiet = TRUE)$observed / seconds_a_year))
   list(
@@ -175,7 +179,7 @@ recorded_data <- function(data) {
 }
 
 describe_truncation <- function(data) {
-  if (is.null(data$truncated)) return(NULL)
+  if (is.null(data$truncated) || !is.null(data$truncated$history)) return(NULL)
   levels <- data$truncated$levels
   signs <- data$signs[match(names(levels), data$names)]
   lowest <- signs * mapply(function(x, sign) min(sign * x), levels, signs)
@@ -192,7 +196,7 @@ describe_truncation <- function(data) {
 # In a list of events, a smallest value that jumps along the record suggests a reporting level.
 truncation_notes <- function(data) {
   if (!is_event_list(data) && !isTRUE(data$time$yearly) || !is.null(data$truncated)) return(NULL)
-  unlist(lapply(seq_along(data$names), function(j) {
+  history_note(data) %||% unlist(lapply(seq_along(data$names), function(j) {
     present <- data$values[, j] > -Inf
     jump <- floor_jump(data$values[present, j])
     if (is.null(jump)) return(NULL)

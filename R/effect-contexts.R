@@ -73,10 +73,16 @@ record_data <- function(object) {
 }
 
 stated_frame <- function(object, newdata) {
-  frame <- read_newdata(newdata, object$data)
-  check_size(NROW(frame[[1]]), 1e4, "rows of `newdata`")
-  warn_of_extrapolation(object$data, frame)
-  frame
+  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
+  exposure <- stated_exposure(newdata, object$data)
+  frame <- if (is.null(exposure) || any(names(object$data$covariates$frame) %in% names(newdata))) {
+    read_newdata(newdata, object$data)
+  }
+  if (!is.null(frame)) warn_of_extrapolation(object, frame)
+  frame[names(exposure)] <- exposure
+  rows <- max(vapply(frame, NROW, 0))
+  check_size(rows, 1e4, "rows of `newdata`")
+  lapply(frame, function(x) if (NROW(x) == 1) frame_rows(list(x), rep(1, rows))[[1]] else x)
 }
 
 states_all <- function(object, frame) all(names(object$data$covariates$frame) %in% names(frame))
@@ -86,14 +92,15 @@ states_all <- function(object, frame) all(names(object$data$covariates$frame) %i
 under_stated <- function(object, stated) {
   data <- object$data
   rows <- NROW(stated[[1]])
-  object$contexts <- list(frame = stated, weights = 1, of_row = 1L, stated = stated)
-  if (rows > 1 || !states_all(object, stated)) {
+  moves <- any(names(data$covariates$frame) %in% names(stated))
+  if (moves) object$contexts <- list(frame = stated, weights = 1, of_row = 1L, stated = stated)
+  if (moves && (rows > 1 || !states_all(object, stated))) {
     frame <- covariates_at(object, names(data$covariates$frame), seq_len(max(data$n, rows)))
     object$contexts <- c(
       typical_contexts(object$adjusted, object$effects, frame), list(stated = stated)
     )
   }
-  if (!is.null(data$time$rate)) {
+  if (has_rate(data)) {
     rate <- rate_under(data, stated)
     object$data$time$per_year <- rate$per_year
     object$data$time$rate_error <- rate$error * sqrt(yearly_dispersion(data))
@@ -135,7 +142,7 @@ for_newdata <- function(object, newdata, answer, at_once = FALSE) {
 
 # Whether the rows of `frame` differ only in how they shift and stretch each column.
 can_share <- function(object, frame) {
-  states_all(object, frame) && is.null(object$data$time$rate) &&
+  states_all(object, frame) && !has_rate(object$data) &&
     !any(vapply(object$effects, moves_pile, NA))
 }
 

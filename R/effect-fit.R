@@ -45,6 +45,9 @@ with_bound <- function(data, j) {
   highest <- oriented_bounds(data, j)[2]
   if (is_bent(data, j)) {
     data$values[, j] <- -log(highest - data$values[, j])
+    if (!is.null(data$truncated$history)) {
+      data$truncated$history$bent <- -log(pmax(highest - unrecorded_events(data)[, 1], 1e-300))
+    }
   } else if (any(data$values[, j] == highest)) {
     data$censored <- data$censored %||% matrix(FALSE, data$n, length(data$names))
     data$censored[, j] <- data$censored[, j] | data$values[, j] == highest
@@ -72,7 +75,11 @@ fit_effect <- function(data, j, block) {
   floor <- if (pile > -Inf) min(values[free]) - diff(range(values[free])) else -Inf
   values[!free & values > -Inf] <- floor
   own <- c(ranked(cbind(values)), list(censored = data$censored[, j, drop = FALSE]))
-  fit <- cpp_fit_effect(own, 1, design$terms, design$logged, floor, block, sample_plan())
+  positive <- data$covariates$models[[j]]$positive
+  proportional <- replace(double(ncol(design$terms)), positive$terms, positive$scale)
+  fit <- cpp_fit_effect(
+    own, 1, design$terms, design$logged, proportional, floor, block, sample_plan()
+  )
   if (nrow(fit$coefficients) == 0) {
     abort("The effect of `covariates` on ", ticked(data$names[j]), " cannot be estimated: the ",
           "column has too few distinct values, or a term is constant where it is observed.")

@@ -30,7 +30,9 @@ read_like <- function(newdata, fitted, arg, changes) {
     na = if (!is.null(fitted$sizes)) "keep", time = time, covariates = named_formulas(fitted),
     gap = if (!is.null(time)) as.difftime(fitted$time$gap, units = "secs"),
     censored = unchanged("censored", censored_like(table, fitted, arg)),
-    truncated = unchanged("truncated", truncated_like(table, fitted, arg))
+    truncated = unchanged("truncated", truncated_like(table, fitted, arg)),
+    history = fitted$truncated$history[c("from", "to", "level")],
+    exposure = if (arg != "newdata") unchanged("exposure", exposure_like(table, fitted, arg))
   )
   settings[names(changes)] <- changes
   record <- do.call(read_record, c(list(newdata, arg = arg), settings))
@@ -66,7 +68,7 @@ censored_like <- function(table, fitted, arg) {
 }
 
 truncated_like <- function(table, fitted, arg) {
-  if (is.null(fitted$truncated)) return(NULL)
+  if (is.null(fitted$truncated) || !is.null(fitted$truncated$history)) return(NULL)
   columns <- Filter(function(name) name %in% table$names, fitted$truncated$columns)
   if (length(columns) == length(fitted$truncated$levels)) return(columns)
   abort("The fit is `truncated`, so `", arg, "` needs its levels too. Give it as tail_data(", arg,
@@ -97,14 +99,17 @@ reread <- function(data, settings, removed = NULL) {
     tail = tails_of(data), bounds = named_bounds(data), na = "keep", time = if (timed) rows$stamps,
     gap = if (timed && isFALSE(data$time$gap_chosen)) as.difftime(data$time$gap, units = "secs"),
     censored = by_name(rows$censored), covariates = named_formulas(data),
-    truncated = rows$truncated
+    truncated = if (is.null(data$truncated$history)) rows$truncated,
+    history = data$truncated$history[c("from", "to", "level")],
+    exposure = data$time$exposure$column %||% data$time$exposure$given
   )
   before[names(settings)] <- settings
   before$columns <- data$names
   table <- c(lapply(by_name(rows$values), as.double), rows$frame)
   table[[setdiff(c(data$time$column, "time"), names(table))[1]]] <- rows$stamps
+  table[data$time$exposure$column] <- list(rows$exposure)
   record <- do.call(read_record, c(list(list2DF(table)), before[!names(before) %in% removed]))
-  record[c("named", "units")] <- list(data$named, data$units)
+  record[c("named", "units", "constants")] <- list(data$named, data$units, data$constants)
   if (is_events(data)) record$events <- data$time
   if (!is.null(record$time) && is.null(settings$time)) record$time$column <- data$time$column
   record
@@ -114,7 +119,8 @@ reread <- function(data, settings, removed = NULL) {
 given_rows <- function(data, with_omitted = FALSE) {
   rows <- list(
     values = as.matrix(data), censored = data$censored, stamps = data$time$stamps,
-    frame = data$covariates$frame
+    frame = data$covariates$frame,
+    exposure = if (!is.null(data$time$exposure$column)) data$time$exposure$given
   )
   if (!is.null(data$truncated)) {
     rows[-1] <- lapply(rows[-1], recorded_only, data = data)

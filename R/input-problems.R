@@ -35,6 +35,32 @@ text_causes <- c(
   "^-?[0-9]*,[0-9]+([eE].*)?$" = "It has decimal commas: read the file with dec = \",\"."
 )
 
+# Characters that word processors and web pages put in place of plain ones, by code point.
+odd_characters <- data.frame(
+  code = c(0x2212, 0x2013, 0x2014, 0x2010, 0x2011, 0xff0d, 0xff0b, 0xa0, 0x202f, 0x200b, 0xfeff),
+  name = c(
+    "a typographic minus", "an en dash for a minus", "an em dash for a minus",
+    "a typographic hyphen for a minus", "a non-breaking hyphen for a minus", "a full-width minus",
+    "a full-width plus", "a non-breaking space", "a narrow space", "a zero-width space",
+    "a byte order mark"
+  ),
+  plain = c(rep("-", 6), "+", rep("", 4))
+)
+
+# The `cause`, and the `rows` of `text` that would be numbers but for one of those; or NULL.
+odd_character <- function(text) {
+  for (i in seq_len(nrow(odd_characters))) {
+    odd <- odd_characters[i, ]
+    mended <- gsub(intToUtf8(odd$code), odd$plain, text, fixed = TRUE)
+    rows <- which(!is.na(suppressWarnings(as.numeric(mended))))
+    if (length(rows) == 0) next
+    return(list(rows = rows, cause = sprintf(
+      "It has %s (U+%04X): convert it with as.numeric(gsub(\"\\u%04x\", \"%s\", x)).",
+      odd$name, odd$code, odd$code, odd$plain
+    )))
+  }
+}
+
 text_problem <- function(x) {
   text <- trimws(iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?"))
   present <- !is.na(text) & nzchar(text)
@@ -48,7 +74,11 @@ text_problem <- function(x) {
   }
   shown <- utils::head(bad, 200)
   hits <- vapply(names(text_causes), function(pattern) sum(grepl(pattern, text[shown])), 0)
-  if (any(hits > 0)) {
+  odd <- odd_character(text[shown])
+  if (!is.null(odd)) {
+    cause <- odd$cause
+    bad <- shown[odd$rows]
+  } else if (any(hits > 0)) {
     cause <- text_causes[which.max(hits)]
     bad <- shown[grepl(names(cause), text[shown])]
   } else if (max(bad) <= 5 && sum(present) > length(bad)) {

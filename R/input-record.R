@@ -17,7 +17,8 @@ read_record <- function(data, ..., arg = "data") {
   flags <- unlist(
     Filter(is_column_name, c(as_elements(settings$censored), as_elements(settings$truncated)))
   )
-  used <- c(record$time$column, names(record$covariates$frame), flags)
+  record$exposure <- read_exposure(settings, table, record$time)
+  used <- c(record$time$column, names(record$covariates$frame), flags, record$exposure$column)
   record <- c(record, read_values(table, chosen_columns(table, settings$columns, used, arg)))
   if (is.null(settings$columns)) warn_of_ids(record)
   tails <- read_tails(settings$tail %||% "upper", record$names)
@@ -26,7 +27,8 @@ read_record <- function(data, ..., arg = "data") {
   record$bounds <- read_bounds(settings$bounds, record)
   record$censored <- read_censored(settings$censored, table, record$names)
   record$flag_columns <- if (is.list(settings$censored)) Filter(is_column_name, settings$censored)
-  record$truncated <- read_truncated(settings$truncated, table, record)
+  record$truncated <- read_history(settings, record) %||%
+    read_truncated(settings$truncated, table, record)
   if (!is.null(record$covariates)) {
     record$covariates$formulas <- column_formulas(settings$covariates, record$names)
   }

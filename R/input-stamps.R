@@ -144,6 +144,7 @@ joined_stamps <- function(columns, arg) {
       suppressWarnings(as.double(as.character(x)))
     if (i %in% 2:3) replace(numbers, is.na(x), 0) else numbers
   })
+  parts[[1]] <- with_century(parts[[1]], arg)
   seconds <- calendar_seconds(lapply(parts, rep_len, length(first)))
   stated <- Reduce(`&`, lapply(columns[setdiff(seq_along(columns), 2:3)], Negate(is.na)))
   refuse_stamp(
@@ -159,4 +160,24 @@ compact_stamps <- function(x, arg) {
   known <- grepl(pattern, text, perl = TRUE)
   unknown <- grepl("^(1[5-9]|20)[0-9]{2}0000$", text, perl = TRUE)
   if (is_whole(x) && any(known) && all(is.na(x) | known | unknown)) parse_stamps(text, arg)
+}
+
+# Years of two digits that wrap from 99 to 00, with their centuries. Others are left as they are,
+# since a model's years may count from 1.
+with_century <- function(year, arg) {
+  seen <- sort(unique(year))
+  if (length(seen) < 2 || !all(seen %in% 0:99)) return(year)
+  widest <- which.max(diff(seen))
+  if (diff(seen)[widest] > 100 - diff(range(seen)) + 5) {
+    inform(
+      "The years in `", arg, "` have two digits, and are read as ", 1900 + seen[widest + 1], " to ",
+      2000 + seen[widest], "."
+    )
+    return(year + ifelse(year > seen[widest], 1900, 2000))
+  }
+  if (any(diff(year) == -99, na.rm = TRUE) && sum(diff(year) < 0, na.rm = TRUE) < 3) {
+    abort("The years in `", arg, "` have two digits and wrap from 99 to 00, over a century or ",
+          "more. Give them four digits.")
+  }
+  year
 }

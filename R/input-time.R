@@ -27,6 +27,7 @@ read_time <- function(time, gap, table, data) {
           " rows, but it has ", length(time), ".")
   }
   stamps <- as_stamps(time, "time")
+  if (!is.object(stamps)) stamps <- with_century(stamps, "time")
   warn_of_day_numbers(stamps)
   list(stamps = stamps, column = column, gap = if (!is.null(gap)) as_gap(gap))
 }

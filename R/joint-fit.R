@@ -99,7 +99,7 @@ refit_on_path.jointtail_joint <- function(object, changes) {
 }
 
 check_rows <- function(data) {
-  needed <- if (length(data$names) == 2) 25 else max(40, 10 * length(data$names))
+  needed <- if (length(data$names) == 2) 25 - 10 * isTRUE(data$time$yearly) else max(40, 10 * length(data$names))
   if (recorded_size(data) < needed) {
     abort("The sample is too small: it has ", recorded_size(data), " rows, and ",
           length(data$names),

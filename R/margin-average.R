@@ -24,7 +24,7 @@ average_margin <- function(data, j, block) {
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
   depth <- cpp_default_depth(size, inflation)
-  fit <- cpp_fit_margin(data, j, depth, inflation, maxima)
+  fit <- cpp_fit_margin(data, j, depth, inflation, maxima, unrecorded_events(data))
   if (nrow(fit$draws) == 0) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
           "values take fewer than three distinct values.")
@@ -57,7 +57,6 @@ new_averaged <- function(data, j, draws, threshold, ...) {
 average_margins <- function(data, block) {
   margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
   if (length(margins) == 1) return(margins)
-  margins <- shrunk_margins(margins, data)
   orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws") / 2)
   lapply(margins, function(margin) {
     pairs <- orders[, margin$column]
@@ -118,21 +117,4 @@ describe_thresholds <- function(depths, weights) {
     "Thresholds from the top ", max(depths), " to the top ", min(depths), ", with most weight (",
     weight_text(max(weights)), ") at ", depths[which.max(weights)]
   )
-}
-
-shrunk_margins <- function(margins, data) {
-  d <- length(margins)
-  if (d < 4) return(margins)
-  shapes <- vapply(margins, function(margin) averaged_coefficients(margin)[, 2], double(constant("draws")))
-  means <- colMeans(shapes)
-  variances <- apply(shapes, 2, stats::var)
-  pull <- pmin(as.double(Sys.getenv("JT_SH", 0)) * variances * (d - 3) / (d - 1) / stats::var(means), 1)
-  slopes <- pull * (mean(means) - means) / variances
-  lapply(seq_len(d), function(j) {
-    weights <- cumsum(exp(slopes[j] * (shapes[, j] - means[j])))
-    rows <- findInterval(ppoints(length(weights), 0.5) * max(weights), weights) + 1
-    margins[[j]]$draws <- margins[[j]]$draws[rows, ]
-    margins[[j]]$end <- cpp_margin_end(data, margins[[j]])
-    margins[[j]]
-  })
 }

@@ -37,6 +37,7 @@ as_expression <- function(formula, data, arg, condition = FALSE) {
 new_expression <- function(code, env, data, text) {
   variables <- all.vars(code)
   dotted <- "." %in% setdiff(variables, data$names)
+  if (!is.null(data$constants)) env <- list2env(as.list(data$constants$values), parent = env)
   list(
     code = code, env = env, text = text, variables = variables,
     columns = which(dotted | data$names %in% variables),
@@ -118,7 +119,7 @@ formula_values <- function(data, values, variables, columns = seq_along(data$nam
   if (!"." %in% setdiff(variables, data$names)) {
     return(user_columns(data, values, columns, union(1, which(data$names[columns] %in% variables))))
   }
-  all <- user_columns(data, values, columns)
+  all <- with_constants(user_columns(data, values, columns), data)
   c(all, list(. = do.call(cbind, all)))
 }
 
@@ -149,14 +150,15 @@ as_response <- function(of, data, arg = "of") {
 
 # A single number without a name is a column's position.
 is_weights <- function(of, data) {
-  is.numeric(of) && (!is.null(names(of)) || length(of) > 1 && length(of) == length(data$names))
+  is.numeric(of) && (!is.null(names(of)) || length(of) > 1 && length(of) == length(given_names(data)))
 }
 
 weighted_sum <- function(weights, data) {
-  columns <- as_columns(names(weights) %||% seq_along(weights), data$names, "names(of)")
+  names <- given_names(data)
+  columns <- as_columns(names(weights) %||% seq_along(weights), names, "names(of)")
   weights <- check_numbers(weights, "of", "finite weights", sizes = NULL)
   if (all(weights == 0)) abort("The weights in `of` are all 0.")
-  terms <- Map(function(w, name) call("*", w, as.name(name)), weights, data$names[columns])
+  terms <- Map(function(w, name) call("*", w, as.name(name)), weights, names[columns])
   as_one_sided(Reduce(function(a, b) call("+", a, b), terms[weights != 0]))
 }
 

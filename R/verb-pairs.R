@@ -102,6 +102,5 @@ pairs_panel <- function(x, which) {
 #' @rdname tail_pairs
 #' @export
 tidy.tail_pairs <- function(x, ...) {
-  check_no_dots(...)
   as.data.frame(x)
 }

@@ -57,7 +57,7 @@ simulate.jointtail_joint <- function(object, nsim = 1, seed = NULL, at = NULL, .
   if (storms) check_whole(object, condition, nsim)
   simulated(seed, {
     drawn <- scenarios_of(object, condition, nsim, central, random_plan(), storms)
-    values <- user_columns(data, drawn$values)
+    values <- with_constants(user_columns(data, drawn$values), data)
     if (whole) c(values, storm_columns(object, drawn, condition, nsim)) else values
   })
 }

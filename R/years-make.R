@@ -127,7 +127,7 @@ read_summary <- function(formula, name, data) {
           "). Put what is done to a year's total in the question, as in tail_mean(years, ~ ",
           "pmin(total, 10)), and write a minimum as ~ max(-x).")
   }
-  formula <- portable_formula(formula, c(data$names, names(data$covariates$frame), "."))
+  formula <- portable_formula(formula, c(given_names(data), names(data$covariates$frame), "."))
   amount <- as_response(as_one_sided(code[[2]], environment(formula)), data, name)
   list(amount = amount, largest = call_name(code) == "max", formula = formula)
 }
@@ -213,7 +213,7 @@ year_kinds <- function(object, span) {
 
 # The record's own whole spans, as a row for each; NULL if it cannot show them.
 observed_years <- function(data, columns, span) {
-  if (is.null(data$time) || !is.null(data$truncated)) return(NULL)
+  if (is.null(data$time) || !is.null(c(data$truncated, data$time$exposure))) return(NULL)
   years <- record_years(data)
   count <- length(years$whole) %/% span
   if (count == 0) return(NULL)

@@ -510,8 +510,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_margin
-Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool maxima);
-RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP maximaSEXP) {
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool maxima, const Rcpp::NumericMatrix& history);
+RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP maximaSEXP, SEXP historySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
@@ -519,7 +519,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
     Rcpp::traits::input_parameter< bool >::type maxima(maximaSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, maxima));
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type history(historySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, maxima, history));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -550,18 +551,19 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_effect
-Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, const Rcpp::NumericMatrix& logged, double pile, int block, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP loggedSEXP, SEXP pileSEXP, SEXP blockSEXP, SEXP planSEXP) {
+Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, const Rcpp::NumericMatrix& logged, const std::vector<double>& proportional, double pile, int block, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP loggedSEXP, SEXP proportionalSEXP, SEXP pileSEXP, SEXP blockSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type column(columnSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type logged(loggedSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type proportional(proportionalSEXP);
     Rcpp::traits::input_parameter< double >::type pile(pileSEXP);
     Rcpp::traits::input_parameter< int >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, pile, block, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, proportional, pile, block, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -922,10 +924,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
     {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 4},
-    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 5},
+    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 6},
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
-    {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 7},
+    {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 8},
     {"_jointtail_cpp_chance_above_pile", (DL_FUNC) &_jointtail_cpp_chance_above_pile, 2},
     {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},

@@ -76,12 +76,17 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
   return result;
 }
 
+// `history` has a row of a level and a count for each period.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
-                          double inflation, bool maxima) {
+                          double inflation, bool maxima, const Rcpp::NumericMatrix& history) {
+  std::vector<Unrecorded> periods;
+  periods.reserve(history.nrow());
+  for (int i = 0; i < history.nrow(); ++i)
+    periods.push_back({history(i, 0), history(i, 1)});
   const MarginFit fit =
       fit_margin(Column(as_sample(data), column - 1), depth, inflation,
-                 maxima ? Kept::kMaxima : Kept::kAll);
+                 maxima ? Kept::kMaxima : Kept::kAll, periods);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }
@@ -120,14 +125,14 @@ double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
                           const Rcpp::NumericMatrix& design,
-                          const Rcpp::NumericMatrix& logged, double pile,
+                          const Rcpp::NumericMatrix& logged, const std::vector<double>& proportional, double pile,
                           int block, const Rcpp::List& plan) {
   const auto matrix = [](const Rcpp::NumericMatrix& x) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::Map(x.begin(), x.nrow(), x.ncol());
   };
   const AveragedEffect effect =
       average_effect(as_sample(data), column - 1, matrix(design),
-                     matrix(logged), pile, block, as_runtime(plan));
+                     matrix(logged), proportional, pile, block, as_runtime(plan));
   return Rcpp::List::create(
       Rcpp::Named("coefficients") = from_rows(effect.coefficients),
       Rcpp::Named("weights") = effect.weights,

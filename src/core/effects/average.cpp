@@ -29,24 +29,42 @@ struct Candidate {
   EffectFit fit;
 };
 
+// Whether the scale is the wilder of two curves beyond the record. A rising
+// exponential outgrows a power, and a falling power has a pole at 0.
+bool runs_away(const Candidate& candidate, const Vector& proportional) {
+  const Index p = length(proportional);
+  for (Index i = 0; i < p; ++i) {
+    const double slope = candidate.fit.effects[p + i];
+    if (proportional[i] > 0 && (candidate.logged ? slope < 0 : slope > 0))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
-                              const Eigen::MatrixXd& logged, double pile,
+                              const Eigen::MatrixXd& logged, const Vector& proportional, double pile,
                               Index block, const Runtime& runtime) {
+  const Index p = design.cols();
   std::vector<Candidate> candidates;
-  for (const EffectForm form :
-       {EffectForm::kAdditive, EffectForm::kMultiplicative,
-        EffectForm::kBoth}) {
-    for (const bool logs : {false, true}) {
-      if (logs && (logged.cols() == 0 || form == EffectForm::kAdditive))
-        continue;
-      EffectFit fit = fit_effect(sample, j, design, logs ? logged : design,
-                                 pile, form, runtime);
-      if (std::isfinite(fit.misfit))
-        candidates.push_back({form, logs, std::move(fit)});
-    }
+  const auto add = [&](EffectForm form, bool logs, const Vector& fixed) {
+    EffectFit fit = fit_effect(sample, j, design, logs ? logged : design, pile,
+                               form, fixed, runtime);
+    if (std::isfinite(fit.misfit))
+      candidates.push_back({form, logs, std::move(fit)});
+  };
+  const Vector none(p, 0.0);
+  add(EffectForm::kAdditive, false, none);
+  for (const EffectForm form : {EffectForm::kMultiplicative, EffectForm::kBoth}) {
+    add(form, false, none);
+    if (logged.cols() > 0) add(form, true, none);
+  }
+  for (Index i = 0; i < p; ++i) {
+    Vector fixed = none;
+    fixed[i] = proportional[i];
+    if (fixed[i] > 0) add(EffectForm::kMultiplicative, true, fixed);
   }
   if (candidates.empty()) return {};
   const auto closest =
@@ -59,8 +77,9 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    weights.push_back(
-        -(fit.misfit / inflation + kEffectPrice * real(fit.parameters)) / 2);
+    const double price = kEffectPrice * real(fit.parameters) +
+                         (runs_away(candidate, proportional) ? kRunawayPrice : 0);
+    weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
   const double total = log_sum_exp(weights);
@@ -69,7 +88,6 @@ AveragedEffect average_effect(const Sample& sample, Index j,
     weights[i] = std::exp(weights[i] - total);
     result.weights[static_cast<Index>(candidates[i].form)] += weights[i];
   }
-  const Index p = design.cols();
   const std::vector<Index> slots = spread_over(weights, kDraws);
   const Vector places = lattice_fractions(kDraws, kFormAxis);
   Random random(static_cast<Seed>(j), 0);

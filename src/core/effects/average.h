@@ -17,10 +17,11 @@ struct AveragedEffect {
 };
 
 // `logged` is `design` with its positive terms replaced by their logarithms, so
-// that a scale may be in proportion to one. It may have no column.
+// that a scale may be a power of them. It may have no column. `proportional`
+// holds the effect at which each such power is 1, and 0 for the other terms.
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
-                              const Eigen::MatrixXd& logged, double pile,
+                              const Eigen::MatrixXd& logged, const Vector& proportional, double pile,
                               Index block, const Runtime& runtime);
 
 }  // namespace jointtail

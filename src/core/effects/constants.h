@@ -13,6 +13,8 @@ constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
 // What a form of effect pays in chi-squared for each parameter. Twice Akaike's
 // price, because a needless parameter does its harm in extrapolation.
 constexpr double kEffectPrice = 4;
+// What a scale pays in addition if a milder curve is on offer: odds of 1 to 7.
+constexpr double kRunawayPrice = 4;
 // The share of zeros follows a logistic curve, or one of these bends of it. A
 // bend of 0.5 makes shares below a half nearly linear in the terms.
 constexpr std::array<double, 2> kPileBends{0.5, -0.5};

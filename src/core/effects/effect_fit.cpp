@@ -125,12 +125,19 @@ struct Moments {
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Runtime& runtime) {
+                     EffectForm form, const Vector& fixed, const Runtime& runtime) {
   constexpr int kSteps = 60;
   const Rows rows(sample, j, design, scaling, pile);
   const Index p = design.cols();
-  const Index first = form == EffectForm::kMultiplicative ? p : 0;
-  const Index count = form == EffectForm::kBoth ? 2 * p : p;
+  std::vector<Index> free;
+  for (Index i = 0; i < 2 * p; ++i) {
+    if (i < p ? form != EffectForm::kMultiplicative
+              : form != EffectForm::kAdditive && fixed[i - p] == 0)
+      free.push_back(i);
+  }
+  const Index count = length(free);
+  Eigen::MatrixXd chosen = Eigen::MatrixXd::Zero(2 * p, count);
+  for (Index i = 0; i < count; ++i) chosen(free[i], i) = 1;
   const double median = sample.top(sample.count_above(pile, j) / 2, j);
   EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
                 Eigen::VectorXd::Zero(2 * p),
@@ -138,22 +145,27 @@ EffectFit fit_effect(const Sample& sample, Index j,
                 kInf,
                 count,
                 {}};
+  fit.effects.tail(p) = Eigen::VectorXd::Map(fixed.data(), p);
   for (int step = 0; step < kSteps; ++step) {
     runtime.poll(real(step) / kSteps);
     const Moments moments(rows, fit);
     fit.residuals.assign(moments.z.data(), moments.z.data() + moments.z.size());
     const Eigen::LLT<Eigen::MatrixXd> weights(moments.covariance);
-    const Eigen::MatrixXd slopes = moments.slopes.middleCols(first, count);
+    if (count == 0) {
+      fit.misfit = moments.sums.dot(weights.solve(moments.sums));
+      break;
+    }
+    const Eigen::MatrixXd slopes = moments.slopes.lazyProduct(chosen);
     const Eigen::MatrixXd weighted = weights.solve(slopes);
     const Eigen::MatrixXd inverse =
         slopes.transpose().lazyProduct(weighted).eval().llt().solve(
             Eigen::MatrixXd::Identity(count, count));
     const Eigen::VectorXd pull = weighted.transpose() * moments.sums;
-    Eigen::VectorXd move = Eigen::VectorXd::Zero(2 * p);
-    move.segment(first, count) = inverse * pull;
+    const Eigen::VectorXd step_taken = inverse * pull;
+    const Eigen::VectorXd move = chosen * step_taken;
     if (!move.allFinite()) break;
-    const double gain = move.segment(first, count).dot(pull);
-    fit.covariance.block(first, first, count, count) = inverse;
+    const double gain = step_taken.dot(pull);
+    fit.covariance = chosen.lazyProduct(inverse).eval().lazyProduct(chosen.transpose());
     fit.misfit = moments.sums.dot(weights.solve(moments.sums));
     if (gain < 0.02) break;
     const double rescaling =

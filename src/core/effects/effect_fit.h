@@ -26,10 +26,11 @@ struct EffectFit {
 };
 
 // `design` has centred columns, and a row for each row of the sample; `scaling`
-// takes its place in the scale. Values at or below `pile` are left out.
+// takes its place in the scale. Values at or below `pile` are left out. The
+// scale's effects stay at their values in `fixed`, except where those are 0.
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Runtime& runtime);
+                     EffectForm form, const Vector& fixed, const Runtime& runtime);
 
 }  // namespace jointtail

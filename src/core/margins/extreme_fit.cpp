@@ -42,6 +42,20 @@ std::vector<Point> points_of(const Column& column, double median) {
   return points;
 }
 
+// The same where the marks are known: the likelihood of Bulletin 17C.
+std::vector<Point> points_of(const Column& column, double median,
+                             const std::vector<Unrecorded>& history) {
+  if (history.empty()) return points_of(column, median);
+  std::vector<Point> points;
+  for (Index i = 0; i < column.size(); ++i) {
+    if (column.censored_at(i)) return {};
+    points.push_back({column.top(i) - median, 1 / column.copies_at(i), 0});
+  }
+  for (const Unrecorded& period : history)
+    points.push_back({period.level - median, 0, period.count});
+  return points;
+}
+
 // The peaks a year beyond the median have a gamma posterior, with the rate
 // `exposure`, so the grid needs only their shape and scale.
 struct Cell {
@@ -65,6 +79,8 @@ Cell cell_at(const std::vector<Point>& points, double shape, double scale,
   double logs = 0;
   for (const Point& point : points) {
     const double own = decay(point.excess, shape, scale);
+    // A limit beyond the law's end is sure to hold.
+    if (std::isnan(own) && point.exact == 0 && point.excess > 0) continue;
     count += point.exact;
     exposure += (point.exact + point.limit) * std::exp(-own);
     logs -= point.exact * (1 + shape) * own;
@@ -127,12 +143,13 @@ double misfit_of(const Column& column, double median, const Cell& cell,
 
 }  // namespace
 
-std::vector<MarginDraw> extreme_draws(const Column& column, double inflation) {
+std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
+ const std::vector<Unrecorded>& history) {
   const Index size = column.size();
   const double median = column.top(size / 2);
   const double least = column.top(size - 1);
   const double spread = column.top(size / 4) - column.top(3 * size / 4);
-  const std::vector<Point> points = points_of(column, median);
+  const std::vector<Point> points = points_of(column, median, history);
   if (points.empty() || !(spread > 0) || 10 * column.varying() < 9 * size)
     return {};
   // A Gumbel law's quartiles are 1.57 scales apart.

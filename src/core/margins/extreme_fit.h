@@ -6,8 +6,15 @@
 
 namespace jointtail {
 
+// A number of events that went unrecorded because they stayed below a level.
+struct Unrecorded {
+  double level;
+  double count;
+};
+
 // As many draws as the law deserves of kDraws. There are none if it does not
-// fit, or if the column has censored values or a pile.
-std::vector<MarginDraw> extreme_draws(const Column& column, double inflation);
+// fit, or if the column has censored values or an atom.
+std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
+                                      const std::vector<Unrecorded>& history);
 
 }  // namespace jointtail

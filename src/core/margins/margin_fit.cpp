@@ -234,6 +234,28 @@ std::vector<MarginDraw> draw_from(const Column& column,
   return draws;
 }
 
+// `count` of the draws, by importance resampling. The bins know nothing of the
+// periods whose level is beyond the `largest` value of all.
+std::vector<MarginDraw> given_history(const std::vector<MarginDraw>& draws,
+                                      double largest,
+                                      const std::vector<Unrecorded>& history,
+                                      Index count) {
+  Vector weights(draws.size(), 0.0);
+  for (const Unrecorded& period : history) {
+    if (period.level <= largest) continue;
+    for (Index b = 0; b < length(draws); ++b) {
+      const MarginDraw& draw = draws[b];
+      weights[b] -= period.count * draw.rate *
+                    std::exp(-draw.tail.hazard(period.level - draw.threshold));
+    }
+  }
+  const double total = log_sum_exp(weights);
+  for (double& weight : weights) weight = std::exp(weight - total);
+  std::vector<MarginDraw> kept;
+  for (const Index b : spread_over(weights, count)) kept.push_back(draws[b]);
+  return kept;
+}
+
 // In order of the largest value that each expects among `size`.
 std::vector<MarginDraw> lightest_first(const std::vector<MarginDraw>& draws,
                                        double size) {
@@ -258,7 +280,7 @@ Index default_depth(Index size, double inflation) {
 }
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Kept kept) {
+Kept kept, const std::vector<Unrecorded>& history) {
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -284,12 +306,15 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation,
   for (double& weight : weights) weight = std::exp(weight - total);
 
   std::vector<MarginDraw> draws = kept == Kept::kMaxima
-                                      ? extreme_draws(column, inflation)
+                                      ? extreme_draws(column, inflation, history)
                                       : std::vector<MarginDraw>{};
   const double extreme = real(length(draws)) / kDraws;
-  for (const MarginDraw& draw :
-       draw_from(column, bins, nodes, weights, power, kDraws - length(draws)))
-    draws.push_back(draw);
+  const Index rest = kDraws - length(draws);
+  const std::vector<MarginDraw> tails =
+      history.empty() ? draw_from(column, bins, nodes, weights, power, rest)
+      : given_history(draw_from(column, bins, nodes, weights, power, 8 * rest),
+                      column.top(0), history, rest);
+  draws.insert(draws.end(), tails.begin(), tails.end());
   MarginFit fit{lightest_first(draws, real(column.size())), {}};
   if (extreme > 0) fit.weights.push_back({real(column.size()), 0, 0, extreme});
   for (const Index first : thresholds) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bins.h"
+#include "extreme_fit.h"
 #include "tail.h"
 
 namespace jointtail {
@@ -21,6 +22,6 @@ struct MarginFit {
 // Block maxima may also follow an extreme-value law.
 enum class Kept { kAll, kMaxima };
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Kept kept = Kept::kAll);
+                     Kept kept = Kept::kAll, const std::vector<Unrecorded>& history = {});
 
 }  // namespace jointtail

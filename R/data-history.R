@@ -1,0 +1,122 @@
+# Flood history: periods in which only the values beyond a level were recorded.
+#
+# It is truncation with known periods, so a period without a row counts too. The periods are a list
+# of `from`, `to` and `level` as given, and their `start` and `end` in decimal years.
+
+# What read_truncated() would give, with the periods as `history`.
+read_history <- function(settings, record) {
+  if (is.null(settings$history)) return(NULL)
+  if (is.null(record$time)) abort("`history` needs `time`, to tell which rows are in its periods.")
+  if (length(record$names) > 1) {
+    abort("`history` is for one column, since old floods say nothing of the others. For several, ",
+          "give each row's level in `truncated`.")
+  }
+  if (!is.null(c(settings$truncated, settings$covariates)) || isTRUE(record$time$gap > 0)) {
+    abort("`history` cannot be honoured together with `truncated`, `covariates` or a `gap`. Give ",
+          "one row for each flood, in one year's terms.")
+  }
+  periods <- as_periods(settings$history, record)
+  of_row <- period_of(record$time$stamps, periods)
+  levels <- ifelse(is.na(of_row), -record$signs * Inf, periods$level[of_row])
+  short <- which(record$signs * record$values[, 1] < record$signs * levels)
+  if (length(short) > 0) {
+    abort("A period of `history` holds only the values beyond its level, but row ", short[1],
+          " is ", number(record$values[short[1], 1], 6), " where the level is ",
+          number(levels[short[1]], 6), ". End the period before the gauged record starts.")
+  }
+  list(levels = setNames(list(levels), record$names), history = periods)
+}
+
+as_periods <- function(history, record) {
+  parts <- c("from", "to", "level")
+  if (!is.list(history) || !all(parts %in% names(history))) {
+    abort("`history` must be a list or data frame of `from`, `to` and `level`, as in ",
+          "list(from = 1800, to = 1950, level = 2500), not ", found(history), ".")
+  }
+  periods <- as.list(history)[parts]
+  count <- max(lengths(periods))
+  if (count == 0 || !all(lengths(periods) %in% c(1, count)) || anyNA(periods, recursive = TRUE)) {
+    abort("`from`, `to` and `level` in `history` must have one value for each period.")
+  }
+  periods$level <- check_numbers(
+    as_levels(periods$level, record, 1, "history$level"), "history$level", "finite numbers",
+    sizes = NULL
+  )
+  periods <- lapply(periods, rep, length.out = count)
+  to <- as_stamps(periods$to, "history$to")
+  periods$start <- decimal_years(as_stamps(periods$from, "history$from"))
+  # A whole year or a date is included to its end.
+  periods$end <- decimal_years(if (is.object(to)) as.Date(to) + 1 else to + (to == round(to)))
+  periods <- frame_rows(periods, order(periods$start))
+  if (is.unsorted(rbind(periods$start, periods$end)) || any(periods$start == periods$end)) {
+    abort("Each period of `history` must end after it starts, and none may overlap another.")
+  }
+  periods
+}
+
+decimal_years <- function(stamps) {
+  if (!is.object(stamps)) return(stamps)
+  date <- as.POSIXlt(stamps)
+  1900 + date$year + date$yday / 366
+}
+
+# The period that holds each stamp, or NA.
+period_of <- function(stamps, periods) {
+  place <- findInterval(decimal_years(stamps), rbind(periods$start, periods$end))
+  ifelse(place %% 2 == 1, (place + 1) / 2, NA)
+}
+
+# The `years` of the whole record, whether its gauged rows are `yearly`, and the `copies` of each
+# row: all the years, over those in which it would have been recorded.
+history_years <- function(periods, data, stamps) {
+  of_row <- period_of(stamps, periods)
+  gauged <- is.na(of_row)
+  pace <- if (sum(gauged) > 1) find_pace(stamps[gauged], quiet = TRUE)
+  yearly <- if (is.null(pace)) !anyDuplicated(year_of(stamps)) else isTRUE(pace$yearly)
+  if (isTRUE(pace$regular) && pace$step < 20 * 86400) {
+    abort("`history` needs yearly maxima or a list of floods, but the gauged rows are a series, ",
+          time_text(pace$step), " apart. Take their peaks first, as tail_events() does.")
+  }
+  own <- if (is.null(pace)) sum(gauged) else pace$observed / seconds_a_year
+  spans <- periods$end - periods$start
+  passes <- outer(data$values[, 1], data$signs * periods$level, ">=")
+  copies <- (own + sum(spans)) / (own + drop(passes %*% spans))
+  rate <- if (yearly) 1 else sum(copies) / (own + sum(spans))
+  periods$recorded <- tabulate(of_row, length(spans))
+  periods$unrecorded <- pmax(rate * spans - periods$recorded, 0)
+  list(periods = periods, years = own + sum(spans), yearly = yearly, copies = copies)
+}
+
+# For each period of history, its level on the margin's scale and the events that stayed below it.
+unrecorded_events <- function(data) {
+  periods <- data$truncated$history
+  if (is.null(periods)) return(matrix(0, 0, 2))
+  cbind(periods$bent %||% (data$signs * periods$level), periods$unrecorded)
+}
+
+describe_history <- function(data) {
+  periods <- data$truncated$history
+  if (is.null(periods)) return(NULL)
+  paste("History:", listed(paste(
+    counted(periods$recorded, "value"), side_word(data$signs), number(periods$level, 6), "from",
+    periods$from, "to", periods$to
+  ), most = 4))
+}
+
+# A few very large values, long before a continuous record, were remembered because of their size.
+history_note <- function(data) {
+  waits <- diff(data$time$at)
+  early <- seq_len(max(which(utils::head(waits, min(data$n %/% 4, 20)) > 5 * median(waits)), 0))
+  if (length(early) == 0 || data$time$at[max(early) + 1] - data$time$at[1] < 10 * seconds_a_year) {
+    return(NULL)
+  }
+  # The chance that so many rows are all as near to the top.
+  depths <- apply(data$depths[early, , drop = FALSE], 2, max)
+  if (min(choose(depths, length(early))) / choose(data$n, length(early)) > 0.02) return(NULL)
+  paste0(
+    "The ", counted(length(early), "row"), " before ", format(data$time$stamps[max(early) + 1]),
+    if (length(early) == 1) " is" else " are", " among the largest, and far apart from the rest. ",
+    "If they are remembered for their size, state their period and its level in `history`. ",
+    "Otherwise they count as ordinary rows, and the tail comes out too heavy."
+  )
+}
