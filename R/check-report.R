@@ -14,11 +14,14 @@ print.tail_check <- function(x, ...) {
   )
   most <- 30
   shown <- table[sort(utils::head(order(table$p.value), most)), ]
-  remarks <- c(drift = ", last half", maxima = ", years", other = "")
-  remarks <- remarks[match(shown$kind, names(remarks), 3)]
+  remarks <- c(drift = ", last half", maxima = ", years", rate = ", events", other = "")
+  remarks <- remarks[match(shown$kind, names(remarks), 4)]
   print(data.frame(
     event = paste0(strtrim(shown$event, 34), remarks),
-    level = ifelse(is.na(shown$level), paste("top", percent(shown$share)), number(shown$level, 4)),
+    level = replace(
+      ifelse(is.na(shown$level), paste("top", percent(shown$share)), number(shown$level, 4)),
+      shown$kind == "rate", ""
+    ),
     observed = shown$observed, expected = number(shown$expected),
     `95% range` = paste(shown$lower, "to", shown$upper), ` ` = ifelse(shown$ok, "", "fails"),
     check.names = FALSE
@@ -43,7 +46,7 @@ check_panel <- function(x) {
   labels <- c(
     margin = "one column", joint = "joint", count = "several columns", response = "response",
     covariate = "by covariate", tangent = "tangents", maxima = "yearly maxima",
-    years = "years"
+    years = "years", rate = "rate"
   )
   kinds <- lapply(intersect(names(labels), counts$kind), function(kind) {
     own <- counts$kind == kind

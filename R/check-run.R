@@ -33,7 +33,7 @@
 #' @param x A result of `tail_check()`.
 #' @param ... Graphical parameters.
 #' @return A data frame of class `tail_check`, with a row per count: its `kind`
-#'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"response"`,
+#'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"rate"`, `"maxima"`, `"response"`,
 #'   `"tangent"` or `"years"`), the `event`, its marginal
 #'   exceedance probability `share`, a margin's `level`, the `observed` and
 #'   `expected` counts, the 95% range from `lower` to `upper`, the `p.value`, and
@@ -155,7 +155,7 @@ own_failures <- function(object) {
     tryCatch(event_counts(own, events), jointtail_error = function(e) NULL)
   }
   if (has_storms(object) && !is.null(counts)) counts$unit[] <- "storm"
-  table <- stack_tables(counts, covariate_counts(object))
+  table <- stack_tables(counts, covariate_counts(object), if (has_law(object)) rate_counts(object))
   if (!is.null(table)) table <- judged(table)
   if (!all(table$ok)) frame_rows(table, !table$ok)
 }
@@ -182,9 +182,14 @@ own_check_notes <- function(object) {
   failed <- own_failures(object)
   if (is.null(failed)) return(NULL)
   along <- failed$kind == "covariate"
+  rate <- failed$kind == "rate"
   c(
-    if (!all(along)) paste(
-      contradiction(frame_rows(failed, !along)),
+    if (any(rate) && is.null(rate_note(object$data))) paste(
+      contradiction(frame_rows(failed, rate)), "The rate has the wrong shape in time: give",
+      "`exposure`, or a spline of time in `covariates`."
+    ),
+    if (!all(along | rate)) paste(
+      contradiction(frame_rows(failed, !along & !rate)),
       "It contradicts its own data there; see tail_check()."
     ),
     if (any(along)) paste0(

@@ -63,7 +63,7 @@ decimal_years <- function(stamps) {
 # The period that holds each stamp, or NA.
 period_of <- function(stamps, periods) {
   place <- findInterval(decimal_years(stamps), rbind(periods$start, periods$end))
-  ifelse(place %% 2 == 1, (place + 1) / 2, NA)
+  replace((place + 1L) %/% 2L, place %% 2 == 0, NA)
 }
 
 # The `years` of the whole record, whether its gauged rows are `yearly`, and the `copies` of each

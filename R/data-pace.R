@@ -21,6 +21,8 @@ find_pace <- function(stamps, quiet = FALSE) {
       list(observed = n * seconds_a_year, step = seconds_a_year, regular = TRUE, yearly = TRUE)
     )
   }
+  logger <- logger_pace(spacing, say)
+  if (!is.null(logger)) return(logger)
   grid <- find_grid(spacing)
   if (is.null(grid)) return(irregular_pace(spacing, say))
   if (length(repeated) > 0 && !quiet) warn_of_repeats(stamps[repeated], n)
@@ -92,6 +94,26 @@ is_yearly <- function(at, spacing) {
     lapply(0:23, function(start) floor(at / seconds_a_year - start / 24))
   )
   any(vapply(starts, function(year) !anyDuplicated(year) && median(diff(year)) == 1, NA))
+}
+
+# A logger that switches to and fro between a slow step and fast ones, as in floods; or NULL.
+logger_pace <- function(spacing, say) {
+  probe <- spacing[unique(ceiling(length(spacing) * evenly_spread(min(length(spacing), 2000))))]
+  ends <- quantile(probe, c(0.02, 0.95), type = 1, names = FALSE)
+  if (ends[1] == 0 || ends[2] < 1.9 * ends[1]) return(NULL)
+  slow <- abs(spacing / ends[2] - 1) < 0.02
+  fast <- abs(spacing / ends[1] - 1) < 0.02
+  switches <- sum(diff(slow) == 1)
+  if (switches < 10 || sum(slow) < 5 * switches || mean(slow | fast) < 0.7) return(NULL)
+  say(
+    "The time step switches between ", time_text(ends[1]), " and ", time_text(ends[2]), ", as a ",
+    "logger's does. joint_tail() and fit_margin() weigh each row by the time that it stands for."
+  )
+  step <- mean(spacing[spacing < 1.25 * ends[2]])
+  list(
+    observed = step * (length(spacing) + 1), step = step, regular = TRUE, finest = ends[1],
+    slowest = ends[2]
+  )
 }
 
 # The usual `step`, and the `odd` spacings with their lengths in `steps`; NULL if there is none.
