@@ -157,8 +157,8 @@ cpp_inflation <- function(data, column, depth, block) {
     .Call(`_jointtail_cpp_inflation`, data, column, depth, block)
 }
 
-cpp_joint_orders <- function(data, depth, block, count) {
-    .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count)
+cpp_joint_orders <- function(data, depth, block, count, axis) {
+    .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count, axis)
 }
 
 cpp_fit_margin <- function(data, column, depth, inflation, maxima, history) {

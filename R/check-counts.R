@@ -9,8 +9,8 @@ check_depths <- function(object, thorough) {
   data <- object$data
   deepest <- if (nrow(data$values) < data$n) object$k else
     max(min(data$n / 4, 3 * max(object$k)), 3)
-  ladder <- c(3, 10) * 10^rep(0:(2 + thorough), each = 2)
-  ladder[ladder <= deepest]
+  depths <- c(3, 10) * 10^rep(0:(2 + thorough), each = 2)
+  depths[depths <= deepest]
 }
 
 # The events to count: a matrix of oriented `levels`, with NA for the columns that
@@ -30,13 +30,13 @@ check_events <- function(object, thorough) {
     needed <- c(needed, counts)
   }
   set <- rep(seq_along(sets), each = length(shares))
-  rung <- rep(seq_along(shares), length(sets))
-  points <- levels[rung, , drop = FALSE]
+  depth <- rep(seq_along(shares), length(sets))
+  points <- levels[depth, , drop = FALSE]
   for (i in seq_along(sets)) points[set == i, -sets[[i]]] <- NA
   names <- vapply(sets, function(columns) listed(data$names[columns]), "")
   kept <- !duplicated(paste(set, rowSums(points, na.rm = TRUE)))
   frame_rows(list(
-    levels = points, at_least = needed[set], share = shares[rung],
+    levels = points, at_least = needed[set], share = shares[depth],
     kind = ifelse(lengths(sets) == 1, "margin", ifelse(is.na(needed), "joint", "count"))[set],
     event = ifelse(is.na(needed), names, paste("at least", needed, "of", d))[set]
   ), kept)

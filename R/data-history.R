@@ -16,7 +16,7 @@ read_history <- function(settings, record) {
           "one row for each flood, in one year's terms.")
   }
   periods <- as_periods(settings$history, record)
-  of_row <- period_of(record$time$stamps, periods)
+  of_row <- history_period(record$time$stamps, periods)
   levels <- ifelse(is.na(of_row), -record$signs * Inf, periods$level[of_row])
   short <- which(record$signs * record$values[, 1] < record$signs * levels)
   if (length(short) > 0) {
@@ -61,7 +61,7 @@ decimal_years <- function(stamps) {
 }
 
 # The period that holds each stamp, or NA.
-period_of <- function(stamps, periods) {
+history_period <- function(stamps, periods) {
   place <- findInterval(decimal_years(stamps), rbind(periods$start, periods$end))
   replace((place + 1L) %/% 2L, place %% 2 == 0, NA)
 }
@@ -69,7 +69,7 @@ period_of <- function(stamps, periods) {
 # The `years` of the whole record, whether its gauged rows are `yearly`, and the `copies` of each
 # row: all the years, over those in which it would have been recorded.
 history_years <- function(periods, data, stamps) {
-  of_row <- period_of(stamps, periods)
+  of_row <- history_period(stamps, periods)
   gauged <- is.na(of_row)
   pace <- if (sum(gauged) > 1) find_pace(stamps[gauged], quiet = TRUE)
   yearly <- if (is.null(pace)) !anyDuplicated(year_of(stamps)) else isTRUE(pace$yearly)

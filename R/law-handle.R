@@ -24,7 +24,8 @@ law_of <- function(object, columns = seq_along(object$data$names), placed = FALS
 
 # A single column of rows has no copula.
 lone_group <- list(
-  columns = 1L, df = Inf, shape = diag(1), bandwidth = 1, members = integer(), misfit = Inf
+  columns = 1L, df = Inf, shape = diag(1), bandwidth = 1, members = integer(), misfit = Inf,
+  strays = integer()
 )
 
 storm_parts <- function(object, whole) {

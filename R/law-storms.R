@@ -54,14 +54,14 @@ storm_cores <- function(fit, clock) {
     list(first = rows[found$first], last = rows[found$last])
   }
   # Beside a long gap, the usual level leaves few calms, and a higher one finds more storms.
-  share <- storm_share(fit$data) / (1 + !is.null(fit$opposite)) * as.double(Sys.getenv("JT_SS", 1))
+  share <- storm_share(fit$data) / (1 + !is.null(fit$opposite))
   cores <- episodes_at(share)
   while (length((higher <- episodes_at(share / 2))$first) > length(cores$first)) {
     cores <- higher
     share <- share / 2
   }
   severe <- cores$first
-  for (milder in share * 2^seq_len(max(log2(as.double(Sys.getenv("JT_MM", 0.25)) / share), 0))) {
+  for (milder in share * 2^seq_len(max(log2(mildest_share / share), 0))) {
     found <- episodes_at(milder)
     alone <- findInterval(found$last, cores$first) == findInterval(found$first - 1, cores$first)
     cores <- lapply(Map(c, cores, frame_rows(found, alone)), sort)

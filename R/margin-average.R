@@ -57,10 +57,17 @@ new_averaged <- function(data, j, draws, threshold, ...) {
 average_margins <- function(data, block) {
   margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
   if (length(margins) == 1) return(margins)
-  orders <- cpp_joint_orders(data, cpp_default_depth(data$n, 1) %/% 2, block, constant("draws") / 2)
+  count <- constant("draws") / 2
+  depth <- cpp_default_depth(data$n, 1)
+  tails <- cpp_joint_orders(data, depth %/% 2, block, count, 8)
+  bodies <- cpp_joint_orders(data, min(data$n %/% 2, 4 * depth), block, count, 120)
+  used <- 2 * seq_len(count) - seq_len(count) %% 2
   lapply(margins, function(margin) {
-    pairs <- orders[, margin$column]
-    margin$draws <- margin$draws[c(rbind(2 * pairs - pairs %% 2, 2 * pairs - 1 + pairs %% 2)), ]
+    # Among ten pairs with like tails, the errors of the columns' bodies go together too.
+    pairs <- integer(count)
+    pairs[order((tails[, margin$column] - 1) %/% 10, bodies[, margin$column])] <-
+      order((seq_len(count) - 1) %/% 10, margin$draws[used, "noise"])
+    margin$draws <- margin$draws[c(rbind(used[pairs], 4 * pairs - 1 - used[pairs])), ]
     margin
   })
 }

@@ -14,7 +14,8 @@
   ...,
   given = NULL,
   parameters = c("posterior", "central"),
-  newdata = NULL
+  newdata = NULL,
+  whole = FALSE
 )
 
 \method{simulate}{jointtail_margin}(
@@ -25,7 +26,8 @@
   ...,
   given = NULL,
   parameters = c("posterior", "central"),
-  newdata = NULL
+  newdata = NULL,
+  whole = FALSE
 )
 
 \method{simulate}{jointtail_conditional}(object, nsim = 1, seed = NULL, x = NULL, ...)

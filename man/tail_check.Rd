@@ -26,7 +26,7 @@ covariates if it has any. For a fit to \code{\link[=tail_events]{tail_events()}}
 }
 \value{
 A data frame of class \code{tail_check}, with a row per count: its \code{kind}
-(\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"response"},
+(\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"rate"}, \code{"maxima"}, \code{"response"},
 \code{"tangent"} or \code{"years"}), the \code{event}, its marginal
 exceedance probability \code{share}, a margin's \code{level}, the \code{observed} and
 \code{expected} counts, the 95\% range from \code{lower} to \code{upper}, the \code{p.value}, and

@@ -16,7 +16,9 @@ tail_data(
   censored = NULL,
   covariates = NULL,
   bounds = NULL,
-  truncated = NULL
+  truncated = NULL,
+  exposure = NULL,
+  history = NULL
 )
 
 \method{as.matrix}{tail_data}(x, ...)
@@ -58,6 +60,12 @@ one column, just that pair.}
 \item{truncated}{A list named by column. Each element is a number for each row, or
 a column's name. A missing level is none.}
 
+\item{exposure}{For a list of events: a column's name, or a positive number for each
+calendar year, named by year.}
+
+\item{history}{A list or data frame of \code{from}, \code{to} and \code{level}, with an element for
+each period. \code{from} and \code{to} are years, both included, or dates.}
+
 \item{x}{A result of \code{tail_data()}.}
 
 \item{row.names, optional, ...}{Not used.}
@@ -78,7 +86,8 @@ dropped with a message. Values that a column's own class calls missing are
 missing, and levels with units are converted to the column's.
 
 Only \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} can use \code{censored}, \code{covariates}, \code{bounds},
-\code{truncated}, \code{tail = "both"} and \code{na = "keep"}; the other fits refuse them.
+\code{truncated}, \code{history}, \code{tail = "both"} and \code{na = "keep"}; the other fits refuse them.
+\code{\link[=joint_tail]{joint_tail()}} also carries a constant column, such as cash, for use in formulas.
 }
 \section{Time}{
 
@@ -97,11 +106,14 @@ only a year and a month, or 00 for an unknown day or month. Years of 360 days ar
 recognised. Text is read as UTC unless it has an offset, and day-first and
 month-first dates are read if the record tells which.
 
+Rows that repeat both the stamp and the values of another row of a regular series,
+as where two downloads overlap, are dropped with a message.
+
 Extreme rows form an \emph{episode} until a calm longer than \code{gap} passes. By
 default that is the calm after which the top 5\% of rows return no faster than
-after a longer one, and 0 if they do not cluster. Intervals then use blocks
-twice as long as an episode and its calm, going by the severest episodes if
-those last longer. Return periods are mean times between episodes; see
+after a longer one, and 0 if they do not cluster. \code{\link[=joint_tail]{joint_tail()}} and
+\code{\link[=fit_margin]{fit_margin()}} then fit whole storms; the other fits resample blocks twice as
+long as an episode and its calm. Return periods are mean times between episodes; see
 \code{\link[=tail_prob]{tail_prob()}}, and \code{\link[=tail_events]{tail_events()}} for storm peaks.
 }
 
@@ -110,10 +122,11 @@ those last longer. Return periods are mean times between episodes; see
 Each column's location, scale or both follow the formula, whichever the data
 support, and the tails and the dependence are fitted to what remains. Terms
 may be numbers, dates, factors, \code{\link[splines:ns]{splines::ns()}}, \code{\link[=yearly_cycle]{yearly_cycle()}} and
-\code{\link[=direction_cycle]{direction_cycle()}}. A scale may be in proportion to a positive covariate, such
-as a volatility. \code{offset(x)} is a known shift, such as a rise in sea level.
+\code{\link[=direction_cycle]{direction_cycle()}}. A scale may be exponential in a term, or a power of a positive
+one, or in proportion to it, as to a volatility. Where the record cannot tell, the
+milder curve is preferred and intervals carry the doubt. \code{offset(x)} is a known shift, such as a rise in sea level.
 
-A pile at the bottom of a column, such as dry days, stays where it is, and its
+An atom at the bottom of a column, such as dry days, stays where it is, and its
 share follows the formula too. In a list of events, terms that are functions of
 time also move the yearly rate.
 
@@ -141,6 +154,22 @@ century with few recorded floods is evidence that floods are rare. The record is
 taken to start one mean wait before its first row. Otherwise, as with deductibles,
 the levels must be unrelated to the values. \code{truncated} cannot be combined with
 \code{covariates} or \code{gap}.
+}
+
+\section{Flood history}{
+
+\code{history} states periods in which every value beyond a \code{level} would have been
+recorded, and no other. The rows in a period are those values, and a period
+with none is evidence too. Rows outside the periods are the gauged record. It is for
+one column of yearly maxima or of events, with \code{time}, and is a kind of truncation.
+}
+
+\section{Exposure}{
+
+The rate of a list of events is taken to be in proportion to \code{exposure}, such as a
+number of policies. Given by year, it says which years were observed, so those
+with no event count. Answers are for the last year's exposure, unless \code{newdata} has
+another under the column's name, or else as \code{exposure}.
 }
 
 \examples{

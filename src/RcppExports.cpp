@@ -497,15 +497,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_joint_orders
-Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth, int block, int count);
-RcppExport SEXP _jointtail_cpp_joint_orders(SEXP dataSEXP, SEXP depthSEXP, SEXP blockSEXP, SEXP countSEXP) {
+Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth, int block, int count, int axis);
+RcppExport SEXP _jointtail_cpp_joint_orders(SEXP dataSEXP, SEXP depthSEXP, SEXP blockSEXP, SEXP countSEXP, SEXP axisSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< int >::type block(blockSEXP);
     Rcpp::traits::input_parameter< int >::type count(countSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_joint_orders(data, depth, block, count));
+    Rcpp::traits::input_parameter< int >::type axis(axisSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_joint_orders(data, depth, block, count, axis));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -923,7 +924,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_constants", (DL_FUNC) &_jointtail_cpp_constants, 0},
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
-    {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 4},
+    {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 5},
     {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 6},
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},

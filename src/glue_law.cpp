@@ -1,10 +1,11 @@
 // Fitting the dependence, and building the law that questions are put to.
+#include "glue_law.h"
+
 #include <memory>
 #include <utility>
 
 #include "core/dependence/pair.h"
 #include "core/dependence/tree.h"
-#include "glue_law.h"
 
 using namespace jointtail;
 
@@ -22,8 +23,7 @@ Rcpp::List from_fit(const DependenceFit& fit, const std::vector<Row>& table) {
       Rcpp::Named("thresholds") = from_rows(fit.thresholds),
       Rcpp::Named("threshold_weights") = fit.threshold_weights,
       Rcpp::Named("threshold_of_draw") = fit.threshold_of_draw,
-      Rcpp::Named("families") = names,
-      Rcpp::Named("dependent") = dependent,
+      Rcpp::Named("families") = names, Rcpp::Named("dependent") = dependent,
       Rcpp::Named("family_weights") = fit.family_weights);
 }
 
@@ -56,16 +56,19 @@ Side as_side(const Rcpp::List& side, Kernel kernel) {
   };
   return {as_margin(as_sample(side["data"]), side["margin"], kernel),
           {table("shift"), table("stretch"), map["pile"], map["pile_residual"],
-           table("above_pile"), map["share"], map["lowest"], map["highest"], map["bent"],
-           map["whole"]}};
+           table("above_pile"), map["share"], map["lowest"], map["highest"],
+           map["bent"], map["whole"]}};
 }
 
 GroupFit as_group(const Rcpp::List& group) {
   const Rcpp::NumericMatrix shape = group["shape"];
   return {as_positions(group["columns"]),
-          {group["df"], Eigen::MatrixXd::Map(shape.begin(), shape.nrow(), shape.ncol())},
-          group["bandwidth"], as_positions(group["members"]),
-          group["misfit"]};
+          {group["df"],
+           Eigen::MatrixXd::Map(shape.begin(), shape.nrow(), shape.ncol())},
+          group["bandwidth"],
+          as_positions(group["members"]),
+          group["misfit"],
+          as_positions(group["strays"])};
 }
 
 }  // namespace
@@ -119,8 +122,11 @@ Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence,
     groups.push_back(Rcpp::List::create(
         Rcpp::Named("columns") = from_positions(fit.columns),
         Rcpp::Named("df") = fit.scale.df,
-        Rcpp::Named("shape") = Rcpp::NumericMatrix(dim, dim, fit.scale.shape.data()),
-Rcpp::Named("bandwidth") = fit.bandwidth, Rcpp::Named("members") = from_positions(fit.members),
+        Rcpp::Named("shape") =
+            Rcpp::NumericMatrix(dim, dim, fit.scale.shape.data()),
+        Rcpp::Named("bandwidth") = fit.bandwidth,
+        Rcpp::Named("members") = from_positions(fit.members),
+        Rcpp::Named("strays") = from_positions(fit.strays),
         Rcpp::Named("misfit") = fit.misfit,
         Rcpp::Named("weight") = model_weight(fit.misfit)));
   }
@@ -148,7 +154,8 @@ SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan) {
       law.opposites[j] = as_side(opposites[j], as_kernel(plan));
   }
   const Rcpp::List groups = parts["groups"];
-  for (Index g = 0; g < groups.size(); ++g) law.groups.push_back(as_group(groups[g]));
+  for (Index g = 0; g < groups.size(); ++g)
+    law.groups.push_back(as_group(groups[g]));
   if (Rf_isNull(parts["storms"]) == 0) law.storms = as_storms(parts["storms"]);
   return Rcpp::XPtr<Law>(new Law(std::move(law)), true, R_NilValue, parts);
 }
@@ -156,8 +163,9 @@ SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan) {
 // For each of `draws`, the limit at each row of `points`: of all the columns
 // that are finite in it, or of any.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_limits(SEXP dependence, const Rcpp::NumericMatrix& points,
-                               bool all, const std::vector<int>& draws,
+Rcpp::NumericMatrix cpp_limits(SEXP dependence,
+                               const Rcpp::NumericMatrix& points, bool all,
+                               const std::vector<int>& draws,
                                const Rcpp::List& plan) {
   const std::unique_ptr<Dependence> model = as_dependence(dependence);
   const std::vector<Vector> at = as_rows(points);

@@ -18,7 +18,8 @@ struct Boxes {
     for (Index i = 0; i < length(required); ++i)
       events.push_back({required[i], counted[i], at_least[i]});
     if (!boxes.containsElementNamed("given")) return;
-    for (const Vector& row : as_rows(boxes["given"])) givens.push_back({row, {}, 0});
+    for (const Vector& row : as_rows(boxes["given"]))
+      givens.push_back({row, {}, 0});
   }
 
   std::vector<Levels> events;
@@ -43,18 +44,21 @@ Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known,
 // The levels that a column's peaks pass with each probability p, under each
 // context in turn.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_column_levels(SEXP handle, int column, const std::vector<double>& p,
+Rcpp::List cpp_column_levels(SEXP handle, int column,
+                             const std::vector<double>& p,
                              const Rcpp::List& wanted, const Rcpp::List& plan) {
   const Law& law = as_law(handle);
   const Wanted own(wanted);
-  Figures result{std::vector<Figure>(law.context_weights().size() * p.size()), {}};
+  Figures result{std::vector<Figure>(law.context_weights().size() * p.size()),
+                 {}};
   parallel_for(length(result.figures), on_one_thread(plan), [&](Index row) {
     const double share = p[row % length(p)];
     const auto level = [&](Index draw) {
       return law.level(column - 1, draw, row / length(p),
                        share / rate_factor(draw, own.rate_error));
     };
-    Figure& figure = result.figures[row] = {{level(kCentral), {}}, {share, {}}, share, 1};
+    Figure& figure =
+        result.figures[row] = {{level(kCentral), {}}, {share, {}}, share, 1};
     for (Index b = 0; b < kLawDraws && own.varied != Varied::kNothing; ++b)
       figure.value.draws.push_back(level(b));
   });
@@ -84,8 +88,9 @@ std::vector<double> cpp_counts_beyond(const Rcpp::List& data,
   const std::vector<Vector> points = as_rows(levels);
   Vector counts(points.size());
   parallel_for(length(counts), as_runtime(plan), [&](Index i) {
-    counts[i] = real(at_least[i] == 0 ? sample.rows
-                                      : length(rows_beyond(sample, points[i], at_least[i])));
+    counts[i] = real(at_least[i] == 0
+                         ? sample.rows
+                         : length(rows_beyond(sample, points[i], at_least[i])));
   });
   return counts;
 }

@@ -65,12 +65,12 @@ double cpp_inflation(const Rcpp::List& data, int column, int depth, int block) {
 // A column of draws' numbers for each column of the data.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
-                                     int block, int count) {
+                                     int block, int count, int axis) {
   const Sample sample = as_sample(data);
   Rcpp::IntegerMatrix result(count, static_cast<int>(sample.dim));
   int* out = result.begin();
   for (const std::vector<Index>& order :
-       joint_orders(sample, depth, block, count)) {
+       joint_orders(sample, depth, block, count, axis)) {
     for (const Index draw : order) *out++ = static_cast<int>(draw) + 1;
   }
   return result;
@@ -79,7 +79,8 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
 // `history` has a row of a level and a count for each period.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
-                          double inflation, bool maxima, const Rcpp::NumericMatrix& history) {
+                          double inflation, bool maxima,
+                          const Rcpp::NumericMatrix& history) {
   std::vector<Unrecorded> periods;
   periods.reserve(history.nrow());
   for (int i = 0; i < history.nrow(); ++i)
@@ -125,14 +126,15 @@ double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
                           const Rcpp::NumericMatrix& design,
-                          const Rcpp::NumericMatrix& logged, const std::vector<double>& proportional, double pile,
+                          const Rcpp::NumericMatrix& logged,
+                          const std::vector<double>& proportional, double pile,
                           int block, const Rcpp::List& plan) {
   const auto matrix = [](const Rcpp::NumericMatrix& x) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::Map(x.begin(), x.nrow(), x.ncol());
   };
-  const AveragedEffect effect =
-      average_effect(as_sample(data), column - 1, matrix(design),
-                     matrix(logged), proportional, pile, block, as_runtime(plan));
+  const AveragedEffect effect = average_effect(
+      as_sample(data), column - 1, matrix(design), matrix(logged), proportional,
+      pile, block, as_runtime(plan));
   return Rcpp::List::create(
       Rcpp::Named("coefficients") = from_rows(effect.coefficients),
       Rcpp::Named("weights") = effect.weights,

@@ -5,8 +5,8 @@
 
 using namespace jointtail;
 
-// `on(values, places, weights)` takes a list of the columns, and gives a function
-// of a response's number.
+// `on(values, places, weights)` takes a list of the columns, and gives a
+// function of a response's number.
 Question jointtail::as_question(const Rcpp::List& question) {
   const Rcpp::Function on = question["on"];
   const std::vector<Index> columns = as_positions(question["columns"]);
@@ -23,7 +23,8 @@ Question jointtail::as_question(const Rcpp::List& question) {
               return Rcpp::as<Vector>(respond(static_cast<int>(response) + 1));
             };
           },
-          static_cast<Covariates>(Rcpp::as<int>(question["covariates"]) - 1), true};
+          static_cast<Covariates>(Rcpp::as<int>(question["covariates"]) - 1),
+          true};
 }
 
 // `kind` counts from 1.
@@ -34,7 +35,7 @@ Measure jointtail::as_measure(const Rcpp::List& measure) {
 
 Wanted::Wanted(const Rcpp::List& wanted)
     : confidence(wanted["confidence"]),
-      varied(std::isnan(confidence)                  ? Varied::kNothing
+      varied(std::isnan(confidence)                   ? Varied::kNothing
              : Rcpp::as<bool>(wanted["vary_margins"]) ? Varied::kEverything
                                                       : Varied::kDependence),
       rate_error(wanted["rate_error"]) {}
@@ -45,17 +46,20 @@ Rcpp::List jointtail::from_caveats(const Caveats& caveats) {
                             Rcpp::Named("infinite") = caveats.infinite);
 }
 
-Rcpp::List jointtail::from_figures(const Figures& figures, const Wanted& wanted) {
-  const std::vector<std::string> names{"estimate", "lower", "upper", "events", "fewest",
-                                       "most",     "rows",  "condition", "caveats"};
+Rcpp::List jointtail::from_figures(const Figures& figures,
+                                   const Wanted& wanted) {
+  const std::vector<std::string> names{"estimate", "lower",     "upper",
+                                       "events",   "fewest",    "most",
+                                       "rows",     "condition", "caveats"};
   std::vector<Vector> columns(names.size() - 1);
   for (const Figure& figure : figures.figures) {
     const Interval value = summarise(figure.value, wanted.confidence);
-    const Interval events =
-        summarise(with_rate_error(figure.events, wanted.rate_error), wanted.confidence);
+    const Interval events = summarise(
+        with_rate_error(figure.events, wanted.rate_error), wanted.confidence);
     Index i = 0;
-    for (const double number : {value.estimate, value.lower, value.upper, events.estimate,
-                                events.lower, events.upper, figure.rows, figure.condition})
+    for (const double number :
+         {value.estimate, value.lower, value.upper, events.estimate,
+          events.lower, events.upper, figure.rows, figure.condition})
       columns[i++].push_back(std::isnan(number) ? NA_REAL : number);
   }
   Rcpp::List result(length(names));
@@ -67,12 +71,14 @@ Rcpp::List jointtail::from_figures(const Figures& figures, const Wanted& wanted)
 
 namespace {
 
-Rcpp::List answer(const Law& law, const Question& question, const Rcpp::List& measure,
-                  const Wanted& wanted, const Rcpp::List& plan) {
+Rcpp::List answer(const Law& law, const Question& question,
+                  const Rcpp::List& measure, const Wanted& wanted,
+                  const Rcpp::List& plan) {
   Measure own = as_measure(measure);
   own.rate_error = wanted.rate_error;
-  return from_figures(figures_of(law, question, own, wanted.varied, on_one_thread(plan)),
-                      wanted);
+  return from_figures(
+      figures_of(law, question, own, wanted.varied, on_one_thread(plan)),
+      wanted);
 }
 
 }  // namespace
@@ -81,11 +87,12 @@ Rcpp::List answer(const Law& law, const Question& question, const Rcpp::List& me
 Rcpp::List cpp_figures(SEXP handle, const Rcpp::List& question,
                        const Rcpp::List& measure, const Rcpp::List& wanted,
                        const Rcpp::List& plan) {
-  return answer(as_law(handle), as_question(question), measure, Wanted(wanted), plan);
+  return answer(as_law(handle), as_question(question), measure, Wanted(wanted),
+                plan);
 }
 
-// `fan` holds two `columns`, an `origin`, a matrix of `steps`, and the number of
-// the way to go `along` them.
+// `fan` holds two `columns`, an `origin`, a matrix of `steps`, and the number
+// of the way to go `along` them.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fan_figures(SEXP handle, const Rcpp::List& fan,
                            const Rcpp::List& measure, const Rcpp::List& wanted,
@@ -93,8 +100,10 @@ Rcpp::List cpp_fan_figures(SEXP handle, const Rcpp::List& fan,
   const std::vector<Index> columns = as_positions(fan["columns"]);
   const Vector origin = fan["origin"];
   Fan lines{{columns[0], columns[1]}, {origin[0], origin[1]}, {}};
-  for (const Vector& step : as_rows(fan["steps"])) lines.steps.push_back({step[0], step[1]});
-  Question question = fan_question(lines, static_cast<Along>(Rcpp::as<int>(fan["along"]) - 1));
+  for (const Vector& step : as_rows(fan["steps"]))
+    lines.steps.push_back({step[0], step[1]});
+  Question question =
+      fan_question(lines, static_cast<Along>(Rcpp::as<int>(fan["along"]) - 1));
   question.covariates = covariates_of(as_law(handle));
   return answer(as_law(handle), question, measure, Wanted(wanted), plan);
 }
@@ -106,16 +115,19 @@ Rcpp::List cpp_fan_figures(SEXP handle, const Rcpp::List& fan,
 Rcpp::List cpp_scenarios(SEXP handle, const Rcpp::List& question, int count,
                          bool central, SEXP whole, const Rcpp::List& plan) {
   const bool storms = Rf_isNull(whole) == 0;
-  Scenarios scenarios = scenarios_of(
-      as_law(handle), as_question(question), count, storms ? Extent::kStorm : Extent::kRow,
-      central ? Varied::kNothing : Varied::kEverything, as_plan(plan).seed,
-      on_one_thread(plan));
+  Scenarios scenarios =
+      scenarios_of(as_law(handle), as_question(question), count,
+                   storms ? Extent::kStorm : Extent::kRow,
+                   central ? Varied::kNothing : Varied::kEverything,
+                   as_plan(plan).seed, on_one_thread(plan));
   Rows rows;
   rows.values = std::move(scenarios.values);
   rows.places = scenarios.peaks.places;
   if (storms) rows = as_law(whole).rows(scenarios.peaks, std::nullopt);
-  return Rcpp::List::create(Rcpp::Named("values") = rows.values,
-Rcpp::Named("places") = from_positions(rows.places), Rcpp::Named("sources") = from_positions(rows.sources),
-                            Rcpp::Named("starts") = from_positions(rows.starts),
-                            Rcpp::Named("error") = scenarios.error);
+  return Rcpp::List::create(
+      Rcpp::Named("values") = rows.values,
+      Rcpp::Named("places") = from_positions(rows.places),
+      Rcpp::Named("sources") = from_positions(rows.sources),
+      Rcpp::Named("starts") = from_positions(rows.starts),
+      Rcpp::Named("error") = scenarios.error);
 }

@@ -11,8 +11,8 @@ Tracks as_tracks(SEXP values) {
 }
 
 Outline as_outline(const Rcpp::List& outline) {
-  return {as_positions<int>(outline["starts"]), as_positions<int>(outline["rows"]),
-          outline["spans"]};
+  return {as_positions<int>(outline["starts"]),
+          as_positions<int>(outline["rows"]), outline["spans"]};
 }
 
 }  // namespace
@@ -28,14 +28,18 @@ Storms jointtail::as_storms(const Rcpp::List& storms) {
 
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_peak_rows(SEXP tracks, const std::vector<int>& starts) {
-  return from_positions(peak_rows(as_tracks(tracks), as_positions<int>(starts)));
+  return from_positions(
+      peak_rows(as_tracks(tracks), as_positions<int>(starts)));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles,
+Rcpp::List cpp_thinned_outline(SEXP tracks, int columns,
+                               const std::vector<double>& middles,
                                const Rcpp::List& all) {
-  const Outline outline = thinned_outline(as_tracks(tracks), columns, middles, as_outline(all));
-  return Rcpp::List::create(Rcpp::Named("starts") = from_positions(outline.starts),
-                            Rcpp::Named("rows") = from_positions(outline.rows),
-                            Rcpp::Named("spans") = outline.spans);
+  const Outline outline =
+      thinned_outline(as_tracks(tracks), columns, middles, as_outline(all));
+  return Rcpp::List::create(
+      Rcpp::Named("starts") = from_positions(outline.starts),
+      Rcpp::Named("rows") = from_positions(outline.rows),
+      Rcpp::Named("spans") = outline.spans);
 }

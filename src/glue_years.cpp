@@ -27,34 +27,40 @@ Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
                      const std::vector<int>& part, const Rcpp::List& plan) {
   std::vector<Summary> summaries;
   summaries.reserve(largest.size());
-  for (const bool own : largest) summaries.push_back(own ? Summary::kMax : Summary::kSum);
+  for (const bool own : largest)
+    summaries.push_back(own ? Summary::kMax : Summary::kSum);
   std::vector<CountLaw> laws =
       count_laws({counts["observed"], counts["expected"],
                   Rcpp::as<int>(counts["parameters"]), counts["error"]},
                  counts["mean"], counts["span"], kLawDraws);
   for (CountLaw& law : laws) law.fixed = counts["fixed"];
-  const Years years = simulate_years(as_law(handle), as_question(amounts), summaries, laws,
-                                     {part[0], part[1]}, as_runtime(plan));
-  return Rcpp::List::create(Rcpp::Named("central") = from_years(years.central),
-                            Rcpp::Named("drawn") = from_years(years.drawn),
-                            Rcpp::Named("infinite") = from_rows(years.infinite),
-                            Rcpp::Named("variation") = laws[0].variation, Rcpp::Named("caveats") = from_caveats(years.caveats));
+  const Years years =
+      simulate_years(as_law(handle), as_question(amounts), summaries, laws,
+                     {part[0], part[1]}, as_runtime(plan));
+  return Rcpp::List::create(
+      Rcpp::Named("central") = from_years(years.central),
+      Rcpp::Named("drawn") = from_years(years.drawn),
+      Rcpp::Named("infinite") = from_rows(years.infinite),
+      Rcpp::Named("variation") = laws[0].variation,
+      Rcpp::Named("caveats") = from_caveats(years.caveats));
 }
 
 // A measure of `values` with `weights`, which are lists of the
-// central and perhaps the drawn ones. `signs` has one of infinite_means() for each
-// draw.
+// central and perhaps the drawn ones. `signs` has one of infinite_means() for
+// each draw.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weights,
-                            const Rcpp::List& measure,
-                            const std::vector<double>& signs,
-                            const Rcpp::List& wanted) {
+Rcpp::List cpp_weighted_figures(const Rcpp::List& values,
+                                const Rcpp::List& weights,
+                                const Rcpp::List& measure,
+                                const std::vector<double>& signs,
+                                const Rcpp::List& wanted) {
   const Measure asked = as_measure(measure);
   const auto figures_of = [&](Index set, Index part, Index parts) {
     const Rcpp::NumericVector own = values[set];
     const Rcpp::NumericVector weight = weights[set];
     const Index each = own.size() / parts;
-    return asked.of(Weighted(own.begin() + part * each, weight.begin() + part * each, each));
+    return asked.of(Weighted(own.begin() + part * each,
+                             weight.begin() + part * each, each));
   };
   Figures all;
   for (const double centre : figures_of(0, 0, 1))
@@ -65,7 +71,8 @@ Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weig
       all.figures[i++].value.draws.push_back(figure);
   }
   for (Figure& figure : all.figures) {
-    if (asked.unbounded) all.caveats.infinite = open_ends(figure.value, signs, asked.kind);
+    if (asked.unbounded)
+      all.caveats.infinite = open_ends(figure.value, signs, asked.kind);
   }
   return from_figures(all, Wanted(wanted));
 }

@@ -119,3 +119,33 @@ test_that("a gap is understood whole, or refused", {
   }
   expect_identical(as_gap("1.5 Days"), 129600)
 })
+
+test_that("stamps are read as R reads them, over four centuries and at every hour", {
+  set.seed(1)
+  stamps <- as.POSIXct("1700-01-01", tz = "UTC") + 60 * round(runif(3000, 0, 401 * 525960))
+  leaps <- paste0(rep(c(1700, 1800, 1900, 2000, 2100), each = 2), c("-02-28 00:30", "-03-01 12:30"))
+  stamps <- sort(unique(c(stamps, as.POSIXct(c(leaps, "2000-02-29 00:00"), tz = "UTC"))))
+  parts <- as.POSIXlt(stamps)
+  read <- function(time, table = data.frame(x = seq_along(stamps))) {
+    as.double(as.data.frame(silently(tail_data(table, time = time)))$time)
+  }
+  twelve <- paste0(format(stamps, "%Y-%m-%d %I:%M "), ifelse(parts$hour < 12, "AM", "PM"))
+  named <- paste(parts$mday, month.name[parts$mon + 1], format(stamps, "%Y %H:%M"))
+  for (text in list(format(stamps, "%Y%m%dT%H%M"), format(stamps, "%d/%m/%Y %H:%M"), twelve, named)) {
+    expect_identical(read(text), as.double(stamps))
+  }
+  expect_identical(read(format(stamps + 5400, "%Y-%m-%dT%H:%M+01:30")), as.double(stamps))
+  table <- with(unclass(parts), data.frame(y = 1900 + year, m = mon + 1, mday, hour, min, x = yday))
+  expect_identical(read(names(table)[1:5], table), as.double(stamps))
+  expect_refused(tail_data(1:7, time = paste0("1900-02-", 23:29)), "1900-02-29")
+})
+
+test_that("years of two digits that wrap are put in order", {
+  days <- fifty_years[seq(1, 18262, 5)]
+  x <- data.frame(lapply(c(YY = "%y", MM = "%m", DD = "%d"), \(f) as.integer(format(days, f))))
+  x$y <- seq_along(days)
+  expect_message(data <- tail_data(x, time = c("YY", "MM", "DD")), "1970 to 2019")
+  expect_equal(as.Date(as.data.frame(data)$time), days)
+  expect_equal(as.data.frame(silently(tail_data(1:20, time = c(90:99, 0:9))))$time, 1990:2009)
+  expect_refused(tail_data(1:120, time = (1900:2019) %% 100), "four digits")
+})

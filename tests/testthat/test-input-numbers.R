@@ -74,3 +74,10 @@ test_that("an empty column is dropped, and messages blame the argument that was 
   expect_refused(tail_quantile(fit, period = 0.5, of = "X"), "`period`")
   expect_refused(tail_prob(fit, c(X = 3), given = c(Z = 1)), "`given`")
 })
+
+test_that("text that would be numbers but for one character has it named", {
+  text <- c("1.5", "-2", "3", "-4.25", "5", "6", "7")
+  expect_refused(tail_data(data.frame(x = sub("-", "\u2212", text))), "typographic minus.*2212")
+  expect_refused(tail_data(data.frame(x = sub("-", "\u2013", text))), "en dash")
+  expect_refused(tail_data(data.frame(x = paste0("\u200b", text))), "zero-width space")
+})

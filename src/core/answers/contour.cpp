@@ -8,7 +8,9 @@ namespace jointtail {
 Vector tightened(const Vector& angles, const Vector& levels) {
   const Index count = length(angles);
   Vector table(count * count);
-  const auto sines = [&](Index i, Index j) -> double& { return table[i * count + j]; };
+  const auto sines = [&](Index i, Index j) -> double& {
+    return table[i * count + j];
+  };
   for (Index i = 0; i < count; ++i) {
     for (Index j = 0; j < count; ++j)
       sines(i, j) = std::sin(angles[j] - angles[i]);

@@ -12,8 +12,7 @@ using Kind = Measure::Kind;
 
 Vector set_figures(const Batch& batch, Index set, Index draw,
                    const Measure& measure) {
-  if (measure.kind != Kind::kPeak)
-    return measure.of(batch.by_row(set));
+  if (measure.kind != Kind::kPeak) return measure.of(batch.by_row(set));
   Vector p = measure.p;
   for (double& share : p) share /= rate_factor(draw, measure.rate_error);
   return batch.by_event(set).levels(p);
@@ -41,7 +40,11 @@ Peaks far_peaks(const Law& law, const Peaks& central, Index typical,
                 const std::vector<Path>& paths, const Vector& shares) {
   const Index count = length(paths) * kLawDraws * length(shares);
   const Index dim = length(central.columns);
-  Peaks far{central.columns, {}, {}, std::vector<int>(count), {},
+  Peaks far{central.columns,
+            {},
+            {},
+            std::vector<int>(count),
+            {},
             std::vector<int>(count, central.places[typical])};
   if (law.storms()) far.donors.assign(count, central.donors[typical]);
   for (Index c = 0; c < dim; ++c) {
@@ -67,7 +70,8 @@ Peaks far_peaks(const Law& law, const Peaks& central, Index typical,
 // An event's value of the greatest size, and NaN if none meets the condition.
 double farthest(const Batch& batch, Index event) {
   double value = kNaN;
-  for (Index i = batch.rows().start(event); i < batch.rows().start(event + 1); ++i) {
+  for (Index i = batch.rows().start(event); i < batch.rows().start(event + 1);
+       ++i) {
     if (!(std::abs(batch.values()[i]) <= std::abs(value)) &&
         !std::isnan(batch.values()[i]))
       value = batch.values()[i];
@@ -87,7 +91,8 @@ Vector infinite_means(Inquiry& inquiry, Index response) {
     paths.push_back({c, false});
     if (law.two_sided(columns[c])) paths.push_back({c, true});
   }
-  if (length(columns) > 1 && law.model() != nullptr) paths.push_back({-1, false});
+  if (length(columns) > 1 && law.model() != nullptr)
+    paths.push_back({-1, false});
   inquiry.central().evaluate(response);
   Peaks peaks = far_peaks(law, inquiry.central().peaks(),
                           typical_event(inquiry.central()), paths, shares);
@@ -100,9 +105,10 @@ Vector infinite_means(Inquiry& inquiry, Index response) {
     const Index draw = i % kLawDraws;
     const double near = farthest(far, 2 * i);
     const double value = farthest(far, 2 * i + 1);
-    double growth = std::abs(value) >= 1e149 ? kInf
-                                             : std::log(std::abs(value / near)) /
-                                                   std::log(shares[0] / shares[1]);
+    double growth = std::abs(value) >= 1e149
+                        ? kInf
+                        : std::log(std::abs(value / near)) /
+                              std::log(shares[0] / shares[1]);
     // Joint extremes are rarer than one column's, by the power 1 / eta.
     if (paths[i / kLawDraws].column < 0 && growth >= 1 && signs[draw] == 0)
       growth *= law.model()->eta(fit_draw(draw));
@@ -137,8 +143,9 @@ Vector bottom_shares(Inquiry& inquiry) {
     const double size =
         real(law.storms() ? law.storms()->tracks.rows
                           : law.side(0, false).margin.column().size());
-    const double edge = Weighted(values, batch.row_weights().data(), rows.size())
-                            .levels({1 - std::min(0.02, 20 / size)})[0];
+    const double edge =
+        Weighted(values, batch.row_weights().data(), rows.size())
+            .levels({1 - std::min(0.02, 20 / size)})[0];
     double total = 0;
     for (Index event = 0; event < batch.each(); ++event) {
       Index row = rows.start(event);
@@ -160,7 +167,8 @@ Figures figures_of(const Law& law, const Question& question,
   Inquiry inquiry(law, question, measure, varied, runtime);
   Figures result;
   result.caveats.error = inquiry.error();
-  if (question.user_defined) result.caveats.from_bottom = bottom_shares(inquiry);
+  if (question.user_defined)
+    result.caveats.from_bottom = bottom_shares(inquiry);
   Batch& central = inquiry.central();
   const std::unique_ptr<Batch> drawn =
       varied == Varied::kNothing ? nullptr
@@ -173,7 +181,8 @@ Figures figures_of(const Law& law, const Question& question,
     const Weighted rows = central.by_row(0);
     const Index first = length(result.figures);
     for (const double value : set_figures(central, 0, kCentral, measure)) {
-      Figure& figure = result.figures.emplace_back(Figure{{value, {}}, {}, kNaN, rows.mass()});
+      Figure& figure = result.figures.emplace_back(
+          Figure{{value, {}}, {}, kNaN, rows.mass()});
       if (!law.storms()) continue;
       figure.events.centre = central.by_event(0).share_above(mean ? 0 : value);
       figure.rows = rows.share_above(mean ? 0 : value);
@@ -187,7 +196,8 @@ Figures figures_of(const Law& law, const Question& question,
         result.figures[first].events.draws.push_back(
             drawn->by_event(b).share_above(0));
     }
-    if (mean && !law.storms()) result.figures[first].events = result.figures[first].value;
+    if (mean && !law.storms())
+      result.figures[first].events = result.figures[first].value;
     if (!measure.unbounded) continue;
     const Vector signs = infinite_means(inquiry, response);
     for (Index i = first; i < length(result.figures); ++i) {

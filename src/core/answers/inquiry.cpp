@@ -41,7 +41,8 @@ void for_each_part(const Measure& measure, const Weighted& values,
     const double side = p[k] > 0.5 ? -1 : 1;
     // The level may be an atom: a layer's floor, or its cap.
     const bool passed = values.share_above(level) > 0 || side < 0;
-    add([=](double y) {
+    add(
+        [=](double y) {
           return static_cast<double>(side * (y - level) > 0 ||
                                      (y == level && (!passed || side < 0)));
         },
@@ -64,10 +65,10 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
   const auto seed_of = [seed](Index round) {
     return Seed{static_cast<std::uint64_t>(seed) + round};
   };
-  const double rows_each =
-      law.storms() ? real(length(law.storms()->outline.rows)) /
-                         real(law.storms()->count())
-                   : 1;
+  const double rows_each = law.storms()
+                               ? real(length(law.storms()->outline.rows)) /
+                                     real(law.storms()->count())
+                               : 1;
   const double cost = rows_each * (real(sampler_.width()) + 4 +
                                    real(all_responses(law, question)));
   const auto most = static_cast<Index>(
@@ -117,7 +118,8 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
       total += term;
       if (i < events.sampled) squares += square(term);
     }
-    if (total > 0) result.error = std::fmax(result.error, std::sqrt(squares) / total);
+    if (total > 0)
+      result.error = std::fmax(result.error, std::sqrt(squares) / total);
     // The draws may have events that the central law has not.
     for (Index i = 0; i < events.size() && total == 0; ++i)
       squares += events.weights[i] * part[i];
@@ -130,9 +132,11 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
     const Rows& rows = batch.rows();
     for (Index event = 0; event < events.size(); ++event) {
       part[event] = by_peak ? f(batch.maxima()[event]) : 0;
-      for (Index i = rows.start(event); !by_peak && i < rows.start(event + 1); ++i) {
+      for (Index i = rows.start(event); !by_peak && i < rows.start(event + 1);
+           ++i) {
         const double y = batch.values()[i];
-        if (!std::isnan(y)) part[event] += f(y) * (rows.spans.empty() ? 1 : rows.spans[i]);
+        if (!std::isnan(y))
+          part[event] += f(y) * (rows.spans.empty() ? 1 : rows.spans[i]);
       }
     }
     add_part(share);
@@ -150,8 +154,9 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
 
 Index Inquiry::strata() const {
   // Responses differ in the events that matter to them, but contexts hardly do.
-  const double responses =
-      question_.covariates == Covariates::kEach ? 0.3 : real(std::min<Index>(question_.responses, 3));
+  const double responses = question_.covariates == Covariates::kEach
+                               ? 0.3
+                               : real(std::min<Index>(question_.responses, 3));
   const double wide = std::min(std::sqrt(8 / real(sampler_.width())), 1.0);
   return std::lround(real(law_.storms() ? kStormStrata : kRowStrata) * wide *
                      std::cbrt(responses));

@@ -13,15 +13,16 @@ struct Measure {
     kPeak        // the level that a share p of the events pass, in some row
   };
   Kind kind;
-  Vector p;               // empty for a mean
-  double rate_error = 0;  // of the log of the number of events a year
+  Vector p;                // empty for a mean
+  double rate_error = 0;   // of the log of the number of events a year
   bool unbounded = false;  // a mean that may be infinite
   double slack = 1;  // the error of sampling that will do, over the usual one
 
   // A figure for each p, or one for a mean.
   Vector of(const Weighted& values) const {
-    return kind == Kind::kMean ? Vector{values.mean()}
-           : kind == Kind::kShortfall ? values.shortfalls(p) : values.levels(p);
+    return kind == Kind::kMean        ? Vector{values.mean()}
+           : kind == Kind::kShortfall ? values.shortfalls(p)
+                                      : values.levels(p);
   }
 };
 

@@ -79,7 +79,8 @@ Component fitted(const Vector& z, Index inputs, const Vector& weights,
   for (const Index i : points) {
     mass += weights[i];
     squares += square(weights[i]);
-    for (Index k = 0; k < inputs; ++k) target[k] += weights[i] * z[i * inputs + k];
+    for (Index k = 0; k < inputs; ++k)
+      target[k] += weights[i] * z[i * inputs + k];
   }
   // Among many inputs, a mean within its noise would only spoil the weights.
   const double noise = inputs <= kFewInputs ? 0 : 2 * std::sqrt(squares) / mass;

@@ -71,7 +71,8 @@ Sampler::Sampler(const Law& law, std::vector<Index> columns,
 void Sampler::share_out_contexts(double share) {
   for (Index c = 0; c < length(context_chances_); ++c) {
     const double weight = law_.context_weights()[c];
-    context_chances_[c] = weight > 0 ? share * (weight + 1 / real(length(context_chances_))) : 0;
+    context_chances_[c] =
+        weight > 0 ? share * (weight + 1 / real(length(context_chances_))) : 0;
   }
 }
 
@@ -121,8 +122,8 @@ Events Sampler::draw(Index count, Round round, Seed seed) const {
     } else if (uses_record(source) && round == Round::kFinal) {
       events.picks.push_back(source.draw_with_all(modelled, random));
     } else {
-      events.picks.push_back(
-          source.draw(modelled, uses_record(source) ? kPilotEvents : 0, random));
+      events.picks.push_back(source.draw(
+          modelled, uses_record(source) ? kPilotEvents : 0, random));
     }
     events.sampled = enumerates() ? modelled : count;
   }
@@ -141,7 +142,8 @@ Events Sampler::draw(Index count, Round round, Seed seed) const {
   for (Index i = 0; i < size; ++i) {
     if (i % kPollingStride == 0) runtime_.poll(real(i) / real(size));
     for (Index s = 0; s < length(sources_); ++s)
-      sources_[s].shares(events.picks[s], i, kCentral, nullptr, by_track.data());
+      sources_[s].shares(events.picks[s], i, kCentral, nullptr,
+                         by_track.data());
     for (Index c = 0; c < width(); ++c)
       events.shares[i * width() + c] = by_track[tracks_[c]];
     if (!law_.storms()) continue;
@@ -259,7 +261,8 @@ Peaks Sampler::peaks(const Events& events, const Chosen& chosen,
                          jitter, by_track.data());
     }
     for (Index c = 0; c < width(); ++c) shares[c] = by_track[tracks_[c]];
-    set_peak(events, chosen.events[i], chosen.draws[i], shares.data(), i, result);
+    set_peak(events, chosen.events[i], chosen.draws[i], shares.data(), i,
+             result);
   }
   runtime_.poll(1);
   return result;

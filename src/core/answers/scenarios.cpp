@@ -101,9 +101,9 @@ Scenarios scenarios_of(const Law& law, const Question& question, Index count,
   const std::vector<Index>& starts = batch.rows().starts;
   for (const Index row : resampled(chances, count, random)) {
     const Index event =
-        starts.empty()
-            ? row
-            : std::upper_bound(starts.begin(), starts.end(), row) - starts.begin() - 1;
+        starts.empty() ? row
+                       : std::upper_bound(starts.begin(), starts.end(), row) -
+                             starts.begin() - 1;
     keep(batch, event, row, length(origins), result);
     origins.push_back({event, row - batch.rows().start(event)});
   }

@@ -82,7 +82,8 @@ Picks Source::draw_with_all(Index modelled, Random& random) const {
   return picks;
 }
 
-// Systematic sampling. A point that is sure to be picked keeps its exact weight.
+// Systematic sampling. A point that is sure to be picked keeps its exact
+// weight.
 Picks Source::draw(Index modelled, Index recorded, Random& random) const {
   Picks picks = modelled_picks(modelled, modelled + recorded, random);
   if (recorded == 0) return picks;
@@ -94,10 +95,10 @@ Picks Source::draw(Index modelled, Index recorded, Random& random) const {
         real(recorded) *
         (chances_.empty() ? 1 / real(record.size()) : chances_[point]);
     reached += expected;
-    const Index end = point + 1 < record.size()
-                          ? modelled + std::min(static_cast<Index>(reached),
-                                                recorded)
-                          : picks.size();
+    const Index end =
+        point + 1 < record.size()
+            ? modelled + std::min(static_cast<Index>(reached), recorded)
+            : picks.size();
     const double copies = expected < 1 ? expected : real(end - next);
     for (; next < end; ++next) {
       picks.points[next] = static_cast<int>(point);
@@ -140,7 +141,8 @@ void Source::adapt_record(const Picks& picks, const Vector& importance) {
   }
   const double total = sum(chances_);
   for (double& chance : chances_)
-    chance = (1 - kEvenShare) * chance / total + kEvenShare / real(record.size());
+    chance =
+        (1 - kEvenShare) * chance / total + kEvenShare / real(record.size());
 }
 
 void Source::weigh_by_draw(const Picks& picks, Index event,
@@ -159,7 +161,8 @@ void Source::weigh_by_draw(const Picks& picks, Index event,
   }
   const float* own = group_->bootstrap().weights(picks.points[event]);
 #pragma omp simd
-  for (Index b = 0; b < kLawDraws; ++b) factors[b] *= record_factors_[b] * own[b];
+  for (Index b = 0; b < kLawDraws; ++b)
+    factors[b] *= record_factors_[b] * own[b];
 }
 
 void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
@@ -175,7 +178,8 @@ void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
     return;
   }
   const double* z = &picks.inputs[event * length(inputs_)];
-  std::array<double, 2 * kMostColumns> moved;  // NOLINT: written before it is read
+  std::array<double, 2 * kMostColumns>
+      moved;  // NOLINT: written before it is read
   if (jitter != nullptr) {
     for (Index k = 0; k < length(inputs_); ++k) {
       moved[k] = std::sqrt(1 - square(kScenarioStep)) * z[k] +
@@ -195,7 +199,8 @@ void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
 // nearest of a few at random, so that a severe storm has a severe one's course.
 Index Source::donor(const Picks& picks, Index event, const double* by_track,
                     Random& random) const {
-  if (picks.points[event] >= 0) return group_->record().row(picks.points[event]);
+  if (picks.points[event] >= 0)
+    return group_->record().row(picks.points[event]);
   const Donors& donors = group_->donors();
   std::array<double, kMostColumns> scores;  // NOLINT: written before it is read
   for (Index j = 0; j < donors.dim(); ++j)

@@ -9,7 +9,7 @@ namespace jointtail {
 // Each event comes from the parametric copula, by normal inputs, or is a point
 // of the smoothed record.
 struct Picks {
-  Vector weights;  // those of each of the two parts sum to 1
+  Vector weights;           // those of each of the two parts sum to 1
   std::vector<int> points;  // -1 for the parametric copula
   std::vector<int> members;
   Vector inputs;  // event after event
@@ -17,7 +17,8 @@ struct Picks {
   Index size() const { return length(weights); }
 };
 
-// Makes weights sum to 1 by a change to the heaviest, which are ordinary events.
+// Makes weights sum to 1 by a change to the heaviest, which are ordinary
+// events.
 void calibrate(double* weights, Index count);
 
 class Source {
@@ -57,7 +58,7 @@ class Source {
   const Group* group_;
   std::vector<Index> tracks_;
   std::vector<Index> places_;  // of the tracks among the group's columns
-  bool lone_;  // a single margin, which needs no copula
+  bool lone_;                  // a single margin, which needs no copula
   std::vector<Index> inputs_;
   double typical_weight_ = 0;
   Proposal proposal_;

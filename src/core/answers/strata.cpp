@@ -40,11 +40,13 @@ Vector Inquiry::needs(const Vector& typical) {
   for (Index i = 0; i < events_.size(); ++i)
     total[i] *= 1 + mass / roots / std::sqrt(typical[i] + 1e-300);
   if (varied_ == Varied::kEverything) {
-    Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy), central_->weights());
+    Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy),
+                central_->weights());
     const Vector own = assess(heavy, events_).importance;
     for (Index i = 0; i < events_.size(); ++i) total[i] += own[i];
   }
-  // Each of the two copulas has strata of its own, however unlike their answers.
+  // Each of the two copulas has strata of its own, however unlike their
+  // answers.
   const auto recorded = [&](Index i) {
     return static_cast<Index>(events_.picks[0].points[i] >= 0);
   };
@@ -88,9 +90,9 @@ Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
   for (auto first = members.begin(); first != members.end();) {
     auto last = first;
     reached.clear();
-    for (double share = 0, mass = 0; last != members.end() &&
-                                     last->kind == first->kind &&
-                                     share < 1 / real(strata);
+    for (double share = 0, mass = 0;
+         last != members.end() && last->kind == first->kind &&
+         share < 1 / real(strata);
          ++last) {
       share += need[last->event];
       reached.push_back(mass += typical[last->event]);

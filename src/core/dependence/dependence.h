@@ -12,8 +12,7 @@ namespace jointtail {
 // The event that U[j] < required[j] in every column, and that
 // U[j] < counted[j] in at least `at_least` of them.
 struct Box {
-  explicit Box(Index dim)
-      : required(dim, 1.0), counted(dim, 0.0) {}
+  explicit Box(Index dim) : required(dim, 1.0), counted(dim, 0.0) {}
 
   Vector required;
   Vector counted;

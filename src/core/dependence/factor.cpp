@@ -57,9 +57,9 @@ struct Factor::Pass {
   Eigen::MatrixXd information;
 };
 
-Factor::Factor(const Ladder& ladder, std::vector<const Evidence*> followers,
+Factor::Factor(const FactorGrid& grid, std::vector<const Evidence*> followers,
                const Vector& counts, double power)
-    : ladder_(ladder),
+    : grid_(grid),
       followers_(std::move(followers)),
       patterns_(find_patterns(states_of(followers_), counts)),
       power_(power) {
@@ -77,9 +77,9 @@ Factor::Factor(const Ladder& ladder, std::vector<const Evidence*> followers,
 Vector Factor::table(Index follower, Index family, double strength) const {
   const Evidence& evidence = *followers_[follower];
   const Index own = length(evidence.edges) - 1;
-  const Index classes = ladder_.size();
+  const Index classes = grid_.size();
   Vector cells =
-      Link(ladder_, family, std::tanh(strength)).conditionals(evidence.edges);
+      Link(grid_, family, std::tanh(strength)).conditionals(evidence.edges);
   for (Index i = 0; i < own * classes; ++i)
     cells[i] = std::max(cells[i + classes] - cells[i], 0.0) + 1e-100;
   const Index states = length(evidence.likelihood) / own;
@@ -114,8 +114,8 @@ std::vector<Vector> Factor::tables(Index family,
 // Writes the posterior of the factor's class, and returns the log-likelihood.
 double Factor::posterior(const std::vector<Vector>& tables, Index pattern,
                          double* classes) const {
-  const Index size = ladder_.size();
-  std::copy_n(ladder_.weights.begin(), size, classes);
+  const Index size = grid_.size();
+  std::copy_n(grid_.weights.begin(), size, classes);
   double log_total = 0;
   for (Index i = 0; i < length(tables); ++i) {
     const double* row = &tables[i][patterns_.at(pattern)[i] * size];
@@ -138,7 +138,7 @@ double Factor::posterior(const std::vector<Vector>& tables, Index pattern,
 Factor::Pass Factor::pass(Index family,
                           const Eigen::VectorXd& parameters) const {
   constexpr double kNudge = 1e-3;
-  const Index size = ladder_.size();
+  const Index size = grid_.size();
   const Index count = parameters.size();
   const std::vector<Vector> here = tables(family, parameters);
   std::vector<Vector> slopes = tables(family, parameters.array() + kNudge);
@@ -271,7 +271,7 @@ std::vector<FactorFit> Factor::fit_families(const Runtime& runtime) const {
 
 double Factor::log_likelihood(const FactorFit& fit) const {
   const std::vector<Vector> here = tables(fit.family, fit.mode);
-  Vector classes(ladder_.size());
+  Vector classes(grid_.size());
   double total = 0;
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
     total +=
@@ -282,13 +282,13 @@ double Factor::log_likelihood(const FactorFit& fit) const {
 
 Evidence Factor::evidence(const FactorFit& fit) const {
   const std::vector<Vector> here = tables(fit.family, fit.mode);
-  const Index size = ladder_.size();
-  Evidence result{ladder_.edges, patterns_.of_row,
+  const Index size = grid_.size();
+  Evidence result{grid_.edges, patterns_.of_row,
                   Vector(patterns_.size() * size)};
   for (Index pattern = 0; pattern < patterns_.size(); ++pattern) {
     double* classes = &result.likelihood[pattern * size];
     posterior(here, pattern, classes);
-    for (Index g = 0; g < size; ++g) classes[g] /= ladder_.weights[g];
+    for (Index g = 0; g < size; ++g) classes[g] /= grid_.weights[g];
   }
   return result;
 }

@@ -28,7 +28,7 @@ struct FactorFit {
 
 class Factor {
  public:
-  Factor(const Ladder& ladder, std::vector<const Evidence*> followers,
+  Factor(const FactorGrid& grid, std::vector<const Evidence*> followers,
          const Vector& counts, double power);
 
   // A fit for each of link_families(); "same" has no evidence.
@@ -48,7 +48,7 @@ class Factor {
   Eigen::VectorXd start() const;
   FactorFit fit(Index family, Eigen::VectorXd parameters, double rival) const;
 
-  const Ladder& ladder_;
+  const FactorGrid& grid_;
   std::vector<const Evidence*> followers_;
   Patterns patterns_;
   double power_;

@@ -16,8 +16,7 @@ double box_measure(const Box& box, const Corner& corner) {
   const double u_hit = std::min(u, box.counted[0]);
   const double v_hit = std::min(v, box.counted[1]);
   const double both = corner(u_hit, v_hit);
-  return box.at_least == 2 ? both
-                           : corner(u_hit, v) + corner(u, v_hit) - both;
+  return box.at_least == 2 ? both : corner(u_hit, v) + corner(u, v_hit) - both;
 }
 
 }  // namespace
@@ -34,7 +33,8 @@ double PairDependence::limit(Index draw, const Box& box) const {
       open, [&](double a, double b) { return copulas_[draw].tail(a, b); });
 }
 
-void PairDependence::transform(Index draw, const std::vector<Index>&, const double* z, double* u) const {
+void PairDependence::transform(Index draw, const std::vector<Index>&,
+                               const double* z, double* u) const {
   const auto inside = [](double p) { return std::clamp(p, 1e-150, 1 - 1e-15); };
   u[0] = inside(normal_survival(z[0]));
   u[1] = inside(

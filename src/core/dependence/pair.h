@@ -38,8 +38,11 @@ class PairDependence : public Dependence {
   double eta(Index draw) const override {
     return coefficient_eta(copulas_[draw]);
   }
-  std::vector<Index> inputs_of(std::vector<Index>) const override { return {0, 1}; }
-  void transform(Index draw, const std::vector<Index>& inputs, const double* z, double* u) const override;
+  std::vector<Index> inputs_of(std::vector<Index>) const override {
+    return {0, 1};
+  }
+  void transform(Index draw, const std::vector<Index>& inputs, const double* z,
+                 double* u) const override;
 
  private:
   std::vector<Copula> copulas_;

@@ -11,7 +11,7 @@
 namespace jointtail {
 namespace {
 
-// Far enough out to stand for the limit, and well inside the ladder.
+// Far enough out to stand for the limit, and well inside the grid.
 constexpr double kLimitShare = 1e-8;
 
 // For each class of a node, the chance that the columns below it stay in the
@@ -61,13 +61,13 @@ Vector to_parent(const Vector& own, const Vector& transition) {
 
 }  // namespace
 
-// The ladder reaches exceedance probabilities of 1e-28.
+// The grid reaches exceedance probabilities of 1e-28.
 TreeDependence::TreeDependence(Index dim, Parents parents,
                                std::vector<TreeDraw> draws)
     : dim_(dim),
       parents_(std::move(parents)),
       draws_(std::move(draws)),
-      ladder_(11, 6.5),
+      grid_(11, 6.5),
       by_node_(draws_.size() * parents_.size(), nullptr) {}
 
 TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {
@@ -77,7 +77,7 @@ TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {
   const std::pair<int, int> key{choice.family, choice.step};
   auto found = links_.find(key);
   if (found == links_.end()) {
-    const Link link(ladder_, choice.family,
+    const Link link(grid_, choice.family,
                     std::tanh(choice.step * kStrengthStep));
     found = links_.emplace(key, Made{link, kNaN, {}, {}}).first;
   }
@@ -97,8 +97,8 @@ const Vector& TreeDependence::Made::below(double share, Index classes) {
 const Vector& TreeDependence::transition(Index draw, Index node) const {
   Made& entry = made(draw, node);
   if (entry.transition.empty()) {
-    Vector table = entry.link.conditionals(ladder_.edges);
-    const Index classes = ladder_.size();
+    Vector table = entry.link.conditionals(grid_.edges);
+    const Index classes = grid_.size();
     for (Index i = 0; i < classes * classes; ++i) {
       const double chance = table[i + classes] - table[i];
       table[i] = chance > 1e-150 ? chance : 0;
@@ -118,7 +118,7 @@ double TreeDependence::probability(Index draw, const Box& box) const {
       if (!counted && box.required[node] >= 1) continue;
       Made& link = made(draw, node);
       message = column_message(
-          [&](double u) { return link.below(u, ladder_.size()); }, box, node);
+          [&](double u) { return link.below(u, grid_.size()); }, box, node);
     } else if (message.empty()) {
       continue;
     } else if (draws_[draw][node].family != kSameLink) {
@@ -133,8 +133,8 @@ double TreeDependence::probability(Index draw, const Box& box) const {
   if (root.empty()) return box.at_least == 0 ? 1 : 0;
   if (length(root) <= box.at_least) return 0;
   double total = 0;
-  for (Index g = 0; g < ladder_.size(); ++g)
-    total += ladder_.weights[g] * root[box.at_least][g];
+  for (Index g = 0; g < grid_.size(); ++g)
+    total += grid_.weights[g] * root[box.at_least][g];
   return total;
 }
 
@@ -182,9 +182,10 @@ double TreeDependence::eta(Index draw) const {
                               : 1 / real(dim_);
 }
 
-void TreeDependence::transform(Index draw, const std::vector<Index>& inputs, const double* z, double* u) const {
+void TreeDependence::transform(Index draw, const std::vector<Index>& inputs,
+                               const double* z, double* u) const {
   const auto class_of = [&](double score) {
-    const Vector& bounds = ladder_.bounds;
+    const Vector& bounds = grid_.bounds;
     return std::lower_bound(bounds.begin(), bounds.end(), score,
                             std::greater<>()) -
            bounds.begin();

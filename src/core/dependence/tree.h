@@ -47,7 +47,8 @@ class TreeDependence : public Dependence {
   double limit(Index draw, const Box& box) const override;
   double eta(Index draw) const override;
   std::vector<Index> inputs_of(std::vector<Index> columns) const override;
-  void transform(Index draw, const std::vector<Index>& inputs, const double* z, double* u) const override;
+  void transform(Index draw, const std::vector<Index>& inputs, const double* z,
+                 double* u) const override;
 
  private:
   struct Made {
@@ -66,7 +67,7 @@ class TreeDependence : public Dependence {
   Index dim_;
   Parents parents_;
   std::vector<TreeDraw> draws_;
-  Ladder ladder_;
+  FactorGrid grid_;
   mutable std::map<std::pair<int, int>, Made> links_;
   mutable std::vector<Made*> by_node_;
 };

@@ -92,7 +92,7 @@ struct Model {
 // fit through which the factor's parent sees it.
 template <typename Visit>
 void climb(const Parents& parents, std::vector<Evidence> known,
-           const Ladder& ladder, const Vector& counts, double power,
+           const FactorGrid& grid, const Vector& counts, double power,
            const Visit& visit) {
   const Index dim = length(known);
   known.reserve(parents.size());
@@ -100,7 +100,7 @@ void climb(const Parents& parents, std::vector<Evidence> known,
     std::vector<const Evidence*> followers;
     for (const Index i : followers_of(parents, node))
       followers.push_back(&known[i]);
-    const Factor factor(ladder, followers, counts, power);
+    const Factor factor(grid, followers, counts, power);
     const FactorFit& fit = visit(node - dim, factor);
     if (parents[node] >= 0) known.push_back(factor.evidence(fit));
   }
@@ -207,7 +207,7 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
   for (Index j = 0; j < sample.dim; ++j)
     cells.emplace_back(sample, j, real(depth) / real(sample.n), cuts);
   const Head head(sample, cells);
-  const Ladder ladder(quick_normal_quantile(0.5 / real(sample.n)), 2.5);
+  const FactorGrid grid(quick_normal_quantile(0.5 / real(sample.n)), 2.5);
   const double power = kDependencePower / settings.inflation;
 
   TreeFit fit;
@@ -238,7 +238,7 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
     double offset = 0;
     if (t > 0) {
       offset = logs[leader] + std::log(kTreeChangeOdds);
-      climb(models[leader].parents, columns, ladder, head.counts, power,
+      climb(models[leader].parents, columns, grid, head.counts, power,
             [&](Index number, const Factor& factor) -> const FactorFit& {
               offset -= factor.log_likelihood(models[leader].best(number));
               return models[leader].best(number);
@@ -246,7 +246,7 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
     }
     for (const Parents& parents : structures) {
       Model model{parents, {}, {}, 0, t};
-      climb(parents, columns, ladder, head.counts, power,
+      climb(parents, columns, grid, head.counts, power,
             [&](Index number, const Factor& factor) -> const FactorFit& {
               const double done =
                   real(length(models)) +

@@ -45,7 +45,8 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
 
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
-                              const Eigen::MatrixXd& logged, const Vector& proportional, double pile,
+                              const Eigen::MatrixXd& logged,
+                              const Vector& proportional, double pile,
                               Index block, const Runtime& runtime) {
   const Index p = design.cols();
   std::vector<Candidate> candidates;
@@ -57,7 +58,8 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   };
   const Vector none(p, 0.0);
   add(EffectForm::kAdditive, false, none);
-  for (const EffectForm form : {EffectForm::kMultiplicative, EffectForm::kBoth}) {
+  for (const EffectForm form :
+       {EffectForm::kMultiplicative, EffectForm::kBoth}) {
     add(form, false, none);
     if (logged.cols() > 0) add(form, true, none);
   }
@@ -77,8 +79,9 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    const double price = kEffectPrice * real(fit.parameters) +
-                         (runs_away(candidate, proportional) ? kRunawayPrice : 0);
+    const double price =
+        kEffectPrice * real(fit.parameters) +
+        (runs_away(candidate, proportional) ? kRunawayPrice : 0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }

@@ -21,7 +21,8 @@ struct AveragedEffect {
 // holds the effect at which each such power is 1, and 0 for the other terms.
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
-                              const Eigen::MatrixXd& logged, const Vector& proportional, double pile,
+                              const Eigen::MatrixXd& logged,
+                              const Vector& proportional, double pile,
                               Index block, const Runtime& runtime);
 
 }  // namespace jointtail

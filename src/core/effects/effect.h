@@ -60,7 +60,8 @@ struct Side {
   double residual(Index draw, Index context, double p) const {
     if (!effect.above_pile.empty()) p /= effect.share_factor(draw, context);
     p = std::clamp(p, 1e-150, 1.0);
-    return draw == kCentral ? margin.quick_central_level(p) : margin.level(draw, p);
+    return draw == kCentral ? margin.quick_central_level(p)
+                            : margin.level(draw, p);
   }
 };
 

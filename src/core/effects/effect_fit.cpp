@@ -125,7 +125,8 @@ struct Moments {
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Vector& fixed, const Runtime& runtime) {
+                     EffectForm form, const Vector& fixed,
+                     const Runtime& runtime) {
   constexpr int kSteps = 60;
   const Rows rows(sample, j, design, scaling, pile);
   const Index p = design.cols();
@@ -165,7 +166,8 @@ EffectFit fit_effect(const Sample& sample, Index j,
     const Eigen::VectorXd move = chosen * step_taken;
     if (!move.allFinite()) break;
     const double gain = step_taken.dot(pull);
-    fit.covariance = chosen.lazyProduct(inverse).eval().lazyProduct(chosen.transpose());
+    fit.covariance =
+        chosen.lazyProduct(inverse).eval().lazyProduct(chosen.transpose());
     fit.misfit = moments.sums.dot(weights.solve(moments.sums));
     if (gain < 0.02) break;
     const double rescaling =

@@ -31,6 +31,7 @@ struct EffectFit {
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Vector& fixed, const Runtime& runtime);
+                     EffectForm form, const Vector& fixed,
+                     const Runtime& runtime);
 
 }  // namespace jointtail

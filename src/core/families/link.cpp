@@ -13,7 +13,7 @@ constexpr double kGumbelSd = 1.2825498301618641;
 constexpr double kLogisticSd = 1.8137993642342178;
 
 // The noise's chance of passing x, and its density there. The shortcuts spare
-// most of the ladder any call to exp().
+// most of the grid any call to exp().
 Tangent noise_tail(Noise noise, double x) {
   switch (noise) {
     case Noise::kNormal:
@@ -69,7 +69,7 @@ double log_stable(double theta, double offset, double z) {
 }
 
 // Each class's shift, in units of the noise.
-Vector shifts_of(const Ladder& ladder, Index family, double strength) {
+Vector shifts_of(const FactorGrid& grid, Index family, double strength) {
   const LinkFamily& row = link_families()[family];
   const double theta =
       std::min(1 - 2 / kPi * std::asin(strength * strength), 1 - 1e-6);
@@ -78,8 +78,8 @@ Vector shifts_of(const Ladder& ladder, Index family, double strength) {
                           : row.noise == Noise::kLogistic ? kLogisticSd
                                                           : kGumbelSd;
   const double gain = noise_sd * strength / std::sqrt(1 - strength * strength);
-  Vector shifts = row.shift == Shift::kStudent ? ladder.student_scores[family]
-                                               : ladder.scores;
+  Vector shifts =
+      row.shift == Shift::kStudent ? grid.student_scores[family] : grid.scores;
   for (double& z : shifts) {
     switch (row.shift) {
       case Shift::kNormal:
@@ -107,7 +107,7 @@ Vector shifts_of(const Ladder& ladder, Index family, double strength) {
 
 }  // namespace
 
-Ladder::Ladder(double top, double bottom) : edges{0} {
+FactorGrid::FactorGrid(double top, double bottom) : edges{0} {
   // Fine where the extremes are, and twice as coarse below the median.
   constexpr double kStep = 0.2;
   for (Index i = std::lround(top / kStep); real(i) * kStep >= -bottom;
@@ -153,17 +153,17 @@ const std::vector<LinkFamily>& link_families() {
   return table;
 }
 
-Link::Link(const Ladder& ladder, Index family, double strength)
-    : ladder_(ladder) {
+Link::Link(const FactorGrid& grid, Index family, double strength)
+    : grid_(grid) {
   const bool student = link_families()[family].shift == Shift::kStudent;
   if (strength < 0 && !student) family = kGaussianLink;
   const LinkFamily& row = link_families()[family];
   noise_ = row.noise;
-  shifts_ = shifts_of(ladder, family, strength);
-  sharpness_.assign(ladder.size(), 1.0);
-  for (Index g = 0; student && g < ladder.size(); ++g) {
+  shifts_ = shifts_of(grid, family, strength);
+  sharpness_.assign(grid.size(), 1.0);
+  for (Index g = 0; student && g < grid.size(); ++g) {
     sharpness_[g] = std::sqrt(
-        (row.df - 1) / (row.df + square(ladder.student_scores[family][g])));
+        (row.df - 1) / (row.df + square(grid.student_scores[family][g])));
   }
   independent_ = !student && shifts_.front() == shifts_.back();
 }
@@ -179,7 +179,7 @@ Tangent Link::passing(double level, Index factor_class) const {
 double Link::guess(double u) const {
   const double z = quick_normal_quantile(u);
   const auto shift_of = [&](double score) {
-    const Vector& bounds = ladder_.bounds;
+    const Vector& bounds = grid_.bounds;
     if (shifts_.front() < shifts_.back()) score = -score;
     return shifts_[std::lower_bound(bounds.begin(), bounds.end(), score,
                                     std::greater<>()) -
@@ -192,7 +192,7 @@ double Link::guess(double u) const {
 
 // The level that is passed with probability u, and each class's chance of that.
 double Link::level(double u, double start, double* chances) const {
-  const Index size = ladder_.size();
+  const Index size = grid_.size();
   if (u <= 1e-290 || u >= 1 - 1e-12) {
     std::fill_n(chances, size, u);
     return kNaN;
@@ -216,8 +216,8 @@ double Link::level(double u, double start, double* chances) const {
       const Tangent tail = passing(y, g);
       chances[g] = tail.value;
       slopes[g] = tail.slope;
-      total.value += ladder_.weights[g] * tail.value;
-      total.slope += ladder_.weights[g] * tail.slope;
+      total.value += grid_.weights[g] * tail.value;
+      total.slope += grid_.weights[g] * tail.slope;
     }
     last = y;
     return Tangent{std::log(u / total.value), total.slope / total.value};
@@ -244,7 +244,7 @@ Vector Link::levels(const Vector& edges, double* chances) const {
     const bool inner = std::isfinite(scores[i]);
     found.push_back(level(
         edges[i], std::isfinite(start) || !inner ? start : guess(edges[i]),
-        chances + i * ladder_.size()));
+        chances + i * grid_.size()));
   }
   return found;
 }
@@ -254,16 +254,16 @@ void Link::conditional(double u, double* out) const {
 }
 
 Vector Link::conditionals(const Vector& edges) const {
-  Vector table(edges.size() * ladder_.size());
+  Vector table(edges.size() * grid_.size());
   levels(edges, table.data());
   return table;
 }
 
 double Link::follow(Index factor_class, double z) const {
-  const Vector& bounds = ladder_.bounds;
+  const Vector& bounds = grid_.bounds;
   if (levels_.empty()) {
-    Vector table(bounds.size() * ladder_.size());
-    levels_ = levels(Vector(ladder_.edges.begin() + 1, ladder_.edges.end() - 1),
+    Vector table(bounds.size() * grid_.size());
+    levels_ = levels(Vector(grid_.edges.begin() + 1, grid_.edges.end() - 1),
                      table.data());
   }
   const double y =

@@ -1,8 +1,8 @@
 // How a column, or a group of columns, follows a latent factor.
 //
-// The factor falls in one of a ladder of classes, and the follower is extreme
+// The factor falls in one of a grid of classes, and the follower is extreme
 // when that class's shift plus independent noise passes a level. The level is
-// solved so that the follower's margin is uniform on the ladder itself, so sums
+// solved so that the follower's margin is uniform on the grid itself, so sums
 // over the classes are exact however strong the link and however rare the
 // event.
 #pragma once
@@ -12,9 +12,9 @@
 namespace jointtail {
 
 // Classes by exceedance probability, from the most extreme down.
-struct Ladder {
+struct FactorGrid {
   // Steps of the normal score, from `top` down to -`bottom`.
-  Ladder(double top, double bottom);
+  FactorGrid(double top, double bottom);
   Index size() const { return length(weights); }
 
   Vector edges;                        // from 0 to 1
@@ -56,7 +56,7 @@ class Link {
  public:
   // Two followers of `strength` s have normal scores with a correlation near
   // s^2. A negative strength is a Gaussian link in every family but Student's.
-  Link(const Ladder& ladder, Index family, double strength);
+  Link(const FactorGrid& grid, Index family, double strength);
 
   // Writes P(U < u | class) for each class.
   void conditional(double u, double* out) const;
@@ -71,13 +71,12 @@ class Link {
   Vector levels(const Vector& edges, double* chances) const;
   double guess(double u) const;
 
-  const Ladder& ladder_;
+  const FactorGrid& grid_;
   Noise noise_;
   Vector shifts_;
   Vector sharpness_;  // one over the scale of the noise
   bool independent_;
-  mutable Vector
-      levels_;  // of the ladder's inner edges, made when first needed
+  mutable Vector levels_;  // of the grid's inner edges, made when first needed
 };
 
 }  // namespace jointtail

@@ -16,10 +16,10 @@ constexpr Index kLabelStride = 7919;
 const std::vector<float>& gamma_table() {
   static const std::vector<float> table = [] {
     Random random(Seed{2}, 0);
-    const double shape = kBootstrapShape;
     std::vector<float> values(kTableSize + kLawDraws);
     for (float& value : values)
-      value = static_cast<float>(std::exp(random.log_gamma(shape)) / shape);
+      value = static_cast<float>(std::exp(random.log_gamma(kBootstrapShape)) /
+                                 kBootstrapShape);
     return values;
   }();
   return table;
@@ -103,7 +103,8 @@ double Bootstrap::restored(Index draw, Index column, double share) const {
   return lower ? 1 - mass : mass;
 }
 
-Vector Bootstrap::probabilities(const std::vector<Box>& boxes, const std::vector<Index>& columns) const {
+Vector Bootstrap::probabilities(const std::vector<Box>& boxes,
+                                const std::vector<Index>& columns) const {
   // One column's bound in every draw, which a point passes or is counted by.
   struct Bound {
     Index column;
@@ -151,7 +152,8 @@ Vector Bootstrap::probabilities(const std::vector<Box>& boxes, const std::vector
       if (owed < lightest) continue;
       owed -= lightest;
     }
-    const auto weight = static_cast<float>(std::max(record_.weight(point), lightest));
+    const auto weight =
+        static_cast<float>(std::max(record_.weight(point), lightest));
     const float* own = weights(point);
     // The bounds that some draws pass and others do not are added up draw by
     // draw, and the last of them in the same loop as the weights.

@@ -25,7 +25,8 @@ class Bootstrap {
 
   // For each draw in turn, the probability of its own box. The record is of
   // some `columns` of those.
-  Vector probabilities(const std::vector<Box>& boxes, const std::vector<Index>& columns) const;
+  Vector probabilities(const std::vector<Box>& boxes,
+                       const std::vector<Index>& columns) const;
 
  private:
   // Each half of a column is cut into this many octaves, from the median out.

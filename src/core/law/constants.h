@@ -13,6 +13,9 @@ namespace jointtail {
 // of a 95% interval.
 constexpr Index kLawDraws = kDraws / 2;
 
+// The draw of the fit that stands behind a draw of the law.
+inline Index fit_draw(Index draw) { return draw < 0 ? draw : 2 * draw; }
+
 // The central copula is an even mixture of this many posterior draws, from the
 // middle half by their joint tails. The heaviest draws would rule far out.
 constexpr Index kCentralMembers = 16;
@@ -27,7 +30,7 @@ constexpr Index kMostDonors = 8000;
 constexpr std::array<double, 6> kStudentDegrees{3, 5, 8, 15, 40, 200};
 
 // A heavier tail must gain this much log-likelihood over the next lighter one.
-#define kDegreesPenalty tune("DP", 1.0)
+constexpr double kDegreesPenalty = 1.0;
 
 // Sweeps of Gibbs sampling that fill in tied, censored and missing scores.
 constexpr int kImputationSweeps = 8;
@@ -40,28 +43,31 @@ constexpr Index kStormPoints = 12288;
 // This share of them has ordinary radii. The rest are spread far into the tail.
 constexpr double kOrdinaryPoints = 0.3;
 
-// A donor's direction takes normal noise with this variance, times n^-0.4.
-#define kDirectionNoise tune("DN", 1.0)
+// A donor's direction takes normal noise with this variance, times n^-0.4, and
+// less where events are plentiful.
+constexpr double kDirectionNoise = 0.7;
 
 // Its rank by radius takes normal noise with this standard deviation, times
 // n^(2/3) and the root of the number of columns. The far tail thus has the
 // shapes of about that many of the outermost events.
-#define kRankNoise tune("RN", 0.35)
+constexpr double kRankNoise = 0.3;
 
 // Both are multiplied by the widest of these bandwidths whose misfit to the
 // record's own counts is below kMisfitSmoothed: the discrepancy principle.
 constexpr std::array<double, 4> kBandwidths{1, 0.55, 0.3, 0.15};
-#define kMisfitSmoothed tune("MK", 0.9)
+constexpr double kMisfitSmoothed = 0.8;
 
 // The shape of the gamma weights in the Bayesian bootstrap of the donors. The
-// usual 1 would ignore the kernel's own bias.
-#define kBootstrapShape tune("BS", 0.5)
+// usual 1 would ignore the kernel's own bias, and the variance that smoothing
+// hides. It is set so that intervals cover on real records.
+constexpr double kBootstrapShape = 0.28;
 
 // ---- The weight of the parametric copula
 
 // It is judged by the events beyond these shares of several statistics, as long
 // as the record expects this many of them.
-constexpr std::array<double, 4> kJudgedShares{0.2, 0.06, 0.02, 0.006};
+constexpr std::array<double, 6> kJudgedShares{0.2,   0.06,  0.02,
+                                              0.006, 0.002, 0.0006};
 constexpr double kFewestJudged = 5;
 
 // The events that are simulated to find what it expects.
@@ -69,15 +75,18 @@ constexpr Index kJudgingEvents = 4096;
 
 // A relative error of this size is forgiven, or a long record would reject
 // every family.
-#define kForgivenError tune("FE", 0.05)
+constexpr double kForgivenError = 0.05;
 
 // The weight falls from 1 to 0 as the misfit, a typical standardised error,
 // goes from the first of these to the second.
-#define kMisfitAccepted tune("MA", 1.0)
-#define kMisfitRejected tune("MR", 2.0)
+constexpr double kMisfitAccepted = 1.0;
+constexpr double kMisfitRejected = 2.0;
+
+// A draw that is this many standard errors from a count has no weight.
+constexpr double kStrayErrors = 4;
 
 // Each draw's misfit is lognormal about the record's, with this spread.
-#define kMisfitSpread tune("MS", 0.3)
+constexpr double kMisfitSpread = 0.3;
 
 // ---- Independent groups
 
@@ -96,7 +105,7 @@ constexpr Index kSampledRows = 14;
 
 // A storm is stretched above this part of the way from the record's median to
 // the lower of its old and new peaks. Its calm stays as it was.
-#define kStretchedFrom tune("SF", 0.3)
+constexpr double kStretchedFrom = 0.3;
 
 // ---- Lattice axes. Each source of noise has its own, so no two move together.
 
@@ -104,6 +113,3 @@ constexpr Index kMisfitAxis = 4;
 constexpr Index kRateAxis = 116;
 
 }  // namespace jointtail
-#include <cstdlib>
-#include <string>
-inline double tune(const char* n, double v) { const char* s = std::getenv((std::string("JT_") + n).c_str()); return s ? std::atof(s) : v; }

@@ -211,9 +211,8 @@ std::vector<std::vector<Index>> independent_groups(const Donors& donors) {
     count = length(groups);
     const double pairs = real(count * (count - 1)) / 2;
     // Correlations of the last two traits are skewed, so they get more room.
-    const double bound =
-        quick_normal_quantile(kDependenceLevel / (4 * pairs)) /
-        std::sqrt(events);
+    const double bound = quick_normal_quantile(kDependenceLevel / (4 * pairs)) /
+                         std::sqrt(events);
     double overall = 0;
     for (Index a = 0; a < length(groups); ++a) {
       for (Index b = length(groups) - 1; b > a; --b) {

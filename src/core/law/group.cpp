@@ -57,17 +57,21 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
        unit == Unit::kRow ? independent_groups(everything)
                           : std::vector<std::vector<Index>>{all}) {
     const Donors donors = columns == all ? everything : Donors(events, columns);
-    GroupFit fit{columns, fit_student(donors), kBandwidths[0], {}, kInf};
+    GroupFit fit{columns, fit_student(donors), kBandwidths[0], {}, kInf, {}};
     if (length(columns) > 1) {
       std::vector<bool> sides;
       sides.reserve(columns.size());
-      for (const Index j : columns) sides.push_back(j < length(two_sided) && two_sided[j]);
+      for (const Index j : columns)
+        sides.push_back(j < length(two_sided) && two_sided[j]);
       const Judge judge(donors, sides);
       if (model != nullptr) {
         fit.members = central_members(*model, events.dim, columns);
         fit.misfit = judge.misfit(*model, fit.members, columns);
+        if (events.dim > 2 && fit.misfit < 2 * kMisfitRejected)
+          fit.strays = judge.strays(donors, *model, events.dim, columns);
       }
-      if (model_weight(fit.misfit) < 1) fit.bandwidth = judge.bandwidth(donors, fit.scale);
+      if (model_weight(fit.misfit) < 1)
+        fit.bandwidth = judge.bandwidth(donors, fit.scale);
     }
     fits.push_back(std::move(fit));
   }
@@ -86,9 +90,9 @@ Group::Group(const Sample& events, const Dependence* model, GroupFit fit,
       unit_(unit),
       weights_{model_weight(fit_.misfit)} {
   static const Vector noise = lattice_normals(kLawDraws, kMisfitAxis);
-  const double spread = kMisfitSpread;
   for (const double z : noise)
-    weights_.push_back(model_weight(fit_.misfit * std::exp(spread * z)));
+    weights_.push_back(model_weight(fit_.misfit * std::exp(kMisfitSpread * z)));
+  for (const Index draw : fit_.strays) weights_[draw + 1] = 0;
 }
 
 const Donors& Group::donors() const {
@@ -100,9 +104,11 @@ const SmoothedRecord& Group::record() const {
   if (!record_) {
     // Some directions are scarce among many columns, until their cost tells.
     const double dim = real(length(columns()));
-    const double growth = std::min({std::max(dim / 2, 1.0), 2.0, std::max(24 / dim, 0.5)});
+    const double growth =
+        std::min({std::max(dim / 2, 1.0), 2.0, std::max(24 / dim, 0.5)});
     record_ = std::make_unique<SmoothedRecord>(
-        donors(), fit_.scale, fit_.bandwidth, unit_ == Unit::kRow ? std::lround(growth * kRowPoints) : kStormPoints);
+        donors(), fit_.scale, fit_.bandwidth,
+        unit_ == Unit::kRow ? std::lround(growth * kRowPoints) : kStormPoints);
   }
   return *record_;
 }

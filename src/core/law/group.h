@@ -17,6 +17,7 @@ struct GroupFit {
   double bandwidth;
   std::vector<Index> members;  // the draws in the central parametric copula
   double misfit;               // infinite where there is no such copula
+  std::vector<Index> strays;   // the draws in which it has no weight
 };
 
 // What the events of a law are.
@@ -59,8 +60,5 @@ class Group {
   mutable std::unique_ptr<SmoothedRecord> record_;
   mutable std::unique_ptr<Bootstrap> bootstrap_;
 };
-
-// The draw of the fit that stands behind a draw of the law.
-inline Index fit_draw(Index draw) { return draw < 0 ? draw : 2 * draw; }
 
 }  // namespace jointtail

@@ -41,7 +41,8 @@ Index Law::heavy_draw(Index j, bool lower) const {
   const Side& own = side(j, lower);
   const double edge = 0.5 / real(own.margin.column().size());
   Vector levels;
-  for (Index b = 0; b < kLawDraws; ++b) levels.push_back(own.level(fit_draw(b), 0, edge));
+  for (Index b = 0; b < kLawDraws; ++b)
+    levels.push_back(own.level(fit_draw(b), 0, edge));
   return heavy = fit_draw(ascending(levels)[kLawDraws - kLawDraws / 25]);
 }
 
@@ -87,8 +88,8 @@ Values Law::probability(const Levels& event, Scale scale, Varied varied) const {
       for (Index j = 0; j < length(levels); ++j) {
         const double share =
             known ? levels[j] : survival(j, kCentral, context, levels[j]);
-        const bool fixed = known || varied != Varied::kEverything ||
-                           std::isinf(levels[j]);
+        const bool fixed =
+            known || varied != Varied::kEverything || std::isinf(levels[j]);
         (central.*bounds)[j] = share;
         for (Index b = 0; b < length(drawn); ++b)
           (drawn[b].*bounds)[j] =
@@ -100,8 +101,9 @@ Values Law::probability(const Levels& event, Scale scale, Varied varied) const {
     central.at_least = event.at_least;
     for (Box& box : drawn) box.at_least = event.at_least;
     const double weight = known ? 1 : context_weights()[context];
-    total = combined(std::move(total), independent(central, drawn),
-                     [&](double sum, double part) { return sum + weight * part; });
+    total =
+        combined(std::move(total), independent(central, drawn),
+                 [&](double sum, double part) { return sum + weight * part; });
   }
   return total;
 }

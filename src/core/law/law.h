@@ -99,7 +99,8 @@ class Law {
   double level(Index j, Index draw, Index context, double p) const;
 
   // The residual that one tail of a column passes with probability p.
-  double residual(Index j, bool lower, Index draw, Index context, double p) const {
+  double residual(Index j, bool lower, Index draw, Index context,
+                  double p) const {
     return side(j, lower).residual(margin_draw(j, lower, draw), context, p);
   }
 
@@ -115,9 +116,10 @@ class Law {
   Index heavy_draw(Index j, bool lower) const;
   Values independent(Box central, std::vector<Box>& drawn) const;
   void lay_out(const Peaks& peaks, Rows& rows) const;
-  void add_single_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts, Rows& rows) const;
-  void add_storm_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts,
-                  Rows& rows) const;
+  void add_single_rows(const Peaks& peaks, Index c,
+                       const std::vector<int>& contexts, Rows& rows) const;
+  void add_storm_rows(const Peaks& peaks, Index c,
+                      const std::vector<int>& contexts, Rows& rows) const;
 
   Parts parts_;
   std::vector<Group> groups_;

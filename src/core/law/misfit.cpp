@@ -59,7 +59,7 @@ std::vector<std::array<Index, 2>> close_pairs(const Eigen::MatrixXd& alike) {
 }
 
 std::vector<Feature> statistics_of(const Donors& donors,
-                                     const std::vector<bool>& two_sided) {
+                                   const std::vector<bool>& two_sided) {
   using Scores = const Eigen::MatrixXd&;
   using Column = Eigen::VectorXd;
   std::vector<Feature> all;
@@ -120,31 +120,46 @@ std::vector<Index> central_members(const Dependence& model, Index dim,
 }
 
 Judge::Judge(const Donors& donors, const std::vector<bool>& two_sided)
-    : events_(std::min(donors.events, 2.0 * kMostDonors)),
+    : events_(std::min(donors.events, 10.0 * kMostDonors)),
       statistics_(statistics_of(donors, two_sided)) {
   for (const double share : kJudgedShares) {
-    if (shares_.empty() || share * events_ >= kFewestJudged) shares_.push_back(share);
+    if (shares_.empty() || share * events_ >= kFewestJudged)
+      shares_.push_back(share);
   }
   const Eigen::MatrixXd scores = widened(donors.scores);
   for (const Feature& statistic : statistics_) {
     const Eigen::VectorXd values = statistic(scores);
-    levels_.push_back(Weighted(values.data(), donors.weights.data(), donors.size()).levels(shares_));
+    levels_.push_back(
+        Weighted(values.data(), donors.weights.data(), donors.size())
+            .levels(shares_));
   }
 }
 
-double Judge::misfit(const Eigen::MatrixXd& scores, const Vector& weights) const {
+double Judge::misfit(const Eigen::MatrixXd& scores,
+                     const Vector& weights) const {
   const Eigen::MatrixXd wide = widened(scores);
-  const double forgiven = kForgivenError;
   double fourths = 0;
   for (Index s = 0; s < length(statistics_); ++s) {
     const Eigen::VectorXd values = statistics_[s](wide);
-    const Weighted own(values.data(), weights.data(), length(weights));
+    // The weights beyond each level, and their squares.
+    Vector sums(shares_.size(), 0.0);
+    Vector squares = sums;
+    for (Index i = 0; i < length(weights); ++i) {
+      for (Index k = 0; k < length(shares_) && values[i] > levels_[s][k]; ++k) {
+        sums[k] += weights[i];
+        squares[k] += square(weights[i]);
+      }
+    }
     for (Index k = 0; k < length(shares_); ++k) {
       // The level is the record's next value below that share.
-      const double seen = (std::floor(shares_[k] * events_ + 1e-9) + 1) / (events_ + 1);
+      const double seen =
+          (std::floor(shares_[k] * events_ + 1e-9) + 1) / (events_ + 1);
       // Square roots of counts have a steady variance.
-      const double error = 2 * (std::sqrt(own.share_above(levels_[s][k])) - std::sqrt(seen));
-      const double variance = 1 / events_ + 1 / real(kJudgingEvents) + seen * square(forgiven);
+      const double error = 2 * (std::sqrt(sums[k]) - std::sqrt(seen));
+      const double simulation =
+          sums[k] > 0 ? squares[k] / sums[k] : weights.back();
+      const double variance =
+          1 / events_ + simulation + seen * square(kForgivenError);
       fourths += square(square(error) / variance);
     }
   }
@@ -154,7 +169,32 @@ double Judge::misfit(const Eigen::MatrixXd& scores, const Vector& weights) const
 
 double Judge::misfit(const Dependence& model, const std::vector<Index>& members,
                      const std::vector<Index>& columns) const {
-  return misfit(simulated(model, members, columns), Vector(kJudgingEvents, 1.0));
+  return misfit(simulated(model, members, columns),
+                Vector(kJudgingEvents, 1 / real(kJudgingEvents)));
+}
+
+std::vector<Index> Judge::strays(const Donors& donors, const Dependence& model,
+                                 Index dim,
+                                 const std::vector<Index>& columns) const {
+  const auto [a, b] =
+      close_pairs(correlations(donors.scores, donors.weights))[0];
+  const double level = quick_normal_quantile(kJudgedShares[0]);
+  double seen = 0;
+  for (Index i = 0; i < donors.size(); ++i) {
+    if (std::min(donors.scores(i, a), donors.scores(i, b)) > level)
+      seen += donors.weights[i];
+  }
+  Box box(dim);
+  box.required[columns[a]] = box.required[columns[b]] = kJudgedShares[0];
+  const double allowed =
+      kStrayErrors * std::sqrt(1 / events_ + seen * square(kForgivenError));
+  std::vector<Index> found;
+  for (Index draw = 0; draw < kLawDraws; ++draw) {
+    const double expected = model.probability(fit_draw(draw), box);
+    if (2 * std::abs(std::sqrt(expected) - std::sqrt(seen)) > allowed)
+      found.push_back(draw);
+  }
+  return found;
 }
 
 double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
@@ -166,7 +206,8 @@ double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
     for (Index point = 0; point < record.size(); ++point) {
       weights.push_back(record.weight(point));
       for (Index j = 0; j < record.dim(); ++j)
-        scores(point, j) = quick_normal_quantile(std::min(record.share(point, j), 1 - 1e-15));
+        scores(point, j) =
+            quick_normal_quantile(std::min(record.share(point, j), 1 - 1e-15));
     }
     misfits.push_back(misfit(scores, weights));
     if (misfits.back() < kMisfitSmoothed) return width;

@@ -25,6 +25,11 @@ class Judge {
   double misfit(const Dependence& model, const std::vector<Index>& members,
                 const std::vector<Index>& columns) const;
 
+  // The draws of the law in which the copula plainly contradicts the record. A
+  // tree's draws can, where a column is nearly independent of the rest.
+  std::vector<Index> strays(const Donors& donors, const Dependence& model,
+                            Index dim, const std::vector<Index>& columns) const;
+
   // The widest at which the smoothed record still predicts the counts.
   double bandwidth(const Donors& donors, const StudentScale& scale) const;
 

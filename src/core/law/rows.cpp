@@ -34,26 +34,30 @@ void Law::lay_out(const Peaks& peaks, Rows& rows) const {
 }
 
 // Where an event is one row, it is in one tail or the other.
-void Law::add_single_rows(const Peaks& peaks, Index c, const std::vector<int>& contexts, Rows& rows) const {
+void Law::add_single_rows(const Peaks& peaks, Index c,
+                          const std::vector<int>& contexts, Rows& rows) const {
   const Index j = peaks.columns[c];
-  const std::array<const Effect*, 2> effects{&side(j, false).effect, &side(j, two_sided(j)).effect};
+  const std::array<const Effect*, 2> effects{&side(j, false).effect,
+                                             &side(j, two_sided(j)).effect};
   const double* upper = &peaks.upper[c * peaks.size()];
-  const std::array<const double*, 2> residuals{upper, two_sided(j) ? &peaks.lower[c * peaks.size()] : upper};
+  const std::array<const double*, 2> residuals{
+      upper, two_sided(j) ? &peaks.lower[c * peaks.size()] : upper};
   double* values = &rows.values[c * rows.size()];
   for (Index i = 0; i < peaks.size(); ++i) {
     const bool lower = std::isnan(upper[i]);
     const auto tail = static_cast<Index>(lower);
-    values[i] = real(1 - 2 * tail) * effects[tail]->value(margin_draw(j, lower, peaks.draws[i]), contexts[i], residuals[tail][i]);
+    values[i] = real(1 - 2 * tail) *
+                effects[tail]->value(margin_draw(j, lower, peaks.draws[i]),
+                                     contexts[i], residuals[tail][i]);
   }
 }
 
 void Law::add_storm_rows(const Peaks& peaks, Index c,
-                     const std::vector<int>& contexts, Rows& rows) const {
+                         const std::vector<int>& contexts, Rows& rows) const {
   const Index j = peaks.columns[c];
   const bool both = two_sided(j);
   const Effect& up = side(j, false).effect;
   const Effect& down = side(j, both).effect;
-  const double part = kStretchedFrom;
   double* values = &rows.values[c * rows.size()];
   for (Index event = 0; event < peaks.size(); ++event) {
     const double upper = peaks.upper[c * peaks.size() + event];
@@ -75,10 +79,9 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
     const double middle = both ? record.middles[j] : -kInf;
     for (Index i = rows.starts[event]; i < rows.starts[event + 1]; ++i) {
       const double residual = rising(rows.sources[i]);
-      values[i] =
-          residual > middle
-              ? up.value(up_draw, contexts[i], residual)
-              : -down.value(down_draw, contexts[i], falling(rows.sources[i]));
+      values[i] = residual > middle ? up.value(up_draw, contexts[i], residual)
+                                    : -down.value(down_draw, contexts[i],
+                                                  falling(rows.sources[i]));
     }
     // Where covariates change the share of a point mass, as of dry days, the
     // calm rows on either side of it stand for more or for less time.
@@ -102,8 +105,8 @@ Rows Law::rows(const Peaks& peaks, std::optional<Index> context) const {
   }
   std::vector<int> contexts(rows.size(), static_cast<int>(context.value_or(0)));
   if (context) rows.places = contexts;
-  for (Index i = 0; i < rows.size() && !context && length(context_weights()) > 1;
-       ++i)
+  for (Index i = 0;
+       i < rows.size() && !context && length(context_weights()) > 1; ++i)
     contexts[i] = context_of_row()[rows.places[i]];
   rows.values.resize(rows.size() * length(peaks.columns));
   for (Index c = 0; c < length(peaks.columns); ++c) {

@@ -56,12 +56,24 @@ class ByRadius {
   Index at(double rank) const {
     rank = std::abs(rank);
     while (rank > 1) rank = std::abs(2 - rank);
-    Index i = guide_[static_cast<Index>(rank * real(length(order_)))];
-    while (i + 1 < length(order_) && reached_[i] < rank) ++i;
-    return order_[i];
+    return order_[position(rank)];
+  }
+
+  // The radius at a rank, interpolated between donors.
+  double radius(double rank, const Vector& radii) const {
+    const Index i = position(rank);
+    if (i == 0) return radii[order_[0]];
+    const double left = (reached_[i] - rank) / (reached_[i] - reached_[i - 1]);
+    return radii[order_[i]] + left * (radii[order_[i - 1]] - radii[order_[i]]);
   }
 
  private:
+  Index position(double rank) const {
+    Index i = guide_[static_cast<Index>(rank * real(length(order_)))];
+    while (i + 1 < length(order_) && reached_[i] < rank) ++i;
+    return i;
+  }
+
   std::vector<Index> order_;
   Vector reached_;
   std::vector<Index> guide_;
@@ -69,7 +81,8 @@ class ByRadius {
 
 }  // namespace
 
-SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, double bandwidth, Index size)
+SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
+                               double bandwidth, Index size)
     : dim_(donors.dim()),
       weights_(size),
       rows_(size),
@@ -77,8 +90,10 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, 
       normals_(size * dim_) {
   const double d = real(dim_);
   const double n = std::min(donors.events, 10.0 * kMostDonors);
-  const double variance = std::min(bandwidth * kDirectionNoise * std::pow(n, -0.4), 0.5);
-  const double rank_noise = bandwidth * kRankNoise * std::sqrt(d) / std::cbrt(n);
+  const double variance =
+      std::min(bandwidth * kDirectionNoise * std::pow(n, -0.4), 0.5);
+  const double rank_noise =
+      bandwidth * kRankNoise * std::sqrt(d) / std::cbrt(n);
   // Far radii have the exceedance probability of a uniform to this power.
   const double power = 0.8 * std::log(std::max(donors.events, 1000.0));
   const Index ordinary = std::lround(kOrdinaryPoints * real(size));
@@ -95,6 +110,12 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, 
   const StudentRadius radius_at(scale.df, dim_);
   const Eigen::MatrixXd root = scale.shape.llt().matrixU();
 
+  // Inside this rank events are plentiful, and need less smoothing.
+  const double crowded = 1 / std::cbrt(n);
+  // There radii are the record's own. Beyond, they follow the Student law's.
+  const double last_own = crowded / 2;
+  const double stretch = by_radius.radius(last_own, radii) /
+                         radius_at(quick_normal_quantile(last_own));
   std::vector<Noise> noise;
   for (Index axis = 0; axis <= dim_; ++axis) noise.emplace_back(axis);
   Vector scores(size * dim_);
@@ -102,8 +123,9 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, 
   for (Index i = 0; i < size; ++i) {
     // `far` is the share of the far radii that are beyond this one.
     const bool near = i < ordinary;
-    const double even = near ? (real(i) + 0.5) / real(ordinary)
-                             : (real(i - ordinary) + 0.5) / real(size - ordinary);
+    const double even =
+        near ? (real(i) + 0.5) / real(ordinary)
+             : (real(i - ordinary) + 0.5) / real(size - ordinary);
     const double other = std::pow(even, near ? 1 / power : power);
     const double rank = near ? even : other;
     const double far = near ? other : even;
@@ -113,13 +135,16 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale, 
     const Index donor = by_radius.at(rank + rank_noise * noise[0].next());
     rows_[i] = donors.rows[donor];
     labels_[i] = donors.labels[donor];
+    const double blur = std::sqrt(std::min(crowded / rank, 1.0));
     double squares = 0;
     for (Index j = 0; j < dim_; ++j) {
-      direction[j] = directions(j, donor) + noise[j + 1].next();
+      direction[j] = directions(j, donor) + blur * noise[j + 1].next();
       squares += square(direction[j]);
     }
     const double score = quick_normal_quantile(rank);
-    const double radius = radius_at(score) / std::sqrt(squares);
+    const double radius = (rank < last_own ? stretch * radius_at(score)
+                                           : by_radius.radius(rank, radii)) /
+                          std::sqrt(squares);
     const double normal = std::sqrt(d * gamma_ratio(score, d / 2) / squares);
     for (Index j = 0; j < dim_; ++j) {
       const double* parts = &root(0, j);
@@ -159,7 +184,8 @@ std::vector<Index> SmoothedRecord::points_in(const Box& box) const {
       if (pass(point)) points.push_back(point);
     }
   };
-  const auto first_within = [&](Index point, const Vector& bounds, bool inside) {
+  const auto first_within = [&](Index point, const Vector& bounds,
+                                bool inside) {
     Index j = 0;
     while (j < dim_ && (share(point, j, 0) < bounds[j]) != inside) ++j;
     return j;
@@ -167,7 +193,8 @@ std::vector<Index> SmoothedRecord::points_in(const Box& box) const {
   const auto required = [&](Index point) {
     return first_within(point, box.required, false) == dim_;
   };
-  const auto rarest = std::min_element(box.required.begin(), box.required.end());
+  const auto rarest =
+      std::min_element(box.required.begin(), box.required.end());
   if (box.at_least == 0) walk(rarest - box.required.begin(), *rarest, required);
   for (Index j = 0; j < dim_ && box.at_least > 0; ++j) {
     walk(j, box.counted[j], [&](Index point) {

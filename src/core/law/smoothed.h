@@ -15,7 +15,8 @@ namespace jointtail {
 
 class SmoothedRecord {
  public:
-  SmoothedRecord(const Donors& donors, const StudentScale& scale, double bandwidth, Index size);
+  SmoothedRecord(const Donors& donors, const StudentScale& scale,
+                 double bandwidth, Index size);
 
   Index size() const { return length(weights_); }
   Index dim() const { return dim_; }

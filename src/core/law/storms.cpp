@@ -141,7 +141,8 @@ Outline thinned_outline(const Tracks& tracks, Index columns,
           count);
       const Index key = storm % columns;
       const auto lower = [&](Index a, Index b) {
-        return std::pair(course.at(a, key), a) < std::pair(course.at(b, key), b);
+        return std::pair(course.at(a, key), a) <
+               std::pair(course.at(b, key), b);
       };
       for (Index run = 0; run < runs; ++run) {
         const auto from = rows.begin() + run * count / runs;
@@ -174,7 +175,8 @@ std::vector<int> peak_rows(const Tracks& tracks,
     const double* own = &tracks.values[track * tracks.rows];
     for (Index storm = 0; storm + 1 < length(starts); ++storm) {
       rows.push_back(static_cast<int>(
-          std::max_element(own + starts[storm], own + starts[storm + 1]) - own));
+          std::max_element(own + starts[storm], own + starts[storm + 1]) -
+          own));
     }
   }
   return rows;

@@ -36,7 +36,8 @@ Outline thinned_outline(const Tracks& tracks, Index columns,
                         const Vector& middles, const Outline& all);
 
 // For each track in turn, the row of each storm's peak.
-std::vector<int> peak_rows(const Tracks& tracks, const std::vector<int>& starts);
+std::vector<int> peak_rows(const Tracks& tracks,
+                           const std::vector<int>& starts);
 
 // The rising map that takes one track of a storm from its old peak to a new
 // one, and leaves its calm as it is.

@@ -78,9 +78,8 @@ StudentScale fit_student(const Donors& donors) {
       for (Index i = 0; i < donors.size(); ++i) weights[i] /= *df + radii[i];
       scale.shape = correlations(t, weights);
     }
-    const Vector own = student_table(*df, [&](double x) {
-      return (*df + 1) / 2 * std::log1p(x * x / *df);
-    });
+    const Vector own = student_table(
+        *df, [&](double x) { return (*df + 1) / 2 * std::log1p(x * x / *df); });
     double likelihood = log_constant(*df, dim) - dim * log_constant(*df, 1) -
                         root.diagonal().array().log().sum();
     for (Index i = 0; i < donors.size(); ++i) {

@@ -54,6 +54,12 @@ constexpr double kOpenFloor = 1e-3;
 // Draws with a heavier shape than this have no part in that floor.
 constexpr double kOpenHeaviest = 0.7;
 
+// Related columns share the bias of their tail models, which no resampling
+// shows. This share of their margins' errors is common to them all, once the
+// mean correlation of their extremes reaches kWhollyRelated.
+constexpr double kCommonError = 0.7;
+constexpr double kWhollyRelated = 0.15;
+
 // ---- Yearly maxima
 
 // The shapes of yearly floods, winds, waves and rain lie mostly from -0.3 to

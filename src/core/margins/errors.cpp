@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "../law/constants.h"
 #include "../numerics/eigen.h"
 #include "../numerics/summaries.h"
+#include "constants.h"
 
 namespace jointtail {
 namespace {
@@ -63,7 +63,8 @@ double cluster_inflation(const Sample& sample, Index j, Index depth,
 }
 
 std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth,
-                                             Index block, Index count) {
+                                             Index block, Index count,
+                                             Index axis) {
   const Index d = sample.dim;
   std::vector<Scores> scores;
   for (Index j = 0; j < d; ++j)
@@ -78,10 +79,13 @@ std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth,
     // The ridge keeps the factor defined for duplicate and for flat columns.
     spread(j, j) = std::max(spread(j, j), 0.0) * (1 + 1e-6) + 1e-9;
     normals.col(j) =
-        Eigen::VectorXd::Map(lattice_normals(count, 8 + j).data(), count);
+        Eigen::VectorXd::Map(lattice_normals(count, axis + j).data(), count);
   }
   const Eigen::VectorXd sd = spread.diagonal().cwiseSqrt();
-  const double common = tune("CM", 0.5);
+  const Eigen::VectorXd units = sd.cwiseInverse();
+  const double alike =
+      (units.dot(spread * units) - real(d)) / real(d * (d - 1));
+  const double common = kCommonError * ramp(alike, 0.02, kWhollyRelated);
   spread = (1 - common) * spread + common * sd.lazyProduct(sd.transpose());
   const Eigen::MatrixXd root = spread.llt().matrixL();
   std::vector<std::vector<Index>> orders(d, std::vector<Index>(count));

@@ -14,6 +14,7 @@ double cluster_inflation(const Sample& sample, Index j, Index depth,
 // to heavy. Columns that are extreme in the same blocks are then too light or
 // too heavy together, as their estimates are.
 std::vector<std::vector<Index>> joint_orders(const Sample& sample, Index depth,
-                                             Index block, Index count);
+                                             Index block, Index count,
+                                             Index axis);
 
 }  // namespace jointtail

@@ -144,7 +144,7 @@ double misfit_of(const Column& column, double median, const Cell& cell,
 }  // namespace
 
 std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
- const std::vector<Unrecorded>& history) {
+                                      const std::vector<Unrecorded>& history) {
   const Index size = column.size();
   const double median = column.top(size / 2);
   const double least = column.top(size - 1);

@@ -26,7 +26,8 @@ class LevelTable {
     constexpr std::uint64_t kWidth = std::uint64_t{1} << kShift;
     const auto part = static_cast<std::int64_t>(bits_of(p) & (kWidth - 1));
     const double* above = &levels_[first_ - step_of(p)];
-    return above[0] + static_cast<double>(part) / kWidth * (above[-1] - above[0]);
+    return above[0] +
+           static_cast<double>(part) / kWidth * (above[-1] - above[0]);
   }
 
  private:

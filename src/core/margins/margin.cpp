@@ -5,8 +5,6 @@
 
 #include "../numerics/summaries.h"
 #include "constants.h"
-#include "../law/constants.h"
-static const double kCQ = tune("CQ", 0.5);
 
 namespace jointtail {
 namespace {
@@ -24,11 +22,14 @@ double perturb_share(double share, double size, double noise) {
   // The sine of a sum of angles. Most turns are small enough for a series.
   const bool small = std::abs(turn) < 0.1;
   const double t2 = turn * turn;
-  const double sine = small ? turn * (1 - t2 / 6 * (1 - t2 / 20)) : std::sin(turn);
-  const double cosine = small ? 1 - t2 / 2 * (1 - t2 / 12 * (1 - t2 / 30)) : std::cos(turn);
+  const double sine =
+      small ? turn * (1 - t2 / 6 * (1 - t2 / 20)) : std::sin(turn);
+  const double cosine =
+      small ? 1 - t2 / 2 * (1 - t2 / 12 * (1 - t2 / 30)) : std::cos(turn);
   const double above = std::sqrt(share);
   const double below = std::sqrt(1 - share);
-  if (std::abs(turn) > kPi / 2 || below * cosine < above * sine) return turn > 0 ? 1 : 0;
+  if (std::abs(turn) > kPi / 2 || below * cosine < above * sine)
+    return turn > 0 ? 1 : 0;
   return square(std::max(above * cosine + below * sine, 0.0));
 }
 
@@ -118,7 +119,7 @@ double Margin::central_survival(double x) const {
         x < centre_[b].threshold ? observed : centre_[b].rate * decays_[b];
   const double most = *std::max_element(values.begin(), values.end());
   Vector reordered = values;
-  central_there_ = quantile(reordered, kCQ);
+  central_there_ = quantile(reordered, 0.5);
   if (end_point_ == kInf && central_there_ < kOpenFloor * most)
     central_there_ = std::fmax(central_there_,
                                kOpenFloor * open_quantile(std::move(values)));
@@ -138,11 +139,12 @@ double Margin::open_quantile(Vector values) const {
 double Margin::central_level(double p) const {
   const auto levels_at = [&](double share) {
     Vector values(centre_.size());
-    for (Index b = 0; b < length(values); ++b) values[b] = level(centre_[b], share);
+    for (Index b = 0; b < length(values); ++b)
+      values[b] = level(centre_[b], share);
     return values;
   };
   Vector values = levels_at(p);
-  const double median = quantile(values, kCQ);
+  const double median = quantile(values, 0.5);
   if (end_point_ < kInf || p >= kOpenFloor) return median;
   return std::fmax(median, open_quantile(levels_at(p / kOpenFloor)));
 }

@@ -280,7 +280,7 @@ Index default_depth(Index size, double inflation) {
 }
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-Kept kept, const std::vector<Unrecorded>& history) {
+                     Kept kept, const std::vector<Unrecorded>& history) {
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -305,15 +305,16 @@ Kept kept, const std::vector<Unrecorded>& history) {
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
 
-  std::vector<MarginDraw> draws = kept == Kept::kMaxima
-                                      ? extreme_draws(column, inflation, history)
-                                      : std::vector<MarginDraw>{};
+  std::vector<MarginDraw> draws =
+      kept == Kept::kMaxima ? extreme_draws(column, inflation, history)
+                            : std::vector<MarginDraw>{};
   const double extreme = real(length(draws)) / kDraws;
   const Index rest = kDraws - length(draws);
   const std::vector<MarginDraw> tails =
       history.empty() ? draw_from(column, bins, nodes, weights, power, rest)
-      : given_history(draw_from(column, bins, nodes, weights, power, 8 * rest),
-                      column.top(0), history, rest);
+                      : given_history(draw_from(column, bins, nodes, weights,
+                                                power, 8 * rest),
+                                      column.top(0), history, rest);
   draws.insert(draws.end(), tails.begin(), tails.end());
   MarginFit fit{lightest_first(draws, real(column.size())), {}};
   if (extreme > 0) fit.weights.push_back({real(column.size()), 0, 0, extreme});

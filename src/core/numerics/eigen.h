@@ -1,8 +1,7 @@
-// The parts of Eigen that the core uses, single-threaded.
+// The parts of Eigen that the core uses. Makevars turns off its threads and
+// its own vector code.
 #pragma once
 
-#define EIGEN_DONT_PARALLELIZE
-#define EIGEN_DONT_VECTORIZE
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <Eigen/Eigenvalues>

@@ -42,8 +42,9 @@ void select(Entry* first, Entry* last, double above, const double* masses,
     Entry* ties = to_front(
         first, last, [=](double x) { return x > pivot; }, greater);
     const Index higher =
-        ties == first ? 0
-                      : std::lower_bound(masses, masses + count, greater) - masses;
+        ties == first
+            ? 0
+            : std::lower_bound(masses, masses + count, greater) - masses;
     select(first, ties, above, masses, higher, levels);
     if (higher == count) return;
     above = greater;
@@ -106,7 +107,8 @@ Vector Weighted::shortfalls(const Vector& p) const {
   for (Index k = 0; k < length(p); ++k) {
     double excess = 0;
     for (Index i = 0; i < count_; ++i) {
-      if (values_[i] > result[k]) excess += weights_[i] * (values_[i] - result[k]);
+      if (values_[i] > result[k])
+        excess += weights_[i] * (values_[i] - result[k]);
     }
     result[k] += excess / (p[k] * mass_);
   }

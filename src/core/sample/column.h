@@ -57,6 +57,7 @@ class Column {
   Index position_of(double p) const;
   // That value, and NaN if p is too small for the column to show it.
   double level(double p) const;
+
  private:
   Sample sample_;
   Index j_;

@@ -134,9 +134,7 @@ double Compound::one_year(Kind kind, double even, Random& random,
   const Index count = law_.at(scores[dim], scores[dim + 1]);
   // A year without events has a largest one of 0, unless amounts can be less.
   for (Index c = 0; c < dim; ++c)
-    year[c] = summaries_[c] == Summary::kSum
-                  ? 0
-                  : std::min(least_[c], 0.0);
+    year[c] = summaries_[c] == Summary::kSum ? 0 : std::min(least_[c], 0.0);
   Index large = 0;
   double product = 1;
   double forced = 0;

@@ -25,7 +25,9 @@ double calm_mean(const Law& law, const Batch& batch, Index set) {
   double mass = 0;
   for (Index i = rows.start(set * batch.each());
        i < rows.start((set + 1) * batch.each()); ++i) {
-    if (law.storms()->calm[rows.sources[i]] == 0 || std::isnan(batch.values()[i])) continue;
+    if (law.storms()->calm[rows.sources[i]] == 0 ||
+        std::isnan(batch.values()[i]))
+      continue;
     total += batch.row_weights()[i] * batch.values()[i];
     mass += batch.row_weights()[i];
   }
@@ -37,7 +39,8 @@ double excess_sum(const Batch& batch, Index event, double calm) {
   double total = 0;
   for (Index i = rows.start(event); i < rows.start(event + 1); ++i) {
     if (!std::isnan(batch.values()[i]))
-      total += (rows.spans.empty() ? 1 : rows.spans[i]) * (batch.values()[i] - calm);
+      total +=
+          (rows.spans.empty() ? 1 : rows.spans[i]) * (batch.values()[i] - calm);
   }
   return total;
 }

@@ -26,9 +26,11 @@ Years simulate_years(const Law& law, const Question& amounts,
   for (Index c = 0; c < length(summaries); ++c) {
     years.infinite.push_back(infinite_means(inquiry, c));
     if (summaries[c] == Summary::kMax)
-      std::replace(years.infinite[c].begin(), years.infinite[c].end(), -1.0, 0.0);
+      std::replace(years.infinite[c].begin(), years.infinite[c].end(), -1.0,
+                   0.0);
   }
-  std::vector<EventTable> tables = event_tables(law, inquiry.central(), summaries);
+  std::vector<EventTable> tables =
+      event_tables(law, inquiry.central(), summaries);
   for (EventTable& table : event_tables(
            law, *inquiry.drawn_batch(inquiry.strata() * 3 / 2), summaries))
     tables.push_back(std::move(table));

@@ -1,0 +1,96 @@
+# Every verb's interval against one that owes nothing to the package, and its `level`.
+
+# The widths of an answer's intervals, and that each holds its estimate.
+widths <- function(answer, scale = identity) {
+  testthat::expect_true(all(answer$lower < answer$estimate & answer$estimate < answer$upper))
+  scale(answer$upper) - scale(answer$lower)
+}
+z <- qnorm(0.975)
+
+x <- withr::with_seed(1, as.data.frame(assets(4000, 2, 0.6)))
+fit <- joint_tail(x, tail = "both")
+sizes <- withr::with_seed(1, data.frame(when = sort(runif(400, 2001, 2021)), size = rgamma(400, 9)))
+events <- silently(fit_margin(sizes, time = "when"))
+
+# Inside the record, the law's intervals are wider than a count's by design: its likelihoods are
+# tempered, and its bootstrap allows for the kernel's bias. They are never twice as wide.
+test_that("a probability's interval is near the binomial one", {
+  for (event in c(~ s1 > 2, ~ s1 > 2 & s2 > 2, ~ s1 + s2 > 4, ~ s1 - s2 > 2)) {
+    ends <- binom.test(sum(eval(event[[2]], x)), 4000)$conf.int
+    expect_between(widths(tail_prob(fit, event), log) / diff(log(ends)), 0.8, 1.9)
+  }
+  ends <- binom.test(sum(x$s1 > 2 & x$s2 > 2), sum(x$s1 > 2))$conf.int
+  expect_between(widths(tail_prob(fit, c(s2 = 2), given = c(s1 = 2))) / diff(ends), 0.8, 2)
+})
+
+test_that("a quantile's and a mean's intervals are near those of the delta method", {
+  density <- dt(qt(0.97, 4), 4) / sqrt(3.2)
+  error <- sqrt(0.03 * 0.97 / 4000) / density
+  expect_between(widths(tail_quantile(fit, 0.03, of = ~ s1 + s2)) / (2 * z * error), 0.75, 1.6)
+  paid <- ~ pmin(pmax(s1 + s2 - 2, 0), 3)
+  error <- sd(eval(paid[[2]], x)) / sqrt(4000)
+  expect_between(widths(tail_mean(fit, paid)) / (2 * z * error), 0.8, 1.6)
+})
+
+test_that("a period's and a year's intervals carry the Poisson error of the rate", {
+  # Nearly every event passes this level, so only their rate is in doubt.
+  answer <- tail_prob(events, 2)
+  expect_within_factor(
+    log(answer$return_period_upper / answer$return_period_lower), 2 * z / sqrt(400), 1.2
+  )
+  years <- tail_years(events, n = ~ sum(size > 0), total = ~ sum(size))
+  expect_within_factor(widths(tail_mean(years, "n"), log), 2 * z / sqrt(400), 1.25)
+  known <- tail_years(events, total = ~ sum(size), per_year = 20)
+  expect_within_factor(widths(tail_mean(known)), 20 * 2 * z * sd(sizes$size) / sqrt(400), 1.4)
+  given <- tail_mean(years, "total", given = ~ n > 28)
+  expect_gt(given$lower, tail_mean(years, "total")$upper)
+  expect_within_factor(given$estimate, 9 * weighted.mean(29:60, dpois(29:60, 20)), 1.05)
+})
+
+test_that("a Wald interval is the estimate and 1.96 standard errors", {
+  for (one in list(fit_margin(x$s1, k = 300), fit_als(friendly()), fit_eta(friendly()))) {
+    for (level in c(0.8, 0.95)) {
+      ends <- confint(one, level = level, method = "wald")
+      error <- sqrt(diag(vcov(one)))[1]
+      expect_within_factor(ends[1, 2] - ends[1, 1], 2 * qnorm((1 + level) / 2) * error, 1.03)
+    }
+  }
+})
+
+test_that("a contour's band is that of its tangent's quantile", {
+  contour <- as.data.frame(return_contour(fit, 0.03))
+  band <- tapply(contour$s1, contour$line, max)
+  own <- tail_quantile(fit, 0.03, of = "s1")
+  expect_within_factor(sort(band), unlist(own[c("lower", "estimate", "upper")]), 1.04)
+})
+
+test_that("a higher level nests a lower one, about as the normal quantiles do", {
+  years <- tail_years(events, total = ~ sum(size))
+  classical <- fit_margin(x$s1, k = 300)
+  reach_of <- function(lines) {
+    lines <- as.data.frame(lines)
+    as.list(setNames(sort(tapply(lines$s1, lines$line, max)), c("lower", "estimate", "upper")))
+  }
+  verbs <- list(
+    \(level) tail_prob(fit, c(3, 3), level = level),
+    \(level) tail_prob(fit, ~ s1 + s2 > 6, level = level),
+    \(level) tail_quantile(fit, 0.01, of = c(1, -1), level = level),
+    \(level) tail_mean(fit, ~ s1 + s2, p = 0.05, level = level),
+    \(level) tail_quantile(events, period = 2, level = level),
+    \(level) tail_quantile(classical, 0.005, level = level),
+    \(level) tail_prob(classical, 4, level = level),
+    \(level) tail_quantile(years, 0.1, level = level),
+    \(level) tail_prob(years, 230, level = level),
+    \(level) tail_mean(years, level = level),
+    \(level) reach_of(return_contour(fit, 0.01, level = level)),
+    \(level) withr::with_seed(1, tail_prob(fit_stdf(friendly()), c(3, 3), level = level)),
+    \(level) withr::with_seed(1, tail_prob(fit_pot(friendly()), c(3, 3), level = level))
+  )
+  for (verb in verbs) {
+    answers <- lapply(c(0.5, 0.95), \(level) quietly(verb(level)))
+    expect_equal(answers[[1]]$estimate, answers[[2]]$estimate, tolerance = 0.01)
+    expect_true(answers[[2]]$lower < answers[[1]]$lower && answers[[1]]$upper < answers[[2]]$upper)
+    spans <- sapply(answers, \(answer) answer$upper - answer$lower)
+    expect_within_factor(spans[2] / spans[1], z / qnorm(0.75), 1.35)
+  }
+})
