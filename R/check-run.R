@@ -6,7 +6,9 @@
 #'
 #' Levels are those that about 3, 10, 30, 100, ... of the fitted rows pass. Beyond
 #' two columns, the joint events are some pairs and triples, and counts of columns
-#' that exceed together. With `time` or a `block` above 1, episodes are counted.
+#' that exceed together. With `time` or a `block` above 1, episodes are counted,
+#' and the years whose maxima pass each level. A list of events has its `"rate"` checked in
+#' each stretch of years.
 #' Censored values are made up for by weighting the others.
 #'
 #' A count's range allows for chance, and in a back-test for the fit's own
@@ -33,8 +35,8 @@
 #' @param x A result of `tail_check()`.
 #' @param ... Graphical parameters.
 #' @return A data frame of class `tail_check`, with a row per count: its `kind`
-#'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"rate"`, `"maxima"`, `"response"`,
-#'   `"tangent"` or `"years"`), the `event`, its marginal
+#'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"rate"`, `"maxima"`,
+#'   `"response"`, `"tangent"` or `"years"`), the `event`, its marginal
 #'   exceedance probability `share`, a margin's `level`, the `observed` and
 #'   `expected` counts, the 95% range from `lower` to `upper`, the `p.value`, and
 #'   whether it is `ok`. The attribute `"verdict"` sums it up in words.

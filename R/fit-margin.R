@@ -2,7 +2,8 @@
 #'
 #' With no `model`, `k` or `threshold`, this is the margin of [joint_tail()]: an
 #' average of generalised Pareto and generalised Weibull tails over several
-#' thresholds, whose intervals carry the doubt about both. It needs 20 values.
+#' thresholds, whose intervals carry the doubt about both. It needs 20 values, or 10
+#' yearly maxima. Where extremes cluster, it is fitted to the peaks of storms.
 #'
 #' If `time` shows one row a year, the rows are taken as yearly maxima, or minima.
 #' A generalised extreme-value law of all of them then gets 85% of the weight, as long

@@ -5,21 +5,17 @@
 #' intervals carry the doubt about all of them. The method is this package's
 #' own; `vignette("method")` states it in full.
 #'
-#' The fit has two parts. Each column's **margin** says how often that column alone
-#' is extreme. The **dependence** says how often columns are extreme together, and
-#' whether that lasts or fades as the levels rise. Three or more columns share common
-#' factors, in groups that are found from the data. Every answer is then compared
-#' with what the record shows of the same question, and corrected. No random numbers
-#' are used.
-#'
-#' With `tail = "both"`, dependence may differ from corner to corner. The fit reports
-#' the upper tails, and fits another corner when a question points to it.
+#' The fit is one probability law. Each column's **margin** says how often that column
+#' alone is extreme. The **copula** says how often columns are extreme together. It mixes
+#' parametric families with a smoothed copy of the record, and the printout gives the weight
+#' that the families earned. With `time` or a `block`, the law is one of whole storms, found
+#' by runs declustering. No random numbers are used.
 #'
 #' Fitting makes a quick part of [tail_check()], and warns if the fit contradicts its
 #' own data. It also warns of stray codes such as 999, caps, drift and clusters.
 #'
 #' @param data Two to 100 columns, in any form that [tail_data()] accepts. Two columns
-#'   need 25 rows. More need 40, and 10 for each column.
+#'   need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.
 #' @param k A whole number, at least 10, of largest observations beyond the
 #'   lowest threshold of the dependence. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
 #' @param ... For `joint_tail()`, arguments of [tail_data()], such as `columns`,
@@ -38,11 +34,12 @@
 #' @param of For the `"return_level"` panel, a column's name or a formula, as in
 #'   [tail_quantile()].
 #' @inheritParams fit_margin
-#' @return A [fit][jointtail_fit]. Its coefficients are posterior medians: `chi`,
+#' @return A [fit][jointtail_fit]. Its coefficients are posterior medians. Those of the
+#'   parametric copula are `chi`,
 #'   the limiting chance that all the other columns are extreme given that one
 #'   is; `eta`, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
-#'   independent columns; and each margin's generalised Pareto scale and shape
-#'   near its threshold. The limits mix two regimes, so prefer the printout's
+#'   independent columns. Each margin has a generalised Pareto scale and shape
+#'   near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so prefer the printout's
 #'   values of chi at finite levels. The fit also holds the `weights` of the
 #'   families and of the two `regimes`.
 #' @seealso [tail_prob()], [tail_quantile()], [tail_mean()], [tail_check()],

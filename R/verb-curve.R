@@ -5,7 +5,8 @@
 #' ends of [tail_prob()]'s interval reach that value. Curves are found along 25
 #' rays, to within about half a percent of the probability.
 #'
-#' @inheritSection tail_prob Return periods
+#' [tail_prob()] defines return periods.
+#'
 #' @param object A fit to two or more columns.
 #' @param p Numbers between 0 and 1, the probabilities.
 #' @param event A string: `"both"` or `"either"`.

@@ -14,8 +14,8 @@
 #' the interval leaves out, the upper end is infinite, with a warning. If it
 #' gives it more than half, so is the estimate.
 #'
-#' @inheritSection tail_prob Held to the record
-#' @inheritSection tail_prob Formulas
+#' [tail_prob()] has the rules for formulas, and the numerical error.
+#'
 #' @param of A response as in [tail_quantile()]; or several names, or a named list of
 #'   responses, which get a row each. Given one condition, their means add up as they do.
 #' @param p `NULL`, or numbers between 0 and 1: the mean is then that of the values

@@ -8,22 +8,18 @@
 #' them. For two columns, `"both"` plus `"either"` is the sum of the marginal
 #' probabilities. The joint distribution function is 1 minus `"either"`.
 #'
-#' For [joint_tail()] and [fit_margin()], the interval comes from the posterior
-#' and a call always gives the same answer. For the papers' fits it pairs a
-#' bootstrap of the dependence with draws of the same margins, and takes the
-#' fit's other assumptions as true. A margin may appear to have an end point. A
-#' level beyond it has an estimate of zero and raises a warning, and its upper
-#' bound is the one at the end point.
+#' For [joint_tail()] and [fit_margin()], the interval is a credible interval, and a
+#' call always gives the same answer. For the papers' fits it pairs a bootstrap of
+#' the dependence with draws of the same margins, and takes the fit's other
+#' assumptions as true. A level beyond a margin's apparent end point has an estimate
+#' of zero and raises a warning, and its upper bound is the one at the end point.
 #'
-#' @section Held to the record:
-#' Where many rows meet a question, the answer of [joint_tail()] or [fit_margin()]
-#' agrees with their count. Farther out the model takes over, corrected by how it
-#' fared on milder versions of that question. `observed` is the record's own figure,
-#' and `NA` where it has none.
-#'
-#' Each question is held on its own, so answers are those of one distribution only
-#' nearly. A probability may rise with a level by up to about 2%, and identities
-#' between different questions hold to about 10%.
+#' @section One law:
+#' Every answer of [joint_tail()] or [fit_margin()] is read from one distribution, so
+#' answers obey the rules of probability. Levels are answered by exact sums where rows
+#' are independent, and everything else by importance sampling. Within a call, parts add
+#' up exactly. Between calls, identities hold to the sampler's error, which is about 1%,
+#' with a warning where it is large. `observed` is the record's own figure, or `NA`.
 #'
 #' @section Formulas:
 #' [joint_tail()] and [fit_margin()] take a condition such as `~ a + b > 10` or
@@ -34,18 +30,15 @@
 #' in `newdata`, or else is as observed, so the period of `~ hs > 4 & sector == "NW"`
 #' counts only the time that the sector gets.
 #'
-#' A formula that only states levels is answered as those levels are. Any other is
-#' answered from weighted scenarios that are steered toward it. The numerical error
-#' is a few percent, with a warning if it cannot be kept small beside the interval.
-#' Only the tails named in `tail` are extrapolated, and an answer that rests on
-#' another one warns.
+#' A formula may call any function of yours: only its values count. Only the tails
+#' named in `tail` are extrapolated, and an answer that rests on another one warns.
 #'
 #' @section Return periods:
 #' `estimate` is always per row. With `time` or a `block` above 1, extreme rows
 #' come in episodes, and `return_period` is the mean time between the episodes of
 #' this event. `duration` is the mean time that an episode spends in the event.
-#' It is measured at milder levels in the same direction, and extrapolated as a
-#' power of \eqn{-\log p}; the period's interval includes that uncertainty.
+#' [joint_tail()] and [fit_margin()] take both from whole storms; the other fits
+#' use the mean duration of the record's own episodes.
 #' Without `time`, a calm of `block` rows ends an episode. An event that holds most
 #' of the time has no return period. With `newdata`, a period assumes that those
 #' conditions hold throughout.
@@ -68,11 +61,11 @@
 #' @param interval A string. `"full"` includes the margins' uncertainty;
 #'   `"dependence"` leaves it out, and for [fit_als()] is the paper's interval.
 #' @param given A condition: named levels that are all exceeded, or a formula. It
-#'   may set one column equal to a level, as in `~ a == 5`.
+#'   may set an expression equal to a level, as in `~ a + b == 5`.
 #' @param at_least A whole number: how many of the columns in `at` must exceed.
 #' @param newdata A data frame of covariates, with a row for each setting to
 #'   answer under. Covariates that it lacks, and all of them for `NULL`, are averaged
-#'   as observed.
+#'   as observed. It may also state the `exposure` of [tail_data()].
 #' @param ... Not used.
 #' @inheritParams jointtail_fit
 #' @return A data frame with the levels, `estimate`, `lower` and `upper`. With

@@ -2,15 +2,15 @@
 #'
 #' The level of a column, or of any expression in the columns, that is exceeded
 #' with probability `p`, or once in `period`. The 99.5% value at risk has
-#' `p = 0.005`. With `given` it is the CoVaR.
+#' `p = 0.005`. With `given` it is the CoVaR, or with `period` the return level of a
+#' month or a sector, as in `given = ~ month == 6`.
 #'
 #' A column that is named in `of` keeps its own tail, so for a lower tail the
 #' level is the one that it falls below. A formula is plain R, and its upper tail
 #' is meant: write `~ -(a + b)` for the loss on two returns.
 #'
-#' @inheritSection tail_prob Held to the record
-#' @inheritSection tail_prob Formulas
-#' @inheritSection tail_prob Return periods
+#' [tail_prob()] has the rules for formulas and return periods, and the numerical error.
+#'
 #' @param object A result of [joint_tail()], [fit_margin()] or [tail_years()].
 #' @param p Numbers between 0 and 1, the probabilities of exceeding the level.
 #' @param of A column's name or position; weights, named by column or one for each; or

@@ -6,15 +6,11 @@
 #' draw of its own, so the scenarios include the fit's uncertainty. They are then
 #' more spread out than [conditional_quantile()] and [tail_quantile()] say, and a
 #' few come from tails that are heavy enough to be absurd. With
-#' `parameters = "central"` the fit is held at its centre, and they agree.
+#' `parameters = "central"` they come from the law that gives the estimates.
 #'
-#' Scenarios keep the shape that the extreme rows show, such as a steepness limit
-#' or a hedge. Where the model has that shape they are its own: resampled from
-#' weighted ones and moved by a Metropolis step, so distinct but not quite
-#' independent. Where it has not, or where the condition is mild, they are observed
-#' rows, moved along their trend to the levels that the condition calls for. Zeros
-#' stay zeros and counts stay whole. For [fit_conditional()] they come from the
-#' estimated model.
+#' Scenarios are resampled from an importance sample of that law, and then moved a little,
+#' so they are distinct but not quite independent. Zeros stay zeros and counts stay
+#' whole. For [fit_conditional()] they come from the estimated model.
 #'
 #' @param object A result of [joint_tail()], [fit_margin()] or [fit_conditional()].
 #' @param nsim A whole number of scenarios.
@@ -27,11 +23,14 @@
 #' @param parameters A string: `"posterior"` or `"central"`.
 #' @param newdata A data frame with one row of covariates. `NULL` draws them from
 #'   those observed.
+#' @param whole `TRUE` or `FALSE`: whether each scenario is a whole storm in which some
+#'   row meets the condition. It is an observed storm, stretched to new peaks.
 #' @param x A number at or beyond the fit's threshold, which the given variable
 #'   exceeds. `NULL` is that threshold.
 #' @param ... Not used.
 #' @return A data frame with the data's columns and a row per scenario, and the
-#'   attribute `"seed"` of [stats::simulate()].
+#'   attribute `"seed"` of [stats::simulate()]. With `whole`, a scenario has many rows,
+#'   with its number in `event` and the `hours` from its peak (rows, without `time`).
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' simulate(fit, nsim = 5, at = c(1e6, 2e5))

@@ -61,11 +61,6 @@ times_covered <- function(seeds, truth, answer) {
 
 hours <- function(n, from = 0) .POSIXct(3600 * (from + seq_len(n) - 1), "UTC")
 
-# The model alone, before it is held to the record, at known marginal probabilities.
-dependence_at <- function(fit, p) {
-  prob_engine(fit, new_question(fit$data, "both", NULL, known = TRUE, held = FALSE))(t(p))$estimate
-}
-
 expect_within_factor <- function(object, expected, factor) {
   expect_near(log(unname(object) / expected), 0, log(factor))
 }

@@ -17,8 +17,7 @@ for (kind in names(samples)) {
   for (name in if (d == 2) names(fitters) else c("joint_tail", "fit_stdf")) {
     test_that(paste(name, "is coherent on the sample", kind), {
       fit <- quietly(fitters[[name]](x))
-      # Each answer of joint_tail() is held to the record on its own, which the manual puts at 2%.
-      slack <- if (name == "joint_tail") 0.02 else 1e-9
+      slack <- 1e-9
       for (j in unique(c(1, d))) {
         for (others in c(8, 35, 70)) {
           points <- matrix(axes[others, ], nrow(axes), d, byrow = TRUE)
@@ -26,7 +25,7 @@ for (kind in names(samples)) {
           all <- estimate_of(fit, points)
           any <- estimate_of(fit, points, "any")
           expect_lte(max(diff(all) / all[-1], 0, na.rm = TRUE), slack)
-          expect_lte(max(diff(any) / any[-1]), 0.02)
+          expect_lte(max(diff(any) / any[-1]), if (name == "joint_tail") slack else 0.02)
           freed <- estimate_of(fit, replace(points[1, ], j, -Inf))
           expect_lte(all[1], freed * (1 + slack))
           # No step loses more than its own margin does, but for single rows. The factor is

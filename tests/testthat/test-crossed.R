@@ -70,14 +70,12 @@ test_that("a back-test allows for the fit's own uncertainty", {
   expect_gt(min((check$upper - check$lower) / (4 * sqrt(check$expected))), 3)
 })
 
-test_that("a tree that fails its counts is widened", {
+test_that("a tree that fails its counts gives way to the smoothed record", {
   # The third column is the larger of two independent ones, which no common factor explains.
   set.seed(1)
   x <- matrix(rexp(6000), 3000)
   fit <- quietly(joint_tail(cbind(x, pmax(x[, 1], x[, 2]) + rnorm(3000, 0, 0.1))))
-  width <- function(fit) with(tail_prob(fit, c(X1 = 11, X2 = 11)), upper / estimate)
-  plain <- fit
-  plain$dependence$misfit <- 0
-  expect_gt(fit$dependence$misfit, 0.3)
-  expect_gt(width(fit), 1.2 * width(plain))
+  expect_match(printed(fit), "copula has weight (0|under 1)%")
+  expect_true(covers(tail_prob(fit, c(X1 = 4, X2 = 4)), exp(-8)))
+  expect_within_factor(estimate_of(fit, c(X1 = 5, X3 = 5)), exp(-5), 1.3)
 })

@@ -10,9 +10,8 @@ for (format in 1:3) {
       # These four had answers that were not coherent, and the rest keep theirs.
       mended <- format == 1 &&
         fit$fitter %in% c("joint_tail", "fit_stdf", "fit_eta", "fit_conditional")
-      # Answers are now held to the record, and margins that are fitted when asked have shapes off
-      # the grid. Both move an answer by a few percent.
-      moved <- format == 2 && fit$fitter != "fit_margin"
+      # Older fits answer from today's law and margins, which moves an answer by a few percent.
+      moved <- format == 2 && fit$fitter != "fit_margin" || format == 3 && has_law(fit)
       expect_near(
         estimate_of(fit, case$at) / case$estimate, 1,
         if (mended) 0.25 else if (moved) 0.05 else 1e-6
@@ -22,7 +21,7 @@ for (format in 1:3) {
       answer <- quietly(tail_prob(fit, case$at))
       expect_lt(answer$lower, answer$upper)
       expect_gt(nrow(quietly(tail_check(fit))), 0)
-      expect_identical(quietly(update(fit))$format, 3L)
+      expect_identical(quietly(update(fit))$format, 4L)
     }
   })
 }

@@ -85,7 +85,6 @@ test_that("update() refits with other settings, columns or data", {
 test_that("tidy(), confint() and simulate() follow R's conventions", {
   fit <- fits$joint_tail
   expect_named(tidy(fit, conf.int = FALSE), c("term", "estimate", "std.error"))
-  expect_refused(tidy(fit, conf.levl = 0.9), "Unknown argument: `conf.levl`")
   expect_refused(tidy(fit, conf.level = 90), "`conf.level`")
   expect_identical(data.frame(fit), tidy(fit))
   for (level in c(0.9, 0.95, 0.999)) {

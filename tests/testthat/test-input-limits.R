@@ -26,7 +26,8 @@ test_that("limits are checked before memory is spent, and long formulas are safe
   expect_lt(gc()[2, "max used"] - before, 2e7)
   fit <- fit_margin(withr::with_seed(1, rexp(2000)))
   long <- function(terms) as.formula(paste("~", paste(rep("X", terms), collapse = " + "), "> 3000"))
-  expect_equal(estimate_of(fit, long(500)), estimate_of(fit, 6), tolerance = 1e-6)
+  # The formula is sampled, and the level is not.
+  expect_equal(estimate_of(fit, long(500)) / estimate_of(fit, 6), 1, tolerance = 0.005)
   expect_refused(tail_prob(fit, long(3000)), "nested more than")
 })
 

@@ -71,8 +71,7 @@ test_that("answers are those of one distribution, and repeat exactly", {
   at <- c(6, 5, 7, 4, 6)
   counts <- sapply(1:5, \(m) estimate_of(fit, at, at_least = m))
   own <- sapply(1:5, \(j) estimate_of(fit, replace(rep(-Inf, 5), j, at[j])))
-  # Each count is held to the record on its own, so the identity is close and not exact.
-  expect_near(sum(counts) / sum(own), 1, 0.03)
+  expect_near(sum(counts) / sum(own), 1, 1e-3)
   expect_equal(estimate_of(fit, c(X1 = 6), given = c(X2 = 5, X4 = 4)),
                estimate_of(fit, c(X1 = 6, X2 = 5, X4 = 4)) / estimate_of(fit, c(X2 = 5, X4 = 4)))
   expect_identical(tail_prob(joint_tail(x[3000:1, ]), at), tail_prob(fit, at))

@@ -34,14 +34,11 @@ test_that("asymmetry is followed", {
   expect_between(estimate_of(fit, marginal = p) / estimate_of(model, marginal = p), 0.75, 1.33)
 })
 
-test_that("a joint tail that no family fits warns and widens the interval", {
-  fit <- expect_noted(
-    joint_tail(draw(2000, "marshall_olkin", 0.3)), "None of the dependence families"
-  )
-  width <- function(fit) with(tail_prob(fit, marginal = c(1e-4, 1e-4)), upper / lower)
-  plain <- fit
-  plain$dependence$misfit <- 0
-  expect_gt(width(fit), 2 * width(plain))
+test_that("a joint tail that no family fits is still followed", {
+  fit <- joint_tail(draw(2000, "marshall_olkin", 0.3))
+  truth <- estimate_of(tail_model("marshall_olkin", 0.3), marginal = c(1e-3, 1e-3))
+  expect_true(covers(tail_prob(fit, marginal = c(1e-3, 1e-3)), truth))
+  expect_within_factor(estimate_of(fit, marginal = c(1e-3, 1e-3)), truth, 2)
 })
 
 test_that("the weights of thresholds and families are those of the literal method", {
@@ -56,13 +53,14 @@ test_that("the weights of thresholds and families are those of the literal metho
 test_that("an estimate and its interval are the literal summaries of the draws", {
   fit <- joint_tail(draw(800, "gaussian", 0.5))
   model <- fit$dependence
-  p <- c(1e-4, 1e-3)
-  both <- member_values(model, matrix(p[1], 400), matrix(p[2], 400))[, 1]
-  spread <- 0.08 * log(model$thresholds[1, 1] / p[2]) / sqrt(1 + 800 * both / 10)
-  widened <- p[1] * plogis(qlogis(both / p[1]) + spread * cpp_lattice_normals(400, 5)[, 1])
-  answer <- prob_engine(fit, new_question(fit$data, "both", 0.95, known = TRUE, held = FALSE))(t(p))
-  expect_equal(answer$estimate, mean(both[seq(5, 400, 8)], trim = 0.25), tolerance = 1e-3)
-  expect_near(c(answer$lower, answer$upper) / quantile(widened, c(0.025, 0.975)), 1, 2e-3)
+  both <- member_values(model, matrix(1e-4, 400), matrix(1e-3, 400))[, 1]
+  # With no misfit, the smoothed record has no weight in any draw.
+  fit$groups[[1]]$misfit <- 0
+  answer <- tail_prob(fit, marginal = c(1e-4, 1e-3))
+  expect_within_factor(answer$estimate, mean(both[seq(7, 400, 12.5)], trim = 0.25), 1.001)
+  expect_within_factor(
+    c(answer$lower, answer$upper), quantile(both[c(TRUE, FALSE)], c(0.025, 0.975)), 1.002
+  )
 })
 
 test_that("the answer hardly moves with k, and follows a rare second source", {

@@ -77,13 +77,14 @@ test_that("a third column does not break a negative dependence", {
 test_that("an event has one answer however it is written, and complements add up", {
   fit <- quietly(joint_tail(draw(2000, "marshall_olkin", 0.3, margins = "gumbel")))
   figures <- function(event) unlist(tail_prob(fit, event)[c("estimate", "lower", "upper")])
+  # Formulas are sampled. The end of an interval rests on a few draws, each with a sample of its own.
   for (event in c(
-    ~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6))
+    ~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6)),
+    ~ X + Y - abs(X - Y) > 12
   )) {
-    expect_equal(figures(event), figures(c(6, 6)), tolerance = 1e-6)
+    expect_within_factor(figures(event)[1], figures(c(6, 6))[1], 1.02)
+    expect_within_factor(figures(event)[-1], figures(c(6, 6))[-1], 1.2)
   }
-  # This one is sampled, since nothing shows it to be a rectangle.
-  expect_within_factor(figures(~ X + Y - abs(X - Y) > 12)[1], figures(c(6, 6))[1], 1.1)
   expect_equal(estimate_of(fit, ~ X + Y > 9) + estimate_of(fit, ~ X + Y <= 9), 1)
   expect_equal(estimate_of(fit, ~ . %*% c(2, 1) > 15), estimate_of(fit, ~ 2 * X + Y > 15))
   expect_equal(level_of(fit, 0.001, of = c(Y = 1, X = 2)), level_of(fit, 0.001, of = ~ 2 * X + Y))
@@ -165,7 +166,7 @@ test_that("the check gives one verdict on drift, and back-tests a response", {
   expect_false(all(tail_check(fit, 1.6 * fresh, of = book)$ok))
 })
 
-test_that("independent groups are each held to the record", {
+test_that("independent groups multiply, each with the shape of its own record", {
   skip_on_cran()
   set.seed(1)
   group <- function(n) matrix(rnorm(5 * n), n) + (runif(n) < 0.05) * rexp(n, 1 / 4)
@@ -173,12 +174,9 @@ test_that("independent groups are each held to the record", {
   fit <- quietly(joint_tail(x))
   shares <- sapply(0:2, \(g) mean(rowSums(x[, 5 * g + 1:5] > 4) == 5))
   expect_true(covers(tail_prob(fit, rep(4, 15)), prod(shares)))
-  model <- prob_engine(fit, new_question(fit$data, "both", NULL, held = FALSE))
   groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
-  expect_equal(
-    estimate_of(fit, rep(4, 15)) / model(t(rep(4, 15)))$estimate,
-    prod(estimate_of(fit, groups) / model(groups)$estimate), tolerance = 0.01
-  )
+  expect_within_factor(estimate_of(fit, groups), shares, 1.4)
+  expect_within_factor(estimate_of(fit, rep(4, 15)), prod(estimate_of(fit, groups)), 1.001)
 })
 
 test_that("a few very heavy draws do not make the estimate of a mean absurd", {

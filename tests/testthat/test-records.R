@@ -54,7 +54,7 @@ test_that("censored values count as lower bounds in the margins and the dependen
   three <- tail_model("logistic", 0.6, dim = 3, margins = "lognormal")
   fit <- capped_fit(rtail(3000, three))
   expect_near(
-    dependence_at(fit, rep(1e-3, 3)) / estimate_of(three, marginal = rep(1e-3, 3)), 1, 0.25
+    estimate_of(fit, marginal = rep(1e-3, 3)) / estimate_of(three, marginal = rep(1e-3, 3)), 1, 0.25
   )
 })
 
@@ -96,7 +96,7 @@ test_that("with na = \"keep\" each margin uses all its values, and the dependenc
   expect_equal(estimate_of(kept, at[1]), estimate_of(fit_margin(x[, 1]), at[[1]]))
   expect_equal(estimate_of(kept, at[2]), estimate_of(omitted, at[2]))
   expect_near(
-    dependence_at(kept, c(1e-3, 1e-3)) / dependence_at(omitted, c(1e-3, 1e-3)), 1,
+    estimate_of(kept, marginal = c(1e-3, 1e-3)) / estimate_of(omitted, marginal = c(1e-3, 1e-3)), 1,
     0.2
   )
   expect_identical(as.matrix(kept$data), short)
@@ -147,13 +147,7 @@ test_that("a multiplicative and an additive trend are both found and extrapolate
 test_that("without newdata, answers average over the observed covariates", {
   each <- estimate_of(fit, c(40, 9), newdata = data.frame(year = seq(1990.25, 2020, 0.5)))
   answer <- tail_prob(fit, c(40, 9))
-  # Each answer is held to rows of its own, moved or not. The model alone has the identity.
-  expect_near(answer$estimate / mean(each), 1, 0.15)
-  model <- function(fit) {
-    prob_engine(fit, new_question(fit$data, "both", NULL, held = FALSE))(cbind(40, 9))$estimate
-  }
-  each <- sapply(seq(1990.25, 2020, 0.5), \(year) model(under_stated(fit, list(year = year))))
-  expect_near(model(fit) / mean(each), 1, 0.03)
+  expect_near(answer$estimate / mean(each), 1, 0.03)
   expect_output(print(answer), "average over the observed covariates")
   expect_near(estimate_of(fit, ~ X + Y > 12), mean(trended$X + trended$Y > 12), 0.012)
 })

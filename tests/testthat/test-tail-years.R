@@ -102,7 +102,8 @@ test_that("a design life follows its path, and a maximum counts episodes", {
   periods <- period_of(fit, 10, newdata = path)
   expect_within_factor(estimate_of(life, 10), -expm1(-sum(1 / periods)), 1.15)
   expect_true(covers(tail_prob(life, 10), -expm1(-sum(73 * exp(path$rise - 10)))))
-  expect_refused(tail_years(fit, total = ~ sum(level)), "tail_events")
+  total <- tail_mean(tail_years(fit, total = ~ sum(level)))
+  expect_within_factor(total$estimate, total$observed, 1.03)
   expect_refused(
     tail_years(fit, peak = ~ max(level), years = 50, newdata = path), "each of the 50 years"
   )

@@ -67,10 +67,9 @@ test_that("unsorted rows are sorted, and the gap and block can be set", {
   set.seed(1)
   expect_message(shuffled <- joint_tail(record[sample(nrow(record)), ], time = "when"), "Sorted")
   expect_identical(tail_prob(shuffled, c(7, 7)), tail_prob(fit, c(7, 7)))
-  expect_output(print(fit), "20.5 years observed.*ends an episode \\(chosen.*blocks of")
-  expect_output(
-    print(update(fit, gap = "48 hours", block = 200)), "48 hours ends an episode\n.*blocks of 200"
-  )
+  expect_output(print(fit), "20.5 years observed.*ends an episode \\(chosen.*one of [0-9]+ storms")
+  expect_output(print(update(fit, gap = "48 hours")), "48 hours ends an episode\n")
+  expect_output(print(quietly(fit_eta(record, time = "when", block = 200))), "blocks of 200")
   expect_output(print(joint_tail(friendly(), time = hours(1000))), "Every row is an episode")
 })
 
@@ -115,7 +114,7 @@ test_that("episodes that shorten with the level are extrapolated so", {
   expect_between(durations[3], 2, 6)
 })
 
-test_that("a flat storm is one piece of evidence, not a pile at an end point", {
+test_that("a flat storm is one piece of evidence, not an atom at an end point", {
   results <- sapply(1:8, function(seed) {
     set.seed(seed)
     peaks <- rtail(400, tail_model("logistic", 0.6, margins = "exponential"))
@@ -124,10 +123,10 @@ test_that("a flat storm is one piece of evidence, not a pile at an end point", {
     flat <- expect_silent(joint_tail(x, time = hours(160000)))
     level <- max(x[, 1]) + 1.5
     answer <- tail_prob(flat, c(level, -Inf))
-    c(ratio = answer$estimate / (0.06 * exp(-level)), misfit = flat$dependence$misfit)
+    c(ratio = answer$estimate / (0.06 * exp(-level)), storms = flat$storms$severe)
   })
   expect_gt(min(results["ratio", ]), 0.1)
-  expect_lt(mean(results["misfit", ]), 0.1)
+  expect_between(results["storms", ], 300, 400)
 })
 
 test_that("blocks span the severe storms where milder episodes are brief", {

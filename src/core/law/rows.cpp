@@ -68,7 +68,8 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
     const auto stretched = [&](Index track, double peak) {
       const Index top = record.peak(peaks.donors[event], track);
       const Stretch stretch(record.tracks.value(top, track), peak,
-                            record.middles[track], record.least[track], part);
+                            record.middles[track], record.least[track],
+                            kStretchedFrom);
       return [&record, track, top, peak, stretch](Index source) {
         return source == top ? peak
                              : stretch(record.tracks.value(source, track));

@@ -93,7 +93,7 @@ Drift drift_of(const std::vector<Index>& places, Index size) {
 // largest values, times i, is about exponential with the same mean for all i.
 Stray find_stray(const Column& column, End end) {
   constexpr Index kSuspects = 8;
-  constexpr Index kWitnesses = 40;
+  constexpr Index kNeighbours = 40;
   const double side = end == End::kTop ? 1 : -1;
   const Index size = column.size();
   const auto place = [&](Index i) {
@@ -101,7 +101,7 @@ Stray find_stray(const Column& column, End end) {
   };
   Vector values;
   std::vector<Index> counts;
-  for (Index i = 0; i < size && length(values) < kSuspects + kWitnesses;) {
+  for (Index i = 0; i < size && length(values) < kSuspects + kNeighbours;) {
     const Column::Run run = column.run_at(place(i));
     values.push_back(side * column.top(place(i)));
     i += run.end - run.above;
@@ -120,9 +120,9 @@ Stray find_stray(const Column& column, End end) {
     double mean = 0;
     for (Index other = i + 1; other + 1 < length(values); ++other)
       mean += gap(other);
-    const double witnesses = real(length(values) - i - 2);
+    const double neighbours = real(length(values) - i - 2);
     // The chance of so large a gap, allowing for the error of the mean.
-    const double log_chance = -witnesses * std::log1p(gap(i) / mean);
+    const double log_chance = -neighbours * std::log1p(gap(i) / mean);
     if (log_chance < (i == 0 ? -7.5 : -11) &&
         gap(i) > real(i + 1) * std::log(4)) {
       return {counts[i], side * values[i], side * values[i + 1]};
