@@ -109,7 +109,9 @@ contour_design <- function(object, of) {
     c(own, ends, table[which.min((table[[2]] - own[1])^2 + (table[[3]] - own[2])^2), 1])
   }, double(6))
   points <- structure(t(found[1:2, , drop = FALSE]), dimnames = list(NULL, data$names))
-  results <- figure_columns(cbind(t(found[3:5, , drop = FALSE]), NA), response$side)[1:3]
+  results <- with_side(
+    list(estimate = found[3, ], lower = found[4, ], upper = found[5, ]), response$side
+  )
   design_table(
     object$p %||% found[6, ], points,
     c(results, Filter(length, list(return_period = object$period))), object$footer

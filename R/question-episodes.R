@@ -23,9 +23,11 @@ is_by_runs <- function(object) has_episodes(object) && !has_storms(object)
 
 # The standard error of the log of the events a year, beyond what the margins' draws have.
 rate_error <- function(object, per_year) {
-  clock <- object$data$time
-  fitted <- if (identical(per_year, clock$per_year)) clock$rate_error
-  sqrt((fitted %||% 0)^2 + if (has_storms(object)) 1 / object$peaks$n else 0)
+  data <- object$data
+  own <- identical(per_year, data$time$per_year)
+  fitted <- if (own) data$time$rate_error
+  if (has_storms(object)) return(sqrt((fitted %||% 0)^2 + 1 / object$peaks$n))
+  fitted %||% if (own && is_event_list(data)) rate_under(data)$error else 0
 }
 
 # A storm is counted once, so a level that nearly every storm passes has no return period.

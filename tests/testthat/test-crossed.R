@@ -75,7 +75,7 @@ test_that("a tree that fails its counts gives way to the smoothed record", {
   set.seed(1)
   x <- matrix(rexp(6000), 3000)
   fit <- quietly(joint_tail(cbind(x, pmax(x[, 1], x[, 2]) + rnorm(3000, 0, 0.1))))
-  expect_match(printed(fit), "copula has weight (0|under 1)%")
+  expect_match(printed(fit), "copula has weight <1%")
   expect_true(covers(tail_prob(fit, c(X1 = 4, X2 = 4)), exp(-8)))
   expect_within_factor(estimate_of(fit, c(X1 = 5, X3 = 5)), exp(-5), 1.3)
 })

@@ -95,7 +95,7 @@ test_that("a call gives the same answer every time, and leaves the random seed a
 
 test_that("the parametric copula has its weight where it fits, and none on a hedge", {
   set.seed(1)
-  expect_match(printed(joint_tail(draw(2000, "logistic", 0.5))), "copula has weight (100|[89].)%")
+  expect_match(printed(joint_tail(draw(2000, "logistic", 0.5))), "copula has weight >99%")
   x <- rt(2000, 4)
-  expect_match(printed(quietly(joint_tail(cbind(x, y = rnorm(2000, -x, 0.3))))), "copula has weight 0%")
+  expect_match(printed(quietly(joint_tail(cbind(x, y = rnorm(2000, -x, 0.3))))), "copula has weight <1%")
 })

@@ -244,8 +244,21 @@ void Sampler::set_peak(const Events& events, Index event, Index draw,
 
 Peaks Sampler::peaks(const Events& events, Index draw) const {
   Peaks result = sized(events.size());
-  for (Index i = 0; i < events.size(); ++i)
-    set_peak(events, i, draw, &events.shares[i * width()], i, result);
+  Shares pushed{};
+  for (Index i = 0; i < events.size(); ++i) {
+    const double* shares = &events.shares[i * width()];
+    if (draw == kHeavy) {
+      // The draw with the heaviest tail may have a light body, so shares in the
+      // body are halved toward the nearer end.
+      for (Index c = 0; c < width(); ++c) {
+        const double near = std::min(shares[c], 1 - shares[c]);
+        pushed[c] = shares[c] + std::copysign(near / 2, shares[c] - 0.5) *
+                                    ramp(near, 0.002, 0.02);
+      }
+      shares = pushed.data();
+    }
+    set_peak(events, i, draw, shares, i, result);
+  }
   return result;
 }
 

@@ -51,8 +51,10 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   const Index p = design.cols();
   std::vector<Candidate> candidates;
   const auto add = [&](EffectForm form, bool logs, const Vector& fixed) {
-    EffectFit fit = fit_effect(sample, j, design, logs ? logged : design, pile,
-                               form, fixed, runtime);
+    EffectFit fit =
+        fit_effect(sample, j, design, logged,
+                   logs ? ScaleCurve::kPower : ScaleCurve::kExponential, pile,
+                   form, fixed, runtime);
     if (std::isfinite(fit.misfit))
       candidates.push_back({form, logs, std::move(fit)});
   };

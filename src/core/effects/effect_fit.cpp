@@ -39,23 +39,42 @@ class Residuals {
   std::vector<int> order_;
 };
 
+// The centred terms, and what their logarithms add to them. Every form is
+// judged on these same instruments, which can tell a power from an exponential.
+Eigen::MatrixXd instruments_of(const Eigen::MatrixXd& design,
+                               const Eigen::MatrixXd& logged) {
+  Eigen::MatrixXd all = design.rowwise() - design.colwise().mean();
+  for (Index i = 0; i < logged.cols(); ++i) {
+    const Eigen::VectorXd term = logged.col(i).array() - logged.col(i).mean();
+    const Eigen::VectorXd slopes =
+        all.transpose().lazyProduct(all).eval().llt().solve(all.transpose() *
+                                                            term);
+    const Eigen::VectorXd rest = term - all * slopes;
+    if (!(rest.norm() > 0.01 * term.norm())) continue;
+    all.conservativeResize(Eigen::NoChange, all.cols() + 1);
+    all.col(all.cols() - 1) = rest * (term.norm() / rest.norm());
+  }
+  return all;
+}
+
 // The rows that one column has above its pile, with their covariates centred
 // afresh.
 struct Rows {
   Rows(const Sample& sample, Index j, const Eigen::MatrixXd& all,
-       const Eigen::MatrixXd& all_scaling, double pile) {
+       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double pile) {
     const Index count = sample.count_above(pile, j);
     values.resize(count);
     design.resize(count, all.cols());
-    scaling.resize(count, all.cols());
+    Eigen::MatrixXd logged(count, all_logged.cols());
     for (Index row = 0, i = 0; row < sample.rows; ++row) {
       if (sample.value(row, j) <= pile) continue;
       values[i] = sample.value(row, j);
-      scaling.row(i) = all_scaling.row(row);
+      logged.row(i) = all_logged.row(row);
       design.row(i++) = all.row(row);
       censored.push_back(static_cast<int>(sample.is_censored(row, j)));
     }
-    centred = design.rowwise() - design.colwise().mean();
+    scaling = scale == ScaleCurve::kPower ? logged : design;
+    centred = instruments_of(design, logged);
     spread = centred.transpose().lazyProduct(centred);
     scaled_spread = centred.transpose().lazyProduct(scaling);
   }
@@ -73,6 +92,7 @@ struct Rows {
 struct Moments {
   Moments(const Rows& rows, const EffectFit& fit) {
     const Index p = rows.design.cols();
+    const Index q = rows.centred.cols();
     const Eigen::VectorXd shrink =
         (-(rows.scaling * fit.effects.tail(p))).array().exp();
     const Eigen::VectorXd free =
@@ -86,9 +106,9 @@ struct Moments {
     const double range = quantile(0.02) - quantile(0.95);
     const Eigen::MatrixXd tilted =
         rows.centred.transpose().lazyProduct(shrink.asDiagonal() * rows.design);
-    sums.resize(kLevels * p);
-    slopes.resize(kLevels * p, 2 * p);
-    covariance.resize(kLevels * p, kLevels * p);
+    sums.resize(kLevels * q);
+    slopes.resize(kLevels * q, 2 * p);
+    covariance.resize(kLevels * q, kLevels * q);
     for (Index l = 0; l < kLevels; ++l) {
       const double share = kEffectShares[l];
       const double level = quantile(share);
@@ -98,16 +118,16 @@ struct Moments {
         beyond[i] =
             std::min(share / column.share(column.count_above(z[i])), 1.0);
       }
-      sums.segment(l * p, p) = rows.centred.transpose() * beyond;
+      sums.segment(l * q, q) = rows.centred.transpose() * beyond;
       // The density, over a window that is wide enough for rounded values.
       const double width = quantile(0.7 * share) - quantile(1.3 * share);
       const double density =
           0.6 * share / std::max({width, range / 50, 1e-300});
-      slopes.block(l * p, 0, p, p) = density * tilted;
-      slopes.block(l * p, p, p, p) = density * level * rows.scaled_spread;
+      slopes.block(l * q, 0, q, p) = density * tilted;
+      slopes.block(l * q, p, q, p) = density * level * rows.scaled_spread;
       for (Index m = 0; m < kLevels; ++m) {
         const double other = kEffectShares[m];
-        covariance.block(l * p, m * p, p, p) =
+        covariance.block(l * q, m * q, q, q) =
             (std::min(share, other) - share * other) * rows.spread;
       }
     }
@@ -124,11 +144,11 @@ struct Moments {
 // later steps are shortened until they settle.
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
-                     const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Vector& fixed,
+                     const Eigen::MatrixXd& logged, ScaleCurve scale,
+                     double pile, EffectForm form, const Vector& fixed,
                      const Runtime& runtime) {
   constexpr int kSteps = 60;
-  const Rows rows(sample, j, design, scaling, pile);
+  const Rows rows(sample, j, design, logged, scale, pile);
   const Index p = design.cols();
   std::vector<Index> free;
   for (Index i = 0; i < 2 * p; ++i) {

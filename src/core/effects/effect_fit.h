@@ -16,6 +16,8 @@ namespace jointtail {
 // about the origin 0. The third form has both, about the median.
 enum class EffectForm { kAdditive, kMultiplicative, kBoth };
 
+enum class ScaleCurve { kExponential, kPower };
+
 struct EffectFit {
   double origin;
   Eigen::VectorXd effects;  // the location's, then the scale's
@@ -25,13 +27,13 @@ struct EffectFit {
   Vector residuals;  // of the rows above the pile
 };
 
-// `design` has centred columns, and a row for each row of the sample; `scaling`
-// takes its place in the scale. Values at or below `pile` are left out. The
-// scale's effects stay at their values in `fixed`, except where those are 0.
+// `design` has centred columns, and a row for each row of the sample; `logged`
+// takes its place in a scale that is a power. Values at or below `pile` are
+// left out. The scale's effects stay as in `fixed`, except where that is 0.
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
-                     const Eigen::MatrixXd& scaling, double pile,
-                     EffectForm form, const Vector& fixed,
+                     const Eigen::MatrixXd& logged, ScaleCurve scale,
+                     double pile, EffectForm form, const Vector& fixed,
                      const Runtime& runtime);
 
 }  // namespace jointtail

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "../numerics/random.h"
+#include "../numerics/summaries.h"
 
 namespace jointtail {
 namespace {
@@ -13,16 +14,49 @@ namespace {
 constexpr Index kTableSize = 32768;
 constexpr Index kLabelStride = 7919;
 
-const std::vector<float>& gamma_table() {
-  static const std::vector<float> table = [] {
+// A table for each of kBootstrapShapes, one after another. They rise and fall
+// together, so that a donor is heavy or light in all of them.
+const std::vector<float>& gamma_tables() {
+  static const std::vector<float> tables = [] {
     Random random(Seed{2}, 0);
-    std::vector<float> values(kTableSize + kLawDraws);
-    for (float& value : values)
-      value = static_cast<float>(std::exp(random.log_gamma(kBootstrapShape)) /
-                                 kBootstrapShape);
-    return values;
+    Vector places(kTableSize + kLawDraws);
+    for (double& place : places) place = random.uniform();
+    const std::vector<Index> order = ascending(places);
+    std::vector<float> all;
+    for (const double shape : kBootstrapShapes) {
+      Vector values(order.size());
+      for (double& value : values)
+        value = std::exp(random.log_gamma(shape)) / shape;
+      std::sort(values.begin(), values.end());
+      const Index first = length(all);
+      all.resize(first + length(order));
+      for (Index i = 0; i < length(order); ++i)
+        all[first + order[i]] = static_cast<float>(values[i]);
+    }
+    return all;
   }();
-  return table;
+  return tables;
+}
+
+// Where each point's weights start in those tables.
+std::vector<const float*> weights_of(const SmoothedRecord& record,
+                                     double events) {
+  std::vector<const float*> starts;
+  starts.reserve(record.size());
+  for (Index point = 0; point < record.size(); ++point) {
+    double least = 1;
+    for (Index j = 0; j < record.dim(); ++j)
+      least =
+          std::min({least, record.share(point, j), 1 - record.share(point, j)});
+    const Index table =
+        std::lower_bound(kBootstrapDepths.begin(), kBootstrapDepths.end(),
+                         least * events) -
+        kBootstrapDepths.begin();
+    starts.push_back(
+        &gamma_tables()[table * (kTableSize + kLawDraws) +
+                        record.label(point) * kLabelStride % kTableSize]);
+  }
+  return starts;
 }
 
 // Octave k holds the probabilities from 2^-(k + 2) to 2^-(k + 1). The last one
@@ -38,12 +72,9 @@ Index octave_of(double share, Index octaves) {
 
 }  // namespace
 
-const float* Bootstrap::weights(Index point) const {
-  return &gamma_table()[record_.label(point) * kLabelStride % kTableSize];
-}
-
-Bootstrap::Bootstrap(const SmoothedRecord& record)
+Bootstrap::Bootstrap(const SmoothedRecord& record, double events)
     : record_(record),
+      weights_(weights_of(record, events)),
       totals_(kLawDraws, 0.0),
       beyond_(first(0, record.dim(), false), 0.0) {
   for (Index j = 0; j < record.dim(); ++j) {

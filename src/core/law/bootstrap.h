@@ -14,10 +14,10 @@ using ByDraw = std::array<float, kLawDraws>;
 
 class Bootstrap {
  public:
-  explicit Bootstrap(const SmoothedRecord& record);
+  Bootstrap(const SmoothedRecord& record, double events);
 
   // A point's weight in draw b is multiplied by weights(point)[b] / total(b).
-  const float* weights(Index point) const;
+  const float* weights(Index point) const { return weights_[point]; }
   double total(Index draw) const { return totals_[draw]; }
 
   // What a draw makes of an exceedance probability in a column.
@@ -39,6 +39,7 @@ class Bootstrap {
   double restored(Index draw, Index column, double share) const;
 
   const SmoothedRecord& record_;
+  std::vector<const float*> weights_;
   Vector totals_;
   Vector beyond_;
 };

@@ -57,10 +57,12 @@ constexpr double kRankNoise = 0.3;
 constexpr std::array<double, 4> kBandwidths{1, 0.55, 0.3, 0.15};
 constexpr double kMisfitSmoothed = 0.8;
 
-// The shape of the gamma weights in the Bayesian bootstrap of the donors. The
-// usual 1 would ignore the kernel's own bias, and the variance that smoothing
-// hides. It is set so that intervals cover on real records.
-constexpr double kBootstrapShape = 0.28;
+// The shapes of the gamma weights in the Bayesian bootstrap of the donors. The
+// usual 1 serves the body. Among the events of the first few depths in some
+// column, it would ignore the kernel's bias and the variance that smoothing
+// hides, so the shapes there are set to make intervals cover on real records.
+constexpr std::array<double, 3> kBootstrapShapes{0.25, 0.5, 1};
+constexpr std::array<double, 2> kBootstrapDepths{15, 60};
 
 // ---- The weight of the parametric copula
 

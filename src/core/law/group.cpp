@@ -114,7 +114,8 @@ const SmoothedRecord& Group::record() const {
 }
 
 const Bootstrap& Group::bootstrap() const {
-  if (!bootstrap_) bootstrap_ = std::make_unique<Bootstrap>(record());
+  if (!bootstrap_)
+    bootstrap_ = std::make_unique<Bootstrap>(record(), donors().events);
   return *bootstrap_;
 }
 
