@@ -172,6 +172,8 @@ under_path <- function(object, path) {
       years, function(i) rate_under(object$data, frame_rows(path, i))$per_year %||% 1, 0
     )
     places <- evenly_spread(max(object$data$n, 5000))
+    # The rows of a storm are in one year.
+    if (has_storms(object)) places <- rep(places[seq_len(object$peaks$n)], diff(object$storms$starts))
     path <- frame_rows(path, findInterval(places, cumsum(rates) / sum(rates)) + 1)
   }
   under_stated(object, path)

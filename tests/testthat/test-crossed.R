@@ -1,5 +1,7 @@
 # Properties that must hold where features meet, on records whose rows arrive shuffled.
-figures <- function(answer) unlist(answer[c("estimate", "lower", "upper")], use.names = FALSE)
+figures <- function(answer) {
+  unlist(quietly(answer)[c("estimate", "lower", "upper")], use.names = FALSE)
+}
 
 for (d in c(2, 4)) {
   table <- crossed(d, d)
@@ -10,7 +12,9 @@ for (d in c(2, 4)) {
     expect_identical(coef(shuffled), coef(fit))
     expect_identical(shuffled$data$censored[, 2], table$cap)
     expect_identical(as.data.frame(shuffled$data)$push, table$push)
-    expect_identical(tail_prob(shuffled, c(X1 = 4, X2 = 3)), tail_prob(fit, c(X1 = 4, X2 = 3)))
+    expect_identical(
+      quietly(tail_prob(shuffled, c(X1 = 4, X2 = 3))), quietly(tail_prob(fit, c(X1 = 4, X2 = 3)))
+    )
   })
 
   test_that(paste("a lower tail mirrors an upper one, with", d, "columns"), {

@@ -11,7 +11,8 @@ test_that("where many rows pass, the answer and its interval are about those of 
     expect_near(5000 * answer$estimate, count, 1.5 * sqrt(count))
     expect_within_factor(c(answer$lower, answer$upper), binom.test(count, 5000)$conf.int, 1.15)
   }
-  expect_within_factor(2167 * estimate_of(quietly(joint_tail(danish_fire)), c(3, 3, 3)), 20, 1.3)
+  # Two standard errors of a count of 20 are a factor 1.56.
+  expect_within_factor(2167 * estimate_of(quietly(joint_tail(danish_fire)), c(3, 3, 3)), 20, 1.5)
 })
 
 test_that("`observed` is the record's own figure, and NA where it has none", {
@@ -176,7 +177,7 @@ test_that("independent groups multiply, each with the shape of its own record", 
   x <- cbind(group(3000), group(3000), group(3000))
   fit <- quietly(joint_tail(x))
   shares <- sapply(0:2, \(g) mean(rowSums(x[, 5 * g + 1:5] > 4) == 5))
-  expect_true(covers(tail_prob(fit, rep(4, 15)), prod(shares)))
+  expect_true(covers(tail_prob(fit, rep(4, 15)), mean(rowSums(group(1e6) > 4) == 5)^3))
   groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
   expect_within_factor(estimate_of(fit, groups), shares, 1.4)
   expect_within_factor(estimate_of(fit, rep(4, 15)), prod(estimate_of(fit, groups)), 1.001)

@@ -44,7 +44,7 @@ class Inquiry {
   };
   Assessed assess(Batch& batch, const Events& events) const;
   void draw(Index count, Sampler::Round round, Seed seed);
-  Vector needs(const Vector& typical);
+  Vector needs(const Vector& typical, std::vector<bool>& idle);
 
   const Law& law_;
   const Question& question_;

@@ -207,6 +207,15 @@ ByDraw Sampler::factors(const Events& events, Index event) const {
   return result;
 }
 
+double Sampler::least_share(const Events& events, Index event) const {
+  double least = 1;
+  for (Index c = 0; c < width(); ++c) {
+    const double share = events.shares[event * width() + c];
+    least = std::min({least, share, 1 - share});
+  }
+  return least;
+}
+
 Peaks Sampler::sized(Index count) const {
   const bool lower = std::any_of(columns_.begin(), columns_.end(),
                                  [&](Index j) { return law_.two_sided(j); });

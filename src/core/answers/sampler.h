@@ -54,6 +54,9 @@ class Sampler {
   // What each draw makes of an event's weight.
   ByDraw factors(const Events& events, Index event) const;
 
+  // The probability of an event's most extreme column, on either side.
+  double least_share(const Events& events, Index event) const;
+
   // The peaks of all the events under kCentral or kHeavy.
   Peaks peaks(const Events& events, Index draw) const;
   // Those of some under their own draws, perhaps with a little `jitter`.

@@ -29,7 +29,8 @@ constexpr int kKinds = 16;
 
 // The share of the strata that each event should have. It matters under the
 // central margins, or under heavy ones. Light ones need the rarer of those.
-Vector Inquiry::needs(const Vector& typical) {
+// The `idle` ones matter under neither.
+Vector Inquiry::needs(const Vector& typical, std::vector<bool>& idle) {
   Vector total = importance_;
   double mass = 0;
   double roots = 1e-300;
@@ -45,6 +46,7 @@ Vector Inquiry::needs(const Vector& typical) {
     const Vector own = assess(heavy, events_).importance;
     for (Index i = 0; i < events_.size(); ++i) total[i] += own[i];
   }
+  for (const double importance : total) idle.push_back(importance == 0);
   // Each of the two copulas has strata of its own, however unlike their
   // answers.
   const auto recorded = [&](Index i) {
@@ -61,24 +63,27 @@ Vector Inquiry::needs(const Vector& typical) {
   for (Index i = 0; i < events_.size(); ++i) {
     const Index own = recorded(i);
     const double share = counts[1 - own] > 0 ? 0.2 + 0.6 * weights[own] : 1;
-    const double spare = 1 / counts[own] + typical[i] / weights[own];
-    total[i] = share * (kSpareStrata * spare / 2 +
-                        (masses[own] > 0 ? total[i] / masses[own] : spare / 2) *
-                            (1 - kSpareStrata));
+    const double mass_share = typical[i] / weights[own];
+    const double spare = (1 / counts[own] + mass_share) / 2;
+    const double needed = masses[own] > 0 ? total[i] / masses[own] : spare;
+    total[i] = share * (kSpareStrata * spare + (1 - kSpareStrata) * needed);
   }
   return total;
 }
 
 Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
   const Vector typical = sampler_.typical_weights(events_);
-  const Vector need = needs(typical);
+  std::vector<bool> idle;
+  const Vector need = needs(typical, idle);
   central_->evaluate(0);
   std::vector<Member> members;
   for (Index i = 0; i < events_.size(); ++i) {
     if (!(typical[i] > 0)) continue;
     const int fineness =
         std::clamp(std::ilogb(need[i] / typical[i]) / 3 + 1, 0, kKinds - 1);
-    members.push_back({fineness + (events_.picks[0].points[i] < 0 ? 0 : kKinds),
+    members.push_back({fineness +
+                           (events_.picks[0].points[i] < 0 ? 0 : kKinds) +
+                           (idle[i] ? 2 * kKinds : 0),
                        central_->maxima()[i], i});
   }
   std::sort(members.begin(), members.end());
@@ -111,7 +116,15 @@ Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
                    reached.begin()]
           .event;
     };
-    const Index middle = at(0.5);
+    // An idle stratum is heavy, so it must not enter the event by the chance of
+    // which member stands for it. Its mildest one does.
+    const auto milder = [&](const Member& a, const Member& b) {
+      return sampler_.least_share(events_, a.event) <
+             sampler_.least_share(events_, b.event);
+    };
+    const Index middle = idle[first->event]
+                             ? std::max_element(first, last, milder)->event
+                             : at(0.5);
     for (Index b = 0; b < kLawDraws; ++b) {
       weights.push_back(sums[b] * reached.back());
       events.push_back(random != nullptr ? at(random->uniform()) : middle);

@@ -32,6 +32,10 @@ constexpr std::array<double, 6> kStudentDegrees{3, 5, 8, 15, 40, 200};
 // A heavier tail must gain this much log-likelihood over the next lighter one.
 constexpr double kDegreesPenalty = 1.0;
 
+// Rows with a missing value are no donors, while this share of rows is
+// complete.
+constexpr double kFewestComplete = 0.25;
+
 // Sweeps of Gibbs sampling that fill in tied, censored and missing scores.
 constexpr int kImputationSweeps = 8;
 
@@ -84,8 +88,15 @@ constexpr double kForgivenError = 0.05;
 constexpr double kMisfitAccepted = 1.0;
 constexpr double kMisfitRejected = 2.0;
 
-// A draw that is this many standard errors from a count has no weight.
-constexpr double kStrayErrors = 4;
+// Imputed scores have no tail dependence, and are no evidence against it. The
+// misfit is forgiven as their share of the top kExtremeShare goes up to this.
+constexpr double kExtremeShare = 0.05;
+constexpr double kMostImputed = 0.3;
+
+// A draw has no weight if it is this many standard errors from the count of
+// events in which the closest two columns are both in their top kStrayShare.
+constexpr double kStrayErrors = 3;
+constexpr double kStrayShare = 0.35;
 
 // Each draw's misfit is lognormal about the record's, with this spread.
 constexpr double kMisfitSpread = 0.3;

@@ -115,6 +115,22 @@ std::array<Eigen::VectorXd, 3> traits_of(const Donors& donors,
   return traits;
 }
 
+// Drops the `rows` that lack a column, if enough remain. Returns the share
+// kept.
+double keep_complete(const Sample& sample, const std::vector<Index>& columns,
+                     std::vector<Index>& rows) {
+  std::vector<Index> complete;
+  for (const Index row : rows) {
+    if (std::all_of(columns.begin(), columns.end(),
+                    [&](Index j) { return sample.value(row, j) > -kInf; }))
+      complete.push_back(row);
+  }
+  const double share = real(length(complete)) / real(length(rows));
+  if (share < kFewestComplete || length(complete) < 30) return 1;
+  rows = std::move(complete);
+  return share;
+}
+
 }  // namespace
 
 Eigen::MatrixXd correlations(const Eigen::MatrixXd& x, const Vector& weights) {
@@ -144,6 +160,7 @@ Donors::Donors(const Sample& sample, const std::vector<Index>& columns) {
   rows.resize(thinned ? 0 : sample.rows);
   std::iota(rows.begin(), rows.end(), 0);
   if (thinned) rows = thinning.picked();
+  const double complete = keep_complete(sample, columns, rows);
   const auto before = [&](Index a, Index b) {
     for (const Index j : columns) {
       if (sample.depth(a, j) != sample.depth(b, j))
@@ -168,7 +185,7 @@ Donors::Donors(const Sample& sample, const std::vector<Index>& columns) {
     labels.push_back(again ? labels.back() : i);
   }
   for (double& weight : weights) weight /= total;
-  events = real(sample.n) * real(size()) / copies;
+  events = complete * real(sample.n) * real(size()) / copies;
 
   scores.resize(size(), length(columns));
   std::vector<Open> open;
@@ -192,6 +209,14 @@ Donors::Donors(const Sample& sample, const std::vector<Index>& columns) {
     }
   }
   impute(open, *this);
+  const double top = quick_normal_quantile(kExtremeShare);
+  for (const Open& cell : open) {
+    const Index row = rows[cell.donor];
+    const Index j = columns[cell.column];
+    if (scores(cell.donor, cell.column) > top &&
+        (sample.value(row, j) == -kInf || sample.is_censored(row, j)))
+      imputed += weights[cell.donor] / (kExtremeShare * real(dim()));
+  }
 }
 
 std::vector<std::vector<Index>> independent_groups(const Donors& donors) {

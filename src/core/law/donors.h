@@ -20,6 +20,8 @@ struct Donors {
   std::vector<Index> labels;
   Eigen::MatrixXd scores;  // a row for each; large is extreme
   double events;           // the independent ones in the whole record
+  // The share of the extreme scores that stand for censored or missing values.
+  double imputed = 0;
 };
 
 // The columns in groups that show no dependence on one another. Unless some

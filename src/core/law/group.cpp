@@ -66,8 +66,10 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
       const Judge judge(donors, sides);
       if (model != nullptr) {
         fit.members = central_members(*model, events.dim, columns);
-        fit.misfit = judge.misfit(*model, fit.members, columns);
-        if (events.dim > 2 && fit.misfit < 2 * kMisfitRejected)
+        fit.misfit = judge.misfit(*model, fit.members, columns) *
+                     ramp(donors.imputed, kMostImputed, 0);
+        if (donors.imputed < kMostImputed / 2 &&
+            fit.misfit < 2 * kMisfitRejected)
           fit.strays = judge.strays(donors, *model, events.dim, columns);
       }
       if (model_weight(fit.misfit) < 1)

@@ -178,16 +178,16 @@ std::vector<Index> Judge::strays(const Donors& donors, const Dependence& model,
                                  const std::vector<Index>& columns) const {
   const auto [a, b] =
       close_pairs(correlations(donors.scores, donors.weights))[0];
-  const double level = quick_normal_quantile(kJudgedShares[0]);
+  const double level = quick_normal_quantile(kStrayShare);
   double seen = 0;
   for (Index i = 0; i < donors.size(); ++i) {
     if (std::min(donors.scores(i, a), donors.scores(i, b)) > level)
       seen += donors.weights[i];
   }
   Box box(dim);
-  box.required[columns[a]] = box.required[columns[b]] = kJudgedShares[0];
+  box.required[columns[a]] = box.required[columns[b]] = kStrayShare;
   const double allowed =
-      kStrayErrors * std::sqrt(1 / events_ + seen * square(kForgivenError));
+      kStrayErrors * std::sqrt(1 / events_ + seen * square(kForgivenError / 2));
   std::vector<Index> found;
   for (Index draw = 0; draw < kLawDraws; ++draw) {
     const double expected = model.probability(fit_draw(draw), box);

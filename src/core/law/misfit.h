@@ -25,8 +25,8 @@ class Judge {
   double misfit(const Dependence& model, const std::vector<Index>& members,
                 const std::vector<Index>& columns) const;
 
-  // The draws of the law in which the copula plainly contradicts the record. A
-  // tree's draws can, where a column is nearly independent of the rest.
+  // The draws of the law in which the copula plainly contradicts the record.
+  // The fit sees the tails alone, so a draw may be far off in the body.
   std::vector<Index> strays(const Donors& donors, const Dependence& model,
                             Index dim, const std::vector<Index>& columns) const;
 
