@@ -1,7 +1,8 @@
 # Which events a check counts, and how many of them happened and were expected.
 
 count_unit <- function(object, timed = has_episodes(object)) {
-  if (is_events(object$data) || timed && has_storms(object)) "storm" else if (timed) "episode" else "row"
+  if (is_events(object$data) || timed && has_storms(object)) return("storm")
+  if (timed) "episode" else "row"
 }
 
 # The numbers of rows that pass the levels of a check.
@@ -105,7 +106,9 @@ check_rates <- function(object, events, level, timed) {
     own <- max.col(!is.na(events$levels), "first")
     estimate <- double(length(own))
     for (j in unique(own)) {
-      estimate[own == j] <- margin_survival(object$data, object$margins[[j]], events$levels[own == j, j])
+      estimate[own == j] <- margin_survival(
+        object$data, object$margins[[j]], events$levels[own == j, j]
+      )
     }
     return(list(estimate = estimate))
   }

@@ -28,7 +28,9 @@ levels_by_row <- function(object, data, response, aim) {
   }
   frame <- read_newdata(data$covariates$frame, object$data)
   exact <- !is.null(response[["column"]]) && !has_storms(object)
-  if (exact && data$n <= 1e4) return(matrix(levels_of(under_each(object, frame)), data$n, byrow = TRUE))
+  if (exact && data$n <= 1e4) {
+    return(matrix(levels_of(under_each(object, frame)), data$n, byrow = TRUE))
+  }
   contexts <- typical_contexts(object$adjusted, object$effects, frame)
   levels <- if (can_share(object, frame)) {
     levels_of(under_each(object, contexts$frame))

@@ -71,7 +71,8 @@ tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
     stack_tables(table, if (has_storms(fit)) yearly_maxima_counts(rows %||% fit$data, table))
   }
   table <- judged(stack_tables(
-    counts(tested, rows), if (is.null(rows)) stack_tables(covariate_counts(object), rate_counts(object))
+    counts(tested, rows),
+    if (is.null(rows)) stack_tables(covariate_counts(object), rate_counts(object))
   ))
   if (is.null(rows)) {
     # Whatever made the fit warn is part of the verdict.
@@ -170,9 +171,8 @@ peaks_as_rows <- function(object) {
 # Columns whose counts are all within two standard errors need no closer look.
 plainly_fits <- function(object) {
   data <- object$data
-  if (!is.null(c(object$adjusted[1], data$censored[1])) || length(data$names) > 1 && !has_law(object)) {
-    return(FALSE)
-  }
+  if (!is.null(c(object$adjusted[1], data$censored[1]))) return(FALSE)
+  if (length(data$names) > 1 && !has_law(object)) return(FALSE)
   all(vapply(seq_along(data$names), function(j) {
     levels <- levels_at_depths(data, j, check_depths(object, FALSE))
     expected <- column_size(data, j) * margin_survival(data, object$margins[[j]], levels)

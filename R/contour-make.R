@@ -56,7 +56,9 @@ return_contour <- function(object, p = NULL, period = NULL, columns = NULL, leve
   if (max(rarities) >= 0.25) abort("A contour needs a probability below 0.25 per row.")
   pair <- select_columns(data, columns)
   fan <- contour_fan(pair)
-  tangents <- contour_tangents(object, columns, fan, rarity_aim(object, p, period, data$time$per_year), level)
+  tangents <- contour_tangents(
+    object, columns, fan, rarity_aim(object, p, period, data$time$per_year), level
+  )
   tangents[c("normal_1", "normal_2")] <- flip(pair, fan$normals)[tangents$direction, ]
   pair$covariates <- NULL
   structure(

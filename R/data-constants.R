@@ -15,7 +15,9 @@ without_constants <- function(record) {
   for (part in c("names", "signs", "units", "both", "bounds")) {
     record[[part]] <- record[[part]][!constant]
   }
-  if (!is.null(record$covariates)) record$covariates$formulas <- record$covariates$formulas[!constant]
+  if (!is.null(record$covariates)) {
+    record$covariates$formulas <- record$covariates$formulas[!constant]
+  }
   record
 }
 

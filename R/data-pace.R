@@ -59,7 +59,8 @@ warn_of_overlap <- function(stamps, spacing) {
   if (length(sizes) < 100 || mean(sizes > 2) > 0.02) return(invisible())
   if (mean(abs(steps / median(steps) - 1) < 0.15) < 0.7) return(invisible())
   warn(
-    "`time` is regular, but ", counted(sum(sizes > 1), "stamp"), " have rows that differ, first at ",
+    "`time` is regular, but ", counted(sum(sizes > 1), "stamp"),
+    " have rows that differ, first at ",
     format(stamps[match(0, spacing)]), ". They are taken as a list of events. If two downloads ",
     "overlap or two sites are stacked, keep one row for each stamp."
   )

@@ -124,7 +124,9 @@ yearly_counts <- function(data) {
   means <- tapply(rates, years$of_row, function(rates) 1 / mean(1 / rates))
   expected <- means[pmax(findInterval(years$whole, as.double(names(means))), 1)]
   exposure <- data$time$exposure
-  if (!is.null(exposure)) expected <- expected * exposure$amounts[match(years$whole, exposure$years)]
+  if (!is.null(exposure)) {
+    expected <- expected * exposure$amounts[match(years$whole, exposure$years)]
+  }
   list(
     observed = observed, expected = unname(c(expected * sum(observed) / sum(expected))),
     parameters = max(length(data$time$rate$coefficients), 1)

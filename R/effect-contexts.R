@@ -33,7 +33,9 @@ typical_contexts <- function(data, effects, frame = data$covariates$frame, most 
 # Whether answers about some `columns` mix several contexts.
 is_averaging <- function(object, columns = seq_along(object$effects)) {
   contexts <- object$contexts
-  length(contexts$weights) > 1 && !isTRUE(contexts$each) && any(lengths(object$effects[columns]) > 0)
+  length(contexts$weights) > 1 && !isTRUE(contexts$each) && any(
+    lengths(object$effects[columns]) > 0
+  )
 }
 
 # Whether the record's own rows are a sample of what is asked about.
@@ -124,8 +126,8 @@ under_newdata <- function(object, newdata, verb) {
   under_stated(object, frame)
 }
 
-# The tables that `answer(fit)` gives under each row of `newdata`, after its covariates. Where it can
-# answer for many contexts `at_once`, they share their events.
+# The tables that `answer(fit)` gives under each row of `newdata`, after its covariates. Where it
+# can answer for many contexts `at_once`, they share their events.
 for_newdata <- function(object, newdata, answer, at_once = FALSE) {
   if (is.null(newdata)) return(with_footer(answer(object), contexts_note(object)))
   frame <- stated_frame(object, newdata)

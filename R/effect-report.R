@@ -9,7 +9,9 @@ effect_profile <- function(object, j, name, values, rarity = 100) {
   frame[[name]] <- rep(values, each = length(rows))
   # Where events are storms, it is the level of their peaks that comes as often as those rows.
   share <- if (has_storms(object)) {
-    cpp_observed_shares(object$peaks, j, cpp_observed_levels(row_data(object), j, max(1 / rarity, 2 / data$n)))
+    cpp_observed_shares(
+      object$peaks, j, cpp_observed_levels(row_data(object), j, max(1 / rarity, 2 / data$n))
+    )
   }
   levels <- cpp_context_levels(law_of(under_each(object, frame), j), j, max(share, 1 / rarity))
   levels <- rowsum(levels, rep(seq_along(values), each = length(rows)))

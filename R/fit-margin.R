@@ -205,10 +205,16 @@ describe.jointtail_margin <- function(object) {
     return(c(
       "Tail averaged over thresholds and kinds",
       if (whole > 0) {
-        paste("An extreme-value law of all the", if (has_storms(object)) "peaks" else "years", "has weight", weight_text(whole))
+        paste(
+          "An extreme-value law of all the", if (has_storms(object)) "peaks" else "years",
+          "has weight", weight_text(whole)
+        )
       },
       describe_thresholds(weights[, "k"], rowSums(weights[, -1, drop = FALSE])),
-      paste("Scale and shape are those of the", describe_margin(working_data(object), margin, has_storms(object)))
+      paste(
+        "Scale and shape are those of the",
+        describe_margin(working_data(object), margin, has_storms(object))
+      )
     ))
   }
   titles <- c(gpd = "Generalised Pareto tail", pareto = "Pareto tail", weibull = "Weibull tail")

@@ -39,8 +39,8 @@
 #'   the limiting chance that all the other columns are extreme given that one
 #'   is; `eta`, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
 #'   independent columns. Each margin has a generalised Pareto scale and shape
-#'   near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so prefer the printout's
-#'   values of chi at finite levels. The fit also holds the `weights` of the
+#'   near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so
+#'   prefer the printout's values of chi at finite levels. The fit also holds the `weights` of the
 #'   families and of the two `regimes`.
 #' @seealso [tail_prob()], [tail_quantile()], [tail_mean()], [tail_check()],
 #'   [return_curve()], [return_contour()], [design_point()], [tail_years()],
@@ -96,7 +96,9 @@ refit_on_path.jointtail_joint <- function(object, changes) {
 }
 
 check_rows <- function(data) {
-  needed <- if (length(data$names) == 2) 25 - 10 * isTRUE(data$time$yearly) else max(40, 10 * length(data$names))
+  needed <- if (length(data$names) == 2) 25 - 10 * isTRUE(data$time$yearly) else max(
+    40, 10 * length(data$names)
+  )
   if (recorded_size(data) < needed) {
     abort("The sample is too small: it has ", recorded_size(data), " rows, and ",
           length(data$names),

@@ -99,7 +99,9 @@ return_level_panel <- function(x, of) {
   peaks <- sort(vapply(split(values[rows], episode), max, 0), decreasing = TRUE)
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
   longest <- max(10 * span, if (!is.null(data$time)) 1000)
-  period <- exp(seq(log(1.5 * span / min(length(peaks), x[["peaks"]]$n)), log(longest), length.out = 30))
+  period <- exp(
+    seq(log(1.5 * span / min(length(peaks), x[["peaks"]]$n)), log(longest), length.out = 30)
+  )
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
   label <- response$label

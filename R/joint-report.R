@@ -16,7 +16,9 @@ describe.jointtail_joint <- function(object) {
   c(
     "Joint tail, averaged over thresholds, tails and dependence regimes",
     paste0(
-      describe_thresholds(working_data(object)$n * rowMeans(model$thresholds), model$threshold_weights),
+      describe_thresholds(
+        working_data(object)$n * rowMeans(model$thresholds), model$threshold_weights
+      ),
       if (!object$chosen) paste0(" (k = ", object$k, ")")
     ),
     describe_weights(object)
@@ -259,7 +261,8 @@ scarcity_note <- function(object) {
   data <- working_data(object)
   joint <- count_both(data, object$dependence$thresholds[1, ] * column_size(data, 1:2))
   if (joint < 20) {
-    paste0("There are few joint extremes: only ", counted(joint, count_noun(object)), " in the top ",
+    paste0("There are few joint extremes: only ", counted(joint, count_noun(object)),
+           " in the top ",
            round(object$dependence$thresholds[1, 1] * data$n),
            " of both columns. Answers lean on the prior.")
   }
@@ -273,7 +276,9 @@ pair_misfit_note <- function(object) {
     replace(data$values, data$values == -Inf, NA), abs(data$signs), depth / data$n, sample_plan()
   )$chi
   fitted <- chi_matrix(object, depth / data$n)
-  z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(depth / if (has_storms(object)) 1 else object$inflation)
+  z <- (sqrt(observed) - sqrt(fitted)) * 2 * sqrt(
+    depth / if (has_storms(object)) 1 else object$inflation
+  )
   off <- which(
     upper.tri(z) & abs(z) > qnorm(1 - 0.01 / length(z)) & abs(log(observed / fitted)) > 0.25,
     arr.ind = TRUE

@@ -11,7 +11,9 @@ event_span <- function(object) if (has_storms(object)) object$data$n / object$pe
 with_margins <- function(fit) {
   block <- fit$settings$block
   rows <- row_data(fit)
-  fit$inflation <- mean(vapply(seq_along(rows$names), tail_inflation, 0, data = rows, block = block))
+  fit$inflation <- mean(
+    vapply(seq_along(rows$names), tail_inflation, 0, data = rows, block = block)
+  )
   if (has_episodes(fit) && is.null(rows$truncated)) {
     fit <- with_storms(fit)
     block <- 1L

@@ -217,7 +217,8 @@ low_threshold_note <- function(data, margin) {
 describe_margin <- function(data, margin, peaks = FALSE) {
   j <- margin$column
   paste0(
-    counted(margin$k, if (peaks) "peak" else "value"), " of ", data$names[j], if (data$signs[j] > 0) " above " else
+    counted(margin$k, if (peaks) "peak" else "value"), " of ", data$names[j],
+    if (data$signs[j] > 0) " above " else
       " below ", number(data$signs[j] * margin$threshold, 5)
   )
 }

@@ -33,8 +33,8 @@ rate_error <- function(object, per_year) {
 # A storm is counted once, so a level that nearly every storm passes has no return period.
 most_storms <- 0.9
 
-# A `result` with the rate of `episodes` per row, and its ends `fewest` and `most`. `scores(i)` ranks
-# the record's rows for its i-th event.
+# A `result` with the rate of `episodes` per row, and its ends `fewest` and `most`. `scores(i)`
+# ranks the record's rows for its i-th event.
 with_episodes_of <- function(result, object, question, scores) {
   if (is.null(result$events)) {
     result[c("events", "fewest", "most")] <- result[c("estimate", "lower", "upper")]
@@ -57,12 +57,14 @@ with_episodes_of <- function(result, object, question, scores) {
     usual <- result$estimate > 0.5 | has_storms(object) & result$events > most_storms
     rows <- ifelse(usual, NA, rows)
   }
-  result[c("episodes", "fewest", "most")] <- lapply(result[c("events", "fewest", "most")], `/`, rows)
+  result[c("episodes", "fewest", "most")] <- lapply(
+    result[c("events", "fewest", "most")], `/`, rows
+  )
   result
 }
 
-# The mean `rows` of the episodes in which `scores` are in their top share p, with the `error` of its
-# logarithm. A rarer event takes those of the highest level that has enough episodes.
+# The mean `rows` of the episodes in which `scores` are in their top share p, with the `error` of
+# its logarithm. A rarer event takes those of the highest level that has enough episodes.
 runs_duration <- function(scores, clock, p) {
   enough <- 30
   size <- sum(scores > -Inf, na.rm = TRUE)
@@ -85,7 +87,8 @@ level_scores <- function(data, levels, at_least) {
   parts <- lapply(columns, function(j) {
     middle <- top_values(data, j, ceiling(column_size(data, j) / 2))
     own <- data$values[, j]
-    if (levels[j] > middle) (own - middle) / (levels[j] - middle) else ifelse(own > levels[j], 1e9, -Inf)
+    if (levels[j] > middle) return((own - middle) / (levels[j] - middle))
+    ifelse(own > levels[j], 1e9, -Inf)
   })
   Reduce(if (is.na(at_least) || at_least > 1) pmin else pmax, parts)
 }
@@ -152,11 +155,15 @@ rarity_aim <- function(object, p, period, per_year) {
   }
   if (is_by_runs(object) && !is.null(c(period, per_year))) {
     scores <- row_scores(object$data, 1)
-    durations <- function(p) vapply(p, runs_duration, c(0, 0), scores = scores, clock = episode_clock(object))
+    durations <- function(p) vapply(
+      p, runs_duration, c(0, 0), scores = scores, clock = episode_clock(object)
+    )
     runs <- durations(rarities)
     for (step in seq_len(3 * !is.null(period))) runs <- durations(rarities * runs[1, ])
     aim$rows <- runs[1, ]
-    if (!is.null(period)) aim[c("p", "error")] <- list(rarities * aim$rows, max(runs[2, ], aim$error))
+    if (!is.null(period)) {
+      aim[c("p", "error")] <- list(rarities * aim$rows, max(runs[2, ], aim$error))
+    }
   }
   if (!is.null(period) && has_episodes(object) && max(aim$p) > most_storms) refuse_short_period()
   aim

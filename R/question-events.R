@@ -123,8 +123,8 @@ is_whole <- function(x) {
   all(first == round(first), na.rm = TRUE) && all(x == round(x), na.rm = TRUE)
 }
 
-# An event as oriented `levels` that columns pass in their fitted tails, or NULL if it is not of that
-# kind. `at_least` is NA for all of them.
+# An event as oriented `levels` that columns pass in their fitted tails, or NULL if it is not of
+# that kind. `at_least` is NA for all of them.
 as_box <- function(event, data) {
   leaves <- event$parts %||% list(event)
   needed <- event$needed %||% 1

@@ -150,7 +150,9 @@ as_response <- function(of, data, arg = "of") {
 
 # A single number without a name is a column's position.
 is_weights <- function(of, data) {
-  is.numeric(of) && (!is.null(names(of)) || length(of) > 1 && length(of) == length(given_names(data)))
+  is.numeric(of) && (!is.null(names(of)) || length(of) > 1 && length(of) == length(
+    given_names(data)
+  ))
 }
 
 weighted_sum <- function(weights, data) {

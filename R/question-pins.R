@@ -27,7 +27,9 @@ pins_of <- function(object, condition) {
 # A leaf that sets a `response` equal to a `value` at which it has no atom, or else NULL.
 as_pin <- function(leaf, object) {
   test <- leaf$test
-  if (call_name(test$code) != "==" || isTRUE(leaf$negated) || length(test$columns) == 0) return(NULL)
+  if (call_name(test$code) != "==" || isTRUE(leaf$negated) || length(test$columns) == 0) {
+    return(NULL)
+  }
   data <- object$data
   sides <- lapply(as.list(test$code)[-1], function(code) {
     new_expression(unwrapped(code), test$env, data, test$text)
@@ -73,7 +75,9 @@ in_slab <- function(object, condition, response, value) {
 
 new_pin <- function(data, response, value) {
   at <- function(share) {
-    vapply(response$columns, function(j) top_values(data, j, ceiling(share * column_size(data, j))), 0)
+    vapply(
+      response$columns, function(j) top_values(data, j, ceiling(share * column_size(data, j))), 0
+    )
   }
   limits <- vapply(response$columns, function(j) {
     c(max(pile_of(data, j), oriented_bounds(data, j)[1]), oriented_bounds(data, j)[2])
@@ -85,8 +89,8 @@ new_pin <- function(data, response, value) {
 }
 
 # Oriented `values` of some `columns`, moved onto a pin's level by Newton steps along the gradient.
-# A value moves in proportion to its own size, and not at all from an atom or a bound. `seen(values)`
-# is what a formula sees of them.
+# A value moves in proportion to its own size, and not at all from an atom or a bound.
+# `seen(values)` is what a formula sees of them.
 pinned <- function(values, pin, seen, columns) {
   if (is.null(pin) || nrow(values) == 0) return(values)
   own <- match(pin$response$columns, columns)
@@ -96,7 +100,9 @@ pinned <- function(values, pin, seen, columns) {
   }
   gap_of <- function(values) as.double(pin$response$of(seen(values))) - pin$value
   x <- t(values[, own, drop = FALSE])
-  units <- t(pmin(abs(x - pin$middles) + pin$spreads / 10, x - pin$limits[1, ], pin$limits[2, ] - x))
+  units <- t(
+    pmin(abs(x - pin$middles) + pin$spreads / 10, x - pin$limits[1, ], pin$limits[2, ] - x)
+  )
   gap <- gap_of(values)
   slopes <- matrix(vapply(seq_along(own), function(i) {
     values[, own[i]] <- values[, own[i]] + 1e-6 * units[, i]

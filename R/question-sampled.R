@@ -2,7 +2,8 @@
 
 # The law's `handle`, and the `question` of some `responses`. Each is wanted where its own of the
 # `conditions` holds, or the only one.
-core_question <- function(object, responses, conditions = NULL, columns = NULL, verb = "A formula") {
+core_question <- function(object, responses, conditions = NULL, columns = NULL,
+                          verb = "A formula") {
   if (!has_law(object)) {
     abort(verb, " needs a fit from joint_tail() or fit_margin(), not ", object$fitter, "().")
   }
@@ -129,5 +130,8 @@ condition_prob <- function(object, event, given, question) {
 
 # The columns of a table of figures, on the user's scale.
 figure_columns <- function(figures, side = 1) {
-  c(with_side(figures[c("estimate", "lower", "upper")], side), list(observed = side * figures$observed))
+  c(
+    with_side(figures[c("estimate", "lower", "upper")], side),
+    list(observed = side * figures$observed)
+  )
 }

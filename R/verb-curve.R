@@ -51,8 +51,11 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   by_period <- timed && (!is.null(period) || !has_episodes(object))
   structure(
     list(
-      curve = edged_table(found$reached$p, lapply(found$points, flip, data = pair), periods, pair$names),
-      event = event, data = pair, unit = if (by_period) period_unit(per_year), design = found$design,
+      curve = edged_table(
+        found$reached$p, lapply(found$points, flip, data = pair), periods, pair$names
+      ),
+      event = event, data = pair, unit = if (by_period) period_unit(per_year),
+      design = found$design,
       footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"
@@ -84,7 +87,9 @@ law_curves <- function(object, columns, event, level, aim) {
   order <- c(t(matrix(seq_along(figures$estimate), length(aim$p))))
   points <- lapply(figures[c("estimate", "lower", "upper")], function(gone) {
     gone[gone <= 0 | gone > 1e100] <- NA
-    gone[order] * steps[rep(seq_len(curve_points), length(aim$p)), ] + rep(origin, each = length(gone))
+    gone[order] * steps[rep(
+      seq_len(curve_points), length(aim$p)
+    ), ] + rep(origin, each = length(gone))
   })
   list(
     points = points, reached = frame_rows(aim_reached(object, aim, figures), order),

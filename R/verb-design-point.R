@@ -8,7 +8,7 @@
 #' nearly as likely. With `of` the point is a mode of simulated scenarios, found to
 #' within a few percent. Heavy tails can have several modes, one for each column
 #' that is large alone; the highest is given. On a curve, that puts the point on an arm.
-#' A pile, such as the dry days, has no density and is never chosen.
+#' An atom, such as the dry days, has no density and is never chosen.
 #'
 #' For a [return_contour()], it is the point of each contour at which `of` is most
 #' extreme. The interval holds the worst values on the edges of the band.
@@ -45,7 +45,9 @@ curve_design <- function(object, p, period, of, settings) {
   curve <- do.call(return_curve, c(list(object, p, period = period), settings))
   # The peak lies between two points of the curve, and is moved onto it.
   columns <- match(curve$data$names, object$data$names)
-  if (is.null(curve$design)) abort("The curve does not exist throughout, so it has no design point.")
+  if (is.null(curve$design)) {
+    abort("The curve does not exist throughout, so it has no design point.")
+  }
   aim <- rarity_aim(object, p, period, check_per_year(settings$per_year, data = object$data))
   origin <- least_values(object, columns)
   steps <- sweep(curve$design, 2, origin)

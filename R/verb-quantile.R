@@ -88,7 +88,9 @@ response_levels <- function(object, response, aim, level, condition = NULL, meth
     all(aim$error == 0, aim$p <= 0.5 | !is_two_sided(object$data)[j])
   refuse_method(method, profiled)
   measure <- new_measure(aim$kind, aim$p)
-  if (!own) return(sampled_levels(object, response, condition, measure, wanted_of(level, aim$error)))
+  if (!own) {
+    return(sampled_levels(object, response, condition, measure, wanted_of(level, aim$error)))
+  }
 
   wanted <- wanted_of(if (!profiled) level, aim$error)
   figures <- cpp_column_levels(law_of(object, j), j, aim$p, wanted, sample_plan())

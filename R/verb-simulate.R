@@ -72,7 +72,9 @@ check_whole <- function(object, condition, nsim) {
 scenarios_of <- function(object, condition, count, central, plan, storms = FALSE) {
   columns <- seq_along(object$data$names)
   nothing <- list(of = function(values) double(NROW(values[[1]])))
-  question <- core_question(object, list(nothing), list(condition[names(condition) != "pin"]), columns)
+  question <- core_question(
+    object, list(nothing), list(condition[names(condition) != "pin"]), columns
+  )
   placed <- length(condition$covariates) > 0
   whole <- if (storms) law_of(object, placed = placed, whole = TRUE)
   drawn <- cpp_scenarios(question$handle, question, count, central, whole, plan)

@@ -98,7 +98,9 @@ joined_years <- function(parts, shares) {
     list(values = values[order, , drop = FALSE], weights = unlist(weights)[order])
   }
   made <- parts[[1]][c("central", "drawn", "infinite", "variation")]
-  if (length(parts) > 1) made[1:2] <- list(joined("central", 1), joined("drawn", ncol(made$infinite)))
+  if (length(parts) > 1) {
+    made[1:2] <- list(joined("central", 1), joined("drawn", ncol(made$infinite)))
+  }
   made
 }
 
@@ -113,8 +115,8 @@ read_summaries <- function(formulas, object) {
   columns <- Map(read_summary, formulas, given, list(object$data))
   sums <- given[!vapply(columns, `[[`, NA, "largest")]
   if (length(sums) > 0 && is_by_runs(object)) {
-    abort("`", sums[1], "` is a sum over rows that come in clusters, which a classical fit does not ",
-          "describe. Fit again without `model`, `k` and `threshold`.")
+    abort("`", sums[1], "` is a sum over rows that come in clusters, which a classical fit does ",
+          "not describe. Fit again without `model`, `k` and `threshold`.")
   }
   columns
 }
@@ -173,7 +175,9 @@ under_path <- function(object, path) {
     )
     places <- evenly_spread(max(object$data$n, 5000))
     # The rows of a storm are in one year.
-    if (has_storms(object)) places <- rep(places[seq_len(object$peaks$n)], diff(object$storms$starts))
+    if (has_storms(object)) {
+      places <- rep(places[seq_len(object$peaks$n)], diff(object$storms$starts))
+    }
     path <- frame_rows(path, findInterval(places, cumsum(rates) / sum(rates)) + 1)
   }
   under_stated(object, path)

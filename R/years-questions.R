@@ -89,7 +89,8 @@ years_quantile <- function(object, p, period, of, given, level) {
     rarities, check_level(level)
   ))
   columns <- c(
-    figures[1:3], if (is.null(given)) list(return_period = 1 / span_probability(rarities, 1 / object$span)),
+    figures[1:3],
+    if (is.null(given)) list(return_period = 1 / span_probability(rarities, 1 / object$span)),
     figures[4]
   )
   with_footer(answer_table(cbind(rarities), "p", columns), years_note(object))
@@ -118,7 +119,9 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
   })
   result <- stack_columns(figures)
   rates <- lapply(result[1:3], span_probability, 1 / object$span)
-  periods <- if (is.null(asked$given)) return_periods(setNames(rates, c("episodes", "fewest", "most")), 1)
+  periods <- if (is.null(asked$given)) return_periods(
+    setNames(rates, c("episodes", "fewest", "most")), 1
+  )
   with_footer(
     answer_table(points, data$names, c(result[1:3], periods, result[4])), years_note(object)
   )

@@ -13,7 +13,12 @@ fits <- list(
   ),
   joint_tail(exp(x / 3), tail = "both", bounds = list(X = c(0, Inf))),
   fit_margin(x[1:60, 1], time = 1951:2010),
-  fit_margin(x[, 1] + 2 * (1:300 <= 50), truncated = ifelse(1:300 <= 50, 0, -Inf))
+  fit_margin(x[, 1] + 2 * (1:300 <= 50), truncated = ifelse(1:300 <= 50, 0, -Inf)),
+  fit_margin(x[1:40, 1], time = 1981:2020, history = list(from = 1900, to = 1980, level = 6)),
+  fit_margin(x[, 1], time = rep(2001:2010, 30), exposure = setNames(11:20, 2001:2010)),
+  joint_tail(
+    cbind(apply(x, 2, stats::filter, c(1, 1, 1) / 2, circular = TRUE), cash = 1), block = 4
+  )
 )
 cases <- lapply(fits, function(fit) {
   at <- rep(5, length(fit$data$names))

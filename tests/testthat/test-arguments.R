@@ -58,15 +58,20 @@ test_that("a scale in proportion to a volatility does not run away beyond the re
 test_that("a constant column is carried through weights, formulas, scenarios and years", {
   set.seed(1)
   x <- assets(1500, 2, 0.5)
-  expect_message(fit <- joint_tail(cbind(x[, 1, drop = FALSE], cash = 2, x[, 2, drop = FALSE])), "`cash`")
+  expect_message(
+    fit <- joint_tail(cbind(x[, 1, drop = FALSE], cash = 2, x[, 2, drop = FALSE])), "`cash`"
+  )
   plain <- joint_tail(x)
   expect_identical(estimate_of(fit, c(4, 4)), estimate_of(plain, c(4, 4)))
   expected <- level_of(plain, 0.01, of = c(1, 1)) + 6
-  for (of in list(c(1, 3, 1), c(cash = 3, s1 = 1, s2 = 1), ~ s1 + s2 + 3 * cash, ~ . %*% c(1, 3, 1))) {
+  w <- c(1, 3, 1)
+  for (of in list(w, c(cash = 3, s1 = 1, s2 = 1), ~ s1 + s2 + 3 * cash, ~ . %*% w)) {
     expect_within_factor(level_of(fit, 0.01, of = of), expected, 1.005)
   }
   expect_equal(simulate(fit, 3, 1, given = c(s1 = 4))[[2]], rep(2, 3))
-  expect_within_factor(mean_of(tail_years(fit, held = ~ sum(cash + 0 * s1), per_year = 50)), 100, 1.01)
+  expect_within_factor(
+    mean_of(tail_years(fit, held = ~ sum(cash + 0 * s1), per_year = 50)), 100, 1.01
+  )
   expect_refused(joint_tail(cbind(x[, 1], 2)), "constant")
 })
 

@@ -131,7 +131,8 @@ test_that("stamps are read as R reads them, over four centuries and at every hou
   }
   twelve <- paste0(format(stamps, "%Y-%m-%d %I:%M "), ifelse(parts$hour < 12, "AM", "PM"))
   named <- paste(parts$mday, month.name[parts$mon + 1], format(stamps, "%Y %H:%M"))
-  for (text in list(format(stamps, "%Y%m%dT%H%M"), format(stamps, "%d/%m/%Y %H:%M"), twelve, named)) {
+  compact <- format(stamps, "%Y%m%dT%H%M")
+  for (text in list(compact, format(stamps, "%d/%m/%Y %H:%M"), twelve, named)) {
     expect_identical(read(text), as.double(stamps))
   }
   expect_identical(read(format(stamps + 5400, "%Y-%m-%dT%H:%M+01:30")), as.double(stamps))

@@ -13,13 +13,16 @@ test_that("the rate is in proportion to exposure, as a column or by year", {
   policies <- round(500 * 1.15^(1:15))
   x <- book(policies)
   each <- nrow(x) / sum(policies)
-  expect_no_warning(by_column <- suppressMessages(fit_margin(x, time = "year", exposure = "policies")))
+  expect_no_warning(
+    by_column <- suppressMessages(fit_margin(x, time = "year", exposure = "policies"))
+  )
   by_year <- silently(fit_margin(x[-2], time = "year", exposure = setNames(policies, 2005:2019)))
   for (fit in list(by_column, by_year, silently(update(by_column, tail = "both")))) {
     expect_within_factor(events_a_year(fit), each * policies[15], 1.001)
   }
   expect_within_factor(
-    events_a_year(by_column, newdata = data.frame(policies = c(10, 8000))), each * c(10, 8000), 1.001
+    events_a_year(by_column, newdata = data.frame(policies = c(10, 8000))), each * c(10, 8000),
+    1.001
   )
   expect_within_factor(events_a_year(by_year, newdata = list(exposure = 50)), each * 50, 1.001)
   # Growth is not taken for volatility: the counts are Poisson.

@@ -42,10 +42,14 @@ test_that("history shrinks the interval, in either tail, with bounds, and with d
   ends <- function(fit) unlist(tail_quantile(fit, period = 200)[c("lower", "upper")])
   fit <- fit_margin(x, time = "year", history = quiet)
   expect_lt(diff(ends(fit)), 0.6 * diff(ends(fit_margin(x, time = "year"))))
-  turned <- fit_margin(-x$flow, time = x$year, tail = "lower", history = replace(quiet, 3, -quiet$level))
+  turned <- fit_margin(
+    -x$flow, time = x$year, tail = "lower", history = replace(quiet, 3, -quiet$level)
+  )
   expect_equal(-rev(ends(turned)), ends(fit), ignore_attr = TRUE)
   dated <- data.frame(from = as.Date("1780-01-01"), to = as.Date("1980-12-31"), level = quiet$level)
-  expect_equal(ends(fit_margin(x$flow, time = as.Date(paste0(x$year, "-03-01")), history = dated)), ends(fit))
+  expect_equal(
+    ends(fit_margin(x$flow, time = as.Date(paste0(x$year, "-03-01")), history = dated)), ends(fit)
+  )
   expect_equal(ends(update(fit, bounds = c(0, Inf))), ends(fit))
   expect_within_factor(ends(update(fit, bounds = c(0, 1e5))), ends(fit), 1.05)
 })
@@ -80,7 +84,8 @@ test_that("ten yearly maxima give an interval that is wide, and covers", {
   for (shape in c(-0.2, 0.3)) {
     truth <- 1000 + 300 * gev_level(0.01, shape)
     covered <- times_covered(
-      1:40, truth, \() tail_quantile(fit_margin(floods(2011:2020, shape), time = "year"), period = 100)
+      1:40, truth,
+      \() tail_quantile(fit_margin(floods(2011:2020, shape), time = "year"), period = 100)
     )
     # A true coverage of 0.92 gives 33 or more with probability 0.99.
     expect_gte(covered, 33)

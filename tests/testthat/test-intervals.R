@@ -68,7 +68,9 @@ test_that("a higher level nests a lower one, about as the normal quantiles do", 
   years <- tail_years(events, total = ~ sum(size))
   classical <- fit_margin(x$s1, k = 300)
   edges <- function(contour) {
-    with(as.data.frame(contour), list(estimate = max(s1), lower = max(s1_lower), upper = max(s1_upper)))
+    with(
+      as.data.frame(contour), list(estimate = max(s1), lower = max(s1_lower), upper = max(s1_upper))
+    )
   }
   verbs <- list(
     \(level) tail_prob(fit, c(3, 3), level = level),

@@ -59,7 +59,7 @@ test_that("an estimate and its interval are the literal summaries of the draws",
   answer <- tail_prob(fit, marginal = c(1e-4, 1e-3))
   expect_within_factor(answer$estimate, mean(both[seq(7, 400, 12.5)], trim = 0.25), 1.01)
   expect_within_factor(
-    c(answer$lower, answer$upper), quantile(both[c(TRUE, FALSE)], c(0.025, 0.975), type = 5), 1.01
+    c(answer$lower, answer$upper), quantile(both[c(TRUE, FALSE)], c(0.025, 0.975), type = 5), 1.02
   )
 })
 

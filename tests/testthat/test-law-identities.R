@@ -10,7 +10,9 @@ laws <- withr::with_seed(1, list(
   both = joint_tail(assets(1500, 3, 0.4), tail = "both"),
   zeros = quietly(joint_tail(pmax(assets(1500, 2, 0.6), 0))),
   storms = quietly(joint_tail(
-    cbind(s1 = autoregression(8000, 0.9), s2 = autoregression(8000, 0.9)) + autoregression(8000, 0.9),
+    cbind(
+      s1 = autoregression(8000, 0.9), s2 = autoregression(8000, 0.9)
+    ) + autoregression(8000, 0.9),
     time = hours(8000)
   ))
 ))
@@ -44,7 +46,9 @@ test_that("a layer costs the same in brackets, in halves and in a user's functio
   whole <- mean_of(fit, ~ pmin(pmax(s1 + s2 - 60, 0), 40))
   expect_within_factor(mean_of(fit, ~ (layer(s1 + s2, 60, 40))), whole, 1.04)
   expect_within_factor(mean_of(fit, ~ 0.5 * layer(s1 + s2, 60, 40)), whole / 2, 1.04)
-  parts <- mean_of(fit, c(~ layer(s1 + s2, 60, 15), ~ layer(s1 + s2, 75, 25), ~ layer(s1 + s2, 60, 40)))
+  parts <- mean_of(
+    fit, c(~ layer(s1 + s2, 60, 15), ~ layer(s1 + s2, 75, 25), ~ layer(s1 + s2, 60, 40))
+  )
   expect_equal(parts[1] + parts[2], parts[3])
   # A layer's cost is the integral of the survival function over it.
   survival <- sapply(c(60, 80, 100), \(s) estimate_of(fit, ~ s1 + s2 > s))
@@ -97,5 +101,7 @@ test_that("the parametric copula has its weight where it fits, and none on a hed
   set.seed(1)
   expect_match(printed(joint_tail(draw(2000, "logistic", 0.5))), "copula has weight >99%")
   x <- rt(2000, 4)
-  expect_match(printed(quietly(joint_tail(cbind(x, y = rnorm(2000, -x, 0.3))))), "copula has weight <1%")
+  expect_match(
+    printed(quietly(joint_tail(cbind(x, y = rnorm(2000, -x, 0.3))))), "copula has weight <1%"
+  )
 })

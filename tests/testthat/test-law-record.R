@@ -81,7 +81,8 @@ test_that("a third column does not break a negative dependence", {
 test_that("an event has one answer however it is written, and complements add up", {
   fit <- quietly(joint_tail(draw(2000, "marshall_olkin", 0.3, margins = "gumbel")))
   figures <- function(event) unlist(tail_prob(fit, event)[c("estimate", "lower", "upper")])
-  # Formulas are sampled. The end of an interval rests on a few draws, each with a sample of its own.
+  # Formulas are sampled. The end of an interval rests on a few draws, each with a sample of its
+  # own.
   for (event in c(
     ~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6)),
     ~ X + Y - abs(X - Y) > 12

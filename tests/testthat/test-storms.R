@@ -113,7 +113,9 @@ test_that("rows that two downloads share are dropped, and rows that differ are w
   period <- function(x) period_of(silently(fit_margin(x, time = "time")), 3)
   expect_identical(period(twice), period(x))
   twice$hs[5001:7000] <- twice$hs[5001:7000] + 0.01
-  expect_noted(suppressMessages(tail_data(twice, time = "time")), "2000 stamps have rows that differ")
+  expect_noted(
+    suppressMessages(tail_data(twice, time = "time")), "2000 stamps have rows that differ"
+  )
   # Claims of one size in one year are separate events.
   claims <- data.frame(year = rep(2001:2010, 50), size = rpois(500, 20))
   expect_identical(silently(tail_data(claims, time = "year"))$n, 500L)
@@ -135,7 +137,9 @@ test_that("one peak for each water year is a record of yearly maxima", {
   for (start in c("-10-01", "-04-01", "-01-01")) {
     date <- as.Date(paste0(year - 1, start)) + round(364 * rbeta(64, 0.5, 0.5))
     flow <- exp(6 - 0.4 * log(rexp(64)))
-    levels <- lapply(list(date, year), \(t) level_of(fit_margin(flow, time = t), period = c(2, 100)))
+    levels <- lapply(
+      list(date, year), \(t) level_of(fit_margin(flow, time = t), period = c(2, 100))
+    )
     expect_equal(levels[[1]], levels[[2]])
   }
 })

@@ -42,7 +42,7 @@ std::vector<Point> points_of(const Column& column, double median) {
   return points;
 }
 
-// The same where the marks are known: the likelihood of Bulletin 17C.
+// The same where the marks are known: a censored likelihood.
 std::vector<Point> points_of(const Column& column, double median,
                              const std::vector<Unrecorded>& history) {
   if (history.empty()) return points_of(column, median);

@@ -1,0 +1,95 @@
+# Plants small random faults in a copy of the package, one at a time, runs the related tests, and
+# lists the survivors. Read each: a change that cannot alter behaviour is no fault.
+#   Rscript tools/mutate.R [count] [seed] [pattern of files]
+source("tools/setup.R")
+arguments <- c(commandArgs(TRUE), NA, NA, NA)[1:3]
+arguments[is.na(arguments)] <- c(60, 1, ".")[is.na(arguments)]
+set.seed(as.integer(arguments[2]))
+
+# Each change is a pattern and what takes its place.
+changes <- rbind(
+  c(" \\+ ", " - "), c(" - ", " + "), c(" \\* ", " / "), c(" / ", " * "), c(" <=? ", " > "),
+  c(" >=? ", " < "), c(" == ", " != "), c(" != ", " == "), c(" && ", " || "), c(" \\|\\| ", " && "),
+  c("\\b(p?)max\\(", "\\1min("), c("\\b(p?)min\\(", "\\1max("), c("\\bsqrt\\(", "("),
+  c("\\b([0-9]*[.][0-9]+)\\b", "(2 * \\1)"), c("\\b1 - ", ""), c(" [-+] 1\\b(?![.])", ""),
+  c("if \\(!", "if ("), c(", [a-z_]+ = (TRUE|FALSE)\\)", ")")
+)
+
+# The tests for each part of the source, with the likeliest to notice first.
+related <- list(
+  "input-|data-(make|rows|ranks|notes|const)|sample/" =
+    "tail-data|input-|data-notes|calendars|messy|arguments|resample",
+  "data-(pace|clock|events)|storms|episodes" = "storms|calendars|time",
+  "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
+  "effect|covariates|design[.]" = "covariates|arguments|records",
+  "years" = "tail-years|arguments|intervals|exposure|storms",
+  "contour|design-point|verb-curve" = "return-contour|tail-prob|both-tails|intervals",
+  "check" = "tail-check|exposure|storms|covariates|law-record",
+  "margin" = "margin|history|intervals|records",
+  "fit-als|papers/als" = "fit-als|papers", "fit-eta|mdpd|divergence" = "fit-eta|papers",
+  "fit-pot|papers/(pot|gpd)" = "fit-pot|fit-margin|papers",
+  "stdf|rays|spectral|q-curve" = "fit-stdf|papers",
+  "conditional" = "fit-conditional|tail-prob|papers", "model-|families" = "tail-model|joint-many",
+  "study" = "tail-study", "pairs" = "tail-pairs", "plot" = "plots",
+  "dependence|joint-" = "joint-tail|joint-many|fit-methods",
+  "." = "law-|intervals|formulas|tail-prob|storms|fit-methods"
+)
+
+work <- file.path(tempdir(), "jointtail")
+library <- file.path(tempdir(), "library")
+invisible(lapply(c(work, library), dir.create))
+invisible(file.copy(
+  c("DESCRIPTION", "NAMESPACE", "R", "data", "src", "tests"), work, recursive = TRUE,
+  copy.date = TRUE
+))
+installs <- function() {
+  flags <- c("--no-docs", "--no-byte-compile", "--no-test-load", "--no-staged-install")
+  system2("R", c("CMD INSTALL", flags, "-l", library, work), stdout = FALSE, stderr = FALSE) == 0
+}
+
+# A crash or a hang is noticed too.
+passes <- function(file) {
+  filters <- strsplit(related[[which(vapply(names(related), grepl, NA, file))[1]]], "[|]")[[1]]
+  code <- sprintf(paste(
+    "options(testthat.progress.max_fails = 1); for (f in %s) testthat::test_dir('%s', f,",
+    "package = 'jointtail', load_package = 'installed', reporter = 'progress')"
+  ), deparse1(filters), file.path(work, "tests", "testthat"))
+  suppressWarnings(system2(
+    "Rscript", c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, timeout = 240,
+    env = c("NOT_CRAN=true", paste0("R_LIBS=", library))
+  )) == 0
+}
+
+# Every line of code that some change applies to. Messages, comments and pictures are left alone.
+files <- c(dir("R", full.names = TRUE), dir("src", "[.]cpp$", full.names = TRUE, recursive = TRUE))
+files <- grep(
+  "RcppExports|plot", grep(arguments[3], files, value = TRUE), value = TRUE, invert = TRUE
+)
+sites <- do.call(rbind, lapply(files, function(file) {
+  lines <- readLines(file)
+  code <- !grepl("^\\s*(#|//)|\"|reserve\\(|poll\\(", lines)
+  fits <- which(code & sapply(changes[, 1], grepl, lines, perl = TRUE), arr.ind = TRUE)
+  if (length(fits) > 0) data.frame(file, line = fits[, 1], change = fits[, 2])
+}))
+
+stopifnot(installs())
+noticed <- logical()
+for (i in sample(nrow(sites))) {
+  site <- sites[i, ]
+  copy <- file.path(work, site$file)
+  lines <- original <- readLines(copy)
+  lines[site$line] <- sub(
+    changes[site$change, 1], changes[site$change, 2], lines[site$line], perl = TRUE
+  )
+  writeLines(lines, copy)
+  if (installs()) {
+    noticed <- c(noticed, !passes(site$file))
+    cat(
+      if (noticed[length(noticed)]) "noticed " else "SURVIVED", " ", site$file, ":", site$line,
+      "\n    ", trimws(original[site$line]), "\n    ", trimws(lines[site$line]), "\n", sep = ""
+    )
+  }
+  writeLines(original, copy)
+  if (length(noticed) >= as.integer(arguments[1])) break
+}
+cat(sum(noticed), "of", length(noticed), "noticed\n")
