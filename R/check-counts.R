@@ -146,7 +146,7 @@ observed_count <- function(data, levels, at_least, clock) {
   } else {
     length(unique(findInterval(rows, clock$starts)))
   }
-  c(count, exposure, length(rows))
+  c(count, exposure * (clock$cover %||% 1), length(rows))
 }
 
 # For each count of a column's storms in a `table`, the whole years in which there is one.

@@ -67,6 +67,7 @@ tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
   counts <- function(fit, rows) {
     clock <- if (has_episodes(fit)) episode_clock(fit, rows %||% fit$data)
     if (is.null(rows) && has_storms(fit)) clock$starts <- fit$storms$starts
+    if (has_storms(fit)) clock$cover <- row_cover(rows %||% fit$data)
     table <- event_counts(fit, check_events(object, TRUE), rows, clock)
     stack_tables(table, if (has_storms(fit)) yearly_maxima_counts(rows %||% fit$data, table))
   }

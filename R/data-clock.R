@@ -124,3 +124,12 @@ row_spans <- function(data) {
   spans <- c(waits[1], waits) + c(waits, waits[length(waits)])
   spans / mean(spans)
 }
+
+# The steps that a row covers on average. A gap too short to end a storm hides none, so for storms
+# it is time observed.
+row_cover <- function(data) {
+  clock <- data$time
+  if (!isTRUE(clock$regular) || isTRUE(clock$slowest > 1.5 * clock$finest)) return(1)
+  steps <- diff(clock$at) / clock$step
+  1 + sum(steps[steps > 1.5 & steps <= clock$reach / clock$step] - 1) / data$n
+}

@@ -5,7 +5,9 @@ has_law <- function(object) inherits(object, c("jointtail_joint", "jointtail_mar
 has_storms <- function(object) !is.null(object[["storms"]])
 
 # The mean number of rows in an event.
-event_span <- function(object) if (has_storms(object)) object$data$n / object$peaks$n else 1
+event_span <- function(object) {
+  if (has_storms(object)) object$storms$cover * object$data$n / object$peaks$n else 1
+}
 
 # The fit with its storms, if its rows cluster, and the averaged margins of its events.
 with_margins <- function(fit) {

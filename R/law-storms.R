@@ -19,6 +19,7 @@ with_storms <- function(fit) {
   starts <- c(1L, findInterval(middles, clock$at) + 1L, n + 1L)
   fit$storms <- list(starts = starts, severe = sum(cores$severe), share = cores$share)
   if (length(cores$first) < 6) fit$storms <- equal_blocks(fit, clock)
+  fit$storms$cover <- row_cover(fit$data)
   severe <- frame_rows(cores[c("first", "last")], cores$severe)
   fit$storms$calm <- replace(
     rep(TRUE, n), sequence(severe$last - severe$first + 1L, severe$first), FALSE
@@ -145,7 +146,8 @@ peaks_of <- function(rows, starts) {
 
 # Every row of every storm.
 whole_outline <- function(fit) {
-  list(starts = fit$storms$starts, rows = seq_len(fit$data$n), spans = row_spans(fit$data))
+  spans <- fit$storms$cover * row_spans(fit$data)
+  list(starts = fit$storms$starts, rows = seq_len(fit$data$n), spans = spans)
 }
 
 describe_storms <- function(object) {

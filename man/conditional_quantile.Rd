@@ -37,7 +37,7 @@ together, for serially dependent data; \code{NULL} keeps the fit's own.}
 
 \item{newdata}{A data frame of covariates, with a row for each setting to
 answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed.}
+as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 A data frame with a row for each \code{x} and \code{p}, and the columns \code{x},

@@ -34,7 +34,7 @@ The density along a curve is flat near its peak, so neighbouring points are
 nearly as likely. With \code{of} the point is a mode of simulated scenarios, found to
 within a few percent. Heavy tails can have several modes, one for each column
 that is large alone; the highest is given. On a curve, that puts the point on an arm.
-A pile, such as the dry days, has no density and is never chosen.
+An atom, such as the dry days, has no density and is never chosen.
 
 For a \code{\link[=return_contour]{return_contour()}}, it is the point of each contour at which \code{of} is most
 extreme. The interval holds the worst values on the edges of the band.

@@ -73,11 +73,11 @@ periods. A fit with \code{time} knows its own.}
 If one is asked of an averaged fit, the classical \code{"gpd"} fit answers.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
-may set one column equal to a level, as in \code{~ a == 5}.}
+may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{newdata}{A data frame of covariates, with a row for each setting to
 answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed.}
+as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds the \code{threshold} and, unless the
@@ -87,7 +87,8 @@ middle threshold by weight, and the generalised Pareto scale and shape there.
 \description{
 With no \code{model}, \code{k} or \code{threshold}, this is the margin of \code{\link[=joint_tail]{joint_tail()}}: an
 average of generalised Pareto and generalised Weibull tails over several
-thresholds, whose intervals carry the doubt about both. It needs 20 values.
+thresholds, whose intervals carry the doubt about both. It needs 20 values, or 10
+yearly maxima. Where extremes cluster, it is fitted to the peaks of storms.
 }
 \details{
 If \code{time} shows one row a year, the rows are taken as yearly maxima, or minima.

@@ -11,7 +11,7 @@ joint_tail(data, k = NULL, block = NULL, ...)
 }
 \arguments{
 \item{data}{Two to 100 columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts. Two columns
-need 25 rows. More need 40, and 10 for each column.}
+need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.}
 
 \item{k}{A whole number, at least 10, of largest observations beyond the
 lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn{n/4}.}
@@ -43,12 +43,13 @@ the first is, fitted and observed.
 \code{\link[=tail_quantile]{tail_quantile()}}.}
 }
 \value{
-A \link[=jointtail_fit]{fit}. Its coefficients are posterior medians: \code{chi},
+A \link[=jointtail_fit]{fit}. Its coefficients are posterior medians. Those of the
+parametric copula are \code{chi},
 the limiting chance that all the other columns are extreme given that one
 is; \code{eta}, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
-independent columns; and each margin's generalised Pareto scale and shape
-near its threshold. The limits mix two regimes, so prefer the printout's
-values of chi at finite levels. The fit also holds the \code{weights} of the
+independent columns. Each margin has a generalised Pareto scale and shape
+near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so
+prefer the printout's values of chi at finite levels. The fit also holds the \code{weights} of the
 families and of the two \code{regimes}.
 }
 \description{
@@ -58,15 +59,11 @@ intervals carry the doubt about all of them. The method is this package's
 own; \code{vignette("method")} states it in full.
 }
 \details{
-The fit has two parts. Each column's \strong{margin} says how often that column alone
-is extreme. The \strong{dependence} says how often columns are extreme together, and
-whether that lasts or fades as the levels rise. Three or more columns share common
-factors, in groups that are found from the data. Every answer is then compared
-with what the record shows of the same question, and corrected. No random numbers
-are used.
-
-With \code{tail = "both"}, dependence may differ from corner to corner. The fit reports
-the upper tails, and fits another corner when a question points to it.
+The fit is one probability law. Each column's \strong{margin} says how often that column
+alone is extreme. The \strong{copula} says how often columns are extreme together. It mixes
+parametric families with a smoothed copy of the record, and the printout gives the weight
+that the families earned. With \code{time} or a \code{block}, the law is one of whole storms, found
+by runs declustering. No random numbers are used.
 
 Fitting makes a quick part of \code{\link[=tail_check]{tail_check()}}, and warns if the fit contradicts its
 own data. It also warns of stray codes such as 999, caps, drift and clusters.

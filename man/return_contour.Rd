@@ -63,12 +63,10 @@ once in \code{period} years. So whatever fails beyond a straight line, or in a c
 region, that lies outside the contour fails at most that often.
 }
 \details{
-The record is projected on 72 directions, and each projection's own tail gives
-its level and interval, as in \code{\link[=fit_margin]{fit_margin()}}. Periods count storms. The contour is
-the convex set nearest to those levels, where the less certain ones give way. Along
-the axes it reaches the columns' own levels from \code{\link[=tail_quantile]{tail_quantile()}}, and it stays
-within \code{bounds}. The band's edges are the same for the ends of the intervals. Any
-fit serves, whichever tails it has.
+Each of 72 tangents is a quantile of the fit's law, projected on that direction, and
+the contour is the intersection of their half-planes. Periods count storms. The band's
+edges are the same for the ends of the intervals. Fit with \code{tail = "both"}: a tail
+that was not fitted stops at the data.
 }
 \section{Other contours}{
 

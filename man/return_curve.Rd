@@ -78,18 +78,9 @@ given period. The band runs between the curves on which the lower and upper
 ends of \code{\link[=tail_prob]{tail_prob()}}'s interval reach that value. Curves are found along 25
 rays, to within about half a percent of the probability.
 }
-\section{Return periods}{
-
-\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
-come in episodes, and \code{return_period} is the mean time between the episodes of
-this event. \code{duration} is the mean time that an episode spends in the event.
-It is measured at milder levels in the same direction, and extrapolated as a
-power of \eqn{-\log p}; the period's interval includes that uncertainty.
-Without \code{time}, a calm of \code{block} rows ends an episode. An event that holds most
-of the time has no return period. With \code{newdata}, a period assumes that those
-conditions hold throughout.
+\details{
+\code{\link[=tail_prob]{tail_prob()}} defines return periods.
 }
-
 \examples{
 fit <- joint_tail(loss_alae)
 plot(return_curve(fit, p = c(1e-3, 1e-4)))

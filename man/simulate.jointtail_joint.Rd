@@ -53,12 +53,16 @@ which at least one is exceeded if there are more than two columns.}
 \item{newdata}{A data frame with one row of covariates. \code{NULL} draws them from
 those observed.}
 
+\item{whole}{\code{TRUE} or \code{FALSE}: whether each scenario is a whole storm in which some
+row meets the condition. It is an observed storm, stretched to new peaks.}
+
 \item{x}{A number at or beyond the fit's threshold, which the given variable
 exceeds. \code{NULL} is that threshold.}
 }
 \value{
 A data frame with the data's columns and a row per scenario, and the
-attribute \code{"seed"} of \code{\link[stats:simulate]{stats::simulate()}}.
+attribute \code{"seed"} of \code{\link[stats:simulate]{stats::simulate()}}. With \code{whole}, a scenario has many rows,
+with its number in \code{event} and the \code{hours} from its peak (rows, without \code{time}).
 }
 \description{
 Draws rows that are extreme, for stress tests and for sums that no verb covers.
@@ -68,15 +72,11 @@ For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_mar
 draw of its own, so the scenarios include the fit's uncertainty. They are then
 more spread out than \code{\link[=conditional_quantile]{conditional_quantile()}} and \code{\link[=tail_quantile]{tail_quantile()}} say, and a
 few come from tails that are heavy enough to be absurd. With
-\code{parameters = "central"} the fit is held at its centre, and they agree.
+\code{parameters = "central"} they come from the law that gives the estimates.
 
-Scenarios keep the shape that the extreme rows show, such as a steepness limit
-or a hedge. Where the model has that shape they are its own: resampled from
-weighted ones and moved by a Metropolis step, so distinct but not quite
-independent. Where it has not, or where the condition is mild, they are observed
-rows, moved along their trend to the levels that the condition calls for. Zeros
-stay zeros and counts stay whole. For \code{\link[=fit_conditional]{fit_conditional()}} they come from the
-estimated model.
+Scenarios are resampled from an importance sample of that law, and then moved a little,
+so they are distinct but not quite independent. Zeros stay zeros and counts stay
+whole. For \code{\link[=fit_conditional]{fit_conditional()}} they come from the estimated model.
 }
 \examples{
 fit <- joint_tail(loss_alae)

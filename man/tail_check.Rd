@@ -26,8 +26,8 @@ covariates if it has any. For a fit to \code{\link[=tail_events]{tail_events()}}
 }
 \value{
 A data frame of class \code{tail_check}, with a row per count: its \code{kind}
-(\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"rate"}, \code{"maxima"}, \code{"response"},
-\code{"tangent"} or \code{"years"}), the \code{event}, its marginal
+(\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"rate"}, \code{"maxima"},
+\code{"response"}, \code{"tangent"} or \code{"years"}), the \code{event}, its marginal
 exceedance probability \code{share}, a margin's \code{level}, the \code{observed} and
 \code{expected} counts, the 95\% range from \code{lower} to \code{upper}, the \code{p.value}, and
 whether it is \code{ok}. The attribute \code{"verdict"} sums it up in words.
@@ -40,7 +40,9 @@ rows that the fit has not seen.
 \details{
 Levels are those that about 3, 10, 30, 100, ... of the fitted rows pass. Beyond
 two columns, the joint events are some pairs and triples, and counts of columns
-that exceed together. With \code{time} or a \code{block} above 1, episodes are counted.
+that exceed together. With \code{time} or a \code{block} above 1, episodes are counted,
+and the years whose maxima pass each level. A list of events has its \code{"rate"} checked in
+each stretch of years.
 Censored values are made up for by weighting the others.
 
 A count's range allows for chance, and in a back-test for the fit's own

@@ -20,7 +20,7 @@ tail_mean(
 responses, which get a row each. Given one condition, their means add up as they do.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
-may set one column equal to a level, as in \code{~ a == 5}.}
+may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{p}{\code{NULL}, or numbers between 0 and 1: the mean is then that of the values
 beyond the level that \code{\link[=tail_quantile]{tail_quantile()}} gives.}
@@ -30,7 +30,7 @@ interval and its cost.}
 
 \item{newdata}{A data frame of covariates, with a row for each setting to
 answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed.}
+as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 A data frame of \code{estimate}, \code{lower}, \code{upper} and \code{observed}, after \code{of} if
@@ -54,36 +54,9 @@ condition, or beyond its own level of exceedance probability \code{p}.
 A heavy tail may have no mean. If the posterior gives that more weight than
 the interval leaves out, the upper end is infinite, with a warning. If it
 gives it more than half, so is the estimate.
+
+\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas, and the numerical error.
 }
-\section{Held to the record}{
-
-Where many rows meet a question, the answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}
-agrees with their count. Farther out the model takes over, corrected by how it
-fared on milder versions of that question. \code{observed} is the record's own figure,
-and \code{NA} where it has none.
-
-Each question is held on its own, so answers are those of one distribution only
-nearly. A probability may rise with a level by up to about 2\%, and identities
-between different questions hold to about 10\%.
-}
-
-\section{Formulas}{
-
-\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} take a condition such as \code{~ a + b > 10} or
-\code{~ a > 10 & b < 2}. It is plain R on the data's own scale, and must work row by
-row: use \code{pmax()}, not \code{max()}. \code{.} is the matrix of the columns, as in
-\code{~ . \%*\% w > 5} or \code{~ rowSums(. < -2) >= 25}. Names are columns first, then
-covariates, then variables of the formula's environment. A covariate has its value
-in \code{newdata}, or else is as observed, so the period of \code{~ hs > 4 & sector == "NW"}
-counts only the time that the sector gets.
-
-A formula that only states levels is answered as those levels are. Any other is
-answered from weighted scenarios that are steered toward it. The numerical error
-is a few percent, with a warning if it cannot be kept small beside the interval.
-Only the tails named in \code{tail} are extrapolated, and an answer that rests on
-another one warns.
-}
-
 \examples{
 fit <- joint_tail(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))
 tail_mean(fit, ~ pmin(pmax(Loss + ALAE - 1e6, 0), 1e6))

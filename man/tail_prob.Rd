@@ -68,7 +68,7 @@ periods. A fit with \code{time} knows its own.}
 probabilities that you know, so that no margin is fitted.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
-may set one column equal to a level, as in \code{~ a == 5}.}
+may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{at_least}{A whole number: how many of the columns in \code{at} must exceed.}
 
@@ -82,7 +82,7 @@ together, for serially dependent data; \code{NULL} keeps the fit's own.}
 
 \item{newdata}{A data frame of covariates, with a row for each setting to
 answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed.}
+as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 A data frame with the levels, \code{estimate}, \code{lower} and \code{upper}. With
@@ -104,23 +104,19 @@ below its thresholds, from the observed frequency. The fit's dependence joins
 them. For two columns, \code{"both"} plus \code{"either"} is the sum of the marginal
 probabilities. The joint distribution function is 1 minus \code{"either"}.
 
-For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, the interval comes from the posterior
-and a call always gives the same answer. For the papers' fits it pairs a
-bootstrap of the dependence with draws of the same margins, and takes the
-fit's other assumptions as true. A margin may appear to have an end point. A
-level beyond it has an estimate of zero and raises a warning, and its upper
-bound is the one at the end point.
+For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, the interval is a credible interval, and a
+call always gives the same answer. For the papers' fits it pairs a bootstrap of
+the dependence with draws of the same margins, and takes the fit's other
+assumptions as true. A level beyond a margin's apparent end point has an estimate
+of zero and raises a warning, and its upper bound is the one at the end point.
 }
-\section{Held to the record}{
+\section{One law}{
 
-Where many rows meet a question, the answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}
-agrees with their count. Farther out the model takes over, corrected by how it
-fared on milder versions of that question. \code{observed} is the record's own figure,
-and \code{NA} where it has none.
-
-Each question is held on its own, so answers are those of one distribution only
-nearly. A probability may rise with a level by up to about 2\%, and identities
-between different questions hold to about 10\%.
+Every answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}} is read from one distribution, so
+answers obey the rules of probability. Levels are answered by exact sums where rows
+are independent, and everything else by importance sampling. Within a call, parts add
+up exactly. Between calls, identities hold to the sampler's error, which is about 1\%,
+with a warning where it is large. \code{observed} is the record's own figure, or \code{NA}.
 }
 
 \section{Formulas}{
@@ -133,11 +129,8 @@ covariates, then variables of the formula's environment. A covariate has its val
 in \code{newdata}, or else is as observed, so the period of \code{~ hs > 4 & sector == "NW"}
 counts only the time that the sector gets.
 
-A formula that only states levels is answered as those levels are. Any other is
-answered from weighted scenarios that are steered toward it. The numerical error
-is a few percent, with a warning if it cannot be kept small beside the interval.
-Only the tails named in \code{tail} are extrapolated, and an answer that rests on
-another one warns.
+A formula may call any function of yours: only its values count. Only the tails
+named in \code{tail} are extrapolated, and an answer that rests on another one warns.
 }
 
 \section{Return periods}{
@@ -145,8 +138,8 @@ another one warns.
 \code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
 come in episodes, and \code{return_period} is the mean time between the episodes of
 this event. \code{duration} is the mean time that an episode spends in the event.
-It is measured at milder levels in the same direction, and extrapolated as a
-power of \eqn{-\log p}; the period's interval includes that uncertainty.
+\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} take both from whole storms; the other fits
+use the mean duration of the record's own episodes.
 Without \code{time}, a calm of \code{block} rows ends an episode. An event that holds most
 of the time has no return period. With \code{newdata}, a period assumes that those
 conditions hold throughout.

@@ -40,7 +40,7 @@ from the data.}
 a one-sided formula such as \code{~ surge + 0.3 * wave}. A fit to one column needs none.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
-may set one column equal to a level, as in \code{~ a == 5}.}
+may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{period}{Positive numbers, return periods in place of \code{p}: in years if
 the fit has \code{time} or \code{per_year} is given, and otherwise in rows.}
@@ -50,7 +50,7 @@ periods. A fit with \code{time} knows its own.}
 
 \item{newdata}{A data frame of covariates, with a row for each setting to
 answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed.}
+as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
 }
 \value{
 A data frame of \code{p}, \code{estimate}, \code{lower}, \code{upper} and \code{observed}. With a period, a
@@ -60,54 +60,16 @@ A data frame of \code{p}, \code{estimate}, \code{lower}, \code{upper} and \code{
 \description{
 The level of a column, or of any expression in the columns, that is exceeded
 with probability \code{p}, or once in \code{period}. The 99.5\% value at risk has
-\code{p = 0.005}. With \code{given} it is the CoVaR.
+\code{p = 0.005}. With \code{given} it is the CoVaR, or with \code{period} the return level of a
+month or a sector, as in \code{given = ~ month == 6}.
 }
 \details{
 A column that is named in \code{of} keeps its own tail, so for a lower tail the
 level is the one that it falls below. A formula is plain R, and its upper tail
 is meant: write \code{~ -(a + b)} for the loss on two returns.
+
+\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas and return periods, and the numerical error.
 }
-\section{Held to the record}{
-
-Where many rows meet a question, the answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}
-agrees with their count. Farther out the model takes over, corrected by how it
-fared on milder versions of that question. \code{observed} is the record's own figure,
-and \code{NA} where it has none.
-
-Each question is held on its own, so answers are those of one distribution only
-nearly. A probability may rise with a level by up to about 2\%, and identities
-between different questions hold to about 10\%.
-}
-
-\section{Formulas}{
-
-\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} take a condition such as \code{~ a + b > 10} or
-\code{~ a > 10 & b < 2}. It is plain R on the data's own scale, and must work row by
-row: use \code{pmax()}, not \code{max()}. \code{.} is the matrix of the columns, as in
-\code{~ . \%*\% w > 5} or \code{~ rowSums(. < -2) >= 25}. Names are columns first, then
-covariates, then variables of the formula's environment. A covariate has its value
-in \code{newdata}, or else is as observed, so the period of \code{~ hs > 4 & sector == "NW"}
-counts only the time that the sector gets.
-
-A formula that only states levels is answered as those levels are. Any other is
-answered from weighted scenarios that are steered toward it. The numerical error
-is a few percent, with a warning if it cannot be kept small beside the interval.
-Only the tails named in \code{tail} are extrapolated, and an answer that rests on
-another one warns.
-}
-
-\section{Return periods}{
-
-\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
-come in episodes, and \code{return_period} is the mean time between the episodes of
-this event. \code{duration} is the mean time that an episode spends in the event.
-It is measured at milder levels in the same direction, and extrapolated as a
-power of \eqn{-\log p}; the period's interval includes that uncertainty.
-Without \code{time}, a calm of \code{block} rows ends an episode. An event that holds most
-of the time has no return period. With \code{newdata}, a period assumes that those
-conditions hold throughout.
-}
-
 \examples{
 fit <- joint_tail(loss_alae)
 tail_quantile(fit, p = 0.005, of = ~ Loss + ALAE)

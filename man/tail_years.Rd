@@ -61,7 +61,7 @@ two does, given that the first does).}
 interval and its cost.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
-may set one column equal to a level, as in \code{~ a == 5}.}
+may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{at_least}{A whole number: how many of the columns in \code{at} must exceed.}
 
@@ -102,20 +102,19 @@ years: their totals and their largest values. The usual verbs then give the
 
 For a list of events the count is Poisson, unless the record's years vary more,
 and intervals include the doubt about the rate and about that variation. Rows at
-a regular step have a fixed count. Where they come in episodes, a maximum counts
-each episode once. A sum is then refused, since it depends on how long episodes
-last: make one row of each storm first.
+a regular step have a fixed count. Where they cluster, a year is made of whole storms,
+so a sum adds up their rows. Covariates that persist, such as a climate index, are
+drawn a year at a time.
 }
 
 \section{Accuracy}{
 
-Each draw of the fit gives a table of events, whose weights are held to the
-record as \code{\link[=tail_quantile]{tail_quantile()}} is. A year's largest events are drawn one by one
-and the rest added up at once, so the cost does not depend on their number.
-Years are steered into the tail and weighted back. The numerical error is about
-2\% of a probability, down to 1e-5, with a warning where it is above 15\%. A call
-always gives the same answer. Years are independent of one another, and a year
-without events has a largest value of 0.
+Years are drawn from the fit's own law, by importance sampling. A year's largest
+events are drawn one by one and the rest added up at once, so the cost does not
+depend on their number. The numerical error is about 2\% of a probability, down to
+1e-5, with a warning where it is above 15\%. Years are independent, and a year
+without events has a largest value of 0. A level's return period does not depend
+on \code{years}.
 }
 
 \examples{

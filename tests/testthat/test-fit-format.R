@@ -1,4 +1,4 @@
-for (format in 1:3) {
+for (format in 1:4) {
   test_that(paste("fits saved in format", format, "open whole"), {
     saved <- readRDS(test_path("fixtures", paste0("format-", format, ".rds")))
     expect_setequal(sapply(saved, \(case) case$fit$fitter), c(names(fitters), "fit_margin"))

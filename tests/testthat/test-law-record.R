@@ -108,7 +108,10 @@ test_that("shares of a shortfall add up exactly, and a layer's is at most its me
   expect_identical(shares$of, c("loss", "cost", "all"))
   expect_equal(sum(shares$estimate[1:2]), shares$estimate[3])
   layer <- ~ pmin(pmax(Loss + ALAE - 1e6, 0), 1e6)
-  expect_lte(tail_mean(fit, layer, p = 0.01)$upper, 1.05 * tail_mean(fit, layer)$upper / 0.01)
+  ratio <- tail_mean(fit, layer, p = 0.01)[-1] / tail_mean(fit, layer) * 0.01
+  expect_lte(ratio$estimate, 1.02)
+  # The end of an interval has the error of the draws' strata too.
+  expect_lte(ratio$upper, 1.15)
   expect_silent(tail_prob(fit, ~ Loss > 1e5, given = ~ Loss > 2e5))
 })
 

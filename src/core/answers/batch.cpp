@@ -34,8 +34,9 @@ void Batch::weigh_rows() {
   for (Index first = 0; first < peaks_.size(); first += each()) {
     std::array<double, 2> totals{};
     const auto is_calm = [&](Index i) { return storms.calm[rows_.sources[i]]; };
+    const double mean_span = storms.mean_span();
     for (Index event = first; event < first + each(); ++event) {
-      const double weight = weights_[event] / storms.mean_span();
+      const double weight = weights_[event] / mean_span;
       for (Index i = rows_.starts[event]; i < rows_.starts[event + 1]; ++i)
         totals[is_calm(i)] += row_weights_[i] = weight * rows_.spans[i];
     }

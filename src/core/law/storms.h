@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "../numerics/summaries.h"
 #include "../sample/sample.h"
 
 namespace jointtail {
@@ -73,7 +74,7 @@ struct Storms {
   Index peak(Index storm, Index track) const {
     return peaks[track * count() + storm];
   }
-  double mean_span() const { return real(tracks.rows) / real(count()); }
+  double mean_span() const { return sum(outline.spans) / real(count()); }
 };
 
 }  // namespace jointtail
