@@ -96,7 +96,11 @@ verb_table <- function() {
   trend <- fit_margin(data.frame(y = x[, 1] + 1:2000 / 1000, day = 1:2000), covariates = ~day)
   sea <- cbind(hs = exp(autoregression(87660, 0.98) / 2), tz = 7 + autoregression(87660, 0.95))
   buoy <- joint_tail(sea, time = .POSIXct(3600 * 1:87660, "UTC"), tail = "both")
+  assets <- rtail(2000, tail_model("student", df = 4, loadings = rep(0.65, 5)))
+  vol <- exp(autoregression(2000, 0.98) / 3)
+  book <- joint_tail(data.frame(vol * assets, vol), covariates = ~vol, tail = "both")
   jobs <- alist(
+    tail_quantile(book, 0.01, of = c(1, 1, 1, -1, -1), newdata = list(vol = vol[1:250])),
     tail_quantile(stocks, c(0.05, 0.01, 0.001), of = rep(1, 26)),
     tail_quantile(trend, 0.01, newdata = data.frame(day = 8 * 1:250)),
     return_contour(buoy, period = c(1, 50)), tail_years(fit, total = ~ sum(X + Y), per_year = 100),
@@ -213,7 +217,7 @@ if ("peers" %in% parts) {
 }
 if ("verbs" %in% parts) {
   need_peers("texmex")
-  show("Beside texmex, on one thread", verb_table())
+  show("With texmex as a yardstick, on one thread", verb_table())
 }
 if ("many" %in% parts) {
   need_peers("VineCopula")
