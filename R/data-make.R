@@ -204,8 +204,7 @@ rank_record <- function(record) {
     return(structure(with_unrecorded(data, record, kept), class = "tail_data"))
   }
   data$time <- record$events %||% if (!is.null(record$time)) new_clock(record, kept, data)
-  if (!is.null(record$exposure)) data$time <- with_exposure(data, record$exposure, kept)
-  if (!is.null(data$time)) data$time$rate <- fit_rate(data)
+  data <- with_rate(data, record$exposure, kept)
   structure(data, class = "tail_data")
 }
 

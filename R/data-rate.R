@@ -28,6 +28,12 @@ row_years <- function(data) data$time$exposure$of_row %||% calendar_years(data)
 
 has_rate <- function(data) !is.null(data$time[["rate"]] %||% data$time$exposure)
 
+with_rate <- function(data, exposure, kept) {
+  if (!is.null(exposure)) data$time <- with_exposure(data, exposure, kept)
+  if (!is.null(data$time)) data$time$rate <- fit_rate(data)
+  data
+}
+
 # A Poisson regression of the rate on those terms of the covariates that are functions of time.
 fit_rate <- function(data) {
   if (!is_event_list(data) || is.null(data$covariates)) return(NULL)

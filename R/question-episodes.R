@@ -155,9 +155,9 @@ rarity_aim <- function(object, p, period, per_year) {
   }
   if (is_by_runs(object) && !is.null(c(period, per_year))) {
     scores <- row_scores(object$data, 1)
-    durations <- function(p) vapply(
-      p, runs_duration, c(0, 0), scores = scores, clock = episode_clock(object)
-    )
+    durations <- function(p) {
+      vapply(p, runs_duration, c(0, 0), scores = scores, clock = episode_clock(object))
+    }
     runs <- durations(rarities)
     for (step in seq_len(3 * !is.null(period))) runs <- durations(rarities * runs[1, ])
     aim$rows <- runs[1, ]

@@ -1,5 +1,6 @@
 # Plants small random faults in a copy of the package, one at a time, runs the related tests, and
 # lists the survivors. Read each: a change that cannot alter behaviour is no fault.
+# The tests must pass beforehand.
 #   Rscript tools/mutate.R [count] [seed] [pattern of files]
 source("tools/setup.R")
 arguments <- c(commandArgs(TRUE), NA, NA, NA)[1:3]

@@ -8,9 +8,9 @@ source(system.file("bench", "common.R", package = "jointtail"))
 stocks <- c("BA", "CAT", "DD", "DIS", "GE", "IBM", "KO", "XOM")
 books <- list(
   "S&P 500" = function() cbind(index = c(unclass(cran_data("qrmdata", "SP500")))),
-  "eight Dow stocks" = function() stats::na.omit(
-    unclass(cran_data("qrmdata", "DJ_const"))[, stocks]
-  )
+  "eight Dow stocks" = function() {
+    stats::na.omit(unclass(cran_data("qrmdata", "DJ_const"))[, stocks])
+  }
 )
 
 one_book <- function(load) {

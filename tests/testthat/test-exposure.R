@@ -5,7 +5,8 @@ book <- function(policies, rate = 0.1) {
   data.frame(year = 2004 + year, policies = policies[year], size = rlnorm(length(year)))
 }
 events_a_year <- function(fit, ...) {
-  1 / (estimate_of(fit, 5, ...) * period_of(fit, 5, ...))
+  answer <- suppressWarnings(tail_prob(fit, 5, ..., level = NULL))
+  1 / (answer$estimate * answer$return_period)
 }
 
 test_that("the rate is in proportion to exposure, as a column or by year", {

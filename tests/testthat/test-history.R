@@ -12,11 +12,11 @@ literal_level <- function(flows, level, below) {
     location = seq(800, 1300, 10), scale = exp(seq(log(150), log(600), length.out = 40)),
     shape = seq(-0.405, 0.6, 0.02)
   )
-  peaks <- function(x) with(grid, pmax(1 + shape * (x - location) / scale, 0)^(-1 / shape))
+  peaks <- function(x) pmax(1 + grid$shape * (x - grid$location) / grid$scale, 0)^(-1 / grid$shape)
   logs <- -below * peaks(level) + dnorm(grid$shape, 0.05, 0.18, log = TRUE)
   for (x in flows) logs <- logs + (1 + grid$shape) * log(peaks(x)) - peaks(x) - log(grid$scale)
   weights <- exp(replace(logs, !is.finite(logs), -Inf) - max(logs[is.finite(logs)]))
-  levels <- with(grid, location + scale * gev_level(0.01, shape))
+  levels <- grid$location + grid$scale * gev_level(0.01, grid$shape)
   order <- order(levels)
   levels[order][findInterval(c(0.025, 0.5, 0.975), cumsum(weights[order]) / sum(weights)) + 1]
 }

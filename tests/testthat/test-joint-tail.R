@@ -76,11 +76,11 @@ test_that("the answer hardly moves with k, and follows a rare second source", {
     # Below the second source, the columns are all but independent.
     expect_near(estimate_of(fit, c(1.5, 1.5)) / mean(x[, 1] > 1.5 & x[, 2] > 1.5), 1, 0.2)
     answer <- tail_prob(fit, c(10, 10))
-    expect_within_factor(answer$estimate, 1.53e-4, 3)
-    covers(answer, 1.53e-4)
+    c(covers(answer, 1.53e-4), answer$estimate)
   })
+  expect_within_factor(median(covered[2, ]), 1.53e-4, 2)
   # The smoothed record dilutes a rare source with its neighbours, and covers it 4 times in 5.
-  expect_gte(sum(covered), 4)
+  expect_gte(sum(covered[1, ]), 4)
 })
 
 test_that("dependence is reported at levels that the data reach, and without overclaiming", {
