@@ -18,6 +18,7 @@ changes <- rbind(
 
 # The tests for each part of the source, with the likeliest to notice first.
 related <- list(
+  "pairs" = "tail-pairs",
   "input-|data-(make|rows|ranks|notes|const)|sample/" =
     "tail-data|input-|data-notes|calendars|messy|arguments|resample",
   "data-(pace|clock|events)|storms|episodes" = "storms|calendars|time",
@@ -31,9 +32,9 @@ related <- list(
   "fit-pot|papers/(pot|gpd)" = "fit-pot|fit-margin|papers",
   "stdf|rays|spectral|q-curve" = "fit-stdf|papers",
   "conditional" = "fit-conditional|tail-prob|papers", "model-|families" = "tail-model|joint-many",
-  "study" = "tail-study", "pairs" = "tail-pairs", "plot" = "plots",
+  "study" = "tail-study",
   "dependence|joint-" = "joint-tail|joint-many|fit-methods",
-  "." = "law-|intervals|formulas|tail-prob|storms|fit-methods"
+  "." = "law-|intervals|formulas|storms|tail-prob|both-tails|fit-methods"
 )
 
 work <- file.path(tempdir(), "jointtail")

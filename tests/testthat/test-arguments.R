@@ -83,3 +83,14 @@ test_that("tidy() and glance() ignore arguments that they do not use", {
   pairs <- tail_pairs(friendly())
   expect_identical(tidy(pairs, effects = "fixed"), tidy(pairs))
 })
+
+test_that("where the record cannot tell a power from an exponential, the milder is taken", {
+  set.seed(1)
+  ratios <- replicate(6, {
+    x <- data.frame(vol = runif(1500, 1, 2))
+    fit <- quietly(fit_margin(transform(x, loss = vol^2 * rexp(1500)), covariates = ~vol))
+    exp(diff(log(level_of(fit, 0.01, newdata = list(vol = c(2, 8))))))
+  })
+  # The truth is 16, and the exponential that fits as well gives thousands.
+  expect_between(ratios, 4, 40)
+})

@@ -97,3 +97,12 @@ test_that("a saved fit or result holds nothing of its caller's", {
   }
   expect_equal(size(1e6), size(1), tolerance = 0.01)
 })
+
+test_that("a rate under one covariate of time is averaged over the other", {
+  set.seed(1)
+  year <- rep(2001:2020, rpois(20, 100 * exp(0.03 * 1:20) * rep(c(1, 3), each = 10)))
+  x <- data.frame(year, late = as.double(year > 2010), size = rlnorm(length(year)))
+  fit <- silently(fit_margin(x, time = "year", covariates = ~ year + late))
+  rate <- events_a_year(fit, newdata = list(late = 1))
+  expect_within_factor(rate, mean(300 * exp(0.03 * 1:20)), 1.1)
+})

@@ -81,6 +81,7 @@ test_that("the check counts storms and yearly maxima, and notices stormier years
   check <- tail_check(fit)
   expect_true(all(check$ok))
   maxima <- check[check$kind == "maxima", ]
+  expect_gt(nrow(maxima), 1)
   yearly <- tapply(x$y[1:9131], format(x$day[1:9131], "%Y"), max)
   expect_equal(maxima$observed, unname(colSums(outer(yearly, maxima$level, ">"))))
   expect_false(all(tail_check(fit, transform(x[-(1:9131), ], y = 1.4 * y))$ok))
@@ -142,4 +143,13 @@ test_that("one peak for each water year is a record of yearly maxima", {
     )
     expect_equal(levels[[1]], levels[[2]])
   }
+})
+
+test_that("whole storms of a two-sided fit meet a condition on the lower side", {
+  set.seed(1)
+  x <- data.frame(a = autoregression(2e4, 0.9), b = 100 * autoregression(2e4, 0.9))
+  fit <- quietly(joint_tail(x, time = hours(2e4), tail = "both"))
+  storms <- simulate(fit, 30, 1, given = ~ b < -450, parameters = "central", whole = TRUE)
+  expect_between(tapply(storms$b, storms$event, min), -800, -450)
+  expect_between(storms$a, -6, 6)
 })
