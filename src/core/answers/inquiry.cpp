@@ -87,7 +87,7 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
   Index count = kPilotEvents;
   for (Index round = rounds + 1; round < rounds + 3; ++round) {
     const double needed = real(count) * square(error_ / wanted);
-    count = std::max(
+    count = std::max<Index>(
         {fewest, kFewestEvents,
          std::isnan(needed) ? 0 : std::lround(std::min(needed, real(most)))});
     draw(count, Sampler::Round::kFinal, seed_of(round));
