@@ -23,7 +23,7 @@ related <- list(
     "tail-data|input-|data-notes|calendars|messy|arguments|resample",
   "data-(pace|clock|events)|storms|episodes" = "storms|calendars|time",
   "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
-  "effect|covariates|design[.]" = "covariates|arguments|records",
+  "effect|covariates|design[.]" = "covariates|arguments|both-tails|records",
   "years" = "tail-years|arguments|intervals|exposure|storms",
   "contour|design-point|verb-curve" = "return-contour|tail-prob|both-tails|intervals",
   "check" = "tail-check|exposure|storms|covariates|law-record",

@@ -94,3 +94,14 @@ test_that("where the record cannot tell a power from an exponential, the milder 
   # The truth is 16, and the exponential that fits as well gives thousands.
   expect_between(ratios, 4, 40)
 })
+
+test_that("a misspelt covariate in `newdata` is refused, and an unrelated column is not", {
+  set.seed(1)
+  x <- data.frame(y = rexp(600), year = 1:600, wind = runif(600))
+  fit <- quietly(fit_margin(x, covariates = ~ year + wind))
+  expect_refused(tail_prob(fit, 4, newdata = list(year = 9, Wind = 0.5)), "lacks the covariate")
+  expect_identical(
+    estimate_of(fit, 4, newdata = list(year = 9, station = 2)),
+    estimate_of(fit, 4, newdata = list(year = 9))
+  )
+})

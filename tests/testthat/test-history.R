@@ -96,3 +96,11 @@ test_that("ten yearly maxima give an interval that is wide, and covers", {
   truth <- tail_prob(tail_model("logistic", 0.5, margins = "gumbel"), c(3, 3))$estimate
   expect_true(covers(quietly(tail_prob(two, c(3, 3))), truth))
 })
+
+test_that("yearly maxima of two populations give the extreme-value law no weight", {
+  set.seed(1)
+  one <- fit_margin(floods(1921:2020), time = "year")
+  expect_match(printed(one), "extreme-value law of all the years has weight 85%")
+  two <- quietly(fit_margin(c(rnorm(75), rnorm(25, 6))[sample(100)], time = 1921:2020))
+  expect_false(grepl("extreme-value law", printed(two)))
+})

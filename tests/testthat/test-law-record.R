@@ -194,3 +194,12 @@ test_that("a few very heavy draws do not make the estimate of a mean absurd", {
     quietly(tail_mean(fit_margin(pmin(x, 8), censored = x > 8)))$estimate, exp(0.5), 1.2
   )
 })
+
+test_that("`observed` under a condition is that of the rows that meet it", {
+  fit <- joint_tail(loss_alae)
+  costs <- loss_alae$ALAE[loss_alae$Loss > 1e5]
+  answer <- quietly(tail_mean(fit, ~ pmin(ALAE, 1e5), given = ~ Loss > 1e5))
+  expect_equal(answer$observed, mean(pmin(costs, 1e5)))
+  middle <- tail_quantile(fit, 0.5, of = "ALAE", given = ~ Loss > 1e5, level = NULL)$observed
+  expect_within_factor(middle, median(costs), 1.03)
+})

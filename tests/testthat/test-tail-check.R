@@ -45,3 +45,12 @@ test_that("drift is found in the margins and in the dependence", {
   expect_match(verdict(rbind(early, late + 0.7)), "Drift remains.* extremes of [XY] in")
   expect_match(verdict(rbind(early, cbind(late[, 1], rev(late[, 2])))), "joint extremes of X and Y")
 })
+
+test_that("a back-test of a response counts at each share that its rows can show", {
+  set.seed(1)
+  fit <- joint_tail(assets(2000, 2, 0.5))
+  shares <- function(n) tail_check(fit, assets(n, 2, 0.5), of = c(1, 1))$share
+  expect_true(all(c(0.1, 0.01) %in% shares(100)))
+  expect_gte(min(shares(100)), 0.2 / 100)
+  expect_lt(min(shares(2000)), 0.2 / 100)
+})
