@@ -32,6 +32,11 @@ constexpr std::array<double, 6> kStudentDegrees{3, 5, 8, 15, 40, 200};
 // A heavier tail must gain this much log-likelihood over the next lighter one.
 constexpr double kDegreesPenalty = 1.0;
 
+// That likelihood is ruled by the body, while the degrees of freedom set how
+// fast joint extremes fade beyond the data. So their reciprocal is raised by
+// this much where the parametric copula is asymptotically dependent.
+constexpr double kHeavierScale = 0.1;
+
 // Rows with a missing value are no donors, while this share of rows is
 // complete.
 constexpr double kFewestComplete = 0.25;

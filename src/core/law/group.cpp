@@ -43,6 +43,14 @@ std::optional<double> marginal(const Box& box,
   return {};
 }
 
+// The share of some draws that are asymptotically dependent.
+double dependent_share(const Dependence& model,
+                       const std::vector<Index>& draws) {
+  const auto dependent = [&](Index draw) { return model.eta(draw) == 1; };
+  return real(std::count_if(draws.begin(), draws.end(), dependent)) /
+         real(length(draws));
+}
+
 }  // namespace
 
 std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
@@ -66,6 +74,9 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
       const Judge judge(donors, sides);
       if (model != nullptr) {
         fit.members = central_members(*model, events.dim, columns);
+        fit.scale.df =
+            1 / (1 / fit.scale.df +
+                 kHeavierScale * dependent_share(*model, fit.members));
         fit.misfit = judge.misfit(*model, fit.members, columns) *
                      ramp(donors.imputed, kMostImputed, 0);
         if (donors.imputed < kMostImputed / 2 &&
