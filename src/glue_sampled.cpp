@@ -118,7 +118,7 @@ Rcpp::List cpp_scenarios(SEXP handle, const Rcpp::List& question, int count,
   Scenarios scenarios =
       scenarios_of(as_law(handle), as_question(question), count,
                    storms ? Extent::kStorm : Extent::kRow,
-                   central ? Varied::kNothing : Varied::kEverything,
+                   central ? Varied::kNothing : Varied::kParameters,
                    as_plan(plan).seed, on_one_thread(plan));
   Rows rows;
   rows.values = std::move(scenarios.values);

@@ -105,3 +105,12 @@ test_that("the parametric copula has its weight where it fits, and none on a hed
     printed(quietly(joint_tail(cbind(x, y = rnorm(2000, -x, 0.3))))), "copula has weight <1%"
   )
 })
+
+test_that("scenarios keep the law's shape where a few rows lend it", {
+  fit <- quietly(joint_tail(sea_states[c("hs", "tp")], tail = "both"))
+  long <- estimate_of(fit, ~ tp > 15, given = c(hs = 6))
+  for (parameters in c("posterior", "central")) {
+    drawn <- simulate(fit, 4e4, 1, given = c(hs = 6), parameters = parameters)
+    expect_within_factor(mean(drawn$tp > 15), long, 1.03)
+  }
+})

@@ -58,7 +58,7 @@ Sampler::Sampler(const Law& law, std::vector<Index> columns,
                           group.columns().begin(), group.columns().end(),
                           std::back_inserter(own));
     if (own.empty()) continue;
-    sources_.emplace_back(law, group, std::move(own));
+    sources_.emplace_back(law, group, std::move(own), varied);
     modelled_shares_.push_back(0.5);
   }
   if (covariates != Covariates::kObserved) return;

@@ -16,7 +16,8 @@ struct Scenarios {
 };
 
 // The one response of `question` is NaN where the condition fails. Unless
-// nothing is `varied`, each scenario has a draw of its own.
+// nothing is `varied`, each scenario has a draw of its own. The mean of a
+// Bayesian bootstrap is the record itself, so scenarios need none.
 Scenarios scenarios_of(const Law& law, const Question& question, Index count,
                        Extent extent, Varied varied, Seed seed,
                        const Runtime& runtime);

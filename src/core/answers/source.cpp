@@ -38,10 +38,12 @@ void calibrate(double* weights, Index count) {
   }
 }
 
-Source::Source(const Law& law, const Group& group, std::vector<Index> tracks)
+Source::Source(const Law& law, const Group& group, std::vector<Index> tracks,
+               Varied varied)
     : group_(&group),
       tracks_(std::move(tracks)),
       lone_(length(tracks_) == 1 && !law.storms()),
+      bootstrapped_(varied != Varied::kParameters),
       inputs_(inputs_for(law, group, tracks_, lone_)),
       proposal_(length(inputs_)) {
   const std::vector<Index>& all = group.columns();
@@ -149,14 +151,16 @@ void Source::weigh_by_draw(const Picks& picks, Index event,
                            ByDraw& factors) const {
   for (Index b = 0; b < kLawDraws && !factors_known_; ++b) {
     model_factors_[b] = static_cast<float>(weight(b));
-    if (weight(b) < 1)
-      record_factors_[b] =
-          static_cast<float>((1 - weight(b)) / group_->bootstrap().total(b));
+    record_factors_[b] = static_cast<float>(
+        (1 - weight(b)) /
+        (bootstrapped_ && weight(b) < 1 ? group_->bootstrap().total(b) : 1));
   }
   factors_known_ = true;
-  if (picks.points[event] < 0) {
+  if (picks.points[event] < 0 || !bootstrapped_) {
+    const ByDraw& part =
+        picks.points[event] < 0 ? model_factors_ : record_factors_;
 #pragma omp simd
-    for (Index b = 0; b < kLawDraws; ++b) factors[b] *= model_factors_[b];
+    for (Index b = 0; b < kLawDraws; ++b) factors[b] *= part[b];
     return;
   }
   const float* own = group_->bootstrap().weights(picks.points[event]);
@@ -173,7 +177,9 @@ void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
       const double share = group_->record().share(
           point, places_[c], jitter != nullptr ? jitter->uniform() : 0.5);
       by_track[tracks_[c]] =
-          draw < 0 ? share : group_->bootstrap().moved(draw, places_[c], share);
+          draw < 0 || !bootstrapped_
+              ? share
+              : group_->bootstrap().moved(draw, places_[c], share);
     }
     return;
   }

@@ -24,7 +24,8 @@ void calibrate(double* weights, Index count);
 class Source {
  public:
   // It gives the group's `tracks` that a question uses.
-  Source(const Law& law, const Group& group, std::vector<Index> tracks);
+  Source(const Law& law, const Group& group, std::vector<Index> tracks,
+         Varied varied);
 
   const std::vector<Index>& tracks() const { return tracks_; }
 
@@ -59,6 +60,7 @@ class Source {
   std::vector<Index> tracks_;
   std::vector<Index> places_;  // of the tracks among the group's columns
   bool lone_;                  // a single margin, which needs no copula
+  bool bootstrapped_;          // whether draws reweight the smoothed record
   std::vector<Index> inputs_;
   double typical_weight_ = 0;
   Proposal proposal_;

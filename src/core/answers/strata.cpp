@@ -40,7 +40,7 @@ Vector Inquiry::needs(const Vector& typical, std::vector<bool>& idle) {
   }
   for (Index i = 0; i < events_.size(); ++i)
     total[i] *= 1 + mass / roots / std::sqrt(typical[i] + 1e-300);
-  if (varied_ == Varied::kEverything) {
+  if (varied_ != Varied::kDependence) {
     Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy),
                 central_->weights());
     const Vector own = assess(heavy, events_).importance;

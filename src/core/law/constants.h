@@ -34,8 +34,10 @@ constexpr double kDegreesPenalty = 1.0;
 
 // That likelihood is ruled by the body, while the degrees of freedom set how
 // fast joint extremes fade beyond the data. So their reciprocal is raised by
-// this much where the parametric copula is asymptotically dependent.
+// this much where the parametric copula is asymptotically dependent, though not
+// past degrees of freedom that already hardly fade.
 constexpr double kHeavierScale = 0.1;
+constexpr double kHeavyEnough = 5;
 
 // Rows with a missing value are no donors, while this share of rows is
 // complete.

@@ -43,12 +43,16 @@ std::optional<double> marginal(const Box& box,
   return {};
 }
 
-// The share of some draws that are asymptotically dependent.
-double dependent_share(const Dependence& model,
-                       const std::vector<Index>& draws) {
+// The degrees of freedom of the smoothed record's tail, from those that fit
+// its body and the central `members` of the parametric copula.
+double tail_degrees(double fitted, const Dependence& model,
+                    const std::vector<Index>& members) {
   const auto dependent = [&](Index draw) { return model.eta(draw) == 1; };
-  return real(std::count_if(draws.begin(), draws.end(), dependent)) /
-         real(length(draws));
+  const double share =
+      real(std::count_if(members.begin(), members.end(), dependent)) /
+      real(length(members));
+  return std::max(1 / (1 / fitted + kHeavierScale * share),
+                  std::min(fitted, kHeavyEnough));
 }
 
 }  // namespace
@@ -74,9 +78,7 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
       const Judge judge(donors, sides);
       if (model != nullptr) {
         fit.members = central_members(*model, events.dim, columns);
-        fit.scale.df =
-            1 / (1 / fit.scale.df +
-                 kHeavierScale * dependent_share(*model, fit.members));
+        fit.scale.df = tail_degrees(fit.scale.df, *model, fit.members);
         fit.misfit = judge.misfit(*model, fit.members, columns) *
                      ramp(donors.imputed, kMostImputed, 0);
         if (donors.imputed < kMostImputed / 2 &&

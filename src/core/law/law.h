@@ -23,8 +23,9 @@ struct Levels {
   Index at_least;
 };
 
-// What differs among the draws that are wanted.
-enum class Varied { kNothing, kDependence, kEverything };
+// What differs among the draws that are wanted. kParameters is everything but
+// the smoothed record's bootstrap.
+enum class Varied { kNothing, kDependence, kParameters, kEverything };
 
 // What the numbers in some levels are.
 enum class Scale { kValues, kProbabilities };
