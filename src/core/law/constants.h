@@ -51,6 +51,9 @@ constexpr int kImputationSweeps = 8;
 constexpr Index kRowPoints = 24576;
 constexpr Index kStormPoints = 12288;
 
+// Where only some draws use the smoothed record, this share of them is enough.
+constexpr double kPointsForDraws = 1.0 / 3;
+
 // This share of them has ordinary radii. The rest are spread far into the tail.
 constexpr double kOrdinaryPoints = 0.3;
 

@@ -121,9 +121,11 @@ const SmoothedRecord& Group::record() const {
     const double dim = real(length(columns()));
     const double growth =
         std::min({std::max(dim / 2, 1.0), 2.0, std::max(24 / dim, 0.5)});
+    const double points =
+        unit_ == Unit::kRow ? growth * kRowPoints : real(kStormPoints);
+    const double part = weight(kCentral) < 1 ? 1 : kPointsForDraws;
     record_ = std::make_unique<SmoothedRecord>(
-        donors(), fit_.scale, fit_.bandwidth,
-        unit_ == Unit::kRow ? std::lround(growth * kRowPoints) : kStormPoints);
+        donors(), fit_.scale, fit_.bandwidth, std::lround(part * points));
   }
   return *record_;
 }

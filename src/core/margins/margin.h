@@ -57,7 +57,7 @@ class Margin {
   mutable Vector decays_;
   mutable double decayed_at_ = kNaN;
   mutable double central_there_ = kNaN;
-  // Made when first needed: asinh((level - origin) / unit) by tabulated_at().
+  // Made when first needed: asinh((level - origin) / unit) at each node.
   mutable Vector table_;
   mutable double first_share_ = 0;
   mutable double origin_ = 0;

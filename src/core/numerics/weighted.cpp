@@ -48,10 +48,15 @@ void select(Entry* first, Entry* last, double above, const double* masses,
     select(first, ties, above, masses, higher, levels);
     if (higher == count) return;
     above = greater;
-    first = to_front(
-        ties, last, [=](double x) { return x == pivot; }, above);
+    // Ties are set aside only when nothing else shortens the range.
+    const bool shorter = ties != first;
+    first = shorter
+                ? ties
+                : to_front(
+                      ties, last, [=](double x) { return x == pivot; }, above);
     Index done = higher;
-    for (; done < count && (masses[done] < above || first == last); ++done)
+    for (; !shorter && done < count && (masses[done] < above || first == last);
+         ++done)
       levels[done] = pivot;
     masses += done;
     levels += done;
