@@ -44,6 +44,17 @@ constexpr Index kStormStrata = 180;
 // seem to matter.
 constexpr double kSpareStrata = 0.15;
 
+// The bootstrap can move an event's rank by this many standard errors of a
+// count, but seldom by more than this factor.
+constexpr double kRankErrors = 4.6;
+constexpr double kMostRankFactor = 6;
+
+// A region is narrow if heavy margins move this share of its events out of it.
+// It then has more strata, and more of them are spare.
+constexpr double kNarrowShare = 0.5;
+constexpr double kNarrowGrowth = 8;
+constexpr double kNarrowSpareStrata = 0.6;
+
 // ---- Scenarios
 
 // A resampled event moves this far in its normal inputs, so that none repeats.

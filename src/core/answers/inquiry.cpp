@@ -65,14 +65,8 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
   const auto seed_of = [seed](Index round) {
     return Seed{static_cast<std::uint64_t>(seed) + round};
   };
-  const double rows_each = law.storms()
-                               ? real(length(law.storms()->outline.rows)) /
-                                     real(law.storms()->count())
-                               : 1;
-  const double cost = rows_each * (real(sampler_.width()) + 4 +
-                                   real(all_responses(law, question)));
   const auto most = static_cast<Index>(
-      std::clamp(kMostValues / cost, real(kFewestEvents), real(kMostEvents)));
+      std::clamp(kMostValues / cost(), real(kFewestEvents), real(kMostEvents)));
 
   const Index rounds = !sampler_.is_random() ? 0 : sampler_.width() > 2 ? 4 : 3;
   for (Index round = 0; round < rounds; ++round) {
@@ -100,37 +94,37 @@ void Inquiry::draw(Index count, Sampler::Round round, Seed seed) {
   central_ = std::make_unique<Batch>(law_, question_,
                                      sampler_.peaks(events_, kCentral),
                                      sampler_.central_weights(events_));
-  Assessed assessed = assess(*central_, events_);
+  Assessed assessed = assess(*central_, measure_);
   importance_ = std::move(assessed.importance);
   error_ = assessed.error;
 }
 
 // Every part of every response counts equally. The error is that of the worst,
 // and NaN if no event shows any of them.
-Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
-  Assessed result{Vector(events.size(), 0.0), kNaN};
-  Vector part(events.size());
+Inquiry::Assessed Inquiry::assess(Batch& batch, const Measure& measure) const {
+  Assessed result{Vector(events_.size(), 0.0), kNaN};
+  Vector part(events_.size());
   const auto add_part = [&](double share) {
     double total = 0;
     double squares = 0;
-    for (Index i = 0; i < events.size(); ++i) {
+    for (Index i = 0; i < events_.size(); ++i) {
       const double term = batch.weights()[i] * part[i];
       total += term;
-      if (i < events.sampled) squares += square(term);
+      if (i < events_.sampled) squares += square(term);
     }
     if (total > 0)
       result.error = std::fmax(result.error, std::sqrt(squares) / total);
     // The draws may have events that the central law has not.
-    for (Index i = 0; i < events.size() && total == 0; ++i)
-      squares += events.weights[i] * part[i];
+    for (Index i = 0; i < events_.size() && total == 0; ++i)
+      squares += events_.weights[i] * part[i];
     total = total > 0 ? total : squares;
-    for (Index i = 0; i < events.size() && total > 0 && total < kInf; ++i)
+    for (Index i = 0; i < events_.size() && total > 0 && total < kInf; ++i)
       result.importance[i] += share * part[i] / total;
   };
-  const bool by_peak = measure_.kind == Kind::kPeak;
+  const bool by_peak = measure.kind == Kind::kPeak;
   const auto add = [&](const auto& f, double share) {
     const Rows& rows = batch.rows();
-    for (Index event = 0; event < events.size(); ++event) {
+    for (Index event = 0; event < events_.size(); ++event) {
       part[event] = by_peak ? f(batch.maxima()[event]) : 0;
       for (Index i = rows.start(event); !by_peak && i < rows.start(event + 1);
            ++i) {
@@ -146,10 +140,19 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events) const {
     runtime_.poll(0);
     batch.evaluate(response);
     const Weighted values = by_peak ? batch.by_event(0) : batch.by_row(0);
-    if (values.mass() > 0) for_each_part(measure_, values, add);
+    if (values.mass() > 0) for_each_part(measure, values, add);
     if (values.mass() < 1 - 1e-9) add([](double) { return 1.0; }, 1);
   }
   return result;
+}
+
+double Inquiry::cost() const {
+  const double rows_each = law_.storms()
+                               ? real(length(law_.storms()->outline.rows)) /
+                                     real(law_.storms()->count())
+                               : 1;
+  return rows_each *
+         (real(sampler_.width()) + 4 + real(all_responses(law_, question_)));
 }
 
 Index Inquiry::strata() const {

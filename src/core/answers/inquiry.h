@@ -42,9 +42,18 @@ class Inquiry {
     Vector importance;
     double error = 0;
   };
-  Assessed assess(Batch& batch, const Events& events) const;
+  Assessed assess(Batch& batch, const Measure& measure) const;
+  // The values that are held and evaluated for each event.
+  double cost() const;
   void draw(Index count, Sampler::Round round, Seed seed);
-  Vector needs(const Vector& typical, std::vector<bool>& idle);
+
+  struct Needs {
+    Vector shares;           // of the strata, that each event should have
+    std::vector<bool> idle;  // the events that no draw is likely to need
+    bool narrow;  // whether each draw needs other events, as for a thin band
+  };
+  Needs needs(const Vector& typical);
+  Vector heavy_importance();
 
   const Law& law_;
   const Question& question_;

@@ -216,6 +216,12 @@ double Sampler::least_share(const Events& events, Index event) const {
   return least;
 }
 
+double Sampler::spread(double share) const {
+  const double count = share * real(law_.events());
+  return std::min(square(1 + kRankErrors / 2 / std::sqrt(count)),
+                  kMostRankFactor);
+}
+
 Peaks Sampler::sized(Index count) const {
   const bool lower = std::any_of(columns_.begin(), columns_.end(),
                                  [&](Index j) { return law_.two_sided(j); });
@@ -258,11 +264,13 @@ Peaks Sampler::peaks(const Events& events, Index draw) const {
     const double* shares = &events.shares[i * width()];
     if (draw == kHeavy) {
       // The draw with the heaviest tail may have a light body, so shares in the
-      // body are halved toward the nearer end.
+      // body are halved toward the nearer end. The bootstrap moves points too.
+      const bool recorded = events.picks[0].points[i] >= 0;
       for (Index c = 0; c < width(); ++c) {
         const double near = std::min(shares[c], 1 - shares[c]);
-        pushed[c] = shares[c] + std::copysign(near / 2, shares[c] - 0.5) *
-                                    ramp(near, 0.002, 0.02);
+        const double part = std::max(ramp(near, 0.002, 0.02) / 2,
+                                     recorded ? 1 - 1 / spread(near) : 0);
+        pushed[c] = shares[c] + std::copysign(part * near, shares[c] - 0.5);
       }
       shares = pushed.data();
     }

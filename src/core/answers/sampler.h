@@ -65,6 +65,9 @@ class Sampler {
   // Room for the peaks of `count` events.
   Peaks sized(Index count) const;
 
+  // The factor by which a draw may make a small exceedance probability smaller.
+  double spread(double share) const;
+
  private:
   bool enumerates() const {
     return length(sources_) == 1 && covariates_ != Covariates::kObserved;

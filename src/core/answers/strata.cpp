@@ -1,7 +1,7 @@
 // The events of the draws, as strata of the central ones.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <tuple>
 
 #include "../numerics/summaries.h"
 #include "constants.h"
@@ -11,14 +11,14 @@ namespace jointtail {
 namespace {
 
 struct Member {
-  int kind;    // of copula, and of how finely its stratum should be cut
-  double key;  // the first response
+  int kind;      // of copula, and of how finely its stratum should be cut
+  double key;    // the first response
+  double share;  // the exceedance probability of its most extreme column
   Index event;
 
   bool operator<(const Member& other) const {
-    return kind != other.kind ? kind < other.kind
-           : key != other.key ? key < other.key
-                              : event < other.event;
+    return std::tie(kind, key, other.share, event) <
+           std::tie(other.kind, other.key, share, other.event);
   }
 };
 
@@ -27,10 +27,27 @@ constexpr int kKinds = 16;
 
 }  // namespace
 
-// The share of the strata that each event should have. It matters under the
-// central margins, or under heavy ones. Light ones need the rarer of those.
-// The `idle` ones matter under neither.
-Vector Inquiry::needs(const Vector& typical, std::vector<bool>& idle) {
+// How much each event would matter in a draw that brings it further out. For a
+// level, those are the events beyond the next lower ones.
+Vector Inquiry::heavy_importance() {
+  Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy),
+              central_->weights());
+  Measure wider = measure_;
+  const auto widened = [&](double p) {
+    const double near = std::min(p, 1 - p);
+    const double far = std::min(near * sampler_.spread(near), 0.5);
+    return p < 0.5 ? far : 1 - far;
+  };
+  for (double& p : wider.p) p = widened(p);
+  if (!wider.p.empty())
+    wider.p.push_back(
+        widened(*std::max_element(wider.p.begin(), wider.p.end())));
+  return assess(heavy, wider).importance;
+}
+
+// An event matters under the central margins, or under heavy ones. Light ones
+// need the rarer of those.
+Inquiry::Needs Inquiry::needs(const Vector& typical) {
   Vector total = importance_;
   double mass = 0;
   double roots = 1e-300;
@@ -40,13 +57,18 @@ Vector Inquiry::needs(const Vector& typical, std::vector<bool>& idle) {
   }
   for (Index i = 0; i < events_.size(); ++i)
     total[i] *= 1 + mass / roots / std::sqrt(typical[i] + 1e-300);
-  if (varied_ != Varied::kDependence) {
-    Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy),
-                central_->weights());
-    const Vector own = assess(heavy, events_).importance;
-    for (Index i = 0; i < events_.size(); ++i) total[i] += own[i];
+  const Vector heavy = heavy_importance();
+  double lost = 0;
+  for (Index i = 0; i < events_.size(); ++i) {
+    total[i] += heavy[i];
+    if (heavy[i] == 0) lost += importance_[i] * typical[i];
   }
-  for (const double importance : total) idle.push_back(importance == 0);
+  const bool narrow = lost > kNarrowShare * mass;
+  std::vector<bool> idle;
+  idle.reserve(total.size());
+  for (const double importance : total)
+    idle.push_back(importance == 0 && !narrow);
+  const double spared = narrow ? kNarrowSpareStrata : kSpareStrata;
   // Each of the two copulas has strata of its own, however unlike their
   // answers.
   const auto recorded = [&](Index i) {
@@ -66,25 +88,29 @@ Vector Inquiry::needs(const Vector& typical, std::vector<bool>& idle) {
     const double mass_share = typical[i] / weights[own];
     const double spare = (1 / counts[own] + mass_share) / 2;
     const double needed = masses[own] > 0 ? total[i] / masses[own] : spare;
-    total[i] = share * (kSpareStrata * spare + (1 - kSpareStrata) * needed);
+    total[i] = share * (spared * spare + (1 - spared) * needed);
   }
-  return total;
+  return {std::move(total), std::move(idle), narrow};
 }
 
 Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
   const Vector typical = sampler_.typical_weights(events_);
-  std::vector<bool> idle;
-  const Vector need = needs(typical, idle);
+  const auto [need, idle, narrow] = needs(typical);
+  if (narrow) {
+    const double usual =
+        std::min(real(this->strata()), kMostValues / cost() / kLawDraws);
+    strata = std::max<Index>(strata, std::lround(kNarrowGrowth * usual));
+  }
   central_->evaluate(0);
   std::vector<Member> members;
   for (Index i = 0; i < events_.size(); ++i) {
     if (!(typical[i] > 0)) continue;
     const int fineness =
         std::clamp(std::ilogb(need[i] / typical[i]) / 3 + 1, 0, kKinds - 1);
-    members.push_back({fineness +
-                           (events_.picks[0].points[i] < 0 ? 0 : kKinds) +
-                           (idle[i] ? 2 * kKinds : 0),
-                       central_->maxima()[i], i});
+    members.push_back(
+        {fineness + (events_.picks[0].points[i] < 0 ? 0 : kKinds) +
+             (idle[i] ? 2 * kKinds : 0),
+         central_->maxima()[i], sampler_.least_share(events_, i), i});
   }
   std::sort(members.begin(), members.end());
 
@@ -119,8 +145,7 @@ Inquiry::Drawn Inquiry::drawn(Index strata, Random* random) {
     // An idle stratum is heavy, so it must not enter the event by the chance of
     // which member stands for it. Its mildest one does.
     const auto milder = [&](const Member& a, const Member& b) {
-      return sampler_.least_share(events_, a.event) <
-             sampler_.least_share(events_, b.event);
+      return a.share < b.share;
     };
     const Index middle = idle[first->event]
                              ? std::max_element(first, last, milder)->event

@@ -77,6 +77,7 @@ class Law {
   explicit Law(Parts parts);
 
   Index dim() const { return length(parts_.sides); }
+  Index events() const { return parts_.events.n; }
   Index tracks() const { return parts_.events.dim; }
   const std::vector<Group>& groups() const { return groups_; }
   const Dependence* model() const { return parts_.model.get(); }
