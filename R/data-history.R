@@ -84,7 +84,17 @@ history_years <- function(periods, data, stamps) {
   rate <- if (yearly) 1 else sum(copies) / (own + sum(spans))
   periods$recorded <- tabulate(of_row, length(spans))
   periods$unrecorded <- pmax(rate * spans - periods$recorded, 0)
+  if (yearly) copies <- left_censored_copies(data$values[, 1], passes %*% periods$unrecorded)
   list(periods = periods, years = own + sum(spans), yearly = yearly, copies = copies)
+}
+
+# The years that each yearly maximum stands for, by the Kaplan-Meier estimate from the top down.
+# `below` is the number of unrecorded years that are known to be below each.
+left_censored_copies <- function(values, below) {
+  order <- order(-values)
+  at_risk <- rev(seq_along(values)) + below[order]
+  shares <- cumprod(c(1, 1 - 1 / at_risk))[seq_along(values)] / at_risk
+  replace(values, order, shares * at_risk[1])
 }
 
 # For each period of history, its level on the margin's scale and the events that stayed below it.

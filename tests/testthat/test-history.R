@@ -104,3 +104,14 @@ test_that("yearly maxima of two populations give the extreme-value law no weight
   two <- quietly(fit_margin(c(rnorm(75), rnorm(25, 6))[sample(100)], time = 1921:2020))
   expect_false(grepl("extreme-value law", printed(two)))
 })
+
+test_that("the years of a history add up, and the gauged ones fill those below its level", {
+  # Four floods above 100 in 80 years, and none in 20 gauged years. So 4 of 100 years pass 100, and
+  # each gauged year stands for 96 / 20.
+  floods <- data.frame(
+    year = c(1905, 1920, 1950, 1970, 1981:2000), flow = c(110, 130, 150, 105, 41:60)
+  )
+  data <- tail_data(floods, time = "year", history = list(from = 1901, to = 1980, level = 100))
+  expect_match(printed(data), "100 years observed")
+  expect_equal(colSums(outer(data$values[, 1], c(100, 50), ">")), c(4, 4 + 48))
+})
