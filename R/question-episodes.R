@@ -221,9 +221,10 @@ explain_episodes <- function(object, indices) {
   if (is.null(clock) && !has_episodes(object)) return(NULL)
   paste(c(
     if (!is.null(clock)) paste0(
-      "The record has ", number(clock$years), " years observed, with ",
-      number((object$peaks$n %||% clock$storms) / clock$years),
-      " storms a year."
+      "The record has ", number(clock$years), " years observed",
+      if (has_episodes(object)) paste0(
+        ", with ", number((object$peaks$n %||% clock$storms) / clock$years), " storms a year"
+      ), "."
     ),
     if (is.null(indices)) "Each row counts as an episode, so the extremal index is 1." else paste0(
       "The extremal index, or episodes per row among the top 2% of a column, is ",

@@ -154,8 +154,9 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
     observed <- observed_years(like_record(newdata, object$record, "newdata"), columns, object$span)
   }
   if (is.null(observed)) {
-    abort("There is no whole year to check. That needs rows with `time` that are not `truncated`; ",
-          "after `per_year` or `newdata` in tail_years(), give such rows as `newdata` here.")
+    abort("There is no whole year to check. That needs rows with `time`, and with no `truncated` ",
+          "or `exposure`. After `per_year` or `newdata` in tail_years(), give such rows as ",
+          "`newdata` here.")
   }
   count <- nrow(observed)
   shares <- c(0.9, 0.5, 0.25, 0.1, 0.02, 0.005)

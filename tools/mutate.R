@@ -1,6 +1,5 @@
 # Plants small random faults in a copy of the package, one at a time, runs the related tests, and
 # lists the survivors. Read each: a change that cannot alter behaviour is no fault.
-# The tests must pass beforehand.
 #   Rscript tools/mutate.R [count] [seed] [pattern of files]
 source("tools/setup.R")
 arguments <- c(commandArgs(TRUE), NA, NA, NA)[1:3]
@@ -49,17 +48,22 @@ installs <- function() {
   system2("R", c("CMD INSTALL", flags, "-l", library, work), stdout = FALSE, stderr = FALSE) == 0
 }
 
-# A crash or a hang is noticed too.
-passes <- function(file) {
+# The first tests to fail, or NA. A crash or a hang is a failure too. Snapshots come last, so that
+# the report tells which faults nothing else would have noticed.
+noticed_by <- function(file) {
   filters <- strsplit(related[[which(vapply(names(related), grepl, NA, file))[1]]], "[|]")[[1]]
-  code <- sprintf(paste(
-    "options(testthat.progress.max_fails = 1); for (f in %s) testthat::test_dir('%s', f,",
-    "package = 'jointtail', load_package = 'installed', reporter = 'progress')"
-  ), deparse1(filters), file.path(work, "tests", "testthat"))
-  suppressWarnings(system2(
-    "Rscript", c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, timeout = 240,
-    env = c("NOT_CRAN=true", paste0("R_LIBS=", library))
-  )) == 0
+  for (filter in c(filters, paste0("printouts-", c("series", "rows", "papers")))) {
+    code <- sprintf(paste(
+      "options(testthat.progress.max_fails = 1); testthat::test_dir('%s', '%s',",
+      "package = 'jointtail', load_package = 'installed', reporter = 'progress')"
+    ), file.path(work, "tests", "testthat"), filter)
+    status <- suppressWarnings(system2(
+      "Rscript", c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, timeout = 90,
+      env = c("NOT_CRAN=true", paste0("R_LIBS=", library))
+    ))
+    if (status != 0) return(filter)
+  }
+  NA_character_
 }
 
 # Every line of code that some change applies to. Messages, comments and pictures are left alone.
@@ -74,8 +78,8 @@ sites <- do.call(rbind, lapply(files, function(file) {
   if (length(fits) > 0) data.frame(file, line = fits[, 1], change = fits[, 2])
 }))
 
-stopifnot(installs())
-noticed <- logical()
+stopifnot(installs(), is.na(noticed_by("")))
+noticed <- character()
 for (i in sample(nrow(sites))) {
   site <- sites[i, ]
   copy <- file.path(work, site$file)
@@ -85,13 +89,17 @@ for (i in sample(nrow(sites))) {
   )
   writeLines(lines, copy)
   if (installs()) {
-    noticed <- c(noticed, !passes(site$file))
+    by <- noticed_by(site$file)
+    noticed <- c(noticed, by)
     cat(
-      if (noticed[length(noticed)]) "noticed " else "SURVIVED", " ", site$file, ":", site$line,
+      if (is.na(by)) "SURVIVED" else paste("noticed by", by), ": ", site$file, ":", site$line,
       "\n    ", trimws(original[site$line]), "\n    ", trimws(lines[site$line]), "\n", sep = ""
     )
   }
   writeLines(original, copy)
   if (length(noticed) >= as.integer(arguments[1])) break
 }
-cat(sum(noticed), "of", length(noticed), "noticed\n")
+cat(
+  sum(!is.na(noticed)), "of", length(noticed), "noticed,", sum(grepl("printouts", noticed)),
+  "of them by snapshots alone\n"
+)

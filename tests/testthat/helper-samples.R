@@ -127,12 +127,3 @@ fit_crossed <- function(table, tail = "upper") {
     na = "keep", tail = tail
   ))
 }
-
-# Snapshots are no evidence that an answer is right: the other tests are. They show every change
-# in one, for review. The last digits depend on the system's mathematical library.
-local_printouts <- function(env = parent.frame()) {
-  testthat::skip_on_cran()
-  testthat::skip_if_not(startsWith(R.version$platform, "x86_64-pc-linux"))
-  withr::local_options(digits = 4, .local_envir = env)
-  withr::local_seed(1, .local_envir = env)
-}

@@ -95,3 +95,32 @@ test_that("a higher level nests a lower one, about as the normal quantiles do", 
     expect_within_factor(spans[2] / spans[1], z / qnorm(0.75), 1.45)
   }
 })
+
+# Levels have exact sums in every draw, where a formula has only some strata of events.
+test_that("a formula's interval is that of the exact sums, whichever copula has the weight", {
+  for (one in list(fit, quietly(joint_tail(danish_fire[1:2])), quietly(joint_tail(wave_surge)))) {
+    lesser <- as.formula(sprintf("~ pmin(%s, 10 * %s)", one$data$names[1], one$data$names[2]))
+    for (p in c(5e-3, 2e-4)) {
+      ends <- tail_quantile(one, p, of = lesser)
+      exact <- tail_prob(one, outer(c(ends$lower, ends$upper), c(1, 0.1)))
+      # Five draws lie beyond each end, and some 360 strata stand for each.
+      expect_within_factor(c(exact$lower[1], exact$upper[2]), p, 1.6)
+    }
+  }
+})
+
+test_that("a level inside a record of storms has the interval of their count", {
+  sea <- joint_tail(sea_states, columns = c("hs", "tp"), time = "time", tail = "both")
+  lower <- tail_quantile(sea, period = 1, of = ~ hs^2 * tp)$lower
+  storms <- sum(diff(c(-Inf, which(sea_states$hs^2 * sea_states$tp > lower))) > 3)
+  # Six are expected. A Poisson count of 12 would just allow that.
+  expect_between(storms, 9, 20)
+})
+
+test_that("a condition on one level has about the interval of a range", {
+  book <- joint_tail(diff(log(EuStockMarkets)), tail = "both")
+  relative <- function(given) {
+    with(tail_mean(book, ~ DAX / (DAX + SMI + CAC + FTSE), given = given), upper - lower)
+  }
+  expect_within_factor(relative(~ rowSums(.) == -0.2), relative(~ rowSums(.) < -0.17), 2)
+})
