@@ -173,12 +173,12 @@ cpp_margin_end <- function(data, margin) {
     .Call(`_jointtail_cpp_margin_end`, data, margin)
 }
 
-cpp_fit_effect <- function(data, column, design, logged, proportional, pile, block, plan) {
-    .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, proportional, pile, block, plan)
+cpp_fit_effect <- function(data, column, design, logged, proportional, atom, block, plan) {
+    .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, proportional, atom, block, plan)
 }
 
-cpp_chance_above_pile <- function(predictors, bend) {
-    .Call(`_jointtail_cpp_chance_above_pile`, predictors, bend)
+cpp_chance_above_atom <- function(predictors, bend) {
+    .Call(`_jointtail_cpp_chance_above_atom`, predictors, bend)
 }
 
 cpp_perturb_share <- function(shares, sizes, noise) {

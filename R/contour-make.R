@@ -5,25 +5,20 @@
 #' once in `period` years. So whatever fails beyond a straight line, or in a convex
 #' region, that lies outside the contour fails at most that often.
 #'
-#' Each of 72 tangents is a quantile of the fit's law, projected on that direction, and
-#' the contour is the intersection of their half-planes. Periods count storms. The band's
-#' edges are the same for the ends of the intervals. Fit with `tail = "both"`: a tail
-#' that was not fitted stops at the data.
+#' Each of 72 tangents is a quantile of the fit's law, and the band's edges come from the ends
+#' of their intervals. Fit with `tail = "both"`: a tail that was not fitted stops at the data.
 #'
 #' @section Other contours:
-#' This is the direct-sampling definition, in the variables' own units. An **IFORM**
-#' contour is a circle in normal scores, mapped back through a fitted model: its
-#' tangents have the stated probability only in those scores, and it changes with the
-#' order of the variables. A **highest-density** contour leaves the stated
-#' probability outside it in all directions together, and so is larger. Several
-#' times `p` lies outside this one. Being convex, it spans any bay in the record,
-#' such as that between wind sea and swell, or along a steepness limit.
+#' This is the direct-sampling definition, in the variables' own units. An **IFORM** contour is
+#' a circle in normal scores, so its tangents have the stated probability only there. A
+#' **highest-density** contour leaves the stated probability outside it in all directions
+#' together, and so is larger. Being convex, this one spans any bay in the record, as between
+#' wind sea and swell.
 #'
 #' @param object A result of [joint_tail()].
 #' @param p Numbers between 0 and 0.25, the probabilities per row.
 #' @param columns Names or positions of two columns, for a larger fit.
-#' @param newdata A data frame with one row of covariates. `NULL` averages over
-#'   those observed.
+#' @param newdata `NULL`, or a data frame with one row of covariates.
 #' @param period Positive numbers, return periods in place of `p`: in years if the
 #'   fit has `time`, and otherwise in rows.
 #' @param x A result of `return_contour()`.
@@ -117,7 +112,7 @@ contour_tangents <- function(object, columns, fan, aim, level) {
 }
 
 unfitted_note <- function(pair) {
-  open <- vapply(1:2, function(j) pile_of(pair, j) == -Inf, NA) & !is_two_sided(pair)
+  open <- vapply(1:2, function(j) atom_of(pair, j) == -Inf, NA) & !is_two_sided(pair)
   if (!any(open)) return(NULL)
   paste0(
     "Only one tail of ", listed(ticked(pair$names[open])), " was fitted, so on the other side a ",

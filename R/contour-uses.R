@@ -85,7 +85,7 @@ tail_check.return_contour <- function(object, newdata = NULL, of = NULL) {
     "tangent", label, tangents$p, observed, expected,
     max(cluster, 1.5 * timed) * (expected + doubt), unit, cluster
   )
-  # No row can be beyond a tangent that lies on a bound or a pile, and none is expected there.
+  # No row can be beyond a tangent that lies on a bound or an atom, and none is expected there.
   edge <- apply(normals, 1, function(normal) {
     own <- (flip(fitted, fitted$values) %*% normal)[rowSums(fitted$values == -Inf) == 0]
     sum(own == max(own)) > 5

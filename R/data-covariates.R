@@ -4,9 +4,7 @@
 #' follow the seasons, as in `covariates = ~ yearly_cycle(when)`, or the sector
 #' that waves come from.
 #'
-#' Each harmonic adds a wave that turns once more in the cycle, and so allows a
-#' sharper season or sector. A sheltered coast often needs three or more. The fit
-#' warns if there are too few.
+#' More harmonics allow a sharper season or sector. The fit warns if there are too few.
 #'
 #' @param time A vector of dates, date-times, text stamps or decimal years.
 #' @param degrees A numeric vector of directions, in degrees.

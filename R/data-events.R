@@ -7,21 +7,17 @@
 #' a calm longer than `gap` follows. Levels milder than that are not described.
 #'
 #' @section In the same storm, or in the same hour:
-#' A fit to storm peaks asks whether each column passes its level *at some time in
-#' the same storm*. A fit to the rows themselves, with `time`, asks whether they
-#' pass *in the same row*. The first is the more frequent unless the peaks
-#' coincide. It suits damage that adds up over a storm, such as rain that cannot
-#' drain before a surge. The second suits a load, such as waves on top of a water
-#' level. With `by`, a row holds simultaneous values, but only those at one
-#' column's peak, so it misses the worst moments of the others.
+#' A fit to storm peaks asks whether each column passes its level *at some time in the same
+#' storm*. A fit to the rows themselves, with `time`, asks whether they pass *in the same row*.
+#' The first suits damage that adds up over a storm, and the second a load, such as waves on top
+#' of a water level. `by` misses the worst moments of the other columns.
 #'
 #' @param time The rows' times, as in [tail_data()].
 #' @param by `NULL` for each column's own peak, or a column's name or position for
 #'   the values at its peak.
 #' @param share A number between 0 and 1. `NULL` is 5%, or less beyond three columns.
 #' @param x A result of `tail_events()`, or of [tail_data()] with `time`.
-#' @param ... For `tail_events()`, further arguments of [tail_data()]. For `plot()`,
-#'   graphical parameters.
+#' @param ... Arguments of [tail_data()], or graphical parameters.
 #' @inheritParams tail_data
 #' @return A [tail_data()] object with a row per storm. `as.data.frame()` adds each
 #'   storm's `start` and `end`, and `plot()` shows the record with its storms marked.

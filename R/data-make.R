@@ -3,58 +3,50 @@
 #' Every fit calls `tail_data()` on its input, and passes its `...` to it. Call
 #' it yourself to rank a large sample once for several fits.
 #'
-#' Tied values share their mid-rank, so no estimate depends on the order of the
-#' rows. Text, factor, date, constant and infinite columns are refused with the
-#' likely cause, as are samples of fewer than six rows. A wholly empty column is
-#' dropped with a message. Values that a column's own class calls missing are
-#' missing, and levels with units are converted to the column's.
+#' Tied values share their mid-rank, so no estimate depends on the order of the rows. Columns
+#' that are not finite, varying numbers are refused with the likely cause, and a wholly empty
+#' one is dropped with a message. Levels with units are converted to the column's.
 #'
 #' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates`, `bounds`,
 #' `truncated`, `history`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
 #' [joint_tail()] also carries a constant column, such as cash, for use in formulas.
 #'
 #' @section Time:
-#' With `time`, rows are sorted, and return periods are in calendar years. Rows that
-#' are absent by a pattern that recurs, such as nights, weekends or winters, are time
-#' that passed. Any other absence is an outage, and is left out. The printout says
-#' what was found. Where the stamps cannot tell, as with wet days only, a message
-#' says which reading was taken and how to choose the other.
+#' With `time`, rows are sorted, and return periods are in calendar years. Rows that are absent
+#' by a pattern that recurs, such as nights, weekends or winters, are time that passed. Any
+#' other absence is an outage, and is left out. The printout says what was found, and a message
+#' where the stamps cannot tell.
 #'
-#' Rows at irregular times are a *list of events*. So are rows that share their
-#' stamps, as claims share an accident year; their order within a stamp has no effect.
-#' A record with one row a year is taken to be of yearly maxima; see [fit_margin()].
+#' Rows at irregular times are a *list of events*. So are rows that share their stamps, as
+#' claims share an accident year; their order within a stamp has no effect. A record with one
+#' row a year is taken to be of yearly maxima.
 #'
 #' Text may have months' names in English, compact digits such as `20010131T0600`,
 #' only a year and a month, or 00 for an unknown day or month. Years of 360 days are
 #' recognised. Text is read as UTC unless it has an offset, and day-first and
 #' month-first dates are read if the record tells which.
 #'
-#' Rows that repeat both the stamp and the values of another row of a regular series,
-#' as where two downloads overlap, are dropped with a message.
+#' In a regular series, rows that repeat both a stamp and its values are dropped with a message.
 #'
-#' Extreme rows form an *episode* until a calm longer than `gap` passes. By
-#' default that is the calm after which the top 5% of rows return no faster than
-#' after a longer one, and 0 if they do not cluster. [joint_tail()] and
-#' [fit_margin()] then fit whole storms; the other fits resample blocks twice as
-#' long as an episode and its calm. Return periods are mean times between episodes; see
-#' [tail_prob()], and [tail_events()] for storm peaks.
+#' Extreme rows form a cluster, or *episode*, until a calm longer than `gap` passes: this is
+#' runs declustering. The default is the calm after which the top 5% of rows return no faster
+#' than after a longer one, and 0 if they do not cluster. Without `time`, a fit's `block` is
+#' that calm, in rows. [joint_tail()] and [fit_margin()] then fit whole storms, and the other
+#' fits use a block bootstrap. [tail_prob()] defines return periods.
 #'
 #' @section Covariates:
-#' Each column's location, scale or both follow the formula, whichever the data
-#' support, and the tails and the dependence are fitted to what remains. Terms
-#' may be numbers, dates, factors, [splines::ns()], [yearly_cycle()] and
-#' [direction_cycle()]. A scale may be exponential in a term, or a power of a positive
-#' one, or in proportion to it, as to a volatility. Where the record cannot tell, the
-#' milder curve is preferred and intervals carry the doubt. `offset(x)` is a known shift, such as a
-#' rise in sea level.
+#' Each column's location, scale or both follow the formula, whichever the data support, and the
+#' tails and the dependence are fitted to what remains. Terms may be numbers, dates, factors,
+#' [splines::ns()], [yearly_cycle()] and [direction_cycle()]. A scale may be exponential in a
+#' term, or a power of a positive one, or in proportion to it, as to a volatility. `offset(x)`
+#' is a known shift, such as a rise in sea level.
 #'
 #' An atom at the bottom of a column, such as dry days, stays where it is, and its
 #' share follows the formula too. In a list of events, terms that are functions of
 #' time also move the yearly rate.
 #'
-#' The formula is frozen at the fit: its constants, its functions and summaries such
-#' as `mean(year)` keep the values that they had. A term that cannot be frozen, such
-#' as `rank(x)`, is refused.
+#' The formula's constants, functions and summaries, such as `mean(year)`, are frozen at the
+#' fit.
 #'
 #' @section Bounds:
 #' A tail that approaches a bound is fitted to the logarithm of the distance left, so
@@ -62,16 +54,13 @@
 #' that would have gone beyond it. Coefficients and quantile plots are on that scale.
 #'
 #' @section Truncation:
-#' With `truncated`, a row was recorded only because its value reached its level, and
-#' answers describe the events beyond the lowest level. Each row is counted as many
-#' times as make up for the periods in which it would have been missed, and intervals
-#' allow for that. [tail_check()] counts those copies too.
+#' With `truncated`, a row was recorded only because its value reached its level, and answers
+#' describe the events beyond the lowest level. Each row has copies for the periods in which it
+#' would have been missed, which [tail_check()] counts too.
 #'
-#' If the levels change with `time`, the rate of events is taken as steady, so a
-#' century with few recorded floods is evidence that floods are rare. The record is
-#' taken to start one mean wait before its first row. Otherwise, as with deductibles,
-#' the levels must be unrelated to the values. `truncated` cannot be combined with
-#' `covariates` or `gap`.
+#' If the levels change with `time`, the rate of events is taken as steady, and the record to
+#' start one mean wait before its first row. Otherwise, as with deductibles, the levels must be
+#' unrelated to the values. `truncated` cannot be combined with `covariates` or `gap`.
 #'
 #' @section Flood history:
 #' `history` states periods in which every value beyond a `level` would have been
@@ -99,8 +88,7 @@
 #' @param time A column's name; several, such as `c("year", "month", "day")`; a
 #'   vector of dates, date-times, text stamps or decimal years;
 #'   or `TRUE` for the index of a ts, zoo or xts object.
-#' @param gap The calm that separates two episodes: a difftime, or text such as
-#'   `"48 hours"`. `NULL` chooses it.
+#' @param gap The run length: a difftime, or text such as `"48 hours"`. `NULL` chooses it.
 #' @param censored A list named by column. Each element is a logical vector, row
 #'   numbers, or a logical column's name. A censored value is a lower bound on
 #'   how extreme the true one was, and answers describe the uncapped amounts.

@@ -59,7 +59,7 @@ data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
 
 # Caps, atoms and coarse rounding, in one warning for all the columns.
 tie_notes <- function(data, depth, signs, binned) {
-  found <- lapply(seq_along(depth), function(j) tie_finding(data, j, depth[j], signs[[j]]$piles))
+  found <- lapply(seq_along(depth), function(j) tie_finding(data, j, depth[j], signs[[j]]$atoms))
   found <- Filter(function(text) !is.null(text) && !(binned && names(text) == "atom"), found)
   if (length(found) == 0) return(NULL)
   kinds <- vapply(found, names, "")
@@ -75,21 +75,21 @@ tie_notes <- function(data, depth, signs, binned) {
   )
 }
 
-tie_finding <- function(data, j, depth, piles) {
+tie_finding <- function(data, j, depth, atoms) {
   text <- function(size, value) {
     paste0(ticked(data$names[j]), " has ", listed(paste(
       counted(size, "value"), "tied at", number(data$signs[j] * value, 6)
     ), most = 4))
   }
-  if (NROW(piles) > 1) return(c(cap = text(piles[, 1], piles[, 2])))
+  if (NROW(atoms) > 1) return(c(cap = text(atoms[, 1], atoms[, 2])))
   if (!is.null(data$censored) && any(data$censored[, j])) {
-    return(if (NROW(piles) == 1) c(cap = text(piles[, 1], piles[, 2])))
+    return(if (NROW(atoms) == 1) c(cap = text(atoms[, 1], atoms[, 2])))
   }
   if (looks_capped(data, j, depth)) {
     top <- tie_runs(data, j, 1)
     return(c(cap = paste0(text(top$size, top$value), ", its most extreme value")))
   }
-  if (NROW(piles) == 1) return(c(cap = text(piles[, 1], piles[, 2])))
+  if (NROW(atoms) == 1) return(c(cap = text(atoms[, 1], atoms[, 2])))
   runs <- long_runs(data, j, min(depth + 1, column_size(data, j)), max(5, depth / 4))
   if (length(runs$size) > 0) {
     largest <- which.max(runs$size)

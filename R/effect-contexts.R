@@ -66,9 +66,9 @@ record_data <- function(object) {
     own <- moved$shift[of_row] + moved$stretch[of_row] * object$adjusted$values[, j]
     bounds <- oriented_bounds(data, j)
     if (is_bent(data, j)) own <- bounds[2] - exp(-own)
-    pile <- if (object$effects[[j]]$pile > -Inf) pile_of(data, j) else -Inf
-    free <- values[, j] > pile
-    values[free, j] <- clamp(own[free], max(pile, bounds[1]), bounds[2])
+    atom <- if (object$effects[[j]]$pile > -Inf) atom_of(data, j) else -Inf
+    free <- values[, j] > atom
+    values[free, j] <- clamp(own[free], max(atom, bounds[1]), bounds[2])
   }
   data[c("values", "n", "depths", "order")] <- ranked(values)
   data
@@ -145,7 +145,7 @@ for_newdata <- function(object, newdata, answer, at_once = FALSE) {
 # Whether the rows of `frame` differ only in how they shift and stretch each column.
 can_share <- function(object, frame) {
   states_all(object, frame) && !has_rate(object$data) &&
-    !any(vapply(object$effects, moves_pile, NA))
+    !any(vapply(object$effects, moves_atom, NA))
 }
 
 # The fit under each row of `frame` in turn.

@@ -3,7 +3,7 @@
 #
 # A column's effect holds `coefficients`, with a row for the central estimate and one for each
 # draw: the origin, then the terms of the location, of the scale, and of the scale in logarithms.
-# A column with a `pile` also has a regression of the odds of a value `above_pile`.
+# A column with an atom (`pile`) also has a regression of the odds of a value `above_pile`.
 
 effect_forms <- c("additive", "multiplicative", "additive and multiplicative")
 
@@ -20,8 +20,8 @@ remove_effects <- function(data, block) {
   values <- adjusted$values
   for (j in which(lengths(effects) > 0)) {
     values[, j] <- residuals_of(effects[[j]], adjusted, j)
-    piled <- effects[[j]]$pile > -Inf
-    effects[[j]]$pile_residual <- if (piled) min(values[values[, j] > -Inf, j]) else -Inf
+    at_atom <- effects[[j]]$pile > -Inf
+    effects[[j]]$pile_residual <- if (at_atom) min(values[values[, j] > -Inf, j]) else -Inf
   }
   adjusted[c("values", "n", "depths", "order")] <- ranked(values)
   if (is.null(data$covariates)) return(list(adjusted = adjusted))
@@ -56,7 +56,7 @@ with_bound <- function(data, j) {
 }
 
 # The value that a large part of column j has at its bottom, or -Inf.
-pile_of <- function(data, j) {
+atom_of <- function(data, j) {
   size <- column_size(data, j)
   bottom <- tie_runs(data, j, size)
   if (bottom$size >= max(0.02 * size, 5)) bottom$value else -Inf
@@ -64,15 +64,15 @@ pile_of <- function(data, j) {
 
 fit_effect <- function(data, j, block) {
   design <- column_design(data, j, data$covariates$frame)
-  pile <- pile_of(data, j)
+  atom <- atom_of(data, j)
   if (ncol(design$terms) == 0) {
-    return(list(coefficients = matrix(0, constant("draws") + 1, 1), pile = pile))
+    return(list(coefficients = matrix(0, constant("draws") + 1, 1), pile = atom))
   }
-  # Whatever the offset, the pile stays below every other value.
+  # Whatever the offset, the atom stays below every other value.
   values <- data$values[, j]
-  free <- values > pile
+  free <- values > atom
   values[free] <- values[free] - design$offset[free]
-  floor <- if (pile > -Inf) min(values[free]) - diff(range(values[free])) else -Inf
+  floor <- if (atom > -Inf) min(values[free]) - diff(range(values[free])) else -Inf
   values[!free & values > -Inf] <- floor
   own <- c(ranked(cbind(values)), list(censored = data$censored[, j, drop = FALSE]))
   positive <- data$covariates$models[[j]]$positive
@@ -85,12 +85,12 @@ fit_effect <- function(data, j, block) {
           "column has too few distinct values, or a term is constant where it is observed.")
   }
   list(
-    coefficients = fit$coefficients, pile = pile, weights = setNames(fit$weights, effect_forms),
-    above_pile = if (pile > -Inf) fit$above_pile, share = sum(free) / column_size(data, j)
+    coefficients = fit$coefficients, pile = atom, weights = setNames(fit$weights, effect_forms),
+    above_pile = if (atom > -Inf) fit$above_pile, share = sum(free) / column_size(data, j)
   )
 }
 
-moves_pile <- function(effect) any(utils::head(effect$above_pile[1, -1], -1) != 0)
+moves_atom <- function(effect) any(utils::head(effect$above_pile[1, -1], -1) != 0)
 
 # The design of column j under `frame`, with its offset oriented.
 column_design <- function(data, j, frame) {
@@ -100,7 +100,7 @@ column_design <- function(data, j, frame) {
 }
 
 # A value is shift + stretch * residual, and `above_pile` multiplies the share of values above the
-# pile. Each has a row for each row of `design`, and a column for each of the effect's `rows`.
+# atom. Each has a row for each row of `design`, and a column for each of the effect's `rows`.
 effect_at <- function(effect, design, rows = TRUE) {
   coefficients <- effect$coefficients[rows, , drop = FALSE]
   terms <- seq_len(ncol(design$terms))
@@ -114,7 +114,7 @@ effect_at <- function(effect, design, rows = TRUE) {
   if (!is.null(effect$above_pile)) {
     fitted <- effect$above_pile[rows, , drop = FALSE]
     predictors <- tcrossprod(cbind(1, design$terms, 0), fitted)
-    chances <- cpp_chance_above_pile(predictors, fitted[1, ncol(fitted)])
+    chances <- cpp_chance_above_atom(predictors, fitted[1, ncol(fitted)])
     moved$above_pile <- matrix(chances / effect$share, nrow(predictors))
   }
   moved
@@ -125,8 +125,8 @@ residuals_of <- function(effect, data, j) {
   values <- data$values[, j]
   residuals <- drop((values - moved$shift) / moved$stretch)
   free <- residuals[values > effect$pile]
-  piled <- values == effect$pile & values > -Inf
-  replace(residuals, piled, min(free) - 1e-9 * diff(range(free)))
+  at_atom <- values == effect$pile & values > -Inf
+  replace(residuals, at_atom, min(free) - 1e-9 * diff(range(free)))
 }
 
 # Column j's map from residuals to values under the fit's contexts, as the core takes it.
@@ -137,7 +137,7 @@ core_effect <- function(object, j) {
   c(
     if (!is.null(effect)) effect_at(effect, column_design(data, j, object$contexts$frame)),
     list(
-      pile = if (isTRUE(effect$pile > -Inf)) pile_of(data, j) else -Inf,
+      pile = if (isTRUE(effect$pile > -Inf)) atom_of(data, j) else -Inf,
       pile_residual = effect$pile_residual %||% -Inf, share = effect$share %||% 1,
       lowest = bounds[1], highest = bounds[2], bent = is_bent(data, j),
       whole = !has_offset(data$covariates$models[[j]]) && is_whole(top_values(data, j, 1:6)) &&

@@ -58,7 +58,7 @@ explain_effects <- function(object) {
     paste(c(paste0(
       "The effect of the covariates on ", data$names[j], " is ", if (is.null(weights)) "known" else
         paste0("taken as ", names(which.max(weights)), " (weight ", weight_text(max(weights)), ")"),
-      if (moves_pile(object$effects[[j]])) ", and they change how often it is at its least value",
+      if (moves_atom(object$effects[[j]])) ", and they change how often it is at its least value",
       "."
     ), changes), collapse = " ")
   }))

@@ -6,11 +6,10 @@
 #' points and \eqn{K} parameters. `compare_als()` fits and tests several
 #' families, as Lescourret and Robert do.
 #'
-#' A fit with identity weights is first refitted with optimal ones. If
-#' \eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
-#' approximate on a bound, and it assumes independent rows. The normal limit fails
-#' for `"marshall_olkin"`, whose p-value comes from 199 samples of the fitted model,
-#' always the same ones.
+#' A fit with identity weights is first refitted with optimal ones. If \eqn{\Omega} is nearly
+#' singular, its rank replaces \eqn{H}. The p-value is approximate on a bound, and it assumes
+#' independent rows. The normal limit fails for `"marshall_olkin"`, whose p-value comes from 199
+#' samples of the fitted model.
 #'
 #' @param fit A result of [fit_als()].
 #' @param models Strings that name families; `NULL` is all six.
@@ -19,7 +18,6 @@
 #' @return `overid_test()` gives an object of class `htest`. `compare_als()`
 #'   gives a data frame with a row per parameter: `model`, `term`, `estimate`,
 #'   `std.error`, and the family's `statistic`, `df`, `p.value` and `on_bound`.
-#' @inherit fit_als references
 #' @examples
 #' overid_test(fit_als(loss_alae))
 #' compare_als(loss_alae, c("logistic", "husler_reiss", "mixed"))

@@ -21,9 +21,8 @@
 #' \eqn{(1, 1)} and pairs whose coordinates are in the ratio 3, or 2, 4 and 10
 #' for the asymmetric families, in both directions.
 #'
-#' The paper's interval for a probability ignores the margins' uncertainty and
-#' covers far less often than it claims. [tail_prob()] includes that uncertainty
-#' unless `interval = "dependence"`.
+#' The paper's interval for a probability, `interval = "dependence"` in [tail_prob()], ignores
+#' the margins' uncertainty and covers far too rarely.
 #'
 #' @param model A string: `"logistic"`, `"asymmetric_logistic"`,
 #'   `"marshall_olkin"`, `"husler_reiss"`, `"mixed"` or `"asymmetric_mixed"`.
@@ -39,7 +38,7 @@
 #'   `"pareto"` margin is always extended as a Pareto tail.
 #' @param iterate `TRUE` or `FALSE`: whether to update optimal weights until the
 #'   estimate settles.
-#' @param x A result of `fit_als()`.
+#' @param x A fit.
 #' @inheritParams fit_pot
 #' @return A [fit][jointtail_fit], which also holds the `points`, the `empirical`
 #'   values there, their covariance `omega`, and whether it is `on_bound`.

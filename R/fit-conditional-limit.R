@@ -13,7 +13,6 @@
 #' @param at Standardised points \eqn{(x, y)}: a numeric vector for one, or a
 #'   matrix or data frame with a row for each.
 #' @return A data frame with `x`, `y`, `K`, `Psi` and `Psi_product`.
-#' @inherit fit_conditional references
 #' @examples
 #' conditional_limit(fit_conditional(wave_surge), cbind(1, c(-1, 0, 1)))
 #' @export

@@ -1,15 +1,13 @@
 #' Test the residual law of conditional excesses
 #'
-#' The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose:
-#' the largest gap between the residuals' distribution function and the fitted
-#' law. Because the parameters are estimated, the usual tables do not apply. The
-#' null distribution comes from redrawing \eqn{Y} under the fit, at the observed
-#' \eqn{X}, and fitting again. It assumes independent rows.
+#' The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose: the largest gap
+#' between the residuals' distribution function and the fitted law. The null distribution comes
+#' from redrawing \eqn{Y} under the fit, at the observed \eqn{X}, and fitting again. It assumes
+#' independent rows.
 #'
 #' @param fit A result of [fit_conditional()] with Gaussian or `"h"` residuals.
 #' @inheritParams jointtail_fit
 #' @return An object of class `htest`.
-#' @inherit fit_conditional references
 #' @examples
 #' conditional_gof_test(fit_conditional(wave_surge), replicates = 199)
 #' @export

@@ -1,9 +1,8 @@
 #' Conditional excesses: one variable when the other is extreme
 #'
-#' Estimates the distribution of \eqn{Y} given \eqn{X > x}, for \eqn{x} beyond
-#' the data, by the method of Fougères and Soulier (2008). It suits
-#' light-tailed, roughly elliptical data, and warns when \eqn{X} is heavy-tailed
-#' or when the residuals depend on the excess.
+#' Estimates the distribution of \eqn{Y} given \eqn{X > x}, for \eqn{x} beyond the data, by the
+#' method of Fougères and Soulier (2008). It suits light-tailed, roughly elliptical data, and
+#' warns of others.
 #'
 #' The model is \eqn{Y = \rho X + \sigma \sqrt{X \psi(X)} Z} for large \eqn{X},
 #' where \eqn{X} has the Weibull-type tail \eqn{\exp(-c x^\beta)} with mean
@@ -37,7 +36,7 @@
 #'   or `"h"`, the paper's family of limits, with density proportional to
 #'   \eqn{|z|^{b - 1} \exp(-|z|^a / a)}, fitted by maximum likelihood at unit
 #'   variance. Intervals hold this law fixed.
-#' @param x A result of `fit_conditional()`.
+#' @param x A fit.
 #' @inheritParams fit_pot
 #' @return A [fit][jointtail_fit]. Its `estimates` are, on the centred scale, the
 #'   `threshold`; \eqn{\psi} there, as the `mean_excess` and by the moment

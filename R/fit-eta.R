@@ -15,15 +15,13 @@
 #' \eqn{\delta \le 1000}. With a small `k` it often ends on a bound, which is
 #' flagged. Estimates above 1 are reported as they are.
 #'
-#' `vcov()` is the paper's asymptotic covariance. On ranks it is conservative, and at
-#' \eqn{\eta = 1} it
-#' does not hold; `confint(method = "bootstrap")` and [tail_dependence_test()]
-#' are the remedies. The default `k` is the largest, up to
-#' \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two
-#' standard errors of those at smaller `k`.
+#' `vcov()` is the paper's asymptotic covariance. It is conservative on ranks, and fails at
+#' \eqn{\eta = 1}, where `confint(method = "bootstrap")` and [tail_dependence_test()] hold. The
+#' default `k` is the largest, up to \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays
+#' within two standard errors of those at smaller `k`.
 #'
-#' A ray far from the diagonal soon reaches rows that are extreme in one column
-#' only. The default `k` stops short of those, and the fit warns.
+#' It stops short of rows that are extreme in one column only, which a ray far from the diagonal
+#' soon reaches.
 #'
 #' [tail_prob()] extrapolates the fitted distribution, with \eqn{\eta} capped at
 #' 1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.
@@ -34,7 +32,7 @@
 #' @param alpha A number from 0 to 20, the robustness.
 #' @param omega A number between 0 and 1, the ray; 0.5 is the diagonal.
 #' @param rho A negative number, the second-order parameter.
-#' @param x A result of `fit_eta()`.
+#' @param x A fit.
 #' @inheritParams fit_pot
 #' @return A [fit][jointtail_fit], which also holds Hill's estimate `hill`, the
 #'   `objective` plus \eqn{1/\alpha}, and whether it is `on_bound`.

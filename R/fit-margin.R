@@ -1,28 +1,25 @@
 #' Fit the tail of one variable
 #'
-#' With no `model`, `k` or `threshold`, this is the margin of [joint_tail()]: an
-#' average of generalised Pareto and generalised Weibull tails over several
-#' thresholds, whose intervals carry the doubt about both. It needs 20 values, or 10
-#' yearly maxima. Where extremes cluster, it is fitted to the peaks of storms.
+#' With no `model`, `k` or `threshold`, this is the margin of [joint_tail()]: an average of
+#' generalised Pareto and generalised Weibull tails over several thresholds, by Bayesian model
+#' averaging. It needs 20 values, or 10 yearly maxima. Where extremes cluster, it is fitted to
+#' the peaks of storms.
 #'
-#' If `time` shows one row a year, the rows are taken as yearly maxima, or minima.
-#' A generalised extreme-value law of all of them then gets 85% of the weight, as long
-#' as it fits and no value is censored.
+#' With one row a year, a generalised extreme-value law of all the rows has most of the weight,
+#' as long as it fits and no value is censored.
 #'
-#' With any of them it is the classical fit of one model to the \eqn{k} values
+#' With `model`, `k` or `threshold` it is the classical fit of one model to the \eqn{k} values
 #' beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 #'
-#' * `"gpd"`: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by
-#'   maximum likelihood with \eqn{\xi \ge -1}. A positive `shape` \eqn{\xi} is
-#'   a heavy tail; Di Bernardino et al. use the opposite sign. `vcov()` is the
-#'   inverse expected information, which fails for shapes of -0.5 and below, where
-#'   it is `NA`. With censored values it is the inverse observed information.
+#' * `"gpd"`: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by maximum likelihood
+#'   with \eqn{\xi \ge -1}. A positive `shape` \eqn{\xi} is a heavy tail; Di Bernardino et al.
+#'   use the opposite sign. `vcov()` inverts the expected information (with censoring, the
+#'   observed), and is `NA` for shapes of -0.5 and below.
 #' * `"pareto"`: \eqn{P(X > x) = (k/n) (x/u)^{-1/\xi}} with Hill's estimator.
-#' * `"weibull"`: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the
-#'   ratio of the mean log hazard to the mean log value beyond the threshold, as
-#'   in Fougères and Soulier (2008). Here \eqn{c} is set so that the tail meets the
-#'   data at \eqn{u}. The estimator is biased when the Weibull form holds only in
-#'   the limit, and the intervals do not allow for that.
+#' * `"weibull"`: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the ratio of the mean
+#'   log hazard to the mean log value beyond the threshold, as in Fougères and Soulier (2008).
+#'   Here \eqn{c} is set so that the tail meets the data at \eqn{u}. Intervals ignore the bias
+#'   where this form holds only in the limit.
 #'
 #' For a lower tail the model is that of \eqn{-X}. Values tied at the threshold
 #' are not excesses, so the fit may use fewer than `k`. If the values are rounded
@@ -32,32 +29,26 @@
 #' its estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
 #' `"gpd"` and \eqn{n^{2/3}} otherwise, and at most a quarter of the sample.
 #'
-#' A classical fit's intervals include the uncertainty of \eqn{k/n}. They use the
-#' profile likelihood by default, because Wald intervals are too symmetric far in
-#' the tail. Formulas and covariates use draws from the likelihood.
+#' A classical fit's intervals include the uncertainty of \eqn{k/n}, and use the profile
+#' likelihood by default, since Wald intervals are too symmetric. Formulas and covariates use
+#' draws from the likelihood.
 #'
-#' @param x A numeric vector, or one column in any form that [tail_data()]
-#'   accepts. For `plot()`, a fit.
+#' @param x One column, in any form that [tail_data()] accepts; or a fit.
 #' @param model A string: `"gpd"`, `"pareto"` or `"weibull"`.
 #' @param k A whole number of largest observations to use.
 #' @param threshold A number, in place of `k`.
-#' @param block A whole number of consecutive rows that spans a cluster of
-#'   extremes in serially dependent data. It widens all intervals, and above 1
-#'   makes return periods count episodes. `NULL` is 1, or with `time` is chosen
-#'   from the data.
+#' @param block A whole number of rows that spans a cluster of extremes; see [tail_data()].
 #' @param object A result of `fit_margin()`.
 #' @param at A numeric vector of levels, or a formula as in [tail_prob()].
-#' @param method `NULL`, `"profile"` or `"wald"`: the interval of a classical fit.
-#'   If one is asked of an averaged fit, the classical `"gpd"` fit answers.
+#' @param method `NULL`, or `"profile"` or `"wald"` for the interval of a classical fit
+#'   (`"gpd"`, in place of an averaged one).
 #' @param event A string; for one variable, `"both"` and `"either"` agree.
-#' @param which Strings that name the panels to draw: `"qq"`, the tail against its
-#'   fit; `"mean_excess"`, by threshold, which is straight where a generalised
-#'   Pareto tail holds; `"return_level"`, the level of `of` by return period;
-#'   `"check"`, the counts of [tail_check()]; and `"effects"`, those of the
-#'   covariates. `NULL` picks a few.
+#' @param which Strings that name the panels to draw: `"qq"`, the tail against its fit;
+#'   `"mean_excess"`, by threshold; `"return_level"`, the level of `of` by return period;
+#'   `"check"`, the counts of [tail_check()]; and `"effects"`, those of the covariates. `NULL`
+#'   picks a few.
 #' @param of For the `"return_level"` panel, `NULL` or a formula.
-#' @param ... For the fit, arguments of [tail_data()]. For `plot()`, graphical
-#'   parameters for each panel.
+#' @param ... Arguments of [tail_data()], or graphical parameters.
 #' @inheritParams tail_prob
 #' @return A [fit][jointtail_fit], which also holds the `threshold` and, unless the
 #'   model is `"pareto"` or `"weibull"`, the `deviance`. An averaged fit reports the

@@ -6,9 +6,8 @@
 #' saved by an earlier version keeps its data, coefficients and margins;
 #' `update(fit)` fits its data by today's method.
 #'
-#' Standard errors come from the formula on the fit's help page. Where there is
-#' none ([fit_stdf()], [fit_conditional()]), or it fails because `block` is
-#' above 1, they come from a bootstrap and vary a little with the random seed.
+#' Standard errors come from the formula on the fit's help page. Where there is none, or `block`
+#' is above 1, they come from a bootstrap.
 #'
 #' @param object,x A fit.
 #' @param parm Names or positions of coefficients; all by default.
@@ -18,9 +17,8 @@
 #'   and for [joint_tail()]); `"profile"` is the profile likelihood of
 #'   [fit_margin()]. `NULL` picks the profile for a generalised Pareto margin,
 #'   Wald where a formula for the variance holds, and otherwise the bootstrap.
-#' @param replicates A whole number of resamples, from 20 to 1e5.
-#' @param block A whole number of consecutive rows that are resampled
-#'   together, for serially dependent data; `NULL` keeps the fit's own.
+#' @param replicates A whole number of resamples, at least 20.
+#' @param block `NULL`, or a whole number in place of the fit's `block`.
 #' @param at,newdata Levels, as for [tail_prob()]; give either. If both are given,
 #'   `newdata` holds covariates. Alone, its rows may hold levels and covariates too.
 #' @param data `NULL`, or other data to fit with the same settings.
@@ -30,10 +28,9 @@
 #' @param ... For `predict()`, arguments of [tail_prob()]. For `as.data.frame()`
 #'   and `summary()`, arguments of `confint()`. For `update()`, the arguments of the
 #'   fit or of [tail_data()] to change; `NULL` removes one.
-#' @return `as.data.frame()` and `tidy()` give a row per coefficient, with
-#'   `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()`
-#'   gives one row, with `estimator`, `nobs`, `k` and `converged`. `predict()`
-#'   is [tail_prob()]. The rest return what their generics usually do.
+#' @return `as.data.frame()` and `tidy()` give a row per coefficient, with `term`, `estimate`,
+#'   `std.error`, `conf.low` and `conf.high`. `glance()` gives one row, with `estimator`,
+#'   `nobs`, `k` and `converged`. `predict()` is [tail_prob()].
 #' @examples
 #' fit <- fit_pot(loss_alae)
 #' summary(fit)

@@ -19,7 +19,6 @@
 #'   `upper_tail_copula()` at most 1.
 #' @return A data frame with the points and either `G`, `g_x`, `g_y`, `theta`,
 #'   `theta_x` and `theta_y`, or the copula's `estimate`.
-#' @inherit fit_margin references
 #' @examples
 #' fit <- fit_pot(loss_alae, k = 150)
 #' pot_dependence(fit, rbind(c(0.5, 0.5), c(0.2, 0.7)))

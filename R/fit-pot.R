@@ -10,27 +10,21 @@
 #' of order \eqn{\theta = 1/\eta}: 1 under asymptotic dependence and 2 under
 #' independence. It is estimated by a ratio of counts; see [pot_dependence()].
 #'
-#' * `"published"` is the paper's estimator of the joint distribution function.
-#'   `"ledford_tawn"` is the simpler one that it starts from,
-#'   \eqn{\exp(-L(-\log F_X, -\log F_Y))} with the empirical \eqn{L}. Both
-#'   evaluate step functions where no observation is left, so beyond the data
-#'   their joint probability is usually 0 or noise, and may rise with a level.
-#'   [tail_prob()] holds it within the bounds that the margins set, and warns when
-#'   it is degenerate.
-#' * `"extended"` is this package's remedy. P(both) is the frequency of joint
-#'   threshold exceedances times \eqn{G}, whose argument is moved out to
-#'   \eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is
-#'   raised where needed to keep the answer positive and monotone.
+#' * `"published"` is the paper's estimator of the joint distribution function. `"ledford_tawn"`
+#'   is the simpler one that it starts from, \eqn{\exp(-L(-\log F_X, -\log F_Y))} with the
+#'   empirical \eqn{L}. Both are step functions, so beyond the data their joint probability is
+#'   usually 0 or noise. [tail_prob()] keeps it within the Fréchet bounds, and warns.
+#' * `"extended"` is this package's own. P(both) is the frequency of joint threshold exceedances
+#'   times \eqn{G}, whose argument is moved out to \eqn{\max(x, y) = 1} and scaled back by
+#'   homogeneity. There the count is raised where needed to keep the answer positive and
+#'   monotone.
 #'
-#' The paper estimates \eqn{\theta} from a handful of points.
-#' By default `theta` is instead the reciprocal of Hill's estimator on the
-#' \eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts the rows
-#' beyond both thresholds and is at least 20. It is kept at or above 1, and has
-#' standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it.
-#' The default \eqn{k} is the smaller of those that a classical [fit_margin()]
-#' picks for the two columns. With that default, `"extended"` takes its marginal
-#' probabilities from the averaged margins of [joint_tail()]. Otherwise they come
-#' from the generalised Pareto tails that the coefficients describe.
+#' The paper estimates \eqn{\theta} from a handful of points. The default is the reciprocal of
+#' Hill's estimator on the \eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts
+#' the rows beyond both thresholds and is at least 20. It is kept at or above 1, and has
+#' standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it. The default
+#' \eqn{k} is the smaller of those that a classical [fit_margin()] picks for the two columns.
+#' Only with that default does `"extended"` use the averaged margins of [joint_tail()].
 #'
 #' @param data Two columns, in any form that [tail_data()] accepts.
 #' @param threshold One number, the threshold of the column that it names or else
@@ -40,14 +34,12 @@
 #' @param estimator A string: `"extended"`, `"published"` or `"ledford_tawn"`.
 #' @param theta_at `NULL`, or a positive number other than 1 at which `theta`
 #'   is estimated as `theta_x` is in [pot_dependence()].
-#' @param k_n `NULL`, or a whole number of largest observations from which to
-#'   estimate the dependence, apart from the thresholds. The paper's rate of
-#'   convergence needs it to be small beside the number of excesses.
-#' @param x A result of `fit_pot()`.
+#' @param k_n `NULL`, or a whole number of largest observations from which to estimate the
+#'   dependence, apart from the thresholds. It should be small beside the number of excesses.
+#' @param x A fit.
 #' @inheritParams fit_margin
 #' @inherit fit_margin references
 #' @return A [fit][jointtail_fit], which also holds both `threshold`s.
-#' @seealso [pot_dependence()] for \eqn{G} and the limiting copula.
 #' @examples
 #' fit <- fit_pot(loss_alae)
 #' fit

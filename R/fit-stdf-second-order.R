@@ -25,7 +25,6 @@
 #' @return `second_order()` gives a data frame with the points, the `estimate` of
 #'   \eqn{M} and `rho`, which `plot()` draws. `second_order_prob()` gives the
 #'   probabilities, the `estimate`, and its `first_order` part.
-#' @inherit fit_stdf references
 #' @examples
 #' fit <- fit_stdf(loss_alae)
 #' second_order(fit, rbind(c(0.2, 0.8), c(0.5, 0.5)))

@@ -4,16 +4,13 @@
 #' exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
 #' `k` (Fougères, de Haan and Mercadier, 2015).
 #'
-#' The `"empirical"` estimator \eqn{L_k(x)} counts the rows in the top
-#' \eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
-#' \eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the `"corrected"` estimator is
-#' \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}.
-#' The `"ratio"` estimator is
-#' \deqn{\frac{L_k(x) \Delta(ax) - L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}}
-#' with \eqn{\Delta} taken at `k_rho`. Every estimate is kept between
-#' \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is a power
-#' \eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
-#' [second_order()] gives the estimate of \eqn{\rho} at any point.
+#' The `"empirical"` estimator \eqn{L_k(x)} counts the rows in the top \eqn{\lfloor k x_j
+#' \rfloor} of some column and divides by \eqn{k}. With \eqn{\Delta_{k,a}(x) = L_k(ax)/a -
+#' L_k(x)}, the `"corrected"` estimator is \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b =
+#' (a^{-\rho} + 1)^{-1/\rho}}. The `"ratio"` estimator is \deqn{\frac{L_k(x) \Delta(ax) -
+#' L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}} with \eqn{\Delta} taken at `k_rho`. Every
+#' estimate is kept between \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is
+#' a power \eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
 #'
 #' `"published"` is the paper's aggregated estimator: the median of the corrected
 #' one over \eqn{k = 1, \dots, n - 1}, with \eqn{\rho} estimated at each point
@@ -27,17 +24,13 @@
 #'   halfway to -1 and kept above -2, since it is noisy.
 #' * The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
 #'   before an atom of any column, whichever comes first.
-#' * The corrections are differences of counts, which jump at tied values. They
-#'   break ties at random, in a way that depends on neither the seed nor the order
-#'   of the rows.
-#' * Probabilities come from the directions of the most extreme rows, sharpened
-#'   until they agree with the corrected estimate on the diagonal. For "all exceed"
-#'   that estimate counts the rows in the top of every column. Answers are then
-#'   positive, fall with each level, and cost time in proportion to the columns.
-#' * Intervals come from the bootstrap, because the paper's variances are smaller
-#'   than simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since
-#'   counts resolve it no finer. Each resample estimates \eqn{\rho} again, unless
-#'   the sample is so large that this adds nothing.
+#' * The corrections break ties at random, whatever the seed or the order of the rows.
+#' * Probabilities come from the directions of the most extreme rows, sharpened until they agree
+#'   with the corrected estimate on the diagonal. For "all exceed" that estimate counts the rows
+#'   in the top of every column. Answers are then positive, and fall with each level.
+#' * Intervals come from the bootstrap, because the paper's variances are smaller than
+#'   simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since counts resolve it
+#'   no finer. Except in very large samples, each resample estimates \eqn{\rho} again.
 #'
 #' @param data Two or more columns, in any form that [tail_data()] accepts.
 #' @param method A string: `"corrected"`, `"ratio"`, `"empirical"` or
@@ -52,7 +45,7 @@
 #'   `NULL` is \eqn{0.99 n}, or less before an atom.
 #' @param convex `TRUE` or `FALSE`: whether to use the greatest convex function
 #'   below the estimated Pickands function, which is a valid one. Two columns only.
-#' @param x A result of `fit_stdf()`.
+#' @param x A fit.
 #' @param r A number between 0 and 1, the ratio of the two points from which
 #'   \eqn{\rho} is estimated.
 #' @inheritParams fit_margin

@@ -1,15 +1,13 @@
 #' The recommended model for joint extremes
 #'
-#' Fits the tails of 2 to 100 columns and their dependence, with no tuning. It
-#' averages over thresholds, kinds of tail and both dependence regimes, so its
-#' intervals carry the doubt about all of them. The method is this package's
-#' own; `vignette("method")` states it in full.
+#' Fits the tails of 2 to 100 columns and their dependence, with no tuning. It is a Bayesian
+#' model average over thresholds, kinds of tail and both dependence regimes, which
+#' `vignette("method")` states in full.
 #'
-#' The fit is one probability law. Each column's **margin** says how often that column
-#' alone is extreme. The **copula** says how often columns are extreme together. It mixes
+#' The fit is one probability law. It joins each column's margin by a copula, which mixes
 #' parametric families with a smoothed copy of the record, and the printout gives the weight
-#' that the families earned. With `time` or a `block`, the law is one of whole storms, found
-#' by runs declustering. No random numbers are used.
+#' that the families earned. With `time` or a `block`, the law is one of whole storms, found by
+#' runs declustering. No random numbers are used.
 #'
 #' Fitting makes a quick part of [tail_check()], and warns if the fit contradicts its
 #' own data. It also warns of stray codes such as 999, caps, drift and clusters.
@@ -18,10 +16,8 @@
 #'   need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.
 #' @param k A whole number, at least 10, of largest observations beyond the
 #'   lowest threshold of the dependence. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
-#' @param ... For `joint_tail()`, arguments of [tail_data()], such as `columns`,
-#'   `tail`, `time`, `censored` and `covariates`. For `plot()`, graphical
-#'   parameters for each panel.
-#' @param x A result of `joint_tail()`.
+#' @param ... Arguments of [tail_data()], or graphical parameters.
+#' @param x A fit.
 #' @param which Strings that name the panels to draw; `NULL` picks a few.
 #'   * `"curves"`: the first two columns, with their return curves.
 #'   * `"chi"`: by level, the chance that the second column is extreme given that
@@ -35,12 +31,11 @@
 #'   [tail_quantile()].
 #' @inheritParams fit_margin
 #' @return A [fit][jointtail_fit]. Its coefficients are posterior medians. Those of the
-#'   parametric copula are `chi`,
-#'   the limiting chance that all the other columns are extreme given that one
-#'   is; `eta`, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
-#'   independent columns. Each margin has a generalised Pareto scale and shape
-#'   near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so
-#'   prefer the printout's values of chi at finite levels. The fit also holds the `weights` of the
+#'   parametric copula are `chi`, the limiting chance that all the other columns are extreme
+#'   given that one is, and `eta`, which is 1 under asymptotic dependence and \eqn{1/d} for
+#'   \eqn{d} independent columns. Each margin has a generalised Pareto scale and shape near its
+#'   threshold, for the storms' peaks if there are storms. The limits mix two regimes, so prefer
+#'   the printout's values of chi at finite levels. The fit also holds the `weights` of the
 #'   families and of the two `regimes`.
 #' @seealso [tail_prob()], [tail_quantile()], [tail_mean()], [tail_check()],
 #'   [return_curve()], [return_contour()], [design_point()], [tail_years()],

@@ -6,7 +6,7 @@ is_two_sided <- function(data) data$both %||% logical(length(data$names))
 # A column that has an atom at its far end, as rainfall has, ends there.
 has_far_tail <- function(data) {
   two_sided <- is_two_sided(data)
-  for (j in which(two_sided)) two_sided[j] <- pile_of(data, j) == -Inf
+  for (j in which(two_sided)) two_sided[j] <- atom_of(data, j) == -Inf
   two_sided
 }
 

@@ -8,7 +8,6 @@
 #' @param fraction A number from 0 to 1. For \eqn{n} rows, the whole part of
 #'   \eqn{n} times `fraction` are added.
 #' @return A numeric matrix with the outliers last, or ranked data if `data` is.
-#' @inherit fit_eta references
 #' @examples
 #' x <- rtail(500, tail_model("fgm", theta = 1))
 #' coef(fit_eta(contaminate(x, 0.02), k = 150, alpha = 0))

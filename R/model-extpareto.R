@@ -12,7 +12,6 @@
 #' @param rho A negative number.
 #' @param log,lower.tail `TRUE` or `FALSE`, as in [dnorm()] and [pnorm()].
 #' @return A numeric vector: the density, distribution function, quantiles or draws.
-#' @inherit fit_eta references
 #' @examples
 #' pextpareto(qextpareto(0.99, eta = 0.5, delta = 0.2), eta = 0.5, delta = 0.2)
 #' @name extpareto

@@ -1,7 +1,6 @@
 #' Plots with ggplot2
 #'
-#' `ggplot2::autoplot()` draws the same panels as `plot()`, one at a time, as
-#' objects that you can theme and add to. It needs the ggplot2 package.
+#' `ggplot2::autoplot()` draws the same panels as `plot()`, one at a time.
 #'
 #' @param object A fit, or a result of [return_curve()], [return_contour()],
 #'   [tail_years()], [tail_path()],

@@ -80,7 +80,7 @@ new_pin <- function(data, response, value) {
     )
   }
   limits <- vapply(response$columns, function(j) {
-    c(max(pile_of(data, j), oriented_bounds(data, j)[1]), oriented_bounds(data, j)[2])
+    c(max(atom_of(data, j), oriented_bounds(data, j)[1]), oriented_bounds(data, j)[2])
   }, c(0, 0))
   list(
     response = response, value = value, signs = data$signs, middles = at(0.5),

@@ -5,10 +5,8 @@
 #' goes on.
 #'
 #' @section Workers and clusters:
-#' With the future.apply package installed, [future::plan()] or the variable
-#' `R_FUTURE_PLAN` decides where the replicates run, with the package's options.
-#' Each has a seed of its own, so results do not depend on the
-#' plan. Workers need jointtail installed.
+#' With future.apply installed, [future::plan()] or `R_FUTURE_PLAN` decides where the replicates
+#' run. Results do not depend on it. Workers need jointtail installed.
 #'
 #' ```r
 #' future::plan("multisession", workers = 4)

@@ -1,9 +1,8 @@
 #' All estimators side by side
 #'
-#' Answers one question with [joint_tail()], with the estimator of each of the
-#' five papers at its default settings, and with the observed frequency and
-#' its exact binomial interval. Agreement is reassuring; disagreement usually
-#' means that the dependence regime matters.
+#' Answers one question with [joint_tail()], with the estimator of each of the five papers at
+#' its default settings, and with the observed frequency and its exact binomial interval.
+#' Disagreement usually means that the dependence regime matters.
 #'
 #' @param x A result of `tail_compare()`.
 #' @param data Two or more columns, in any form that [tail_data()] accepts.

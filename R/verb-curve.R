@@ -5,14 +5,11 @@
 #' ends of [tail_prob()]'s interval reach that value. Curves are found along 25
 #' rays, to within about half a percent of the probability.
 #'
-#' [tail_prob()] defines return periods.
-#'
 #' @param object A fit to two or more columns.
 #' @param p Numbers between 0 and 1, the probabilities.
 #' @param event A string: `"both"` or `"either"`.
 #' @param columns Names or positions of two columns, for a larger fit.
-#' @param newdata A data frame with one row of covariates. `NULL` averages over
-#'   those observed.
+#' @param newdata `NULL`, or a data frame with one row of covariates.
 #' @param x A result of `return_curve()`.
 #' @param design `TRUE` or `FALSE`: whether to mark each curve's [design_point()].
 #' @param row.names,optional Not used.

@@ -1,23 +1,20 @@
 #' Test for asymptotic dependence
 #'
-#' Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small
-#' p-value is evidence of asymptotic independence, under which fits of \eqn{L}
-#' overstate joint risk.
+#' Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small p-value is evidence
+#' of asymptotic independence.
 #'
-#' Weak asymptotic dependence sets in slowly, so at any `k` its estimates of
-#' \eqn{\eta} lie well below 1. The `"calibrated"` test therefore compares Hill's
-#' estimate with the value that it has, at this `k`, in the logistic or the Student
-#' copula (4 degrees of freedom) with as many joint extremes as the data, whichever
-#' is lower. No test can exclude a dependence that is as weak as one likes, so the
-#' null hypothesis has a limiting chi of at least 0.07. With `alpha` above 0 the
-#' robust estimate of [fit_eta()] replaces Hill's. The `"asymptotic"` test compares
-#' that estimate with 1, and rejects weak dependence far too often.
+#' Weak asymptotic dependence sets in slowly, so at any `k` its estimates of \eqn{\eta} lie well
+#' below 1. The `"calibrated"` test therefore compares Hill's estimate with the value that it
+#' has, at this `k`, in the logistic or the Student copula (4 degrees of freedom) with as many
+#' joint extremes as the data, whichever is lower. No test can exclude every weak dependence, so
+#' the null hypothesis has a limiting chi of at least 0.07. With `alpha` above 0 the robust
+#' estimate of [fit_eta()] replaces Hill's. The `"asymptotic"` test compares that estimate with
+#' 1, and rejects weak dependence far too often.
 #'
-#' At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its
-#' variance is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the
-#' share of each column's extremes that are joint, and \eqn{c_x + c_y = 1} are the
-#' slopes of the tail copula. With `block` above 1 the variance grows as that of a
-#' block bootstrap does. Ties and clusters raise the warnings of [fit_eta()].
+#' At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its variance is
+#' multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the share of each column's
+#' extremes that are joint, and \eqn{c_x + c_y = 1} are the slopes of the tail copula. With
+#' `block` above 1 the variance grows as that of a block bootstrap does.
 #'
 #' @section Size and power:
 #' Rejection rates at the 5% level, from 400 samples in `inst/bench/tests.R`.

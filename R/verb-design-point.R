@@ -4,11 +4,9 @@
 #' one with the highest density: on the [return_curve()] of two columns, or with
 #' `of`, among all the values at which that response reaches its return level.
 #'
-#' The density along a curve is flat near its peak, so neighbouring points are
-#' nearly as likely. With `of` the point is a mode of simulated scenarios, found to
-#' within a few percent. Heavy tails can have several modes, one for each column
-#' that is large alone; the highest is given. On a curve, that puts the point on an arm.
-#' An atom, such as the dry days, has no density and is never chosen.
+#' With `of` the point is a mode of simulated scenarios, found to within a few percent. Heavy
+#' tails can have a mode for each column that is large alone, on an arm of the curve; the
+#' highest is given. An atom, such as the dry days, has no density and is never chosen.
 #'
 #' For a [return_contour()], it is the point of each contour at which `of` is most
 #' extreme. The interval holds the worst values on the edges of the band.
@@ -82,15 +80,15 @@ likeliest_points <- function(object, columns, points, e, axes) {
   }, points[, 1])
   # An atom, such as the dry days, has no density: the points on it are left out, and no step goes
   # into it.
-  piles <- rep(vapply(columns, pile_of, 0, data = data), each = nrow(points))
-  low <- pmax(points - steps, piles)
+  atoms <- rep(vapply(columns, atom_of, 0, data = data), each = nrow(points))
+  low <- pmax(points - steps, atoms)
   high <- points + steps
   corners <- rbind(low, high, cbind(low[, 1], high[, 2]), cbind(high[, 1], low[, 2]))
   engine <- prob_engine(object, new_question(data, "both", NULL, guard_ends = FALSE))
   beyond <- quietly(engine(in_columns(corners, columns, data)))$estimate
   mass <- drop(matrix(beyond, ncol = 4) %*% c(1, 1, -1, -1))
   density <- log(pmax(mass, 1e-300) / ((high - low)[, 1] * (high - low)[, 2]))
-  density[rowSums(points <= piles) > 0] <- -Inf
+  density[rowSums(points <= atoms) > 0] <- -Inf
   density[!is.finite(density)] <- -Inf
   t(vapply(seq_len(nrow(points) / curve_points), function(i) {
     rows <- (i - 1) * curve_points + seq_len(curve_points)

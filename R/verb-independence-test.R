@@ -2,10 +2,10 @@
 #'
 #' Two tests of whether extremes occur together more often than by chance.
 #'
-#' The `"rank"` test counts the rows in the top `k` of both columns. If the columns
-#' are independent, that count is hypergeometric whatever their margins and ties,
-#' so the p-value is exact. It detects any positive association at that level,
-#' whether or not it lasts in the limit.
+#' The `"rank"` test counts the rows in the top `k` of both columns. If the columns are
+#' independent, that count is hypergeometric whatever their margins and ties, so the p-value is
+#' exact. It detects any association at that level, as of the Gaussian copula below, even if
+#' that fades in the limit.
 #'
 #' The `"published"` test is that of Lescourret and Robert. Under asymptotic
 #' independence, the number of rows above \eqn{x} or above \eqn{y} on the scale of
@@ -15,11 +15,9 @@
 #' degree of freedom.
 #'
 #' @section The published test rejects too often:
-#' It ignores joint exceedances that vanish only in the limit, and it relies on the
-#' assumed form of each margin. It warns when either visibly matters. These are
-#' rejection rates at the 5% level with \eqn{n = 736} and \eqn{k = 60}, from 2000
-#' samples in `inst/bench/tests.R`. The Gaussian copula is asymptotically
-#' independent, but not independent, so the rank test is right to reject it.
+#' It ignores joint exceedances that vanish only in the limit, and it relies on the assumed form
+#' of each margin. It warns when either visibly matters. These are rejection rates at the 5%
+#' level with \eqn{n = 736} and \eqn{k = 60}, from 2000 samples in `inst/bench/tests.R`.
 #'
 #' | Copula | True margins | `"published"` | `"rank"` |
 #' |---|---|---|---|
@@ -34,7 +32,6 @@
 #' @param margins One string, or one per column: `"pareto"` or `"weibull"`.
 #' @inheritParams fit_als
 #' @return An object of class `htest`.
-#' @inherit fit_als references
 #' @examples
 #' tail_independence_test(danish_fire[, 1:2], method = "rank")
 #' @export

@@ -14,7 +14,7 @@
 #' the interval leaves out, the upper end is infinite, with a warning. If it
 #' gives it more than half, so is the estimate.
 #'
-#' [tail_prob()] has the rules for formulas, and the numerical error.
+#' [tail_prob()] has the rules for formulas.
 #'
 #' @param of A response as in [tail_quantile()]; or several names, or a named list of
 #'   responses, which get a row each. Given one condition, their means add up as they do.

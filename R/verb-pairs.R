@@ -1,7 +1,7 @@
 #' Tail dependence between every pair of columns
 #'
-#' Screens many variables at once. A value is extreme if it is among the top
-#' \eqn{k/n} of its column's observed values; each column is ranked once.
+#' Screens many variables at once. A value is extreme if it is among the top \eqn{k/n} of its
+#' column's observed values.
 #'
 #' `chi` is the share of one column's extremes that are extremes of the other
 #' too, over the rows where both are observed. At a finite level it is about
@@ -15,8 +15,7 @@
 #' @param x A result of `tail_pairs()`.
 #' @param which A string: `"chi"` or `"eta"`.
 #' @param row.names,optional Not used.
-#' @param ... For `tail_pairs()`, further arguments of [tail_data()]; the pairs are
-#'   those within a row, whatever the `time`. For `plot()`, graphical parameters.
+#' @param ... Arguments of [tail_data()], or graphical parameters.
 #' @inheritParams tail_data
 #' @return An object with the matrices `chi`, `eta` and `joint` (the number of
 #'   joint extremes), and `k`. `plot()` draws a heat map with similar columns

@@ -1,8 +1,7 @@
 #' Repeat a fit over k and other settings
 #'
-#' Shows how much an answer depends on the choice of `k`. Each row equals the
-#' same fit made alone. A fit that fails, does not converge or ends on a bound
-#' is flagged in the result, crossed in the plot, and counted in one warning.
+#' Shows how much an answer depends on the choice of `k`. A fit that fails, does not converge or
+#' ends on a bound is flagged, and crossed in the plot.
 #'
 #' @param object A fit.
 #' @param k Whole numbers. `NULL` takes up to 60 around the fit's own.

@@ -3,23 +3,16 @@
 #' Gives the probability that the variables exceed the levels in `at`, or meet
 #' any condition that a formula states, within the data or beyond them.
 #'
-#' Each level is turned into a marginal probability, from the margin's tail or,
-#' below its thresholds, from the observed frequency. The fit's dependence joins
-#' them. For two columns, `"both"` plus `"either"` is the sum of the marginal
-#' probabilities. The joint distribution function is 1 minus `"either"`.
-#'
-#' For [joint_tail()] and [fit_margin()], the interval is a credible interval, and a
-#' call always gives the same answer. For the papers' fits it pairs a bootstrap of
-#' the dependence with draws of the same margins, and takes the fit's other
-#' assumptions as true. A level beyond a margin's apparent end point has an estimate
+#' For [joint_tail()] and [fit_margin()], the interval is a credible interval. For the papers'
+#' fits it pairs a bootstrap of the dependence with draws of the same margins, and takes the
+#' fit's other assumptions as true. A level beyond a margin's apparent end point has an estimate
 #' of zero and raises a warning, and its upper bound is the one at the end point.
 #'
 #' @section One law:
-#' Every answer of [joint_tail()] or [fit_margin()] is read from one distribution, so
-#' answers obey the rules of probability. Levels are answered by exact sums where rows
-#' are independent, and everything else by importance sampling. Within a call, parts add
-#' up exactly. Between calls, identities hold to the sampler's error, which is about 1%,
-#' with a warning where it is large. `observed` is the record's own figure, or `NA`.
+#' Every answer of [joint_tail()] or [fit_margin()] is read from one distribution, by exact sums
+#' or importance sampling, and is the same at every call. Within a call, parts add up exactly.
+#' Between calls, identities hold to the sampler's error, which is about 1%, with a warning
+#' where it is large. `observed` is the record's own figure, or `NA`.
 #'
 #' @section Formulas:
 #' [joint_tail()] and [fit_margin()] take a condition such as `~ a + b > 10` or
@@ -34,14 +27,11 @@
 #' named in `tail` are extrapolated, and an answer that rests on another one warns.
 #'
 #' @section Return periods:
-#' `estimate` is always per row. With `time` or a `block` above 1, extreme rows
-#' come in episodes, and `return_period` is the mean time between the episodes of
-#' this event. `duration` is the mean time that an episode spends in the event.
-#' [joint_tail()] and [fit_margin()] take both from whole storms; the other fits
-#' use the mean duration of the record's own episodes.
-#' Without `time`, a calm of `block` rows ends an episode. An event that holds most
-#' of the time has no return period. With `newdata`, a period assumes that those
-#' conditions hold throughout.
+#' `estimate` is always per row. With `time` or a `block` above 1, extreme rows come in
+#' episodes, and `return_period` is the mean time between the episodes of this event. `duration`
+#' is the mean time that an episode spends in the event. The papers' fits use the record's mean
+#' duration, in place of whole storms. An event that holds most of the time has no return
+#' period. With `newdata`, a period assumes that those conditions hold throughout.
 #'
 #' @param object A fit, a result of [tail_years()], or a [tail_model()], which gives
 #'   exact values.
@@ -49,13 +39,11 @@
 #'   with a row per point. Names are matched to the data's columns, and may be
 #'   some of them. `-Inf` leaves a column free in `"both"` (`Inf`, for a lower
 #'   tail). Or a one-sided formula that states a condition.
-#' @param event A string: `"both"` or `"all"` (every column in `at` exceeds),
-#'   `"either"` or `"any"` (at least one does), or `"conditional"` (the second of
-#'   two does, given that the first does).
-#' @param level A number between 0 and 1, the confidence level. `NULL` skips the
-#'   interval and its cost.
-#' @param per_year A positive number of observations a year, to get return
-#'   periods. A fit with `time` knows its own.
+#' @param event A string: `"both"` or `"all"` (every column in `at` exceeds), `"either"` or
+#'   `"any"` (at least one does: 1 minus the joint distribution function), or `"conditional"`
+#'   (the second of two does, given that the first does).
+#' @param level The confidence level, between 0 and 1; or `NULL` for no interval.
+#' @param per_year A positive number of rows a year, for a fit without `time`.
 #' @param marginal In place of `at` and in the same form, marginal exceedance
 #'   probabilities that you know, so that no margin is fitted.
 #' @param interval A string. `"full"` includes the margins' uncertainty;
@@ -63,9 +51,8 @@
 #' @param given A condition: named levels that are all exceeded, or a formula. It
 #'   may set an expression equal to a level, as in `~ a + b == 5`.
 #' @param at_least A whole number: how many of the columns in `at` must exceed.
-#' @param newdata A data frame of covariates, with a row for each setting to
-#'   answer under. Covariates that it lacks, and all of them for `NULL`, are averaged
-#'   as observed. It may also state the `exposure` of [tail_data()].
+#' @param newdata A data frame with a row for each setting of the covariates or `exposure`.
+#'   Those left out are averaged as observed.
 #' @param ... Not used.
 #' @inheritParams jointtail_fit
 #' @return A data frame with the levels, `estimate`, `lower` and `upper`. With

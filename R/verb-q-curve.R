@@ -12,7 +12,6 @@
 #' @return An object with `plot()`, `lines()` and `as.data.frame()` methods. The
 #'   data frame has `angle`, `radius`, `x` and `y`, and with a `level` the radii
 #'   `lower` and `upper`.
-#' @inherit fit_stdf references
 #' @examples
 #' plot(q_curve(fit_stdf(loss_alae), level = 0.95))
 #' lines(q_curve(tail_model("logistic", theta = 0.7)), lty = 2)

@@ -9,22 +9,22 @@
 #' level is the one that it falls below. A formula is plain R, and its upper tail
 #' is meant: write `~ -(a + b)` for the loss on two returns.
 #'
-#' [tail_prob()] has the rules for formulas and return periods, and the numerical error.
+#' [tail_prob()] has the rules for formulas and return periods.
 #'
 #' @param object A result of [joint_tail()], [fit_margin()] or [tail_years()].
 #' @param p Numbers between 0 and 1, the probabilities of exceeding the level.
 #' @param of A column's name or position; weights, named by column or one for each; or
 #'   a one-sided formula such as `~ surge + 0.3 * wave`. A fit to one column needs none.
-#' @param period Positive numbers, return periods in place of `p`: in years if
-#'   the fit has `time` or `per_year` is given, and otherwise in rows.
+#' @param period Positive numbers, return periods in place of `p`: in years with `time` or
+#'   `per_year`, and otherwise in rows.
 #' @param ... Not used.
 #' @inheritParams fit_margin
 #' @inheritParams tail_prob
 #' @return A data frame of `p`, `estimate`, `lower`, `upper` and `observed`. With a period, a
 #'   `per_year` or a `time` it has `return_period`, and with episodes their
 #'   `duration`.
-#' @seealso [tail_mean()] for the expected shortfall, and [design_point()].
-#'   `plot(object, "return_level", of = )` draws the levels with their band.
+#' @seealso [tail_mean()] for the expected shortfall, and [design_point()]. `plot(object,
+#'   "return_level")` draws the levels.
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' tail_quantile(fit, p = 0.005, of = ~ Loss + ALAE)

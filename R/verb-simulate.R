@@ -1,12 +1,11 @@
 #' Simulate extreme scenarios
 #'
-#' Draws rows that are extreme, for stress tests and for sums that no verb covers.
+#' Draws extreme rows, or whole storms, for stress tests and for your own models.
 #'
-#' For [joint_tail()] and [fit_margin()], each scenario by default has a posterior
-#' draw of its own, so the scenarios include the fit's uncertainty. They are then
-#' more spread out than [conditional_quantile()] and [tail_quantile()] say, and a
-#' few come from tails that are heavy enough to be absurd. With
-#' `parameters = "central"` they come from the law that gives the estimates.
+#' For [joint_tail()] and [fit_margin()], each scenario by default has a posterior draw of its
+#' own, so the scenarios include the fit's uncertainty. They are then more spread out than
+#' [tail_quantile()] says, and a few come from absurdly heavy tails. With `parameters =
+#' "central"` they come from the law that gives the estimates.
 #'
 #' Scenarios are resampled from an importance sample of that law, and then moved a little,
 #' so they are distinct but not quite independent. Zeros stay zeros and counts stay
@@ -21,8 +20,7 @@
 #'   which at least one is exceeded if there are more than two columns.
 #' @param given In place of `at`, named levels or a formula such as `~ a + b > 10`.
 #' @param parameters A string: `"posterior"` or `"central"`.
-#' @param newdata A data frame with one row of covariates. `NULL` draws them from
-#'   those observed.
+#' @param newdata `NULL`, or a data frame with one row of covariates.
 #' @param whole `TRUE` or `FALSE`: whether each scenario is a whole storm in which some
 #'   row meets the condition. It is an observed storm, stretched to new peaks.
 #' @param x A number at or beyond the fit's threshold, which the given variable

@@ -14,7 +14,6 @@
 #' @inheritParams jointtail_fit
 #' @return A data frame with the points and `estimate`, and with a `level` also
 #'   `lower` and `upper`.
-#' @inherit fit_stdf references
 #' @examples
 #' tail_stdf(fit_stdf(danish_fire), at = c(1, 1, 1), level = 0.95)
 #' tail_copula(tail_model("logistic", theta = 0.5), at = c(1, 1))

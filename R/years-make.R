@@ -14,30 +14,26 @@
 #' | failure within 50 years | `peak = ~ max(level)` and `years = 50`, then [tail_prob()] |
 #'
 #' @section Counts:
-#' For a list of events the count is Poisson, unless the record's years vary more,
-#' and intervals include the doubt about the rate and about that variation. Rows at
-#' a regular step have a fixed count. Where they cluster, a year is made of whole storms,
-#' so a sum adds up their rows. Covariates that persist, such as a climate index, are
-#' drawn a year at a time.
+#' For a list of events the count is Poisson, unless the record's years vary more, and intervals
+#' include the uncertainty of the rate and of that variation. Rows at a regular step have a
+#' fixed count. Where they cluster, a year is made of whole storms, so a sum adds up their rows.
+#' Covariates that persist, such as a climate index, are drawn a year at a time.
 #'
 #' @section Accuracy:
-#' Years are drawn from the fit's own law, by importance sampling. A year's largest
-#' events are drawn one by one and the rest added up at once, so the cost does not
-#' depend on their number. The numerical error is about 2% of a probability, down to
-#' 1e-5, with a warning where it is above 15%. Years are independent, and a year
-#' without events has a largest value of 0. A level's return period does not depend
-#' on `years`.
+#' Years are drawn from the fit's law by importance sampling. The numerical error is about 2% of
+#' a probability, down to 1e-5, with a warning above 15%. Years are independent, and a year
+#' without events has a largest value of 0.
 #'
-#' @param object For `tail_years()`, a result of [joint_tail()] or [fit_margin()].
-#'   Otherwise a result of `tail_years()`.
+#' @param object A result of [joint_tail()] or [fit_margin()]; for `simulate()`, of
+#'   `tail_years()`.
 #' @param ... For `tail_years()`, up to 20 named formulas, each `~ sum(x)` or
 #'   `~ max(x)` of any expression `x` of a row. Each becomes a column. For `plot()`,
 #'   graphical parameters.
 #' @param years A whole number: the length of the span that makes one row.
 #' @param per_year A positive number of events a year, taken as known. A fit with
 #'   `time` knows its own.
-#' @param newdata A data frame of covariates, with one row or one for each year.
-#'   Covariates that it lacks, and all of them for `NULL`, are averaged as observed.
+#' @param newdata A data frame of covariates, with one row or one for each year. Those left out
+#'   are averaged as observed.
 #' @param x A result of `tail_years()`.
 #' @param of Names of the columns to draw; `NULL` is all of them.
 #' @inheritParams tail_prob

@@ -163,7 +163,7 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
   responses <- lapply(if (is.null(of)) as.list(data$names) else list(of), as_response, data = data)
   table <- stack_columns(lapply(responses, function(response) {
     levels <- unique(quietly(year_figures(response, object, NULL, "level", shares, NULL))$estimate)
-    # New years meet the fit's doubt as well as chance.
+    # New years meet the fit's uncertainty as well as chance.
     drawn <- in_years(object, response, object$drawn$values)
     draw <- rep(seq_len(ncol(object$infinite)), each = length(drawn) / ncol(object$infinite))
     weights <- object$drawn$weights

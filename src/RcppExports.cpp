@@ -551,8 +551,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_effect
-Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, const Rcpp::NumericMatrix& logged, const std::vector<double>& proportional, double pile, int block, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP loggedSEXP, SEXP proportionalSEXP, SEXP pileSEXP, SEXP blockSEXP, SEXP planSEXP) {
+Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column, const Rcpp::NumericMatrix& design, const Rcpp::NumericMatrix& logged, const std::vector<double>& proportional, double atom, int block, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_effect(SEXP dataSEXP, SEXP columnSEXP, SEXP designSEXP, SEXP loggedSEXP, SEXP proportionalSEXP, SEXP atomSEXP, SEXP blockSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
@@ -560,21 +560,21 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type design(designSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type logged(loggedSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type proportional(proportionalSEXP);
-    Rcpp::traits::input_parameter< double >::type pile(pileSEXP);
+    Rcpp::traits::input_parameter< double >::type atom(atomSEXP);
     Rcpp::traits::input_parameter< int >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, proportional, pile, block, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_effect(data, column, design, logged, proportional, atom, block, plan));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_chance_above_pile
-std::vector<double> cpp_chance_above_pile(std::vector<double> predictors, double bend);
-RcppExport SEXP _jointtail_cpp_chance_above_pile(SEXP predictorsSEXP, SEXP bendSEXP) {
+// cpp_chance_above_atom
+std::vector<double> cpp_chance_above_atom(std::vector<double> predictors, double bend);
+RcppExport SEXP _jointtail_cpp_chance_above_atom(SEXP predictorsSEXP, SEXP bendSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< std::vector<double> >::type predictors(predictorsSEXP);
     Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_chance_above_pile(predictors, bend));
+    rcpp_result_gen = Rcpp::wrap(cpp_chance_above_atom(predictors, bend));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -928,7 +928,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 8},
-    {"_jointtail_cpp_chance_above_pile", (DL_FUNC) &_jointtail_cpp_chance_above_pile, 2},
+    {"_jointtail_cpp_chance_above_atom", (DL_FUNC) &_jointtail_cpp_chance_above_atom, 2},
     {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},

@@ -1,6 +1,6 @@
 // The posterior of a margin, and the effects of covariates on it.
+#include "core/effects/atom.h"
 #include "core/effects/average.h"
-#include "core/effects/pile.h"
 #include "core/margins/errors.h"
 #include "core/margins/margin_fit.h"
 #include "glue_law.h"
@@ -127,24 +127,24 @@ double cpp_margin_end(const Rcpp::List& data, const Rcpp::List& margin) {
 Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
                           const Rcpp::NumericMatrix& design,
                           const Rcpp::NumericMatrix& logged,
-                          const std::vector<double>& proportional, double pile,
+                          const std::vector<double>& proportional, double atom,
                           int block, const Rcpp::List& plan) {
   const auto matrix = [](const Rcpp::NumericMatrix& x) -> Eigen::MatrixXd {
     return Eigen::MatrixXd::Map(x.begin(), x.nrow(), x.ncol());
   };
   const AveragedEffect effect = average_effect(
       as_sample(data), column - 1, matrix(design), matrix(logged), proportional,
-      pile, block, as_runtime(plan));
+      atom, block, as_runtime(plan));
   return Rcpp::List::create(
       Rcpp::Named("coefficients") = from_rows(effect.coefficients),
       Rcpp::Named("weights") = effect.weights,
-      Rcpp::Named("above_pile") = from_rows(effect.above_pile));
+      Rcpp::Named("above_pile") = from_rows(effect.above_atom));
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_chance_above_pile(std::vector<double> predictors,
+std::vector<double> cpp_chance_above_atom(std::vector<double> predictors,
                                           double bend) {
-  for (double& value : predictors) value = chance_above_pile(value, bend);
+  for (double& value : predictors) value = chance_above_atom(value, bend);
   return predictors;
 }
 

@@ -41,19 +41,19 @@ SEXP cpp_screen(const Rcpp::List& data, int column, int depth) {
     if (stray.count > 0)
       strays.push_back({real(stray.count), stray.nearest, stray.next});
   }
-  std::vector<Vector> piles;
-  for (const Column::Run& run : find_piles(
+  std::vector<Vector> atoms;
+  for (const Column::Run& run : find_atoms(
            values, whole ? depth : std::min<Index>(depth, sample.rows / 2))) {
-    piles.push_back({real(run.end - run.above), values.top(run.above)});
+    atoms.push_back({real(run.end - run.above), values.top(run.above)});
   }
   const Succession succession = whole && !is_sorted(sample)
                                     ? find_succession(sample, column - 1)
                                     : Succession{};
-  if (strays.empty() && piles.empty() && succession.drift.ratio == 1 &&
+  if (strays.empty() && atoms.empty() && succession.drift.ratio == 1 &&
       !succession.wanders && succession.clustering == 1)
     return R_NilValue;
   return Rcpp::List::create(Rcpp::Named("strays") = from_rows(strays),
-                            Rcpp::Named("piles") = from_rows(piles),
+                            Rcpp::Named("atoms") = from_rows(atoms),
                             Rcpp::Named("drift") = succession.drift.ratio,
                             Rcpp::Named("wanders") = succession.wanders,
                             Rcpp::Named("clustering") = succession.clustering);

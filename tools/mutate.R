@@ -78,7 +78,7 @@ sites <- do.call(rbind, lapply(files, function(file) {
   if (length(fits) > 0) data.frame(file, line = fits[, 1], change = fits[, 2])
 }))
 
-stopifnot(installs(), is.na(noticed_by("")))
+stopifnot(installs(), is.na(noticed_by("any file")))
 noticed <- character()
 for (i in sample(nrow(sites))) {
   site <- sites[i, ]

@@ -64,7 +64,7 @@ test_that("periods count storms, in new rows too, and bounds hold", {
   expect_match(printed(contour), "1000 years")
 })
 
-test_that("a contour follows `newdata`, and ends at a pile", {
+test_that("a contour follows `newdata`, and ends at an atom", {
   set.seed(1)
   x <- data.frame(rise = runif(3000), rain = pmax(rnorm(3000), 0))
   fit <- quietly(

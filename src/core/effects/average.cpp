@@ -7,8 +7,8 @@
 #include "../numerics/scatter.h"
 #include "../numerics/summaries.h"
 #include "../sample/rank.h"
+#include "atom.h"
 #include "constants.h"
-#include "pile.h"
 
 namespace jointtail {
 namespace {
@@ -46,14 +46,14 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
                               const Eigen::MatrixXd& logged,
-                              const Vector& proportional, double pile,
+                              const Vector& proportional, double atom,
                               Index block, const Runtime& runtime) {
   const Index p = design.cols();
   std::vector<Candidate> candidates;
   const auto add = [&](EffectForm form, bool logs, const Vector& fixed) {
     EffectFit fit =
         fit_effect(sample, j, design, logged,
-                   logs ? ScaleCurve::kPower : ScaleCurve::kExponential, pile,
+                   logs ? ScaleCurve::kPower : ScaleCurve::kExponential, atom,
                    form, fixed, runtime);
     if (std::isfinite(fit.misfit))
       candidates.push_back({form, logs, std::move(fit)});
@@ -82,8 +82,8 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
     const double price =
-        kEffectPrice * real(fit.parameters) +
-        (runs_away(candidate, proportional) ? kRunawayPrice : 0);
+        kEffectPenalty * real(fit.parameters) +
+        (runs_away(candidate, proportional) ? kRunawayPenalty : 0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
@@ -108,8 +108,8 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                 &row[1 + (candidates[i].logged ? 2 * p : p)]);
     result.coefficients.push_back(std::move(row));
   }
-  if (pile > -kInf)
-    result.above_pile = fit_above_pile(sample, j, design, pile, block);
+  if (atom > -kInf)
+    result.above_atom = fit_above_atom(sample, j, design, atom, block);
   return result;
 }
 

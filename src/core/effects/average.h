@@ -12,8 +12,8 @@ struct AveragedEffect {
   std::vector<Vector> coefficients;
   // Of the additive, the multiplicative and the mixed form.
   Vector weights;
-  // From fit_above_pile(), and empty without a pile.
-  std::vector<Vector> above_pile;
+  // From fit_above_atom(), and empty without an atom.
+  std::vector<Vector> above_atom;
 };
 
 // `logged` is `design` with its positive terms replaced by their logarithms, so
@@ -22,7 +22,7 @@ struct AveragedEffect {
 AveragedEffect average_effect(const Sample& sample, Index j,
                               const Eigen::MatrixXd& design,
                               const Eigen::MatrixXd& logged,
-                              const Vector& proportional, double pile,
+                              const Vector& proportional, double atom,
                               Index block, const Runtime& runtime);
 
 }  // namespace jointtail

@@ -10,17 +10,17 @@ namespace jointtail {
 // Effects are fitted to the counts beyond these shares of the values: far
 // enough out to describe the tail, and with enough rows to be precise.
 constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
-// What a form of effect pays in chi-squared for each parameter. Twice Akaike's
-// price, because a needless parameter does its harm in extrapolation.
-constexpr double kEffectPrice = 4;
-// What a scale pays in addition if a milder curve is on offer: odds of 1 to 7.
-constexpr double kRunawayPrice = 4;
+// The penalty in chi-squared for each parameter of an effect. It is twice
+// Akaike's, because a needless parameter does its harm in extrapolation.
+constexpr double kEffectPenalty = 4;
+// A scale's further penalty if a milder curve is on offer: odds of 1 to 7.
+constexpr double kRunawayPenalty = 4;
 // The share of zeros follows a logistic curve, or one of these bends of it. A
 // bend of 0.5 makes shares below a half nearly linear in the terms.
-constexpr std::array<double, 2> kPileBends{0.5, -0.5};
+constexpr std::array<double, 2> kAtomBends{0.5, -0.5};
 // The lattice axes on which each draw's form, and its share of zeros, are
 // chosen.
 constexpr Index kFormAxis = 114;
-constexpr Index kPileAxis = 115;
+constexpr Index kAtomAxis = 115;
 
 }  // namespace jointtail

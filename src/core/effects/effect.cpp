@@ -6,16 +6,16 @@
 namespace jointtail {
 
 double Effect::residual(Index draw, Index context, double value) const {
-  if (value < std::max(pile, lowest)) return -kInf;
+  if (value < std::max(atom, lowest)) return -kInf;
   if (value >= highest) return kInf;
-  if (value == pile) return pile_residual;
+  if (value == atom) return atom_residual;
   // A whole number stands for the values that round to it.
   if (whole) value = std::min(std::floor(value) + 0.5, highest);
   if (bent) value = -std::log(highest - value);
   if (shift.empty()) return value;
   return std::max(
       (value - shift[context][draw + 1]) / stretch[context][draw + 1],
-      pile_residual);
+      atom_residual);
 }
 
 double Side::survival(Index draw, Index context, double value) const {

@@ -19,11 +19,11 @@ struct Effect {
   // They are empty for a column without covariates.
   std::vector<Vector> shift;
   std::vector<Vector> stretch;
-  // A pile at the bottom, such as the zeros of rainfall, stays where it is.
-  // `above_pile` multiplies the share of the values above it, and may be empty.
-  double pile = -kInf;
-  double pile_residual = -kInf;
-  std::vector<Vector> above_pile;
+  // An atom at the bottom, such as the zeros of rainfall, stays where it is.
+  // `above_atom` multiplies the share of the values above it, and may be empty.
+  double atom = -kInf;
+  double atom_residual = -kInf;
+  std::vector<Vector> above_atom;
   double share_above = 1;
   // Known limits. If `bent`, the margin describes -log(highest - value).
   double lowest = -kInf;
@@ -34,17 +34,17 @@ struct Effect {
   double residual(Index draw, Index context, double value) const;
   double value(Index draw, Index context, double residual) const {
     constexpr double kLargest = 1e150;
-    if (residual <= pile_residual && pile > -kInf) return pile;
+    if (residual <= atom_residual && atom > -kInf) return atom;
     double value = shift.empty() ? residual
                                  : shift[context][draw + 1] +
                                        stretch[context][draw + 1] * residual;
     if (bent) value = highest - std::exp(-value);
     if (whole) value = std::ceil(value - 0.5);
-    const double least = std::max(std::max(pile, lowest), -kLargest);
+    const double least = std::max(std::max(atom, lowest), -kLargest);
     return std::min(std::max(value, least), std::min(highest, kLargest));
   }
   double share_factor(Index draw, Index context) const {
-    return above_pile.empty() ? 1 : above_pile[context][draw + 1];
+    return above_atom.empty() ? 1 : above_atom[context][draw + 1];
   }
 };
 
@@ -58,7 +58,7 @@ struct Side {
   double level(Index draw, Index context, double p) const;
   // The same as a residual, with the central curve read from a table.
   double residual(Index draw, Index context, double p) const {
-    if (!effect.above_pile.empty()) p /= effect.share_factor(draw, context);
+    if (!effect.above_atom.empty()) p /= effect.share_factor(draw, context);
     p = std::clamp(p, 1e-150, 1.0);
     return draw == kCentral ? margin.quick_central_level(p)
                             : margin.level(draw, p);

@@ -57,17 +57,17 @@ Eigen::MatrixXd instruments_of(const Eigen::MatrixXd& design,
   return all;
 }
 
-// The rows that one column has above its pile, with their covariates centred
+// The rows that one column has above its atom, with their covariates centred
 // afresh.
 struct Rows {
   Rows(const Sample& sample, Index j, const Eigen::MatrixXd& all,
-       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double pile) {
-    const Index count = sample.count_above(pile, j);
+       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double atom) {
+    const Index count = sample.count_above(atom, j);
     values.resize(count);
     design.resize(count, all.cols());
     Eigen::MatrixXd logged(count, all_logged.cols());
     for (Index row = 0, i = 0; row < sample.rows; ++row) {
-      if (sample.value(row, j) <= pile) continue;
+      if (sample.value(row, j) <= atom) continue;
       values[i] = sample.value(row, j);
       logged.row(i) = all_logged.row(row);
       design.row(i++) = all.row(row);
@@ -145,10 +145,10 @@ struct Moments {
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& logged, ScaleCurve scale,
-                     double pile, EffectForm form, const Vector& fixed,
+                     double atom, EffectForm form, const Vector& fixed,
                      const Runtime& runtime) {
   constexpr int kSteps = 60;
-  const Rows rows(sample, j, design, logged, scale, pile);
+  const Rows rows(sample, j, design, logged, scale, atom);
   const Index p = design.cols();
   std::vector<Index> free;
   for (Index i = 0; i < 2 * p; ++i) {
@@ -159,7 +159,7 @@ EffectFit fit_effect(const Sample& sample, Index j,
   const Index count = length(free);
   Eigen::MatrixXd chosen = Eigen::MatrixXd::Zero(2 * p, count);
   for (Index i = 0; i < count; ++i) chosen(free[i], i) = 1;
-  const double median = sample.top(sample.count_above(pile, j) / 2, j);
+  const double median = sample.top(sample.count_above(atom, j) / 2, j);
   EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
                 Eigen::VectorXd::Zero(2 * p),
                 Eigen::MatrixXd::Zero(2 * p, 2 * p),

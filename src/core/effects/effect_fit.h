@@ -24,16 +24,16 @@ struct EffectFit {
   Eigen::MatrixXd covariance;
   double misfit;  // chi-squared, for independent rows
   Index parameters;
-  Vector residuals;  // of the rows above the pile
+  Vector residuals;  // of the rows above the atom
 };
 
 // `design` has centred columns, and a row for each row of the sample; `logged`
-// takes its place in a scale that is a power. Values at or below `pile` are
+// takes its place in a scale that is a power. Values at or below `atom` are
 // left out. The scale's effects stay as in `fixed`, except where that is 0.
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
                      const Eigen::MatrixXd& logged, ScaleCurve scale,
-                     double pile, EffectForm form, const Vector& fixed,
+                     double atom, EffectForm form, const Vector& fixed,
                      const Runtime& runtime);
 
 }  // namespace jointtail

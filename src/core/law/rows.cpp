@@ -87,10 +87,10 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
     // Where covariates change the share of a point mass, as of dry days, the
     // calm rows on either side of it stand for more or for less time.
     for (Index i = rows.starts[event];
-         i < rows.starts[event + 1] && !up.above_pile.empty(); ++i) {
+         i < rows.starts[event + 1] && !up.above_atom.empty(); ++i) {
       if (record.calm[rows.sources[i]] == 0) continue;
       const double factor = up.share_factor(up_draw, contexts[i]);
-      rows.spans[i] *= values[i] > up.pile ? factor
+      rows.spans[i] *= values[i] > up.atom ? factor
                                            : (1 - factor * up.share_above) /
                                                  (1 - up.share_above);
     }

@@ -24,8 +24,9 @@ constexpr double kFewestExcesses = 25;
 // No tail model is exactly right, so its likelihood is raised to this power.
 constexpr double kMarginPower = 0.75;
 // The log-likelihood that a threshold pays for each bin that it leaves to the
-// data. Akaike's price of one parameter; 2 or 3 trust low thresholds too much.
-constexpr double kBinPrice = 1;
+// data. Akaike's penalty for one parameter; 2 or 3 trust low thresholds too
+// much.
+constexpr double kBinPenalty = 1;
 // The top bin ends above the largest value by this multiple of its lead over
 // the eighth largest. A tighter end adds noise to heavy tails, and none at all
 // hides an end point.

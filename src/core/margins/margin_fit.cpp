@@ -255,7 +255,7 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation,
   for (const Index first : thresholds) {
     double left_to_data = 0;
     for (Index i = 0; i < first; ++i)
-      left_to_data += power * saturated(bins[i]) - kBinPrice;
+      left_to_data += power * saturated(bins[i]) - kBinPenalty;
     for (const TailKind kind : {TailKind::kPareto, TailKind::kWeibull}) {
       const double prior =
           kind == TailKind::kPareto ? kParetoShare : 1 - kParetoShare;

@@ -131,17 +131,17 @@ Stray find_stray(const Column& column, End end) {
   return {};
 }
 
-std::vector<Column::Run> find_piles(const Column& column, Index depth) {
+std::vector<Column::Run> find_atoms(const Column& column, Index depth) {
   constexpr Index kLeast = 10;
   const auto size_at = [&](Index position) {
     const Column::Run run = column.run_at(position);
     return run.end - run.above;
   };
-  std::vector<Column::Run> piles;
+  std::vector<Column::Run> atoms;
   depth = std::min(depth, column.size() / 4);
-  // A pile low among the values that are not zeros is a gauge's resolution.
+  // An atom low among the values that are not zeros is a gauge's resolution.
   const Index varying = column.varying();
-  // No pile can lie between two probes.
+  // No atom can lie between two probes.
   for (Index position = 0; position < depth;
        position += std::max(kLeast, position / 8)) {
     const Column::Run run = column.run_at(position);
@@ -152,10 +152,10 @@ std::vector<Column::Run> find_piles(const Column& column, Index depth) {
     Index flagged = 0;
     for (Index i = run.above; i < run.end; ++i)
       flagged += static_cast<Index>(column.censored_at(i));
-    if (size >= 5 * neighbours && flagged == 0) piles.push_back(run);
+    if (size >= 5 * neighbours && flagged == 0) atoms.push_back(run);
     position = run.end - 1;
   }
-  return piles;
+  return atoms;
 }
 
 Succession find_succession(const Sample& sample, Index j) {

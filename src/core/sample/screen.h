@@ -17,7 +17,7 @@ Stray find_stray(const Column& column, End end);
 
 // The runs of ties in the top `depth` that hold a large part of the values that
 // reach them, as at a policy limit, and that are not flagged as censored.
-std::vector<Column::Run> find_piles(const Column& column, Index depth);
+std::vector<Column::Run> find_atoms(const Column& column, Index depth);
 
 // A trend in the rate of some extreme rows.
 struct Drift {

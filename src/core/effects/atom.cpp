@@ -1,4 +1,4 @@
-#include "pile.h"
+#include "atom.h"
 
 #include <algorithm>
 #include <cmath>
@@ -25,12 +25,12 @@ struct Regression {
 };
 
 Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
-                   double pile, Index block, double bend) {
-  // A weak prior keeps a term finite where its rows are all in the pile.
+                   double atom, Index block, double bend) {
+  // A weak prior keeps a term finite where its rows are all in the atom.
   constexpr double kRidge = 0.1;
   const Index size = design.cols() + 1;
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(size, size);
-  const double above = real(sample.count_above(pile, j));
+  const double above = real(sample.count_above(atom, j));
   const double odds = above / (real(sample.count_above(-kInf, j)) - above);
   Regression fit{bend, Eigen::VectorXd::Zero(size), {}, {}};
   fit.constant[0] =
@@ -47,9 +47,9 @@ Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
       if (sample.value(row, j) == -kInf) continue;
       terms << 1, design.row(row).transpose();
       const double predictor = terms.dot(fit.estimate);
-      const double chance = chance_above_pile(predictor, bend);
+      const double chance = chance_above_atom(predictor, bend);
       const double error =
-          static_cast<double>(sample.value(row, j) > pile) - chance;
+          static_cast<double>(sample.value(row, j) > atom) - chance;
       fit.deviance -= 2 * std::log1p(-std::abs(error));
       terms /= stretch_of(predictor, bend);
       information +=
@@ -70,21 +70,21 @@ Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
 
 }  // namespace
 
-double chance_above_pile(double predictor, double bend) {
+double chance_above_atom(double predictor, double bend) {
   const double log_odds =
       bend == 0 ? predictor : std::log(stretch_of(predictor, bend)) / bend;
   return 1 / (1 + std::exp(-log_odds));
 }
 
-// The terms and the bend are used as far as they earn their price. The margin
-// carries the doubt about the constant.
-std::vector<Vector> fit_above_pile(const Sample& sample, Index j,
-                                   const Eigen::MatrixXd& design, double pile,
+// The terms and the bend are used as far as they outweigh their penalty. The
+// margin carries the error of the constant.
+std::vector<Vector> fit_above_atom(const Sample& sample, Index j,
+                                   const Eigen::MatrixXd& design, double atom,
                                    Index block) {
-  Regression fit = regress(sample, j, design, pile, block, 0);
-  double to_beat = fit.deviance - kEffectPrice;
-  for (const double bend : kPileBends) {
-    Regression bent = regress(sample, j, design, pile, block, bend);
+  Regression fit = regress(sample, j, design, atom, block, 0);
+  double to_beat = fit.deviance - kEffectPenalty;
+  for (const double bend : kAtomBends) {
+    Regression bent = regress(sample, j, design, atom, block, bend);
     if (!(bent.deviance < to_beat)) continue;
     to_beat = bent.deviance;
     fit = std::move(bent);
@@ -93,9 +93,10 @@ std::vector<Vector> fit_above_pile(const Sample& sample, Index j,
   const Eigen::MatrixXd covariance = fit.covariance.bottomRightCorner(p, p);
   const double gain =
       fit.estimate.tail(p).dot(covariance.llt().solve(fit.estimate.tail(p)));
-  const double weight = 1 / (1 + std::exp((kEffectPrice * real(p) - gain) / 2));
+  const double weight =
+      1 / (1 + std::exp((kEffectPenalty * real(p) - gain) / 2));
   const Scatter around(covariance);
-  const Vector places = lattice_fractions(kDraws, kPileAxis);
+  const Vector places = lattice_fractions(kDraws, kAtomAxis);
   Random random(static_cast<Seed>(j), 1);
   std::vector<Vector> rows;
   for (Index b = -1; b < kDraws; ++b) {
