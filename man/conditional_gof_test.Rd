@@ -9,22 +9,17 @@ conditional_gof_test(fit, replicates = 499)
 \arguments{
 \item{fit}{A result of \code{\link[=fit_conditional]{fit_conditional()}} with Gaussian or \code{"h"} residuals.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 }
 \value{
 An object of class \code{htest}.
 }
 \description{
-The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose:
-the largest gap between the residuals' distribution function and the fitted
-law. Because the parameters are estimated, the usual tables do not apply. The
-null distribution comes from redrawing \eqn{Y} under the fit, at the observed
-\eqn{X}, and fitting again. It assumes independent rows.
+The Kolmogorov-Smirnov type test that Fougères and Soulier (2008) propose: the largest gap
+between the residuals' distribution function and the fitted law. The null distribution comes
+from redrawing \eqn{Y} under the fit, at the observed \eqn{X}, and fitting again. It assumes
+independent rows.
 }
 \examples{
 conditional_gof_test(fit_conditional(wave_surge), replicates = 199)
-}
-\references{
-Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
-conditional excesses. Preprint hal-00288135v1.
 }

@@ -31,7 +31,3 @@ is valid when the limit is a product measure.
 \examples{
 conditional_limit(fit_conditional(wave_surge), cbind(1, c(-1, 0, 1)))
 }
-\references{
-Fougères, A.-L. and Soulier, P. (2008). Modeling and estimation of
-conditional excesses. Preprint hal-00288135v1.
-}

@@ -23,21 +23,18 @@ conditional_quantile(
 
 \item{p}{A numeric vector of probabilities between 0 and 1.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{\code{NULL}, or a whole number in place of the fit's \code{block}.}
 
 \item{columns}{Names or positions of \eqn{X} and \eqn{Y}, for a larger fit.}
 
 \item{of}{The name or position of \eqn{Y}, in place of \code{columns}.}
 
-\item{newdata}{A data frame of covariates, with a row for each setting to
-answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
+\item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
+Those left out are averaged as observed.}
 }
 \value{
 A data frame with a row for each \code{x} and \code{p}, and the columns \code{x},

@@ -25,8 +25,3 @@ x <- rtail(500, tail_model("fgm", theta = 1))
 coef(fit_eta(contaminate(x, 0.02), k = 150, alpha = 0))
 coef(fit_eta(contaminate(x, 0.02), k = 150, alpha = 1))
 }
-\references{
-Dutang, C., Goegebeur, Y. and Guillou, A. (2014). Robust and
-bias-corrected estimation of the coefficient of tail dependence.
-\emph{Insurance: Mathematics and Economics} 57, 46-57.
-}

@@ -11,8 +11,8 @@ design_point(object, p = NULL, period = NULL, of = NULL, ...)
 
 \item{p}{Numbers between 0 and 1, the probabilities of exceeding the level.}
 
-\item{period}{Positive numbers, return periods in place of \code{p}: in years if
-the fit has \code{time} or \code{per_year} is given, and otherwise in rows.}
+\item{period}{Positive numbers, return periods in place of \code{p}: in years with \code{time} or
+\code{per_year}, and otherwise in rows.}
 
 \item{of}{\code{NULL}, or a response as in \code{\link[=tail_quantile]{tail_quantile()}}.}
 
@@ -30,11 +30,9 @@ one with the highest density: on the \code{\link[=return_curve]{return_curve()}}
 \code{of}, among all the values at which that response reaches its return level.
 }
 \details{
-The density along a curve is flat near its peak, so neighbouring points are
-nearly as likely. With \code{of} the point is a mode of simulated scenarios, found to
-within a few percent. Heavy tails can have several modes, one for each column
-that is large alone; the highest is given. On a curve, that puts the point on an arm.
-An atom, such as the dry days, has no density and is never chosen.
+With \code{of} the point is a mode of simulated scenarios, found to within a few percent. Heavy
+tails can have a mode for each column that is large alone, on an arm of the curve; the
+highest is given. An atom, such as the dry days, has no density and is never chosen.
 
 For a \code{\link[=return_contour]{return_contour()}}, it is the point of each contour at which \code{of} is most
 extreme. The interval holds the worst values on the edges of the band.

@@ -42,8 +42,3 @@ The distribution on \eqn{z \ge 1} with survival function
 \examples{
 pextpareto(qextpareto(0.99, eta = 0.5, delta = 0.2), eta = 0.5, delta = 0.2)
 }
-\references{
-Dutang, C., Goegebeur, Y. and Guillou, A. (2014). Robust and
-bias-corrected estimation of the coefficient of tail dependence.
-\emph{Insurance: Mathematics and Economics} 57, 46-57.
-}

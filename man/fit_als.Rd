@@ -39,20 +39,16 @@ or the paper's normalisations for \code{"pareto"} and \code{"weibull"} tails.}
 \item{iterate}{\code{TRUE} or \code{FALSE}: whether to update optimal weights until the
 estimate settles.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{extrapolate}{A string: how \code{\link[=tail_prob]{tail_prob()}} extends a \code{"weibull"} margin.
 \code{"fitted"} uses the averaged margin, as \code{"rank"} does. \code{"published"} is the
 paper's exponential tail, which is right only for a Weibull exponent of 1. A
 \code{"pareto"} margin is always extended as a Pareto tail.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{fit_als()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw: \code{"dependence"}, the fitted
 Pickands function against the counts; \code{"data"}, the normalised rows and the
@@ -85,9 +81,8 @@ The default \eqn{k} is \eqn{0.75 n^{2/3}}. The default points are
 \eqn{(1, 1)} and pairs whose coordinates are in the ratio 3, or 2, 4 and 10
 for the asymmetric families, in both directions.
 
-The paper's interval for a probability ignores the margins' uncertainty and
-covers far less often than it claims. \code{\link[=tail_prob]{tail_prob()}} includes that uncertainty
-unless \code{interval = "dependence"}.
+The paper's interval for a probability, \code{interval = "dependence"} in \code{\link[=tail_prob]{tail_prob()}}, ignores
+the margins' uncertainty and covers far too rarely.
 }
 \examples{
 fit <- fit_als(loss_alae, "husler_reiss")

@@ -37,15 +37,11 @@ or \code{"h"}, the paper's family of limits, with density proportional to
 \eqn{|z|^{b - 1} \exp(-|z|^a / a)}, fitted by maximum likelihood at unit
 variance. Intervals hold this law fixed.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{fit_conditional()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw: \code{"quantiles"}, those of
 \eqn{Y} given \eqn{X > x} over the data; \code{"qq"}, the residuals against their
@@ -60,10 +56,9 @@ beyond it; \code{rho}; the residuals' standard deviation \code{a_product}; and \
 also holds the \code{center} and the \code{residuals}.
 }
 \description{
-Estimates the distribution of \eqn{Y} given \eqn{X > x}, for \eqn{x} beyond
-the data, by the method of Fougères and Soulier (2008). It suits
-light-tailed, roughly elliptical data, and warns when \eqn{X} is heavy-tailed
-or when the residuals depend on the excess.
+Estimates the distribution of \eqn{Y} given \eqn{X > x}, for \eqn{x} beyond the data, by the
+method of Fougères and Soulier (2008). It suits light-tailed, roughly elliptical data, and
+warns of others.
 }
 \details{
 The model is \eqn{Y = \rho X + \sigma \sqrt{X \psi(X)} Z} for large \eqn{X},

@@ -20,15 +20,11 @@ fit_eta(data, k = NULL, alpha = 0.5, omega = 0.5, rho = -1, block = NULL, ...)
 
 \item{rho}{A negative number, the second-order parameter.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{fit_eta()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw: \code{"data"}; \code{"pareto"}, the
 ranks on a unit Pareto scale with the fitted rows marked; \code{"quantile"}, those
@@ -55,15 +51,13 @@ cost in variance. The search covers \eqn{0.01 \le \eta \le 10} and
 \eqn{\delta \le 1000}. With a small \code{k} it often ends on a bound, which is
 flagged. Estimates above 1 are reported as they are.
 
-\code{vcov()} is the paper's asymptotic covariance. On ranks it is conservative, and at
-\eqn{\eta = 1} it
-does not hold; \code{confint(method = "bootstrap")} and \code{\link[=tail_dependence_test]{tail_dependence_test()}}
-are the remedies. The default \code{k} is the largest, up to
-\eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays within two
-standard errors of those at smaller \code{k}.
+\code{vcov()} is the paper's asymptotic covariance. It is conservative on ranks, and fails at
+\eqn{\eta = 1}, where \code{confint(method = "bootstrap")} and \code{\link[=tail_dependence_test]{tail_dependence_test()}} hold. The
+default \code{k} is the largest, up to \eqn{2 n^{2/3}} and \eqn{n/4}, at which the estimate stays
+within two standard errors of those at smaller \code{k}.
 
-A ray far from the diagonal soon reaches rows that are extreme in one column
-only. The default \code{k} stops short of those, and the fit warns.
+It stops short of rows that are extreme in one column only, which a ray far from the diagonal
+soon reaches.
 
 \code{\link[=tail_prob]{tail_prob()}} extrapolates the fitted distribution, with \eqn{\eta} capped at
 1; a Pareto tail with Hill's index stands in for a fit that ends on a bound.

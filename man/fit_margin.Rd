@@ -32,8 +32,7 @@ fit_margin(
 )
 }
 \arguments{
-\item{x}{A numeric vector, or one column in any form that \code{\link[=tail_data]{tail_data()}}
-accepts. For \code{plot()}, a fit.}
+\item{x}{One column, in any form that \code{\link[=tail_data]{tail_data()}} accepts; or a fit.}
 
 \item{model}{A string: \code{"gpd"}, \code{"pareto"} or \code{"weibull"}.}
 
@@ -41,19 +40,14 @@ accepts. For \code{plot()}, a fit.}
 
 \item{threshold}{A number, in place of \code{k}.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{which}{Strings that name the panels to draw: \code{"qq"}, the tail against its
-fit; \code{"mean_excess"}, by threshold, which is straight where a generalised
-Pareto tail holds; \code{"return_level"}, the level of \code{of} by return period;
-\code{"check"}, the counts of \code{\link[=tail_check]{tail_check()}}; and \code{"effects"}, those of the
-covariates. \code{NULL} picks a few.}
+\item{which}{Strings that name the panels to draw: \code{"qq"}, the tail against its fit;
+\code{"mean_excess"}, by threshold; \code{"return_level"}, the level of \code{of} by return period;
+\code{"check"}, the counts of \code{\link[=tail_check]{tail_check()}}; and \code{"effects"}, those of the covariates. \code{NULL}
+picks a few.}
 
 \item{of}{For the \code{"return_level"} panel, \code{NULL} or a formula.}
 
@@ -63,21 +57,18 @@ covariates. \code{NULL} picks a few.}
 
 \item{event}{A string; for one variable, \code{"both"} and \code{"either"} agree.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{per_year}{A positive number of observations a year, to get return
-periods. A fit with \code{time} knows its own.}
+\item{per_year}{A positive number of rows a year, for a fit without \code{time}.}
 
-\item{method}{\code{NULL}, \code{"profile"} or \code{"wald"}: the interval of a classical fit.
-If one is asked of an averaged fit, the classical \code{"gpd"} fit answers.}
+\item{method}{\code{NULL}, or \code{"profile"} or \code{"wald"} for the interval of a classical fit
+(\code{"gpd"}, in place of an averaged one).}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
 may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
-\item{newdata}{A data frame of covariates, with a row for each setting to
-answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
+\item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
+Those left out are averaged as observed.}
 }
 \value{
 A \link[=jointtail_fit]{fit}, which also holds the \code{threshold} and, unless the
@@ -85,30 +76,27 @@ model is \code{"pareto"} or \code{"weibull"}, the \code{deviance}. An averaged f
 middle threshold by weight, and the generalised Pareto scale and shape there.
 }
 \description{
-With no \code{model}, \code{k} or \code{threshold}, this is the margin of \code{\link[=joint_tail]{joint_tail()}}: an
-average of generalised Pareto and generalised Weibull tails over several
-thresholds, whose intervals carry the doubt about both. It needs 20 values, or 10
-yearly maxima. Where extremes cluster, it is fitted to the peaks of storms.
+With no \code{model}, \code{k} or \code{threshold}, this is the margin of \code{\link[=joint_tail]{joint_tail()}}: an average of
+generalised Pareto and generalised Weibull tails over several thresholds, by Bayesian model
+averaging. It needs 20 values, or 10 yearly maxima. Where extremes cluster, it is fitted to
+the peaks of storms.
 }
 \details{
-If \code{time} shows one row a year, the rows are taken as yearly maxima, or minima.
-A generalised extreme-value law of all of them then gets 85\% of the weight, as long
-as it fits and no value is censored.
+With one row a year, a generalised extreme-value law of all the rows has most of the weight,
+as long as it fits and no value is censored.
 
-With any of them it is the classical fit of one model to the \eqn{k} values
+With \code{model}, \code{k} or \code{threshold} it is the classical fit of one model to the \eqn{k} values
 beyond a threshold \eqn{u}, with the empirical distribution for the rest.
 \itemize{
-\item \code{"gpd"}: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by
-maximum likelihood with \eqn{\xi \ge -1}. A positive \code{shape} \eqn{\xi} is
-a heavy tail; Di Bernardino et al. use the opposite sign. \code{vcov()} is the
-inverse expected information, which fails for shapes of -0.5 and below, where
-it is \code{NA}. With censored values it is the inverse observed information.
+\item \code{"gpd"}: \eqn{P(X > x) = (k/n) (1 + \xi (x - u) / \sigma)^{-1/\xi}} by maximum likelihood
+with \eqn{\xi \ge -1}. A positive \code{shape} \eqn{\xi} is a heavy tail; Di Bernardino et al.
+use the opposite sign. \code{vcov()} inverts the expected information (with censoring, the
+observed), and is \code{NA} for shapes of -0.5 and below.
 \item \code{"pareto"}: \eqn{P(X > x) = (k/n) (x/u)^{-1/\xi}} with Hill's estimator.
-\item \code{"weibull"}: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the
-ratio of the mean log hazard to the mean log value beyond the threshold, as
-in Fougères and Soulier (2008). Here \eqn{c} is set so that the tail meets the
-data at \eqn{u}. The estimator is biased when the Weibull form holds only in
-the limit, and the intervals do not allow for that.
+\item \code{"weibull"}: \eqn{P(X > x) = \exp(-c x^\beta)}, where \eqn{\beta} is the ratio of the mean
+log hazard to the mean log value beyond the threshold, as in Fougères and Soulier (2008).
+Here \eqn{c} is set so that the tail meets the data at \eqn{u}. Intervals ignore the bias
+where this form holds only in the limit.
 }
 
 For a lower tail the model is that of \eqn{-X}. Values tied at the threshold
@@ -119,9 +107,9 @@ threshold is the lowest at which the shape stays within two standard errors of
 its estimates at higher ones. It keeps at most \eqn{2 n^{2/3}} values for
 \code{"gpd"} and \eqn{n^{2/3}} otherwise, and at most a quarter of the sample.
 
-A classical fit's intervals include the uncertainty of \eqn{k/n}. They use the
-profile likelihood by default, because Wald intervals are too symmetric far in
-the tail. Formulas and covariates use draws from the likelihood.
+A classical fit's intervals include the uncertainty of \eqn{k/n}, and use the profile
+likelihood by default, since Wald intervals are too symmetric. Formulas and covariates use
+draws from the likelihood.
 }
 \examples{
 fit <- fit_margin(loss_alae$Loss)

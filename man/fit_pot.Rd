@@ -32,19 +32,14 @@ place of \code{threshold}. \code{NULL} chooses it.}
 \item{theta_at}{\code{NULL}, or a positive number other than 1 at which \code{theta}
 is estimated as \code{theta_x} is in \code{\link[=pot_dependence]{pot_dependence()}}.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{k_n}{\code{NULL}, or a whole number of largest observations from which to
-estimate the dependence, apart from the thresholds. The paper's rate of
-convergence needs it to be small beside the number of excesses.}
+\item{k_n}{\code{NULL}, or a whole number of largest observations from which to estimate the
+dependence, apart from the thresholds. It should be small beside the number of excesses.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{fit_pot()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw: \code{"data"}, with the
 thresholds; \code{"dependence"}, \eqn{G} along the diagonal and both edges; and
@@ -65,28 +60,22 @@ for marginal exceedance probabilities \eqn{U} and \eqn{V}. It is homogeneous
 of order \eqn{\theta = 1/\eta}: 1 under asymptotic dependence and 2 under
 independence. It is estimated by a ratio of counts; see \code{\link[=pot_dependence]{pot_dependence()}}.
 \itemize{
-\item \code{"published"} is the paper's estimator of the joint distribution function.
-\code{"ledford_tawn"} is the simpler one that it starts from,
-\eqn{\exp(-L(-\log F_X, -\log F_Y))} with the empirical \eqn{L}. Both
-evaluate step functions where no observation is left, so beyond the data
-their joint probability is usually 0 or noise, and may rise with a level.
-\code{\link[=tail_prob]{tail_prob()}} holds it within the bounds that the margins set, and warns when
-it is degenerate.
-\item \code{"extended"} is this package's remedy. P(both) is the frequency of joint
-threshold exceedances times \eqn{G}, whose argument is moved out to
-\eqn{\max(x, y) = 1} and scaled back by homogeneity. There the count is
-raised where needed to keep the answer positive and monotone.
+\item \code{"published"} is the paper's estimator of the joint distribution function. \code{"ledford_tawn"}
+is the simpler one that it starts from, \eqn{\exp(-L(-\log F_X, -\log F_Y))} with the
+empirical \eqn{L}. Both are step functions, so beyond the data their joint probability is
+usually 0 or noise. \code{\link[=tail_prob]{tail_prob()}} keeps it within the Fréchet bounds, and warns.
+\item \code{"extended"} is this package's own. P(both) is the frequency of joint threshold exceedances
+times \eqn{G}, whose argument is moved out to \eqn{\max(x, y) = 1} and scaled back by
+homogeneity. There the count is raised where needed to keep the answer positive and
+monotone.
 }
 
-The paper estimates \eqn{\theta} from a handful of points.
-By default \code{theta} is instead the reciprocal of Hill's estimator on the
-\eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts the rows
-beyond both thresholds and is at least 20. It is kept at or above 1, and has
-standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it.
-The default \eqn{k} is the smaller of those that a classical \code{\link[=fit_margin]{fit_margin()}}
-picks for the two columns. With that default, \code{"extended"} takes its marginal
-probabilities from the averaged margins of \code{\link[=joint_tail]{joint_tail()}}. Otherwise they come
-from the generalised Pareto tails that the coefficients describe.
+The paper estimates \eqn{\theta} from a handful of points. The default is the reciprocal of
+Hill's estimator on the \eqn{m} largest values of \eqn{\min(1/U, 1/V)}, where \eqn{m} counts
+the rows beyond both thresholds and is at least 20. It is kept at or above 1, and has
+standard error \eqn{\theta / \sqrt{m}}, with which every interval varies it. The default
+\eqn{k} is the smaller of those that a classical \code{\link[=fit_margin]{fit_margin()}} picks for the two columns.
+Only with that default does \code{"extended"} use the averaged margins of \code{\link[=joint_tail]{joint_tail()}}.
 }
 \examples{
 fit <- fit_pot(loss_alae)
@@ -98,7 +87,4 @@ plot(fit)
 Di Bernardino, E., Maume-Deschamps, V. and Prieur, C. (2013).
 Estimating a bivariate tail: a copula based approach. \emph{Journal of
 Multivariate Analysis} 119, 81-100.
-}
-\seealso{
-\code{\link[=pot_dependence]{pot_dependence()}} for \eqn{G} and the limiting copula.
 }

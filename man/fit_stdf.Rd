@@ -41,18 +41,14 @@ are estimated.
 \item{convex}{\code{TRUE} or \code{FALSE}: whether to use the greatest convex function
 below the estimated Pickands function, which is a valid one. Two columns only.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{r}{A number between 0 and 1, the ratio of the two points from which
 \eqn{\rho} is estimated.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{fit_stdf()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw: \code{"pickands"}, \eqn{L} on the
 simplex; \code{"q_curve"}, see \code{\link[=q_curve]{q_curve()}}; \code{"path"}, the three estimators over
@@ -70,16 +66,13 @@ exceedance probabilities \eqn{U_j}, in any dimension and without a choice of
 \code{k} (Fougères, de Haan and Mercadier, 2015).
 }
 \details{
-The \code{"empirical"} estimator \eqn{L_k(x)} counts the rows in the top
-\eqn{\lfloor k x_j \rfloor} of some column and divides by \eqn{k}. With
-\eqn{\Delta_{k,a}(x) = L_k(ax)/a - L_k(x)}, the \code{"corrected"} estimator is
-\eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b = (a^{-\rho} + 1)^{-1/\rho}}.
-The \code{"ratio"} estimator is
-\deqn{\frac{L_k(x) \Delta(ax) - L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}}
-with \eqn{\Delta} taken at \code{k_rho}. Every estimate is kept between
-\eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is a power
-\eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
-\code{\link[=second_order]{second_order()}} gives the estimate of \eqn{\rho} at any point.
+The \code{"empirical"} estimator \eqn{L_k(x)} counts the rows in the top \eqn{\lfloor k x_j
+\rfloor} of some column and divides by \eqn{k}. With \eqn{\Delta_{k,a}(x) = L_k(ax)/a -
+L_k(x)}, the \code{"corrected"} estimator is \eqn{L_k(ax)/a - \Delta_{k,b}(x)}, where \eqn{b =
+(a^{-\rho} + 1)^{-1/\rho}}. The \code{"ratio"} estimator is \deqn{\frac{L_k(x) \Delta(ax) -
+L_k(ax) \Delta(x)}{\Delta(ax) - a \Delta(x)}} with \eqn{\Delta} taken at \code{k_rho}. Every
+estimate is kept between \eqn{\max x} and \eqn{\sum x}. The correction assumes a bias that is
+a power \eqn{\rho} of \eqn{k/n}; under asymptotic independence it removes little of it.
 
 \code{"published"} is the paper's aggregated estimator: the median of the corrected
 one over \eqn{k = 1, \dots, n - 1}, with \eqn{\rho} estimated at each point
@@ -95,17 +88,13 @@ undefined or above -0.1, -1 is used with a warning. Otherwise it is moved
 halfway to -1 and kept above -2, since it is noisy.
 \item The usable range of \eqn{k} ends at \eqn{n - 1}, at \eqn{10 n^{2/3}}, and
 before an atom of any column, whichever comes first.
-\item The corrections are differences of counts, which jump at tied values. They
-break ties at random, in a way that depends on neither the seed nor the order
-of the rows.
-\item Probabilities come from the directions of the most extreme rows, sharpened
-until they agree with the corrected estimate on the diagonal. For "all exceed"
-that estimate counts the rows in the top of every column. Answers are then
-positive, fall with each level, and cost time in proportion to the columns.
-\item Intervals come from the bootstrap, because the paper's variances are smaller
-than simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since
-counts resolve it no finer. Each resample estimates \eqn{\rho} again, unless
-the sample is so large that this adds nothing.
+\item The corrections break ties at random, whatever the seed or the order of the rows.
+\item Probabilities come from the directions of the most extreme rows, sharpened until they agree
+with the corrected estimate on the diagonal. For "all exceed" that estimate counts the rows
+in the top of every column. Answers are then positive, and fall with each level.
+\item Intervals come from the bootstrap, because the paper's variances are smaller than
+simulation shows. Noise of the size \eqn{1/k} is added to \eqn{L}, since counts resolve it
+no finer. Except in very large samples, each resample estimates \eqn{\rho} again.
 }
 }
 

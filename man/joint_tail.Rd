@@ -16,16 +16,11 @@ need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.}
 \item{k}{A whole number, at least 10, of largest observations beyond the
 lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn{n/4}.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{...}{For \code{joint_tail()}, arguments of \code{\link[=tail_data]{tail_data()}}, such as \code{columns},
-\code{tail}, \code{time}, \code{censored} and \code{covariates}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
-\item{x}{A result of \code{joint_tail()}.}
+\item{x}{A fit.}
 
 \item{which}{Strings that name the panels to draw; \code{NULL} picks a few.
 \itemize{
@@ -44,26 +39,23 @@ the first is, fitted and observed.
 }
 \value{
 A \link[=jointtail_fit]{fit}. Its coefficients are posterior medians. Those of the
-parametric copula are \code{chi},
-the limiting chance that all the other columns are extreme given that one
-is; \code{eta}, which is 1 under asymptotic dependence and \eqn{1/d} for \eqn{d}
-independent columns. Each margin has a generalised Pareto scale and shape
-near its threshold, for the storms' peaks if there are storms. The limits mix two regimes, so
-prefer the printout's values of chi at finite levels. The fit also holds the \code{weights} of the
+parametric copula are \code{chi}, the limiting chance that all the other columns are extreme
+given that one is, and \code{eta}, which is 1 under asymptotic dependence and \eqn{1/d} for
+\eqn{d} independent columns. Each margin has a generalised Pareto scale and shape near its
+threshold, for the storms' peaks if there are storms. The limits mix two regimes, so prefer
+the printout's values of chi at finite levels. The fit also holds the \code{weights} of the
 families and of the two \code{regimes}.
 }
 \description{
-Fits the tails of 2 to 100 columns and their dependence, with no tuning. It
-averages over thresholds, kinds of tail and both dependence regimes, so its
-intervals carry the doubt about all of them. The method is this package's
-own; \code{vignette("method")} states it in full.
+Fits the tails of 2 to 100 columns and their dependence, with no tuning. It is a Bayesian
+model average over thresholds, kinds of tail and both dependence regimes, which
+\code{vignette("method")} states in full.
 }
 \details{
-The fit is one probability law. Each column's \strong{margin} says how often that column
-alone is extreme. The \strong{copula} says how often columns are extreme together. It mixes
+The fit is one probability law. It joins each column's margin by a copula, which mixes
 parametric families with a smoothed copy of the record, and the printout gives the weight
-that the families earned. With \code{time} or a \code{block}, the law is one of whole storms, found
-by runs declustering. No random numbers are used.
+that the families earned. With \code{time} or a \code{block}, the law is one of whole storms, found by
+runs declustering. No random numbers are used.
 
 Fitting makes a quick part of \code{\link[=tail_check]{tail_check()}}, and warns if the fit contradicts its
 own data. It also warns of stray codes such as 999, caps, drift and clusters.

@@ -48,8 +48,7 @@ autoplot.tail_pairs(object, which = NULL, ...)
 A ggplot object.
 }
 \description{
-\code{ggplot2::autoplot()} draws the same panels as \code{plot()}, one at a time, as
-objects that you can theme and add to. It needs the ggplot2 package.
+\code{ggplot2::autoplot()} draws the same panels as \code{plot()}, one at a time.
 }
 \examples{
 if (requireNamespace("ggplot2", quietly = TRUE)) {

@@ -58,10 +58,9 @@
 and \code{summary()}, arguments of \code{confint()}. For \code{update()}, the arguments of the
 fit or of \code{\link[=tail_data]{tail_data()}} to change; \code{NULL} removes one.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{\code{NULL}, or a whole number in place of the fit's \code{block}.}
 
 \item{parm}{Names or positions of coefficients; all by default.}
 
@@ -85,10 +84,9 @@ Wald where a formula for the variance holds, and otherwise the bootstrap.}
 \item{conf.level}{The same as \code{level}.}
 }
 \value{
-\code{as.data.frame()} and \code{tidy()} give a row per coefficient, with
-\code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()}
-gives one row, with \code{estimator}, \code{nobs}, \code{k} and \code{converged}. \code{predict()}
-is \code{\link[=tail_prob]{tail_prob()}}. The rest return what their generics usually do.
+\code{as.data.frame()} and \code{tidy()} give a row per coefficient, with \code{term}, \code{estimate},
+\code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} gives one row, with \code{estimator},
+\code{nobs}, \code{k} and \code{converged}. \code{predict()} is \code{\link[=tail_prob]{tail_prob()}}.
 }
 \description{
 A fit is a plain list, so \code{\link[=saveRDS]{saveRDS()}} and parallel workers carry it whole.
@@ -98,9 +96,8 @@ saved by an earlier version keeps its data, coefficients and margins;
 \code{update(fit)} fits its data by today's method.
 }
 \details{
-Standard errors come from the formula on the fit's help page. Where there is
-none (\code{\link[=fit_stdf]{fit_stdf()}}, \code{\link[=fit_conditional]{fit_conditional()}}), or it fails because \code{block} is
-above 1, they come from a bootstrap and vary a little with the random seed.
+Standard errors come from the formula on the fit's help page. Where there is none, or \code{block}
+is above 1, they come from a bootstrap.
 }
 \examples{
 fit <- fit_pot(loss_alae)

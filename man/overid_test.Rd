@@ -31,17 +31,12 @@ points and \eqn{K} parameters. \code{compare_als()} fits and tests several
 families, as Lescourret and Robert do.
 }
 \details{
-A fit with identity weights is first refitted with optimal ones. If
-\eqn{\Omega} is nearly singular, its rank replaces \eqn{H}. The p-value is
-approximate on a bound, and it assumes independent rows. The normal limit fails
-for \code{"marshall_olkin"}, whose p-value comes from 199 samples of the fitted model,
-always the same ones.
+A fit with identity weights is first refitted with optimal ones. If \eqn{\Omega} is nearly
+singular, its rank replaces \eqn{H}. The p-value is approximate on a bound, and it assumes
+independent rows. The normal limit fails for \code{"marshall_olkin"}, whose p-value comes from 199
+samples of the fitted model.
 }
 \examples{
 overid_test(fit_als(loss_alae))
 compare_als(loss_alae, c("logistic", "husler_reiss", "mixed"))
-}
-\references{
-Lescourret, L. and Robert, C. Estimating the probability of two
-dependent catastrophic events. Working paper, CREST.
 }

@@ -40,8 +40,3 @@ fit <- fit_pot(loss_alae, k = 150)
 pot_dependence(fit, rbind(c(0.5, 0.5), c(0.2, 0.7)))
 upper_tail_copula(fit, c(0.5, 0.5))
 }
-\references{
-Di Bernardino, E., Maume-Deschamps, V. and Prieur, C. (2013).
-Estimating a bivariate tail: a copula based approach. \emph{Journal of
-Multivariate Analysis} 119, 81-100.
-}

@@ -21,10 +21,9 @@ the empirical estimator), \code{\link[=joint_tail]{joint_tail()}} or \code{\link
 
 \item{level}{\code{NULL}, or the confidence level of a percentile interval.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{\code{NULL}, or a whole number in place of the fit's \code{block}.}
 
 \item{x}{A result of \code{q_curve()}.}
 
@@ -46,8 +45,4 @@ columns it is the curve of the first two.
 \examples{
 plot(q_curve(fit_stdf(loss_alae), level = 0.95))
 lines(q_curve(tail_model("logistic", theta = 0.7)), lty = 2)
-}
-\references{
-Fougères, A.-L., de Haan, L. and Mercadier, C. (2015). Bias
-correction in multivariate extremes. \emph{The Annals of Statistics} 43, 903-934.
 }

@@ -35,11 +35,9 @@ fit has \code{time}, and otherwise in rows.}
 
 \item{columns}{Names or positions of two columns, for a larger fit.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{newdata}{A data frame with one row of covariates. \code{NULL} averages over
-those observed.}
+\item{newdata}{\code{NULL}, or a data frame with one row of covariates.}
 
 \item{x}{A result of \code{return_contour()}.}
 
@@ -63,20 +61,16 @@ once in \code{period} years. So whatever fails beyond a straight line, or in a c
 region, that lies outside the contour fails at most that often.
 }
 \details{
-Each of 72 tangents is a quantile of the fit's law, projected on that direction, and
-the contour is the intersection of their half-planes. Periods count storms. The band's
-edges are the same for the ends of the intervals. Fit with \code{tail = "both"}: a tail
-that was not fitted stops at the data.
+Each of 72 tangents is a quantile of the fit's law, and the band's edges come from the ends
+of their intervals. Fit with \code{tail = "both"}: a tail that was not fitted stops at the data.
 }
 \section{Other contours}{
 
-This is the direct-sampling definition, in the variables' own units. An \strong{IFORM}
-contour is a circle in normal scores, mapped back through a fitted model: its
-tangents have the stated probability only in those scores, and it changes with the
-order of the variables. A \strong{highest-density} contour leaves the stated
-probability outside it in all directions together, and so is larger. Several
-times \code{p} lies outside this one. Being convex, it spans any bay in the record,
-such as that between wind sea and swell, or along a steepness limit.
+This is the direct-sampling definition, in the variables' own units. An \strong{IFORM} contour is
+a circle in normal scores, so its tangents have the stated probability only there. A
+\strong{highest-density} contour leaves the stated probability outside it in all directions
+together, and so is larger. Being convex, this one spans any bay in the record, as between
+wind sea and swell.
 }
 
 \examples{

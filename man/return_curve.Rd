@@ -36,26 +36,20 @@ return_curve(
 
 \item{event}{A string: \code{"both"} or \code{"either"}.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{period}{Positive numbers, return periods in place of \code{p}: in years if
-the fit has \code{time} or \code{per_year} is given, and otherwise in rows.}
+\item{period}{Positive numbers, return periods in place of \code{p}: in years with \code{time} or
+\code{per_year}, and otherwise in rows.}
 
-\item{per_year}{A positive number of observations a year, to get return
-periods. A fit with \code{time} knows its own.}
+\item{per_year}{A positive number of rows a year, for a fit without \code{time}.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{columns}{Names or positions of two columns, for a larger fit.}
 
-\item{newdata}{A data frame with one row of covariates. \code{NULL} averages over
-those observed.}
+\item{newdata}{\code{NULL}, or a data frame with one row of covariates.}
 
 \item{x}{A result of \code{return_curve()}.}
 
@@ -77,9 +71,6 @@ The pairs of levels that are exceeded with a given probability, or once in a
 given period. The band runs between the curves on which the lower and upper
 ends of \code{\link[=tail_prob]{tail_prob()}}'s interval reach that value. Curves are found along 25
 rays, to within about half a percent of the probability.
-}
-\details{
-\code{\link[=tail_prob]{tail_prob()}} defines return periods.
 }
 \examples{
 fit <- joint_tail(loss_alae)

@@ -54,7 +54,3 @@ second_order(fit, rbind(c(0.2, 0.8), c(0.5, 0.5)))
 plot(second_order(fit))
 second_order_prob(fit, c(0.02, 0.01))
 }
-\references{
-Fougères, A.-L., de Haan, L. and Mercadier, C. (2015). Bias
-correction in multivariate extremes. \emph{The Annals of Statistics} 43, 903-934.
-}

@@ -50,8 +50,7 @@ which at least one is exceeded if there are more than two columns.}
 
 \item{parameters}{A string: \code{"posterior"} or \code{"central"}.}
 
-\item{newdata}{A data frame with one row of covariates. \code{NULL} draws them from
-those observed.}
+\item{newdata}{\code{NULL}, or a data frame with one row of covariates.}
 
 \item{whole}{\code{TRUE} or \code{FALSE}: whether each scenario is a whole storm in which some
 row meets the condition. It is an observed storm, stretched to new peaks.}
@@ -65,14 +64,12 @@ attribute \code{"seed"} of \code{\link[stats:simulate]{stats::simulate()}}. With
 with its number in \code{event} and the \code{hours} from its peak (rows, without \code{time}).
 }
 \description{
-Draws rows that are extreme, for stress tests and for sums that no verb covers.
+Draws extreme rows, or whole storms, for stress tests and for your own models.
 }
 \details{
-For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, each scenario by default has a posterior
-draw of its own, so the scenarios include the fit's uncertainty. They are then
-more spread out than \code{\link[=conditional_quantile]{conditional_quantile()}} and \code{\link[=tail_quantile]{tail_quantile()}} say, and a
-few come from tails that are heavy enough to be absurd. With
-\code{parameters = "central"} they come from the law that gives the estimates.
+For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, each scenario by default has a posterior draw of its
+own, so the scenarios include the fit's uncertainty. They are then more spread out than
+\code{\link[=tail_quantile]{tail_quantile()}} says, and a few come from absurdly heavy tails. With \code{parameters = "central"} they come from the law that gives the estimates.
 
 Scenarios are resampled from an importance sample of that law, and then moved a little,
 so they are distinct but not quite independent. Zeros stay zeros and counts stay

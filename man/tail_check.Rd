@@ -38,29 +38,21 @@ sets them against what the fit expects. With \code{newdata} it is a back-test on
 rows that the fit has not seen.
 }
 \details{
-Levels are those that about 3, 10, 30, 100, ... of the fitted rows pass. Beyond
-two columns, the joint events are some pairs and triples, and counts of columns
-that exceed together. With \code{time} or a \code{block} above 1, episodes are counted,
-and the years whose maxima pass each level. A list of events has its \code{"rate"} checked in
-each stretch of years.
-Censored values are made up for by weighting the others.
+Levels are those that about 3, 10, 30, 100, ... of the fitted rows pass. With \code{time} or a
+\code{block}, storms and yearly maxima are counted. A list of events has its \code{"rate"} checked in
+each stretch of years. Censored values are made up for by weighting the others.
 
-A count's range allows for chance, and in a back-test for the fit's own
-uncertainty. A count fails if its p-value is below 0.01 shared among all the
-counts, and it is also off by more than a third. The rows of kind \code{"drift"}
-compare the last half of the record with the first, after any covariates, for
-each column's extremes and for their dependence.
+A count's range allows for chance, and in a back-test for the fit's own uncertainty. A count
+fails if its p-value is below 0.01 shared among all the counts, and it is also off by more
+than a third. The rows of kind \code{"drift"} compare the last half of the record with the first,
+after any covariates.
 
-The rows of kind \code{"covariate"} count extremes along each covariate, and fail where
-the formula has the wrong shape; the stretches of one covariate are also judged
-together. With \code{of}, the counts are of the rows beyond that
-response's levels, each under its own covariates: a back-test of value at risk. For
-a \code{\link[=return_contour]{return_contour()}} they are of the storms beyond twelve tangents, and for
+Those of kind \code{"covariate"} count extremes along each covariate. With \code{of}, the counts are of
+the rows beyond that response's levels, each under its own covariates: a back-test of value
+at risk. For a \code{\link[=return_contour]{return_contour()}} they are of the storms beyond twelve tangents, and for
 \code{\link[=tail_years]{tail_years()}} of the years beyond some levels.
 
-\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} make a quick part of this check when they are
-fitted, and warn if a count fails. The papers' fits do so in \code{summary()}. Whatever
-made a fit warn is part of the verdict here.
+The verdict includes whatever made the fit warn.
 }
 \examples{
 early <- seq(1, 1500, by = 2)

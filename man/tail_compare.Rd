@@ -25,18 +25,13 @@ and \code{\link[=fit_stdf]{fit_stdf()}} apply.}
 
 \item{event}{A string; for one variable, \code{"both"} and \code{"either"} agree.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
-\item{...}{For the fit, arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()}, graphical
-parameters for each panel.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
 \item{x}{A result of \code{tail_compare()}.}
 }
@@ -46,10 +41,9 @@ A data frame of class \code{tail_compare}, with \code{estimator}, the levels,
 warnings, or the reason why it has no answer.
 }
 \description{
-Answers one question with \code{\link[=joint_tail]{joint_tail()}}, with the estimator of each of the
-five papers at its default settings, and with the observed frequency and
-its exact binomial interval. Agreement is reassuring; disagreement usually
-means that the dependence regime matters.
+Answers one question with \code{\link[=joint_tail]{joint_tail()}}, with the estimator of each of the five papers at
+its default settings, and with the observed frequency and its exact binomial interval.
+Disagreement usually means that the dependence regime matters.
 }
 \examples{
 comparison <- tail_compare(loss_alae, at = c(1e6, 2e5), replicates = 100)

@@ -45,8 +45,7 @@ column that no other argument uses.}
 vector of dates, date-times, text stamps or decimal years;
 or \code{TRUE} for the index of a ts, zoo or xts object.}
 
-\item{gap}{The calm that separates two episodes: a difftime, or text such as
-\code{"48 hours"}. \code{NULL} chooses it.}
+\item{gap}{The run length: a difftime, or text such as \code{"48 hours"}. \code{NULL} chooses it.}
 
 \item{censored}{A list named by column. Each element is a logical vector, row
 numbers, or a logical column's name. A censored value is a lower bound on
@@ -79,11 +78,9 @@ Every fit calls \code{tail_data()} on its input, and passes its \code{...} to it
 it yourself to rank a large sample once for several fits.
 }
 \details{
-Tied values share their mid-rank, so no estimate depends on the order of the
-rows. Text, factor, date, constant and infinite columns are refused with the
-likely cause, as are samples of fewer than six rows. A wholly empty column is
-dropped with a message. Values that a column's own class calls missing are
-missing, and levels with units are converted to the column's.
+Tied values share their mid-rank, so no estimate depends on the order of the rows. Columns
+that are not finite, varying numbers are refused with the likely cause, and a wholly empty
+one is dropped with a message. Levels with units are converted to the column's.
 
 Only \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} can use \code{censored}, \code{covariates}, \code{bounds},
 \code{truncated}, \code{history}, \code{tail = "both"} and \code{na = "keep"}; the other fits refuse them.
@@ -91,49 +88,43 @@ Only \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_ma
 }
 \section{Time}{
 
-With \code{time}, rows are sorted, and return periods are in calendar years. Rows that
-are absent by a pattern that recurs, such as nights, weekends or winters, are time
-that passed. Any other absence is an outage, and is left out. The printout says
-what was found. Where the stamps cannot tell, as with wet days only, a message
-says which reading was taken and how to choose the other.
+With \code{time}, rows are sorted, and return periods are in calendar years. Rows that are absent
+by a pattern that recurs, such as nights, weekends or winters, are time that passed. Any
+other absence is an outage, and is left out. The printout says what was found, and a message
+where the stamps cannot tell.
 
-Rows at irregular times are a \emph{list of events}. So are rows that share their
-stamps, as claims share an accident year; their order within a stamp has no effect.
-A record with one row a year is taken to be of yearly maxima; see \code{\link[=fit_margin]{fit_margin()}}.
+Rows at irregular times are a \emph{list of events}. So are rows that share their stamps, as
+claims share an accident year; their order within a stamp has no effect. A record with one
+row a year is taken to be of yearly maxima.
 
 Text may have months' names in English, compact digits such as \verb{20010131T0600},
 only a year and a month, or 00 for an unknown day or month. Years of 360 days are
 recognised. Text is read as UTC unless it has an offset, and day-first and
 month-first dates are read if the record tells which.
 
-Rows that repeat both the stamp and the values of another row of a regular series,
-as where two downloads overlap, are dropped with a message.
+In a regular series, rows that repeat both a stamp and its values are dropped with a message.
 
-Extreme rows form an \emph{episode} until a calm longer than \code{gap} passes. By
-default that is the calm after which the top 5\% of rows return no faster than
-after a longer one, and 0 if they do not cluster. \code{\link[=joint_tail]{joint_tail()}} and
-\code{\link[=fit_margin]{fit_margin()}} then fit whole storms; the other fits resample blocks twice as
-long as an episode and its calm. Return periods are mean times between episodes; see
-\code{\link[=tail_prob]{tail_prob()}}, and \code{\link[=tail_events]{tail_events()}} for storm peaks.
+Extreme rows form a cluster, or \emph{episode}, until a calm longer than \code{gap} passes: this is
+runs declustering. The default is the calm after which the top 5\% of rows return no faster
+than after a longer one, and 0 if they do not cluster. Without \code{time}, a fit's \code{block} is
+that calm, in rows. \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} then fit whole storms, and the other
+fits use a block bootstrap. \code{\link[=tail_prob]{tail_prob()}} defines return periods.
 }
 
 \section{Covariates}{
 
-Each column's location, scale or both follow the formula, whichever the data
-support, and the tails and the dependence are fitted to what remains. Terms
-may be numbers, dates, factors, \code{\link[splines:ns]{splines::ns()}}, \code{\link[=yearly_cycle]{yearly_cycle()}} and
-\code{\link[=direction_cycle]{direction_cycle()}}. A scale may be exponential in a term, or a power of a positive
-one, or in proportion to it, as to a volatility. Where the record cannot tell, the
-milder curve is preferred and intervals carry the doubt. \code{offset(x)} is a known shift, such as a
-rise in sea level.
+Each column's location, scale or both follow the formula, whichever the data support, and the
+tails and the dependence are fitted to what remains. Terms may be numbers, dates, factors,
+\code{\link[splines:ns]{splines::ns()}}, \code{\link[=yearly_cycle]{yearly_cycle()}} and \code{\link[=direction_cycle]{direction_cycle()}}. A scale may be exponential in a
+term, or a power of a positive one, or in proportion to it, as to a volatility. \code{offset(x)}
+is a known shift, such as a rise in sea level.
 
 An atom at the bottom of a column, such as dry days, stays where it is, and its
 share follows the formula too. In a list of events, terms that are functions of
 time also move the yearly rate.
 
-The formula is frozen at the fit: its constants, its functions and summaries such
-as \code{mean(year)} keep the values that they had. A term that cannot be frozen, such
-as \code{rank(x)}, is refused.
+The formula's constants, functions and summaries, such as \code{mean(year)}, are frozen at the
+fit.
 }
 
 \section{Bounds}{
@@ -145,16 +136,13 @@ that would have gone beyond it. Coefficients and quantile plots are on that scal
 
 \section{Truncation}{
 
-With \code{truncated}, a row was recorded only because its value reached its level, and
-answers describe the events beyond the lowest level. Each row is counted as many
-times as make up for the periods in which it would have been missed, and intervals
-allow for that. \code{\link[=tail_check]{tail_check()}} counts those copies too.
+With \code{truncated}, a row was recorded only because its value reached its level, and answers
+describe the events beyond the lowest level. Each row has copies for the periods in which it
+would have been missed, which \code{\link[=tail_check]{tail_check()}} counts too.
 
-If the levels change with \code{time}, the rate of events is taken as steady, so a
-century with few recorded floods is evidence that floods are rare. The record is
-taken to start one mean wait before its first row. Otherwise, as with deductibles,
-the levels must be unrelated to the values. \code{truncated} cannot be combined with
-\code{covariates} or \code{gap}.
+If the levels change with \code{time}, the rate of events is taken as steady, and the record to
+start one mean wait before its first row. Otherwise, as with deductibles, the levels must be
+unrelated to the values. \code{truncated} cannot be combined with \code{covariates} or \code{gap}.
 }
 
 \section{Flood history}{

@@ -20,10 +20,7 @@ tail_dependence_test(
 
 \item{alpha}{A number from 0 to 20, the robustness.}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{method}{A string: \code{"calibrated"} or \code{"asymptotic"}.}
 
@@ -33,25 +30,22 @@ from the data.}
 An object of class \code{htest}.
 }
 \description{
-Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small
-p-value is evidence of asymptotic independence, under which fits of \eqn{L}
-overstate joint risk.
+Tests the null hypothesis \eqn{\eta = 1} against \eqn{\eta < 1}. A small p-value is evidence
+of asymptotic independence.
 }
 \details{
-Weak asymptotic dependence sets in slowly, so at any \code{k} its estimates of
-\eqn{\eta} lie well below 1. The \code{"calibrated"} test therefore compares Hill's
-estimate with the value that it has, at this \code{k}, in the logistic or the Student
-copula (4 degrees of freedom) with as many joint extremes as the data, whichever
-is lower. No test can exclude a dependence that is as weak as one likes, so the
-null hypothesis has a limiting chi of at least 0.07. With \code{alpha} above 0 the
-robust estimate of \code{\link[=fit_eta]{fit_eta()}} replaces Hill's. The \code{"asymptotic"} test compares
-that estimate with 1, and rejects weak dependence far too often.
+Weak asymptotic dependence sets in slowly, so at any \code{k} its estimates of \eqn{\eta} lie well
+below 1. The \code{"calibrated"} test therefore compares Hill's estimate with the value that it
+has, at this \code{k}, in the logistic or the Student copula (4 degrees of freedom) with as many
+joint extremes as the data, whichever is lower. No test can exclude every weak dependence, so
+the null hypothesis has a limiting chi of at least 0.07. With \code{alpha} above 0 the robust
+estimate of \code{\link[=fit_eta]{fit_eta()}} replaces Hill's. The \code{"asymptotic"} test compares that estimate with
+1, and rejects weak dependence far too often.
 
-At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its
-variance is multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the
-share of each column's extremes that are joint, and \eqn{c_x + c_y = 1} are the
-slopes of the tail copula. With \code{block} above 1 the variance grows as that of a
-block bootstrap does. Ties and clusters raise the warnings of \code{\link[=fit_eta]{fit_eta()}}.
+At \eqn{\eta = 1} the ranks' own noise cancels part of the estimate's, so its variance is
+multiplied by \eqn{(1 - l)(1 - 2 l c_x c_y)}. Here \eqn{l} is the share of each column's
+extremes that are joint, and \eqn{c_x + c_y = 1} are the slopes of the tail copula. With
+\code{block} above 1 the variance grows as that of a block bootstrap does.
 }
 \section{Size and power}{
 

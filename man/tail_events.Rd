@@ -15,14 +15,12 @@ zoo or xts object with a row per observation, or a result of \code{tail_data()}.
 
 \item{time}{The rows' times, as in \code{\link[=tail_data]{tail_data()}}.}
 
-\item{gap}{The calm that separates two episodes: a difftime, or text such as
-\code{"48 hours"}. \code{NULL} chooses it.}
+\item{gap}{The run length: a difftime, or text such as \code{"48 hours"}. \code{NULL} chooses it.}
 
 \item{by}{\code{NULL} for each column's own peak, or a column's name or position for
 the values at its peak.}
 
-\item{...}{For \code{tail_events()}, further arguments of \code{\link[=tail_data]{tail_data()}}. For \code{plot()},
-graphical parameters.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
 \item{share}{A number between 0 and 1. \code{NULL} is 5\%, or less beyond three columns.}
 
@@ -42,13 +40,10 @@ a calm longer than \code{gap} follows. Levels milder than that are not described
 }
 \section{In the same storm, or in the same hour}{
 
-A fit to storm peaks asks whether each column passes its level \emph{at some time in
-the same storm}. A fit to the rows themselves, with \code{time}, asks whether they
-pass \emph{in the same row}. The first is the more frequent unless the peaks
-coincide. It suits damage that adds up over a storm, such as rain that cannot
-drain before a surge. The second suits a load, such as waves on top of a water
-level. With \code{by}, a row holds simultaneous values, but only those at one
-column's peak, so it misses the worst moments of the others.
+A fit to storm peaks asks whether each column passes its level \emph{at some time in the same
+storm}. A fit to the rows themselves, with \code{time}, asks whether they pass \emph{in the same row}.
+The first suits damage that adds up over a storm, and the second a load, such as waves on top
+of a water level. \code{by} misses the worst moments of the other columns.
 }
 
 \examples{

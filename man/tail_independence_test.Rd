@@ -33,10 +33,10 @@ An object of class \code{htest}.
 Two tests of whether extremes occur together more often than by chance.
 }
 \details{
-The \code{"rank"} test counts the rows in the top \code{k} of both columns. If the columns
-are independent, that count is hypergeometric whatever their margins and ties,
-so the p-value is exact. It detects any positive association at that level,
-whether or not it lasts in the limit.
+The \code{"rank"} test counts the rows in the top \code{k} of both columns. If the columns are
+independent, that count is hypergeometric whatever their margins and ties, so the p-value is
+exact. It detects any association at that level, as of the Gaussian copula below, even if
+that fades in the limit.
 
 The \code{"published"} test is that of Lescourret and Robert. Under asymptotic
 independence, the number of rows above \eqn{x} or above \eqn{y} on the scale of
@@ -47,11 +47,9 @@ degree of freedom.
 }
 \section{The published test rejects too often}{
 
-It ignores joint exceedances that vanish only in the limit, and it relies on the
-assumed form of each margin. It warns when either visibly matters. These are
-rejection rates at the 5\% level with \eqn{n = 736} and \eqn{k = 60}, from 2000
-samples in \code{inst/bench/tests.R}. The Gaussian copula is asymptotically
-independent, but not independent, so the rank test is right to reject it.\tabular{llll}{
+It ignores joint exceedances that vanish only in the limit, and it relies on the assumed form
+of each margin. It warns when either visibly matters. These are rejection rates at the 5\%
+level with \eqn{n = 736} and \eqn{k = 60}, from 2000 samples in \code{inst/bench/tests.R}.\tabular{llll}{
    Copula \tab True margins \tab \code{"published"} \tab \code{"rank"} \cr
    independence \tab Pareto \tab 0.10 \tab 0.05 \cr
    independence \tab lognormal \tab 0.69 \tab 0.04 \cr
@@ -62,8 +60,4 @@ independent, but not independent, so the rank test is right to reject it.\tabula
 
 \examples{
 tail_independence_test(danish_fire[, 1:2], method = "rank")
-}
-\references{
-Lescourret, L. and Robert, C. Estimating the probability of two
-dependent catastrophic events. Working paper, CREST.
 }

@@ -25,12 +25,10 @@ may set an expression equal to a level, as in \code{~ a + b == 5}.}
 \item{p}{\code{NULL}, or numbers between 0 and 1: the mean is then that of the values
 beyond the level that \code{\link[=tail_quantile]{tail_quantile()}} gives.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{newdata}{A data frame of covariates, with a row for each setting to
-answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
+\item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
+Those left out are averaged as observed.}
 }
 \value{
 A data frame of \code{estimate}, \code{lower}, \code{upper} and \code{observed}, after \code{of} if
@@ -55,7 +53,7 @@ A heavy tail may have no mean. If the posterior gives that more weight than
 the interval leaves out, the upper end is infinite, with a warning. If it
 gives it more than half, so is the estimate.
 
-\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas, and the numerical error.
+\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas.
 }
 \examples{
 fit <- joint_tail(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))

@@ -26,8 +26,7 @@ strings named by column. With \code{"lower"}, levels and results stay on the dat
 own scale and "exceeds" reads "falls below". With \code{"both"}, a level still means
 "above", and a formula may ask about either side.}
 
-\item{...}{For \code{tail_pairs()}, further arguments of \code{\link[=tail_data]{tail_data()}}; the pairs are
-those within a row, whatever the \code{time}. For \code{plot()}, graphical parameters.}
+\item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
 
 \item{x}{A result of \code{tail_pairs()}.}
 
@@ -42,8 +41,8 @@ together; \code{as.data.frame()} and \code{tidy()} list the pairs
 from the largest \code{chi} down.
 }
 \description{
-Screens many variables at once. A value is extreme if it is among the top
-\eqn{k/n} of its column's observed values; each column is ranked once.
+Screens many variables at once. A value is extreme if it is among the top \eqn{k/n} of its
+column's observed values.
 }
 \details{
 \code{chi} is the share of one column's extremes that are extremes of the other

@@ -29,9 +29,9 @@ tail_path(
 \item{at}{\code{NULL} for the coefficients, or levels as in \code{\link[=tail_prob]{tail_prob()}} for the
 probability.}
 
-\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
-\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
-two does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds), \code{"either"} or
+\code{"any"} (at least one does: 1 minus the joint distribution function), or \code{"conditional"}
+(the second of two does, given that the first does).}
 
 \item{level}{With \code{at}, \code{NULL} or the confidence level of \code{lower} and \code{upper}.}
 
@@ -52,9 +52,8 @@ Those of \code{\link[=fit_conditional]{fit_conditional()}} add \code{capped}, wh
 depends on \code{k} because its rows have reached a quarter of the sample.
 }
 \description{
-Shows how much an answer depends on the choice of \code{k}. Each row equals the
-same fit made alone. A fit that fails, does not converge or ends on a bound
-is flagged in the result, crossed in the plot, and counted in one warning.
+Shows how much an answer depends on the choice of \code{k}. A fit that fails, does not converge or
+ends on a bound is flagged, and crossed in the plot.
 }
 \examples{
 fit <- fit_pot(loss_alae)

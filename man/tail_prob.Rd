@@ -52,15 +52,13 @@ with a row per point. Names are matched to the data's columns, and may be
 some of them. \code{-Inf} leaves a column free in \code{"both"} (\code{Inf}, for a lower
 tail). Or a one-sided formula that states a condition.}
 
-\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
-\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
-two does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds), \code{"either"} or
+\code{"any"} (at least one does: 1 minus the joint distribution function), or \code{"conditional"}
+(the second of two does, given that the first does).}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{per_year}{A positive number of observations a year, to get return
-periods. A fit with \code{time} knows its own.}
+\item{per_year}{A positive number of rows a year, for a fit without \code{time}.}
 
 \item{...}{Not used.}
 
@@ -72,17 +70,15 @@ may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{at_least}{A whole number: how many of the columns in \code{at} must exceed.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{\code{NULL}, or a whole number in place of the fit's \code{block}.}
 
 \item{interval}{A string. \code{"full"} includes the margins' uncertainty;
 \code{"dependence"} leaves it out, and for \code{\link[=fit_als]{fit_als()}} is the paper's interval.}
 
-\item{newdata}{A data frame of covariates, with a row for each setting to
-answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
+\item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
+Those left out are averaged as observed.}
 }
 \value{
 A data frame with the levels, \code{estimate}, \code{lower} and \code{upper}. With
@@ -99,24 +95,17 @@ Gives the probability that the variables exceed the levels in \code{at}, or meet
 any condition that a formula states, within the data or beyond them.
 }
 \details{
-Each level is turned into a marginal probability, from the margin's tail or,
-below its thresholds, from the observed frequency. The fit's dependence joins
-them. For two columns, \code{"both"} plus \code{"either"} is the sum of the marginal
-probabilities. The joint distribution function is 1 minus \code{"either"}.
-
-For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, the interval is a credible interval, and a
-call always gives the same answer. For the papers' fits it pairs a bootstrap of
-the dependence with draws of the same margins, and takes the fit's other
-assumptions as true. A level beyond a margin's apparent end point has an estimate
+For \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}}, the interval is a credible interval. For the papers'
+fits it pairs a bootstrap of the dependence with draws of the same margins, and takes the
+fit's other assumptions as true. A level beyond a margin's apparent end point has an estimate
 of zero and raises a warning, and its upper bound is the one at the end point.
 }
 \section{One law}{
 
-Every answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}} is read from one distribution, so
-answers obey the rules of probability. Levels are answered by exact sums where rows
-are independent, and everything else by importance sampling. Within a call, parts add
-up exactly. Between calls, identities hold to the sampler's error, which is about 1\%,
-with a warning where it is large. \code{observed} is the record's own figure, or \code{NA}.
+Every answer of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}} is read from one distribution, by exact sums
+or importance sampling, and is the same at every call. Within a call, parts add up exactly.
+Between calls, identities hold to the sampler's error, which is about 1\%, with a warning
+where it is large. \code{observed} is the record's own figure, or \code{NA}.
 }
 
 \section{Formulas}{
@@ -135,14 +124,11 @@ named in \code{tail} are extrapolated, and an answer that rests on another one w
 
 \section{Return periods}{
 
-\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows
-come in episodes, and \code{return_period} is the mean time between the episodes of
-this event. \code{duration} is the mean time that an episode spends in the event.
-\code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} take both from whole storms; the other fits
-use the mean duration of the record's own episodes.
-Without \code{time}, a calm of \code{block} rows ends an episode. An event that holds most
-of the time has no return period. With \code{newdata}, a period assumes that those
-conditions hold throughout.
+\code{estimate} is always per row. With \code{time} or a \code{block} above 1, extreme rows come in
+episodes, and \code{return_period} is the mean time between the episodes of this event. \code{duration}
+is the mean time that an episode spends in the event. The papers' fits use the record's mean
+duration, in place of whole storms. An event that holds most of the time has no return
+period. With \code{newdata}, a period assumes that those conditions hold throughout.
 }
 
 \examples{

@@ -23,16 +23,12 @@ tail_quantile(
 
 \item{p}{Numbers between 0 and 1, the probabilities of exceeding the level.}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
-\item{method}{\code{NULL}, \code{"profile"} or \code{"wald"}: the interval of a classical fit.
-If one is asked of an averaged fit, the classical \code{"gpd"} fit answers.}
+\item{method}{\code{NULL}, or \code{"profile"} or \code{"wald"} for the interval of a classical fit
+(\code{"gpd"}, in place of an averaged one).}
 
-\item{block}{A whole number of consecutive rows that spans a cluster of
-extremes in serially dependent data. It widens all intervals, and above 1
-makes return periods count episodes. \code{NULL} is 1, or with \code{time} is chosen
-from the data.}
+\item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{...}{Not used.}
 
@@ -42,15 +38,13 @@ a one-sided formula such as \code{~ surge + 0.3 * wave}. A fit to one column nee
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
 may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
-\item{period}{Positive numbers, return periods in place of \code{p}: in years if
-the fit has \code{time} or \code{per_year} is given, and otherwise in rows.}
+\item{period}{Positive numbers, return periods in place of \code{p}: in years with \code{time} or
+\code{per_year}, and otherwise in rows.}
 
-\item{per_year}{A positive number of observations a year, to get return
-periods. A fit with \code{time} knows its own.}
+\item{per_year}{A positive number of rows a year, for a fit without \code{time}.}
 
-\item{newdata}{A data frame of covariates, with a row for each setting to
-answer under. Covariates that it lacks, and all of them for \code{NULL}, are averaged
-as observed. It may also state the \code{exposure} of \code{\link[=tail_data]{tail_data()}}.}
+\item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
+Those left out are averaged as observed.}
 }
 \value{
 A data frame of \code{p}, \code{estimate}, \code{lower}, \code{upper} and \code{observed}. With a period, a
@@ -68,7 +62,7 @@ A column that is named in \code{of} keeps its own tail, so for a lower tail the
 level is the one that it falls below. A formula is plain R, and its upper tail
 is meant: write \code{~ -(a + b)} for the loss on two returns.
 
-\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas and return periods, and the numerical error.
+\code{\link[=tail_prob]{tail_prob()}} has the rules for formulas and return periods.
 }
 \examples{
 fit <- joint_tail(loss_alae)
@@ -77,6 +71,5 @@ tail_quantile(fit, p = 0.05, of = "ALAE", given = c(Loss = 1e6))
 tail_quantile(fit_margin(loss_alae$Loss), period = 10, per_year = 300)
 }
 \seealso{
-\code{\link[=tail_mean]{tail_mean()}} for the expected shortfall, and \code{\link[=design_point]{design_point()}}.
-\code{plot(object, "return_level", of = )} draws the levels with their band.
+\code{\link[=tail_mean]{tail_mean()}} for the expected shortfall, and \code{\link[=design_point]{design_point()}}. \code{plot(object, "return_level")} draws the levels.
 }

@@ -18,10 +18,9 @@ matrix or data frame with a row for each.}
 
 \item{level}{\code{NULL}, or the confidence level of a percentile interval.}
 
-\item{replicates}{A whole number of resamples, from 20 to 1e5.}
+\item{replicates}{A whole number of resamples, at least 20.}
 
-\item{block}{A whole number of consecutive rows that are resampled
-together, for serially dependent data; \code{NULL} keeps the fit's own.}
+\item{block}{\code{NULL}, or a whole number in place of the fit's \code{block}.}
 }
 \value{
 A data frame with the points and \code{estimate}, and with a \code{level} also
@@ -37,8 +36,4 @@ rows that are extreme in every column. Under asymptotic independence \eqn{R} is 
 \examples{
 tail_stdf(fit_stdf(danish_fire), at = c(1, 1, 1), level = 0.95)
 tail_copula(tail_model("logistic", theta = 0.5), at = c(1, 1))
-}
-\references{
-Fougères, A.-L., de Haan, L. and Mercadier, C. (2015). Bias
-correction in multivariate extremes. \emph{The Annals of Statistics} 43, 903-934.
 }

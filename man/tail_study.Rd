@@ -40,12 +40,11 @@ whose \code{\link[=tail_prob]{tail_prob()}} is scored; or numbers; or a data fra
 \item{p}{The targets' marginal exceedance probabilities: a numeric vector for
 one, or a matrix with a row for each. By default each is 0.001.}
 
-\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
-\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
-two does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds), \code{"either"} or
+\code{"any"} (at least one does: 1 minus the joint distribution function), or \code{"conditional"}
+(the second of two does, given that the first does).}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
 \item{truth}{\code{NULL} to score probabilities, or a function that takes a model
 and returns the true values of whatever the estimators return.}
@@ -73,10 +72,8 @@ goes on.
 }
 \section{Workers and clusters}{
 
-With the future.apply package installed, \code{\link[future:plan]{future::plan()}} or the variable
-\code{R_FUTURE_PLAN} decides where the replicates run, with the package's options.
-Each has a seed of its own, so results do not depend on the
-plan. Workers need jointtail installed.
+With future.apply installed, \code{\link[future:plan]{future::plan()}} or \code{R_FUTURE_PLAN} decides where the replicates
+run. Results do not depend on it. Workers need jointtail installed.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan("multisession", workers = 4)
 

@@ -33,8 +33,8 @@ tail_years(object, ..., years = 1, per_year = NULL, newdata = NULL)
 \method{plot}{tail_years}(x, of = NULL, ...)
 }
 \arguments{
-\item{object}{For \code{tail_years()}, a result of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}.
-Otherwise a result of \code{tail_years()}.}
+\item{object}{A result of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}; for \code{simulate()}, of
+\code{tail_years()}.}
 
 \item{...}{For \code{tail_years()}, up to 20 named formulas, each \code{~ sum(x)} or
 \code{~ max(x)} of any expression \code{x} of a row. Each becomes a column. For \code{plot()},
@@ -45,20 +45,19 @@ graphical parameters.}
 \item{per_year}{A positive number of events a year, taken as known. A fit with
 \code{time} knows its own.}
 
-\item{newdata}{A data frame of covariates, with one row or one for each year.
-Covariates that it lacks, and all of them for \code{NULL}, are averaged as observed.}
+\item{newdata}{A data frame of covariates, with one row or one for each year. Those left out
+are averaged as observed.}
 
 \item{at}{Levels: a numeric vector for one point, or a matrix or data frame
 with a row per point. Names are matched to the data's columns, and may be
 some of them. \code{-Inf} leaves a column free in \code{"both"} (\code{Inf}, for a lower
 tail). Or a one-sided formula that states a condition.}
 
-\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds),
-\code{"either"} or \code{"any"} (at least one does), or \code{"conditional"} (the second of
-two does, given that the first does).}
+\item{event}{A string: \code{"both"} or \code{"all"} (every column in \code{at} exceeds), \code{"either"} or
+\code{"any"} (at least one does: 1 minus the joint distribution function), or \code{"conditional"}
+(the second of two does, given that the first does).}
 
-\item{level}{A number between 0 and 1, the confidence level. \code{NULL} skips the
-interval and its cost.}
+\item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
 may set an expression equal to a level, as in \code{~ a + b == 5}.}
@@ -100,21 +99,17 @@ years: their totals and their largest values. The usual verbs then give the
 }
 \section{Counts}{
 
-For a list of events the count is Poisson, unless the record's years vary more,
-and intervals include the doubt about the rate and about that variation. Rows at
-a regular step have a fixed count. Where they cluster, a year is made of whole storms,
-so a sum adds up their rows. Covariates that persist, such as a climate index, are
-drawn a year at a time.
+For a list of events the count is Poisson, unless the record's years vary more, and intervals
+include the uncertainty of the rate and of that variation. Rows at a regular step have a
+fixed count. Where they cluster, a year is made of whole storms, so a sum adds up their rows.
+Covariates that persist, such as a climate index, are drawn a year at a time.
 }
 
 \section{Accuracy}{
 
-Years are drawn from the fit's own law, by importance sampling. A year's largest
-events are drawn one by one and the rest added up at once, so the cost does not
-depend on their number. The numerical error is about 2\% of a probability, down to
-1e-5, with a warning where it is above 15\%. Years are independent, and a year
-without events has a largest value of 0. A level's return period does not depend
-on \code{years}.
+Years are drawn from the fit's law by importance sampling. The numerical error is about 2\% of
+a probability, down to 1e-5, with a warning above 15\%. Years are independent, and a year
+without events has a largest value of 0.
 }
 
 \examples{

@@ -25,9 +25,7 @@ follow the seasons, as in \code{covariates = ~ yearly_cycle(when)}, or the secto
 that waves come from.
 }
 \details{
-Each harmonic adds a wave that turns once more in the cycle, and so allows a
-sharper season or sector. A sheltered coast often needs three or more. The fit
-warns if there are too few.
+More harmonics allow a sharper season or sector. The fit warns if there are too few.
 }
 \examples{
 yearly_cycle(as.Date(c("2020-01-01", "2020-07-01")))
