@@ -27,22 +27,29 @@ constexpr int kKinds = 16;
 
 }  // namespace
 
-// How much each event would matter in a draw that brings it further out. For a
-// level, those are the events beyond the next lower ones.
+// How much each event would matter in a draw that brings it further out. The
+// bootstrap can make a level rest on points that are beyond only a lower one.
 Vector Inquiry::heavy_importance() {
   Batch heavy(law_, question_, sampler_.peaks(events_, kHeavy),
               central_->weights());
-  Measure wider = measure_;
+  Vector importance = assess(heavy, measure_).importance;
+  if (measure_.p.empty()) return importance;
   const auto widened = [&](double p) {
     const double near = std::min(p, 1 - p);
     const double far = std::min(near * sampler_.spread(near), 0.5);
     return p < 0.5 ? far : 1 - far;
   };
-  for (double& p : wider.p) p = widened(p);
-  if (!wider.p.empty())
-    wider.p.push_back(
-        widened(*std::max_element(wider.p.begin(), wider.p.end())));
-  return assess(heavy, wider).importance;
+  const auto [least, most] =
+      std::minmax_element(measure_.p.begin(), measure_.p.end());
+  Measure wider = measure_;
+  wider.p = {widened(*least), widened(widened(*most))};
+  const Vector below = assess(heavy, wider).importance;
+  // Draws of the parametric copula move its events much less.
+  constexpr double kModelledPart = 0.2;
+  for (Index i = 0; i < events_.size(); ++i)
+    importance[i] +=
+        (events_.picks[0].points[i] < 0 ? kModelledPart : 1) * below[i];
+  return importance;
 }
 
 // An event matters under the central margins, or under heavy ones. Light ones

@@ -23,7 +23,7 @@ constexpr double kFewestExcesses = 25;
 
 // No tail model is exactly right, so its likelihood is raised to this power.
 constexpr double kMarginPower = 0.75;
-// The log-likelihood that a threshold pays for each bin that it leaves to the
+// The log-likelihood penalty of a threshold for each bin that it leaves to the
 // data. Akaike's penalty for one parameter; 2 or 3 trust low thresholds too
 // much.
 constexpr double kBinPenalty = 1;
