@@ -149,3 +149,10 @@ test_that("bad thresholds are refused", {
   expect_refused(fit_margin(loss_alae), "takes 1 column")
   expect_refused(fit_margin(1:19), "at least 20")
 })
+
+test_that("a threshold is too low once the gap is fifteen times the usual spacing", {
+  # The median of these 20 values is 0.69 above the least, so the limit is a gap of 0.5.
+  x <- 10 + qexp(ppoints(20))
+  expect_noted(fit_margin(x, threshold = min(x) - 0.6), "only start at")
+  expect_false(any(grepl("only start", attempt(fit_margin(x, threshold = min(x) - 0.4))$warnings)))
+})

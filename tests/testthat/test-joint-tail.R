@@ -152,3 +152,11 @@ test_that("tail_compare() shows every estimator, or its reason", {
   expect_match(small$note[c(1, 3:6)], "too small")
   expect_false(is.na(small$estimate[7]))
 })
+
+test_that("eta and chi are those of the copula that made a long record", {
+  limits <- function(...) coef(joint_tail(draw(5e4, ...)))[c("eta", "chi")]
+  expect_near(limits("gaussian", 0.4), c(0.7, 0), 0.06)
+  expect_near(limits("inverted_logistic", 0.6), c(2^-0.6, 0), 0.06)
+  expect_near(limits("logistic", 0.6), c(1, 2 - 2^0.6), 0.06)
+  expect_near(limits("survival_clayton", 1), c(1, 0.5), 0.06)
+})

@@ -114,3 +114,13 @@ test_that("contamination appends rows beyond every column's maximum", {
   expect_identical(contaminate(x, 0), x)
   expect_lt(as.matrix(contaminate(tail_data(x, "lower"), 0.01))[101, 1], min(x[, 1]))
 })
+
+test_that("a nested logistic has its closed form, even near independence", {
+  p <- c(0.01, 0.02, 0.005)
+  for (theta in c(0.5, 0.97)) {
+    model <- tail_model("nested_logistic", theta = theta, within = c(0.3, 0.4), groups = c(1, 1, 2))
+    h <- -log1p(-p)
+    exponent <- (sum(h[1:2]^(1 / 0.3))^(0.3 / theta) + h[3]^(1 / theta))^theta
+    expect_within_factor(estimate_of(model, marginal = p, event = "any"), -expm1(-exponent), 1.0001)
+  }
+})
