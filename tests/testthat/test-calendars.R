@@ -150,3 +150,18 @@ test_that("years of two digits that wrap are put in order", {
   expect_equal(as.data.frame(silently(tail_data(1:20, time = c(90:99, 0:9))))$time, 1990:2009)
   expect_refused(tail_data(1:120, time = (1900:2019) %% 100), "four digits")
 })
+
+test_that("a series has most of its steps within 15% of the usual one", {
+  jittered <- function(by) 3600 * cumsum(rep(c(1 - by, 1, 1 + by), 30))
+  expect_true(is_series(jittered(0.1)))
+  expect_false(is_series(jittered(0.2)))
+})
+
+test_that("a list of events that starts or ends in midyear has no whole year there", {
+  whole <- function(from, to) {
+    when <- withr::with_seed(1, sort(runif(1000, from, to)))
+    record_years(silently(tail_data(seq_along(when) %% 97, time = when)))$whole
+  }
+  expect_equal(whole(2001, 2006), 2001:2005)
+  expect_equal(whole(2001.5, 2005.5), 2002:2004)
+})

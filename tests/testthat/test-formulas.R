@@ -140,3 +140,10 @@ test_that("central scenarios agree with the other verbs, and all meet their cond
   expect_gt(quantile(drawn$wave, 0.99), quantile(central$wave, 0.99))
   expect_refused(simulate(waves, at = c(1, 1), given = ~ wave > 1), "not both")
 })
+
+test_that("several conditions in one call have the answers that they have alone", {
+  fit <- joint_tail(friendly())
+  levels <- c(2, 7)
+  alone <- sapply(levels, \(level) level_of(fit, 0.5, of = "Y", given = c(X = level)))
+  expect_within_factor(conditional_quantile(fit, levels, 0.5, level = NULL)$estimate, alone, 1.02)
+})

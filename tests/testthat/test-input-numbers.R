@@ -81,3 +81,9 @@ test_that("text that would be numbers but for one character has it named", {
   expect_refused(tail_data(data.frame(x = sub("-", "\u2013", text))), "en dash")
   expect_refused(tail_data(data.frame(x = paste0("\u200b", text))), "zero-width space")
 })
+
+test_that("a title row is blamed only for text that is all at the top", {
+  values <- as.character(1:50)
+  expect_refused(tail_data(data.frame(a = replace(values, 1:2, "flow"))), "title, header or units")
+  expect_refused(tail_data(data.frame(a = replace(values, c(1, 50), "flow"))), "row of totals")
+})

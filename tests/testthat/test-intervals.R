@@ -124,3 +124,25 @@ test_that("a condition on one level has about the interval of a range", {
   }
   expect_within_factor(relative(~ rowSums(.) == -0.2), relative(~ rowSums(.) < -0.17), 2)
 })
+
+test_that("rows that come four times give the profile interval of the rows themselves", {
+  once <- x$s1[1:1500]
+  ends <- function(fit, at) widths(quietly(tail_prob(fit, at)), log)
+  # Just above the threshold the error is that of the rate, and far out that of the shape.
+  for (at in c(1.7, 6)) {
+    expect_within_factor(
+      ends(quietly(fit_margin(rep(once, each = 4), threshold = 1.6, block = 4)), at),
+      ends(fit_margin(once, threshold = 1.6), at), 1.15
+    )
+  }
+})
+
+test_that("copies of truncated rows add nothing to what is known of the dependence", {
+  table <- transform(x, level = ifelse(seq_len(4000) > 400, 2, -Inf))
+  seen <- silently(joint_tail(table[table$s1 > table$level, ], truncated = list(s1 = "level")))
+  seen$groups[[1]]$misfit <- Inf
+  # Only the 400 complete rows have a low `s1`.
+  low <- x[1:400, ][x$s1[1:400] < 0, ]
+  answer <- quietly(tail_prob(seen, ~ s2 > 0, given = ~ s1 < 0))
+  expect_between(widths(answer) / diff(binom.test(sum(low$s2 > 0), nrow(low))$conf.int), 0.7, 1.6)
+})
