@@ -3,7 +3,7 @@
 #' Gives the probability that the variables exceed the levels in `at`, or meet
 #' any condition that a formula states, within the data or beyond them.
 #'
-#' For [joint_tail()] and [fit_margin()], the interval is a credible interval. For the papers'
+#' For [joint_tail()] and [fit_margin()], the interval is a credible interval. For the other
 #' fits it pairs a bootstrap of the dependence with draws of the same margins, and takes the
 #' fit's other assumptions as true. A level beyond a margin's apparent end point has an estimate
 #' of zero and raises a warning, and its upper bound is the one at the end point.
