@@ -1,8 +1,8 @@
 # Snapshots are no evidence that an answer is right: the other tests are. They show every change in
-# one, for review. Last digits depend on the system's mathematical library.
+# one, for review. Last digits depend on the compiler, so they are kept for Debian's R 4.2 alone.
 expect_printouts <- function(code) {
   testthat::skip_on_cran()
-  testthat::skip_if_not(grepl("^x86_64.*linux", R.version$platform))
+  testthat::skip_if_not(grepl("^x86_64.*linux", R.version$platform) && getRversion() < "4.3")
   withr::local_options(digits = 4)
   withr::local_seed(1)
   env <- new.env(parent = parent.frame())

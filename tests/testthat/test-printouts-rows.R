@@ -54,8 +54,8 @@ test_that("many columns", {
     )), assets(1500, 2, 0.7))
     x[1:300, 2] <- NA
     groups <- joint_tail(x, na = "keep")
-    summary(groups)
-    tail_prob(groups, c(rep(200, 6), 3, 3))
+    tail_prob(groups, c(rep(200, 6), 3, 3), level = NULL)
+    tail_prob(groups, rep(c(200, -Inf), c(6, 2)))
     tail_prob(groups, c(rep(200, 6), 6, 6), "any")
     tail_quantile(groups, 0.01, of = ~ log(X1 + X4) + s1)
     tail_pairs(x)

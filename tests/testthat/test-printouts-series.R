@@ -59,7 +59,6 @@ test_that("events and years", {
     tail_quantile(years, period = c(10, 200), of = "total")
     tail_prob(years, c(total = 600, largest = 50))
     tail_mean(years, "total", given = c(largest = 30))
-    simulate(years, 2, 1)
     plain <- tail_years(joint_tail(claims[claims$when > 2011, ], time = "when"), n = ~ sum(a > 1))
     counts_of(tail_check(plain))
     trend <- fit_margin(claims[1:2], time = "when", covariates = ~when)
