@@ -59,7 +59,6 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
     : law_(law),
       question_(question),
       measure_(std::move(measure)),
-      varied_(varied),
       runtime_(runtime),
       sampler_(law, question.columns, question.covariates, varied, runtime) {
   const auto seed_of = [seed](Index round) {

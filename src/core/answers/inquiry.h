@@ -58,7 +58,6 @@ class Inquiry {
   const Law& law_;
   const Question& question_;
   Measure measure_;
-  Varied varied_;
   Runtime runtime_;
   Sampler sampler_;
   Events events_;

@@ -48,16 +48,16 @@ void select(Entry* first, Entry* last, double above, const double* masses,
     select(first, ties, above, masses, higher, levels);
     if (higher == count) return;
     above = greater;
-    // Ties are set aside only when nothing else shortens the range.
-    const bool shorter = ties != first;
-    first = shorter
-                ? ties
-                : to_front(
-                      ties, last, [=](double x) { return x == pivot; }, above);
     Index done = higher;
-    for (; !shorter && done < count && (masses[done] < above || first == last);
-         ++done)
-      levels[done] = pivot;
+    if (ties != first) {
+      first = ties;
+    } else {
+      // The pivot is the largest value, so only its ties can shorten the range.
+      first = to_front(
+          ties, last, [=](double x) { return x == pivot; }, above);
+      for (; done < count && (masses[done] < above || first == last); ++done)
+        levels[done] = pivot;
+    }
     masses += done;
     levels += done;
     count -= done;
