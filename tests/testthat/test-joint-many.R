@@ -147,3 +147,11 @@ test_that("duplicates reach their limit, and too many columns or too few rows ar
   expect_refused(joint_tail(matrix(1:202, 2)), "at most 100 columns")
   expect_refused(joint_tail(x[1:45, ]), "5 columns need at least 50")
 })
+
+test_that("a tree that fails its counts loses its weight", {
+  # The third column is the larger of two independent ones, which no common factor explains.
+  set.seed(1)
+  x <- matrix(rexp(6000), 3000)
+  fit <- quietly(joint_tail(cbind(x, pmax(x[, 1], x[, 2]) + rnorm(3000, 0, 0.1))))
+  expect_identical(fit$groups[[1]]$weight, 0)
+})

@@ -37,6 +37,7 @@ test_that("asymmetry is followed", {
 
 test_that("a joint tail that no family fits is still followed", {
   fit <- joint_tail(draw(2000, "marshall_olkin", 0.3))
+  expect_lt(fit$groups[[1]]$weight, 0.5)
   truth <- estimate_of(tail_model("marshall_olkin", 0.3), marginal = c(1e-3, 1e-3))
   expect_true(covers(tail_prob(fit, marginal = c(1e-3, 1e-3)), truth))
   expect_within_factor(estimate_of(fit, marginal = c(1e-3, 1e-3)), truth, 2)
@@ -58,7 +59,10 @@ test_that("an estimate and its interval are the literal summaries of the draws",
   # With no misfit, the smoothed record has no weight in any draw.
   fit$groups[[1]]$misfit <- 0
   answer <- tail_prob(fit, marginal = c(1e-4, 1e-3))
-  expect_within_factor(answer$estimate, mean(both[seq(7, 400, 12.5)], trim = 0.25), 1.01)
+  # The central copula is the middle half of 32 draws, by their joint tails at 0.001.
+  some <- floor((1:32 - 0.5) * 12.5) + 1
+  tails <- member_values(model, matrix(1e-3, 400), matrix(1e-3, 400))[some, 1]
+  expect_within_factor(answer$estimate, mean(both[some[order(tails)[9:24]]]), 1.001)
   expect_within_factor(
     c(answer$lower, answer$upper), quantile(both[c(TRUE, FALSE)], c(0.025, 0.975), type = 5), 1.02
   )
@@ -78,9 +82,9 @@ test_that("the answer hardly moves with k, and follows a rare second source", {
     answer <- tail_prob(fit, c(10, 10))
     c(covers(answer, 1.53e-4), answer$estimate)
   })
-  expect_within_factor(median(covered[2, ]), 1.53e-4, 2.5)
   # The smoothed record dilutes a rare source with its neighbours, so it is low by about 2.
-  expect_gte(sum(covered[1, ]), 4)
+  expect_within_factor(median(covered[2, ]), 1.53e-4, 2.5)
+  expect_gte(sum(covered[1, ]), 5)
 })
 
 test_that("dependence is reported at levels that the data reach, and without overclaiming", {

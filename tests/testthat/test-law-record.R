@@ -81,12 +81,12 @@ test_that("a third column does not break a negative dependence", {
 test_that("an event has one answer however it is written, and complements add up", {
   fit <- quietly(joint_tail(draw(2000, "marshall_olkin", 0.3, margins = "gumbel")))
   figures <- function(event) unlist(tail_prob(fit, event)[c("estimate", "lower", "upper")])
-  # Formulas are sampled. The end of an interval rests on a few draws, each with a sample of its
-  # own.
-  for (event in c(
-    ~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2, ~ !(X <= 6 | exp(Y) <= exp(6)),
-    ~ X + Y - abs(X - Y) > 12
-  )) {
+  for (event in c(~ X > 6 & Y > 6, ~ pmin(X, Y) > 6, ~ rowSums(. > 6) >= 2)) {
+    expect_equal(figures(event), figures(c(6, 6)), tolerance = 1e-6)
+  }
+  # These are sampled, since nothing shows them to be rectangles. The end of an interval rests on a
+  # few draws, each with a sample of its own.
+  for (event in c(~ !(X <= 6 | exp(Y) <= exp(6)), ~ X + Y - abs(X - Y) > 12)) {
     expect_within_factor(figures(event)[1], figures(c(6, 6))[1], 1.02)
     expect_within_factor(figures(event)[-1], figures(c(6, 6))[-1], 1.35)
   }
@@ -110,8 +110,7 @@ test_that("shares of a shortfall add up exactly, and a layer's is at most its me
   layer <- ~ pmin(pmax(Loss + ALAE - 1e6, 0), 1e6)
   ratio <- tail_mean(fit, layer, p = 0.01)[-1] / tail_mean(fit, layer) * 0.01
   expect_lte(ratio$estimate, 1.02)
-  # The end of an interval has the error of the draws' strata too.
-  expect_lte(ratio$upper, 1.15)
+  expect_lte(ratio$upper, 1.05)
   expect_silent(tail_prob(fit, ~ Loss > 1e5, given = ~ Loss > 2e5))
 })
 
@@ -181,6 +180,7 @@ test_that("independent groups multiply, each with the shape of its own record", 
   x <- cbind(group(3000), group(3000), group(3000))
   fit <- quietly(joint_tail(x))
   shares <- sapply(0:2, \(g) mean(rowSums(x[, 5 * g + 1:5] > 4) == 5))
+  expect_true(covers(tail_prob(fit, rep(4, 15)), prod(shares)))
   expect_true(covers(tail_prob(fit, rep(4, 15)), mean(rowSums(group(1e6) > 4) == 5)^3))
   groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
   expect_within_factor(estimate_of(fit, groups), shares, 1.4)
