@@ -5,7 +5,7 @@
 // passes that draw's threshold.
 #pragma once
 
-#include "../numerics/types.h"
+#include "../numerics/share.h"
 
 namespace jointtail {
 
@@ -35,7 +35,7 @@ class Dependence {
   // Independent standard normals `z`, one for each of those `inputs`, give one
   // draw of their columns of U.
   virtual void transform(Index draw, const std::vector<Index>& inputs,
-                         const double* z, double* u) const = 0;
+                         const double* z, Share* u) const = 0;
 };
 
 // What a fit of dependence reports beside its copulas.
@@ -51,6 +51,9 @@ struct DependenceFit {
 struct DependenceSettings {
   Index depth;       // rows beyond the lowest threshold
   double inflation;  // of variances, by clusters
+  // Whether only families with like tails may be used. The others would invent
+  // a dependence in the tail that they were not fitted to.
+  bool symmetric;
 };
 
 }  // namespace jointtail

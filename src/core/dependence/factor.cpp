@@ -255,7 +255,8 @@ FactorFit Factor::fit(Index family, Eigen::VectorXd parameters,
   return best;
 }
 
-std::vector<FactorFit> Factor::fit_families(const Runtime& runtime) const {
+std::vector<FactorFit> Factor::fit_families(bool symmetric,
+                                            const Runtime& runtime) const {
   std::vector<FactorFit> fits(link_families().size());
   fits[kSameLink].log_evidence = -kInf;
   fits[kGaussianLink] = fit(
@@ -263,6 +264,8 @@ std::vector<FactorFit> Factor::fit_families(const Runtime& runtime) const {
   double rival = std::max(fits[kGaussianLink].log_evidence, 0.0);
   for (Index family = length(fits) - 1; family > kGaussianLink; --family) {
     runtime.poll(1 - real(family) / real(length(fits)));
+    fits[family].log_evidence = -kInf;
+    if (symmetric && link_families()[family].shift != Shift::kStudent) continue;
     fits[family] = fit(family, fits[kGaussianLink].mode, rival);
     rival = std::max(rival, fits[family].log_evidence);
   }

@@ -31,8 +31,10 @@ class Factor {
   Factor(const FactorGrid& grid, std::vector<const Evidence*> followers,
          const Vector& counts, double power);
 
-  // A fit for each of link_families(); "same" has no evidence.
-  std::vector<FactorFit> fit_families(const Runtime& runtime) const;
+  // A fit for each of link_families(); "same" has no evidence, and nor has a
+  // family with unlike tails if only `symmetric` ones are wanted.
+  std::vector<FactorFit> fit_families(bool symmetric,
+                                      const Runtime& runtime) const;
   double log_likelihood(const FactorFit& fit) const;
   // What the factor's parent gets to see of it.
   Evidence evidence(const FactorFit& fit) const;

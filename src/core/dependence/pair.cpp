@@ -1,8 +1,7 @@
 #include "pair.h"
 
 #include <algorithm>
-
-#include "../numerics/special.h"
+#include <string_view>
 
 namespace jointtail {
 namespace {
@@ -21,6 +20,19 @@ double box_measure(const Box& box, const Corner& corner) {
 
 }  // namespace
 
+PairDependence::PairDependence(std::vector<Copula> copulas)
+    : copulas_(std::move(copulas)) {
+  for (Copula& copula : copulas_) {
+    copula.precision = Precision::kQuick;
+    symmetric_.push_back(
+        std::any_of(pair_families().begin(), pair_families().end(),
+                    [&](const PairFamily& row) {
+                      return row.symmetric &&
+                             std::string_view(row.name) == copula.family->name;
+                    }));
+  }
+}
+
 double PairDependence::probability(Index draw, const Box& box) const {
   return box_measure(
       box, [&](double u, double v) { return copulas_[draw].joint(u, v); });
@@ -33,12 +45,19 @@ double PairDependence::limit(Index draw, const Box& box) const {
       open, [&](double a, double b) { return copulas_[draw].tail(a, b); });
 }
 
+// Far in the lower tail, a symmetric copula is read from its upper one.
 void PairDependence::transform(Index draw, const std::vector<Index>&,
-                               const double* z, double* u) const {
-  const auto inside = [](double p) { return std::clamp(p, 1e-150, 1 - 1e-15); };
-  u[0] = inside(normal_survival(z[0]));
-  u[1] = inside(
-      copulas_[draw].conditional_quantile(u[0], inside(normal_survival(z[1]))));
+                               const double* z, Share* u) const {
+  const auto follower = [&](Share first, Share noise) {
+    return Share(Tails::kUpper, copulas_[draw].conditional_quantile(
+                                    std::min(first.above(), 1 - 1e-15),
+                                    std::min(noise.above(), 1 - 1e-15)));
+  };
+  const Share noise = Share::of_score(z[1]);
+  u[0] = Share::of_score(z[0]);
+  u[1] = follower(u[0], noise);
+  if (symmetric_[draw] && u[1].above() > 0.999)
+    u[1] = follower(u[0].mirrored(), noise.mirrored()).mirrored();
 }
 
 }  // namespace jointtail

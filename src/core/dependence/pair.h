@@ -12,6 +12,7 @@ namespace jointtail {
 struct PairFamily {
   const char* name;
   bool dependent;  // asymptotically
+  bool symmetric;  // the same in both tails
   double prior;
   // The unit square is cut into this many tiles, a candidate for each.
   std::array<Index, 2> steps;
@@ -29,10 +30,7 @@ PairFit fit_pair(const Sample& sample, const DependenceSettings& settings);
 
 class PairDependence : public Dependence {
  public:
-  explicit PairDependence(std::vector<Copula> copulas)
-      : copulas_(std::move(copulas)) {
-    for (Copula& copula : copulas_) copula.precision = Precision::kQuick;
-  }
+  explicit PairDependence(std::vector<Copula> copulas);
   double probability(Index draw, const Box& box) const override;
   double limit(Index draw, const Box& box) const override;
   double eta(Index draw) const override {
@@ -42,10 +40,11 @@ class PairDependence : public Dependence {
     return {0, 1};
   }
   void transform(Index draw, const std::vector<Index>& inputs, const double* z,
-                 double* u) const override;
+                 Share* u) const override;
 
  private:
   std::vector<Copula> copulas_;
+  std::vector<bool> symmetric_;
 };
 
 }  // namespace jointtail

@@ -46,10 +46,11 @@ struct Candidate {
   }
 };
 
-std::vector<Candidate> all_candidates() {
+std::vector<Candidate> all_candidates(bool symmetric) {
   std::vector<Candidate> candidates;
   for (Index f = 0; f < length(pair_families()); ++f) {
     const PairFamily& family = pair_families()[f];
+    if (symmetric && !family.symmetric) continue;
     const Index tiles = family.steps[0] * family.steps[1];
     for (Index tile = 0; tile < tiles; ++tile) {
       candidates.push_back({f, tile, std::log(family.prior / real(tiles))});
@@ -93,20 +94,20 @@ Vector threshold_weights(const std::vector<Candidate>& candidates,
 // often resemble get the larger shares.
 const std::vector<PairFamily>& pair_families() {
   static const std::vector<PairFamily> table{
-      {"logistic", true, 0.15, {40, 1}, logistic},
-      {"asymmetric_logistic", true, 0.1, {8, 10}, lopsided},
-      {"student", true, 0.15, {24, 3}, student},
-      {"survival_clayton", true, 0.1, {40, 1}, clayton},
-      {"gaussian", false, 0.2, {60, 1}, gaussian},
-      {"inverted_logistic", false, 0.1, {40, 1}, logistic},
-      {"inverted_asymmetric_logistic", false, 0.05, {8, 10}, lopsided},
-      {"clayton", false, 0.15, {40, 1}, clayton}};
+      {"logistic", true, false, 0.15, {40, 1}, logistic},
+      {"asymmetric_logistic", true, false, 0.1, {8, 10}, lopsided},
+      {"student", true, true, 0.15, {24, 3}, student},
+      {"survival_clayton", true, false, 0.1, {40, 1}, clayton},
+      {"gaussian", false, true, 0.2, {60, 1}, gaussian},
+      {"inverted_logistic", false, false, 0.1, {40, 1}, logistic},
+      {"inverted_asymmetric_logistic", false, false, 0.05, {8, 10}, lopsided},
+      {"clayton", false, false, 0.15, {40, 1}, clayton}};
   return table;
 }
 
 PairFit fit_pair(const Sample& sample, const DependenceSettings& settings) {
   const Table table(sample, settings);
-  const std::vector<Candidate> candidates = all_candidates();
+  const std::vector<Candidate> candidates = all_candidates(settings.symmetric);
   const Index thresholds = table.thresholds();
   if (thresholds < 1) throw std::logic_error("A pair needs a threshold.");
   std::vector<Vector> loglik(thresholds);

@@ -183,7 +183,7 @@ double TreeDependence::eta(Index draw) const {
 }
 
 void TreeDependence::transform(Index draw, const std::vector<Index>& inputs,
-                               const double* z, double* u) const {
+                               const double* z, Share* u) const {
   const auto class_of = [&](double score) {
     const Vector& bounds = grid_.bounds;
     return std::lower_bound(bounds.begin(), bounds.end(), score,
@@ -204,7 +204,7 @@ void TreeDependence::transform(Index draw, const std::vector<Index>& inputs,
         made(draw, node)
             .link.follow(parent_class, std::clamp(z[i], -25.0, 25.0));
     if (node < dim_) {
-      u[node] = std::clamp(normal_survival(score), 1e-150, 1 - 1e-15);
+      u[node] = Share::of_score(score);
     } else {
       classes[node] = class_of(score);
     }

@@ -48,7 +48,7 @@ class TreeDependence : public Dependence {
   double eta(Index draw) const override;
   std::vector<Index> inputs_of(std::vector<Index> columns) const override;
   void transform(Index draw, const std::vector<Index>& inputs, const double* z,
-                 double* u) const override;
+                 Share* u) const override;
 
  private:
   struct Made {

@@ -246,17 +246,18 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
     }
     for (const Parents& parents : structures) {
       Model model{parents, {}, {}, 0, t};
-      climb(parents, columns, grid, head.counts, power,
-            [&](Index number, const Factor& factor) -> const FactorFit& {
-              const double done =
-                  real(length(models)) +
-                  real(number) / real(length(parents) - sample.dim);
-              const double share =
-                  done / real(kTreeThresholds * length(structures));
-              model.factors.push_back(factor.fit_families(
-                  {1, [&](double) { runtime.poll(share); }}));
-              return model.best(number);
-            });
+      climb(
+          parents, columns, grid, head.counts, power,
+          [&](Index number, const Factor& factor) -> const FactorFit& {
+            const double done =
+                real(length(models)) +
+                real(number) / real(length(parents) - sample.dim);
+            const double share =
+                done / real(kTreeThresholds * length(structures));
+            model.factors.push_back(factor.fit_families(
+                settings.symmetric, {1, [&](double) { runtime.poll(share); }}));
+            return model.best(number);
+          });
       weigh_families(model);
       logs.push_back(offset + model.log_evidence);
       models.push_back(std::move(model));

@@ -2,8 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "atom.h"
 
 namespace jointtail {
+
+void Effect::find_move(Index draw, Index context) const {
+  const Regression& fit = *regression;
+  const double* x = fit.design + context * fit.width;
+  const auto dot = [x](const double* coefficients, Index count) {
+    return std::inner_product(x, x + count, coefficients, 0.0);
+  };
+  const double* origin = fit.coefficients[draw + 1].data();
+  last_move.stretch = std::exp(dot(origin + 1 + fit.terms, fit.width));
+  last_move.shift = fit.offsets[context] + dot(origin + 1, fit.terms) +
+                    (1 - last_move.stretch) * *origin;
+  if (moves_atom()) {
+    const double* odds = fit.above_atom[draw + 1].data();
+    last_move.share_factor = chance_above_atom(*odds + dot(odds + 1, fit.terms),
+                                               fit.above_atom[0].back()) /
+                             fit.share_above;
+  }
+  moved_at = {draw, context};
+}
 
 double Effect::residual(Index draw, Index context, double value) const {
   if (value < std::max(atom, lowest)) return -kInf;
@@ -12,10 +34,9 @@ double Effect::residual(Index draw, Index context, double value) const {
   // A whole number stands for the values that round to it.
   if (whole) value = std::min(std::floor(value) + 0.5, highest);
   if (bent) value = -std::log(highest - value);
-  if (shift.empty()) return value;
-  return std::max(
-      (value - shift[context][draw + 1]) / stretch[context][draw + 1],
-      atom_residual);
+  if (!regression) return value;
+  const Move& own = move(draw, context);
+  return std::max((value - own.shift) / own.stretch, atom_residual);
 }
 
 double Side::survival(Index draw, Index context, double value) const {

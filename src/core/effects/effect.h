@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "../margins/margin.h"
 
@@ -12,39 +14,66 @@ namespace jointtail {
 // Stands in place of a draw's number for the central estimate.
 constexpr Index kCentral = -1;
 
-// A context is one combination of the covariates. Under it, a value is
-// shift + stretch * residual, on a scale that a known bound may bend.
+// What a context does to a column: a value is shift + stretch * residual.
+struct Move {
+  double shift = 0;
+  double stretch = 1;
+  double share_factor = 1;  // multiplies the share of the values above an atom
+};
+
+// The regression of a column on its covariates. A context is one combination of
+// them.
+struct Regression {
+  // Context after context, `width` numbers: the `terms`, and then those that
+  // the scale has in logarithms.
+  const double* design;
+  Index width;
+  Index terms;
+  const double* offsets;
+  // As in AveragedEffect. `above_atom` is empty without an atom.
+  std::vector<Vector> coefficients;
+  std::vector<Vector> above_atom;
+  double share_above;  // in the record
+};
+
+// It keeps its last move, so it must stay on one thread.
 struct Effect {
-  // A row for each context: first the central value, then one for each draw.
-  // They are empty for a column without covariates.
-  std::vector<Vector> shift;
-  std::vector<Vector> stretch;
+  std::optional<Regression> regression;
   // An atom at the bottom, such as the zeros of rainfall, stays where it is.
-  // `above_atom` multiplies the share of the values above it, and may be empty.
   double atom = -kInf;
   double atom_residual = -kInf;
-  std::vector<Vector> above_atom;
-  double share_above = 1;
   // Known limits. If `bent`, the margin describes -log(highest - value).
   double lowest = -kInf;
   double highest = kInf;
   bool bent = false;
   bool whole = false;  // every value is a whole number
 
+  mutable std::pair<Index, Index> moved_at{0, -1};  // a draw and a context
+  mutable Move last_move{};
+
+  const Move& move(Index draw, Index context) const {
+    if (regression && moved_at != std::pair(draw, context))
+      find_move(draw, context);
+    return last_move;
+  }
+  void find_move(Index draw, Index context) const;
+  bool moves_atom() const {
+    return regression && !regression->above_atom.empty();
+  }
+
   double residual(Index draw, Index context, double value) const;
   double value(Index draw, Index context, double residual) const {
     constexpr double kLargest = 1e150;
     if (residual <= atom_residual && atom > -kInf) return atom;
-    double value = shift.empty() ? residual
-                                 : shift[context][draw + 1] +
-                                       stretch[context][draw + 1] * residual;
+    const Move& own = move(draw, context);
+    double value = own.shift + own.stretch * residual;
     if (bent) value = highest - std::exp(-value);
     if (whole) value = std::ceil(value - 0.5);
     const double least = std::max(std::max(atom, lowest), -kLargest);
     return std::min(std::max(value, least), std::min(highest, kLargest));
   }
   double share_factor(Index draw, Index context) const {
-    return above_atom.empty() ? 1 : above_atom[context][draw + 1];
+    return moves_atom() ? move(draw, context).share_factor : 1;
   }
 };
 
@@ -58,8 +87,7 @@ struct Side {
   double level(Index draw, Index context, double p) const;
   // The same as a residual, with the central curve read from a table.
   double residual(Index draw, Index context, double p) const {
-    if (!effect.above_atom.empty()) p /= effect.share_factor(draw, context);
-    p = std::clamp(p, 1e-150, 1.0);
+    p = std::clamp(p / effect.share_factor(draw, context), 1e-150, 1.0);
     return draw == kCentral ? margin.quick_central_level(p)
                             : margin.level(draw, p);
   }

@@ -1,6 +1,8 @@
 // The numbers that the margins rest on, each with its reason.
 #pragma once
 
+#include <array>
+
 #include "../numerics/types.h"
 
 namespace jointtail {
@@ -9,6 +11,15 @@ namespace jointtail {
 
 // Evenly spread draws leave ten beyond each end of a 95% interval.
 constexpr Index kDraws = 400;
+
+// Below its threshold, a draw shares its probability among these classes of the
+// observed values. They are narrow at the ends, where a class's error counts
+// most. Each has a lattice axis, from kBodyAxis up.
+constexpr std::array<double, 15> kBodyClasses{0,     0.004, 0.016, 0.06,  0.125,
+                                              0.25,  0.375, 0.5,   0.625, 0.75,
+                                              0.875, 0.94,  0.984, 0.996, 1};
+constexpr Index kBodyAxis = 120;
+
 // ---- Thresholds
 
 // The lowest threshold leaves 3 n^(2/3) values, a generous multiple of the rate

@@ -51,11 +51,24 @@ Margin::Margin(Column column, std::vector<MarginDraw> draws,
   if (quantile(ends, kBoundedShare) < kInf) end_point_ = quantile(ends, 0.5);
 }
 
+// The draws' noise tells how many independent values the column is worth.
+const Body& Margin::body(Index draw) const {
+  if (!bodies_.empty()) return bodies_[draw];
+  double inflation = 0;
+  for (const MarginDraw& own : draws_)
+    inflation += square(own.noise) / real(draws());
+  for (const MarginDraw& own : draws_) {
+    bodies_.emplace_back(length(bodies_),
+                         column_.share(column_.count_above(own.threshold)),
+                         own.rate, real(column_.size()) / inflation);
+  }
+  return bodies_[draw];
+}
+
 double Margin::survival(Index draw, double x) const {
   const MarginDraw& own = draws_[draw];
   if (x < own.threshold)
-    return perturb_share(column_.share(column_.count_above(x)),
-                         real(column_.size()), own.noise);
+    return body(draw).drawn(column_.share(column_.count_above(x)));
   return own.rate * (averaged_ && x == decayed_at_
                          ? decays_[draw]
                          : std::exp(-own.tail.hazard(x - own.threshold)));
@@ -102,11 +115,18 @@ void Margin::find_decays(double x) const {
   decayed_at_ = x;
 }
 
-double Margin::level(const MarginDraw& draw, double p) const {
-  if (p <= draw.rate)
-    return draw.threshold + draw.tail.excess(std::log(draw.rate / p));
-  const double share = perturb_share(p, real(column_.size()), -draw.noise);
-  return std::min(column_.top(column_.position_of(share)), draw.threshold);
+double Margin::level(Index draw, double p) const {
+  const MarginDraw& own = draws_[draw];
+  if (p <= own.rate) return observed_level(own, p);
+  return std::min(column_.top(column_.position_of(body(draw).observed(p))),
+                  own.threshold);
+}
+
+// The level of a draw whose body is the observed one.
+double Margin::observed_level(const MarginDraw& draw, double p) const {
+  return p <= draw.rate
+             ? draw.threshold + draw.tail.excess(std::log(draw.rate / p))
+             : std::min(column_.top(column_.position_of(p)), draw.threshold);
 }
 
 double Margin::central_survival(double x) const {
@@ -140,7 +160,7 @@ double Margin::central_level(double p) const {
   const auto levels_at = [&](double share) {
     Vector values(centre_.size());
     for (Index b = 0; b < length(values); ++b)
-      values[b] = level(centre_[b], share);
+      values[b] = observed_level(centre_[b], share);
     return values;
   };
   Vector values = levels_at(p);

@@ -5,6 +5,7 @@
 
 #include "../numerics/simd.h"
 #include "../sample/column.h"
+#include "body.h"
 #include "level_table.h"
 #include "tail.h"
 
@@ -27,7 +28,7 @@ class Margin {
 
   // P(X > x), and the level exceeded with probability p, in one draw.
   double survival(Index draw, double x) const;
-  double level(Index draw, double p) const { return level(draws_[draw], p); }
+  double level(Index draw, double p) const;
 
   // The same on the central curve, and its end point, which may be infinite.
   double central_survival(double x) const;
@@ -41,7 +42,8 @@ class Margin {
 
  private:
   void find_decays(double x) const;
-  double level(const MarginDraw& draw, double p) const;
+  double observed_level(const MarginDraw& draw, double p) const;
+  const Body& body(Index draw) const;
   double open_quantile(Vector values) const;
   void tabulate() const;
   double interpolated_level(double p) const;
@@ -63,6 +65,7 @@ class Margin {
   mutable double origin_ = 0;
   mutable double unit_ = 1;
   mutable std::optional<LevelTable> quick_;
+  mutable std::vector<Body> bodies_;
 };
 
 }  // namespace jointtail

@@ -52,8 +52,8 @@ struct Tail {
   }
 };
 
-// One draw of a margin. Below `threshold` it is the observed distribution,
-// moved by `noise` standard errors; `rate` is the share that this leaves above.
+// One draw of a margin. `rate` is the share above `threshold`: the observed
+// one, moved by `noise` standard errors. Below it are the observed values.
 struct MarginDraw {
   Tail tail;
   double threshold;

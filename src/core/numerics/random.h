@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "types.h"
 
@@ -55,5 +56,10 @@ class Random {
   }
   std::uint64_t state_;
 };
+
+inline void shuffle(std::vector<Index>& items, Random& random) {
+  for (Index i = length(items) - 1; i > 0; --i)
+    std::swap(items[i], items[random.below(i + 1)]);
+}
 
 }  // namespace jointtail

@@ -120,4 +120,45 @@ Vector Weighted::shortfalls(const Vector& p) const {
   return result;
 }
 
+// Steps of the linear calibration of Deville and Sarndal, short enough to keep
+// every weight positive.
+void calibrate(double* weights, Index count, const double* x, double total) {
+  const auto term = [&](Index i) {
+    return x == nullptr ? weights[i] : weights[i] * x[i];
+  };
+  for (int step = 0; step < 50; ++step) {
+    double gap = total;
+    double squares = 0;
+    double most = 0;
+    for (Index i = 0; i < count; ++i) {
+      gap -= term(i);
+      squares += square(term(i));
+      most = std::max(most, term(i));
+    }
+    if (!(std::abs(gap) > 1e-12 * total && squares > 0 && squares < kInf))
+      return;
+    const double slope = std::max(gap / squares, -0.5 / most);
+    for (Index i = 0; i < count; ++i) weights[i] *= 1 + slope * term(i);
+  }
+}
+
+Vector inclusions(const Vector& sizes, Index count, double most) {
+  Vector result(sizes.size(), most);
+  if (real(count) >= most * real(length(sizes))) return result;
+  // What the full items cannot take is shared among the others.
+  for (double scale = 0, before = -1; scale > before;) {
+    double left = real(count);
+    double open = 0;
+    for (const double size : sizes) {
+      left -= size * scale < most ? 0 : most;
+      open += size * scale < most ? size : 0;
+    }
+    before = scale;
+    scale = left / open;
+    for (Index i = 0; i < length(sizes); ++i)
+      result[i] = std::min(sizes[i] * scale, most);
+  }
+  return result;
+}
+
 }  // namespace jointtail

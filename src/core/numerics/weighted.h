@@ -29,4 +29,13 @@ class Weighted {
   double mass_ = 0;
 };
 
+// Makes the weighted sum of `x` a `total`, or with no `x` makes the weights sum
+// to 1. The weights that add most to it change most.
+void calibrate(double* weights, Index count, const double* x = nullptr,
+               double total = 1);
+
+// How often each item comes in a sample of `count`: in proportion to its
+// `sizes`, but at `most` so often.
+Vector inclusions(const Vector& sizes, Index count, double most);
+
 }  // namespace jointtail
