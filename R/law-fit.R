@@ -13,9 +13,12 @@ event_span <- function(object) {
 with_margins <- function(fit) {
   block <- fit$settings$block
   rows <- row_data(fit)
-  fit$inflation <- mean(
+  inflations <- function(rows) {
     vapply(seq_along(rows$names), tail_inflation, 0, data = rows, block = block)
-  )
+  }
+  fit$inflation <- mean(c(
+    inflations(rows), if (!is.null(fit$opposite)) inflations(row_data(fit$opposite))
+  ))
   if (has_episodes(fit) && is.null(rows$truncated)) {
     fit <- with_storms(fit)
     block <- 1L
@@ -29,23 +32,36 @@ with_margins <- function(fit) {
 # The fit with the parametric copula of its events, above the level of the k-th largest row, and the
 # `groups` in which that is mixed with the smoothed record.
 with_copula <- function(fit, k = fit$settings$k) {
-  events <- working_data(fit)
-  d <- length(events$names)
-  inflation <- if (has_storms(fit)) 1 else fit$inflation
+  if (length(fit$data$names) == 1) return(if (has_storms(fit)) with_groups(fit) else fit)
+  storms <- has_storms(fit)
+  events <- if (storms) fit$peaks else law_events(fit)
+  inflation <- if (storms) 1 else fit$inflation
   depth <- if (is.null(k)) dependence_depth(events, inflation) else event_depth(fit, k)
-  fit$dependence <- if (d == 2) {
-    cpp_fit_pair(events, depth, inflation)
-  } else if (d > 2) {
-    cpp_fit_tree(events, depth, inflation, sample_plan())
+  order <- fitting_order(events)
+  two_sided <- has_far_tail(fit$data) & !storms
+  events <- with_columns(events, order)
+  if (all(two_sided)) events <- with_mirror_images(events)
+  settings <- list(events, depth * (1L + all(two_sided)), inflation, any(two_sided))
+  fit$dependence <- if (length(order) == 2) {
+    do.call(cpp_fit_pair, settings)
+  } else {
+    do.call(cpp_fit_tree, c(settings, list(sample_plan())))
   }
-  with_groups(fit)
+  fit <- with_groups(fit, order)
+  fit$dependence <- in_table_frame(fit$dependence, order, fit$turned & two_sided)
+  fit
 }
 
-with_groups <- function(fit) {
+# `order` is that of the columns in the fit's parametric copula.
+with_groups <- function(fit, order = seq_along(fit$data$names)) {
   if (is.null(fit$dependence) && !has_storms(fit)) return(fit)
-  fit$groups <- cpp_fit_groups(
-    law_events(fit), law_dependence(fit), has_far_tail(fit$data), has_storms(fit)
+  events <- law_events(fit)
+  if (is.null(law_dependence(fit))) order <- fitting_order(events)
+  two_sided <- has_far_tail(fit$data)[order] & !has_storms(fit)
+  groups <- cpp_fit_groups(
+    with_columns(events, order), law_dependence(fit), two_sided, has_storms(fit)
   )
+  fit$groups <- lapply(groups, function(group) replace(group, "columns", list(order[group$columns])))
   fit
 }
 
@@ -65,17 +81,6 @@ event_depth <- function(fit, k) {
   min(max(round(mean(counts)), 10), floor(0.8 * fit$peaks$n))
 }
 
-# What the copula is of. A storm has a low as well as a peak in each column with both tails.
-law_events <- function(object) {
-  if (!has_storms(object) || is.null(object$opposite)) return(working_data(object))
-  sides <- list(object$peaks, object$opposite$peaks)
-  bound <- function(part) on_tracks(object, lapply(sides, `[[`, part))
-  c(
-    lapply(setNames(nm = c("values", "depths", "order")), bound),
-    list(n = object$peaks$n, censored = if (!is.null(object$peaks$censored)) bound("censored"))
-  )
-}
-
 # The parametric copula knows nothing of storms' lows, so a law that has them does without it.
 law_dependence <- function(object) {
   if (!has_storms(object) || is.null(object$opposite)) object$dependence
@@ -91,7 +96,9 @@ describe_weights <- function(object) {
       weight_text(1 - weights)
     ))
   }
-  members <- vapply(groups, function(group) listed(object$data$names[group$columns], most = 3), "")
+  members <- vapply(groups, function(group) {
+    listed(object$data$names[sort(group$columns)], most = 3)
+  }, "")
   paste0(
     "The columns fall into ", length(object$groups), " independent groups. Beside the smoothed ",
     "record, the parametric copula has weight ",

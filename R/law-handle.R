@@ -1,11 +1,12 @@
 # A law as the core holds it while a verb puts questions to it.
 
 # A handle for questions about some `columns`. Without any, it answers only at known marginal
-# probabilities. It is `placed` if a formula needs the covariates of the record's rows, and `whole`
-# if storms are to have all their rows.
-law_of <- function(object, columns = seq_along(object$data$names), placed = FALSE, whole = FALSE) {
+# probabilities. A formula may name some `covariates`, and storms may be `whole`, with all their
+# rows.
+law_of <- function(object, columns = seq_along(object$data$names), covariates = NULL,
+                   whole = FALSE) {
   moved <- any(lengths(object$effects[columns]) > 0)
-  contexts <- if (placed || moved || isTRUE(object$contexts$each)) object$contexts
+  contexts <- if (length(covariates) > 0 || moved || isTRUE(object$contexts$each)) object$contexts
   of_row <- contexts$of_row %||% 1L
   all <- if (length(columns) > 0) seq_along(object$data$names)
   sides <- function(fit, wanted) {
@@ -13,11 +14,12 @@ law_of <- function(object, columns = seq_along(object$data$names), placed = FALS
   }
   two_sided <- has_far_tail(object$data)
   cpp_law(list(
-    events = law_events(object), dependence = law_dependence(object),
+    events = law_events(object), turned = object$turned %||% two_sided,
+    dependence = law_dependence(object),
     groups = object$groups %||% list(lone_group), sides = sides(object, two_sided | TRUE),
     opposites = sides(if (any(two_sided)) opposite_of(object), two_sided),
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
-    places = contexts$places %||% seq_along(of_row),
+    places = if (length(of_row) > 1) ordered_places(object, covariates) else 1L,
     storms = if (has_storms(object) && length(columns) > 0) storm_parts(object, whole)
   ), sample_plan())
 }
@@ -50,6 +52,14 @@ core_margin <- function(margin, object) {
 }
 
 # What the core is to find beside the estimates.
-wanted_of <- function(level, rate_error = 0, vary_margins = TRUE) {
-  list(confidence = level %||% NaN, rate_error = rate_error, vary_margins = vary_margins)
+wanted_of <- function(level, rate_error = 0, vary_margins = TRUE, draws = FALSE) {
+  if (isTRUE(level > 0.99)) {
+    warn(
+      "The interval rests on ", constant("draws") / 2, " posterior draws, which cannot show a ",
+      "`level` above 0.99. It is the 99% interval."
+    )
+  }
+  list(
+    confidence = level %||% NaN, rate_error = rate_error, vary_margins = vary_margins, draws = draws
+  )
 }

@@ -131,7 +131,8 @@ filled_values <- function(rows, starts) {
   values
 }
 
-# Each storm's peaks, as ranked data. A peak is a lower bound if any value of its storm is one.
+# Each storm's peaks, as ranked data. A peak is a lower bound where a censored row could have been
+# higher: where that is likelier than not, by the record's own shares beyond the two.
 peaks_of <- function(rows, starts) {
   count <- length(starts) - 1L
   cells <- cbind(cpp_peak_rows(rows$values, starts), rep(seq_along(rows$names), each = count))
@@ -139,7 +140,14 @@ peaks_of <- function(rows, starts) {
   peaks <- c(ranked(values), rows[c("names", "named", "signs")], list(maxima = count < few_storms))
   if (any(values == -Inf)) peaks$sizes <- as.integer(colSums(values > -Inf))
   if (!is.null(rows$censored)) {
-    peaks$censored <- unname(rowsum(rows$censored + 0, rep(seq_len(count), diff(starts))) > 0)
+    storm <- rep(seq_len(count), diff(starts))
+    peaks$censored <- matrix(vapply(seq_along(rows$names), function(j) {
+      own <- which(rows$censored[, j])
+      beyond <- function(levels) cpp_observed_shares(rows, j, levels)
+      could <- rows$values[own, j] == values[storm[own], j] |
+        beyond(values[storm[own], j]) > beyond(rows$values[own, j]) / 2
+      seq_len(count) %in% storm[own[which(could)]]
+    }, logical(count)), count)
   }
   peaks
 }

@@ -26,7 +26,7 @@ new_sides <- function(data, settings) {
   side <- function(data) c(list(data = data), remove_effects(data, settings$block))
   opposite <- if (any(has_far_tail(data))) side(turned_data(data, has_far_tail(data)))
   opposite$contexts <- NULL
-  c(side(data), list(settings = settings, opposite = opposite))
+  c(side(data), list(settings = settings, opposite = opposite, turned = turned_columns(data)))
 }
 
 # The fit with `change(side)` made to each of its sides.

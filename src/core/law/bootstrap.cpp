@@ -46,8 +46,7 @@ std::vector<const float*> weights_of(const SmoothedRecord& record,
   for (Index point = 0; point < record.size(); ++point) {
     double least = 1;
     for (Index j = 0; j < record.dim(); ++j)
-      least =
-          std::min({least, record.share(point, j), 1 - record.share(point, j)});
+      least = std::min(least, record.share(point, j).near());
     const Index table =
         std::lower_bound(kBootstrapDepths.begin(), kBootstrapDepths.end(),
                          least * events) -
@@ -81,9 +80,9 @@ Bootstrap::Bootstrap(const SmoothedRecord& record, double events)
     std::vector<ByDraw> masses(2 * kOctaves, ByDraw{});
     Vector central(2 * kOctaves, 0.0);
     for (Index point = 0; point < record.size(); ++point) {
-      const double share = record.share(point, j);
-      const Index bin = (share > 0.5 ? kOctaves : 0) +
-                        octave_of(std::min(share, 1 - share), kOctaves);
+      const Share share = record.share(point, j);
+      const Index bin = (share.tail() == Tails::kLower ? kOctaves : 0) +
+                        octave_of(share.near(), kOctaves);
       const auto weight = static_cast<float>(record.weight(point) + 1e-25);
       const float* own = weights(point);
       float* mass = masses[bin].data();
@@ -107,15 +106,15 @@ Bootstrap::Bootstrap(const SmoothedRecord& record, double events)
   }
 }
 
-double Bootstrap::moved(Index draw, Index column, double share) const {
-  const bool lower = share > 0.5;
-  const double own = lower ? 1 - share : share;
+Share Bootstrap::moved(Index draw, Index column, Share share) const {
+  const bool lower = share.tail() == Tails::kLower;
+  const double own = share.near();
   const Index k = octave_of(own, kOctaves);
   const double* beyond = &beyond_[first(draw, column, lower) + k];
   const double end = octave_start(k + 1, kOctaves);
   const double mass = beyond[1] + (beyond[0] - beyond[1]) * (own - end) /
                                       (octave_start(k, kOctaves) - end);
-  return lower ? 1 - mass : mass;
+  return {share.tail(), mass};
 }
 
 // The inverse of moved().
@@ -168,20 +167,33 @@ Vector Bootstrap::probabilities(const std::vector<Box>& boxes,
     }
   }
 
-  // Light points are thinned systematically, to a weight far below a donor's.
+  // Light points are thinned systematically, to a small part of the mass that
+  // is further out in the box. A draw with a small box thus loses no accuracy.
+  constexpr double kThinnedPart = 1.0 / 200;
   const std::vector<Index> points = record_.points_in(widest);
   double mass = 0;
   for (const Index point : points) mass += record_.weight(point);
-  const double lightest = std::min(mass / 1000, 0.1 / kMostDonors) + 1e-30;
-  double owed = lightest / 2;
+  const auto lightest_at = [&](Index point) {
+    double required = 0;
+    double counted = at_least > 0 ? 1 : 0;
+    for (const Bound& bound : bounds) {
+      const double part = record_.above(point, bound.column) / bound.most;
+      if (bound.counts == 1) counted = std::min(counted, part);
+      if (bound.counts > 1) required = std::max(required, part);
+    }
+    const double further = square(std::max({required, counted, 1e-2}));
+    return std::min(kThinnedPart * mass * further, 0.1 / kMostDonors) + 1e-30;
+  };
 
   ByDraw masses{};
   ByDraw passed{};
+  double owed = 0.5;
   for (const Index point : points) {
+    const double lightest = lightest_at(point);
     if (record_.weight(point) < lightest) {
-      owed += record_.weight(point);
-      if (owed < lightest) continue;
-      owed -= lightest;
+      owed += record_.weight(point) / lightest;
+      if (owed < 1) continue;
+      owed -= 1;
     }
     const auto weight =
         static_cast<float>(std::max(record_.weight(point), lightest));
@@ -192,10 +204,10 @@ Vector Bootstrap::probabilities(const std::vector<Box>& boxes,
     const Bound* open = nullptr;
     bool several = false;
     const auto share_in = [&](const Bound& bound) {
-      return static_cast<float>(record_.share(point, bound.column));
+      return static_cast<float>(record_.share(point, bound.column).above());
     };
     for (const Bound& bound : bounds) {
-      const double share = record_.share(point, bound.column);
+      const double share = record_.share(point, bound.column).above();
       if (share < bound.least) sure += bound.counts;
       if (share < bound.least || share >= bound.most) continue;
       if (open != nullptr) {

@@ -20,8 +20,8 @@ class Bootstrap {
   const float* weights(Index point) const { return weights_[point]; }
   double total(Index draw) const { return totals_[draw]; }
 
-  // What a draw makes of an exceedance probability in a column.
-  double moved(Index draw, Index column, double share) const;
+  // What a draw makes of a share in a column.
+  Share moved(Index draw, Index column, Share share) const;
 
   // For each draw in turn, the probability of its own box. The record is of
   // some `columns` of those.

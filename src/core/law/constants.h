@@ -120,6 +120,11 @@ constexpr double kFewestForIndependence = 300;
 // shared among all the pairs of groups.
 constexpr double kDependenceLevel = 0.03;
 
+// ---- Covariates
+
+// Exact sums run over this many combinations of covariates. More are sampled.
+constexpr Index kMostSummedContexts = 48;
+
 // ---- Storms
 
 // The rows that stand for a storm, beside those that are its most extreme in
@@ -134,5 +139,6 @@ constexpr double kStretchedFrom = 0.3;
 
 constexpr Index kMisfitAxis = 4;
 constexpr Index kRateAxis = 116;
+constexpr Index kPlaceAxis = 203;
 
 }  // namespace jointtail

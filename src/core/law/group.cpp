@@ -97,8 +97,8 @@ double model_weight(double misfit) {
   return ramp(misfit, kMisfitRejected, kMisfitAccepted);
 }
 
-Group::Group(const Sample& events, const Dependence* model, GroupFit fit,
-             Unit unit)
+Group::Group(const Sample& events, const std::vector<bool>& turned,
+             const Dependence* model, GroupFit fit, Unit unit)
     : events_(events),
       model_(model),
       fit_(std::move(fit)),
@@ -108,6 +108,8 @@ Group::Group(const Sample& events, const Dependence* model, GroupFit fit,
   for (const double z : noise)
     weights_.push_back(model_weight(fit_.misfit * std::exp(kMisfitSpread * z)));
   for (const Index draw : fit_.strays) weights_[draw + 1] = 0;
+  for (const Index j : columns())
+    turned_.push_back(unit == Unit::kRow && turned[j]);
 }
 
 const Donors& Group::donors() const {
@@ -124,8 +126,9 @@ const SmoothedRecord& Group::record() const {
     const double points =
         unit_ == Unit::kRow ? growth * kRowPoints : real(kStormPoints);
     const double part = weight(kCentral) < 1 ? 1 : kPointsForDraws;
-    record_ = std::make_unique<SmoothedRecord>(
-        donors(), fit_.scale, fit_.bandwidth, std::lround(part * points));
+    record_ =
+        std::make_unique<SmoothedRecord>(donors(), fit_.scale, fit_.bandwidth,
+                                         std::lround(part * points), turned_);
   }
   return *record_;
 }
@@ -134,6 +137,26 @@ const Bootstrap& Group::bootstrap() const {
   if (!bootstrap_)
     bootstrap_ = std::make_unique<Bootstrap>(record(), donors().events);
   return *bootstrap_;
+}
+
+// The nearest of a few at random, so that a severe storm has a severe one's
+// course.
+Index Group::donor(const Share* by_track, Random& random) const {
+  const Donors& all = donors();
+  std::array<double, kMostColumns> scores;  // NOLINT: written before it is read
+  for (Index c = 0; c < all.dim(); ++c)
+    scores[c] = by_track[columns()[c]].score();
+  Index nearest = 0;
+  double least = kInf;
+  for (Index tries = std::clamp<Index>(all.size() / 6, 6, 48); tries > 0;
+       --tries) {
+    const Index candidate = random.below(all.size());
+    double distance = 0;
+    for (Index c = 0; c < all.dim(); ++c)
+      distance += square(all.scores(candidate, c) - scores[c]);
+    if (distance < least) least = distance, nearest = candidate;
+  }
+  return all.rows[nearest];
 }
 
 Values Group::probability(const Box& central,

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "../effects/effect.h"
+#include "../numerics/random.h"
 #include "bootstrap.h"
 #include "values.h"
 
@@ -12,6 +13,7 @@ namespace jointtail {
 
 // What the fit settles about a group.
 struct GroupFit {
+  // In the order in which the smoothed record takes them.
   std::vector<Index> columns;
   StudentScale scale;
   double bandwidth;
@@ -33,7 +35,9 @@ double model_weight(double misfit);
 // It makes its parts when first asked, so it must stay on one thread.
 class Group {
  public:
-  Group(const Sample& events, const Dependence* model, GroupFit fit, Unit unit);
+  // `events` hold minus the columns that are `turned`.
+  Group(const Sample& events, const std::vector<bool>& turned,
+        const Dependence* model, GroupFit fit, Unit unit);
 
   const std::vector<Index>& columns() const { return fit_.columns; }
   const std::vector<Index>& members() const { return fit_.members; }
@@ -46,12 +50,16 @@ class Group {
   const SmoothedRecord& record() const;
   const Bootstrap& bootstrap() const;
 
+  // The storm whose course an event of the parametric copula takes.
+  Index donor(const Share* by_track, Random& random) const;
+
   // The probability of a box under the central law, and of each of `drawn`
   // under its own draw. Their bounds on the other columns are ignored.
   Values probability(const Box& central, const std::vector<Box>& drawn) const;
 
  private:
   Sample events_;
+  std::vector<bool> turned_;  // for each of the columns
   const Dependence* model_;
   GroupFit fit_;
   Unit unit_;

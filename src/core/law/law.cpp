@@ -1,49 +1,46 @@
 // The law's margins, and its exact sums.
 #include "law.h"
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <utility>
-
-#include "../numerics/summaries.h"
 
 namespace jointtail {
 
 Law::Law(Parts parts) : parts_(std::move(parts)) {
   for (const GroupFit& fit : parts_.groups) {
-    groups_.emplace_back(parts_.events, model(), fit,
+    groups_.emplace_back(parts_.events, parts_.turned, model(), fit,
                          storms() ? Unit::kStorm : Unit::kRow);
   }
   for (Index j = 0, track = dim(); j < dim(); ++j)
     lower_tracks_.push_back(two_sided(j) ? track++ : -1);
-  heavy_draws_.assign(2 * dim(), kCentral);
 }
 
-// Below its median, a row with both tails fitted follows the lower one.
+// A row with both tails fitted follows each as far as its median.
 double Law::survival(Index j, Index draw, Index context, double level) const {
-  const double upper = side(j, false).survival(fit_draw(draw), context, level);
-  if (upper <= 0.5 || !two_sided(j) || storms()) return upper;
-  const double reached = std::nextafter(-level, -kInf);
-  return std::max(1 - side(j, true).survival(fit_draw(draw), context, reached),
-                  0.5);
+  const auto beyond = [&](bool lower, double value) {
+    return side(j, lower).survival(margin_draw(j, lower, draw), context, value);
+  };
+  const double upper = beyond(false, level);
+  if (!two_sided(j) || storms() || upper < 0.25) return upper;
+  return std::min(upper, 0.5) +
+         std::max(0.5 - beyond(true, std::nextafter(-level, -kInf)), 0.0);
 }
 
 double Law::level(Index j, Index draw, Index context, double p) const {
-  return p > 0.5 && two_sided(j) && !storms()
-             ? -side(j, true).level(fit_draw(draw), context, 1 - p)
-             : side(j, false).level(fit_draw(draw), context, p);
+  const bool lower = p > 0.5 && two_sided(j) && !storms();
+  const double own = side(j, lower).level(margin_draw(j, lower, draw), context,
+                                          lower ? 1 - p : p);
+  return lower ? -own : own;
 }
 
-// The one that a 25th of the draws pass, at the edge of the data.
-Index Law::heavy_draw(Index j, bool lower) const {
-  Index& heavy = heavy_draws_[2 * j + (lower ? 1 : 0)];
-  if (heavy != kCentral) return heavy;
-  const Side& own = side(j, lower);
-  const double edge = 0.5 / real(own.margin.column().size());
+Index Law::heaviest_draw(Index j, Tails tail, double p) const {
+  const bool lower = tail == Tails::kLower;
   Vector levels;
   for (Index b = 0; b < kLawDraws; ++b)
-    levels.push_back(own.level(fit_draw(b), 0, edge));
-  return heavy = fit_draw(ascending(levels)[kLawDraws - kLawDraws / 25]);
+    levels.push_back(side(j, lower).residual(margin_draw(j, lower, b), 0, p));
+  return std::max_element(levels.begin(), levels.end()) - levels.begin();
 }
 
 // Groups multiply, and their counts add up.

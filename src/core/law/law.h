@@ -12,10 +12,6 @@
 
 namespace jointtail {
 
-// Stands in place of a draw's number: the central copula, with each margin's
-// own heavy draw.
-constexpr Index kHeavy = -2;
-
 // All the `required` levels are passed, and `at_least` of the `counted` ones.
 struct Levels {
   Vector required;
@@ -44,6 +40,16 @@ struct Peaks {
   Index size() const { return length(draws); }
 };
 
+void copy_event(const Peaks& from, Index event, Peaks& to, Index position);
+
+// One event, before its margins are applied.
+struct EventShares {
+  const Share* shares;  // by track
+  Index draw;
+  int donor;
+  int place;
+};
+
 // The rows of some events, one event after another.
 struct Rows {
   Vector values;            // column after column
@@ -57,6 +63,7 @@ struct Rows {
   Index start(Index event) const {
     return starts.empty() ? event : starts[event];
   }
+  double span(Index row) const { return spans.empty() ? 1 : spans[row]; }
 };
 
 // It makes tables when first asked, so it must stay on one thread.
@@ -64,12 +71,16 @@ class Law {
  public:
   struct Parts {
     Sample events;  // the peaks, with a column for each track
+    // Which way up each column was fitted. It follows from the data, so that
+    // minus the data have the mirror image of their law.
+    std::vector<bool> turned;
     std::vector<Side> sides;
     // For a column with both tails fitted, the tail of minus its values.
     std::vector<std::optional<Side>> opposites;
     Vector context_weights;  // they sum to 1
     std::vector<int> context_of_row;
-    std::vector<int> places;  // the rows whose covariates events may have
+    // The rows whose covariates events may have, with like ones together.
+    std::vector<int> places;
     std::unique_ptr<Dependence> model;
     std::vector<GroupFit> groups;
     std::optional<Storms> storms;
@@ -91,8 +102,8 @@ class Law {
   const Side& side(Index j, bool lower) const {
     return lower ? *parts_.opposites[j] : parts_.sides[j];
   }
-  // The track of a two-sided column's lower tail, in a law of storms.
-  Index lower_track(Index j) const { return lower_tracks_[j]; }
+  // The tracks of some columns: themselves, and then storms' lower tails.
+  std::vector<Index> tracks_of(const std::vector<Index>& columns) const;
 
   // The probability that an event's peaks pass some levels, by exact sums.
   Values probability(const Levels& event, Scale scale, Varied varied) const;
@@ -100,11 +111,15 @@ class Law {
   // The level that a column's peak passes with probability p.
   double level(Index j, Index draw, Index context, double p) const;
 
-  // The residual that one tail of a column passes with probability p.
-  double residual(Index j, bool lower, Index draw, Index context,
-                  double p) const {
-    return side(j, lower).residual(margin_draw(j, lower, draw), context, p);
-  }
+  // Room for the peaks of `count` events, and one event put into them.
+  Peaks blank_peaks(const std::vector<Index>& columns, Index count) const;
+  void put(const EventShares& event, Index position, Peaks& peaks) const;
+  // Gives the c-th column of one of them the peak that has p beyond it.
+  void put_tail(Index c, Tails tail, double p, Index position,
+                Peaks& peaks) const;
+
+  // The draw with the highest level at p.
+  Index heaviest_draw(Index j, Tails tail, double p) const;
 
   // The rows of events: each under the covariates of its own place, or all
   // under one `context`.
@@ -112,10 +127,12 @@ class Law {
 
  private:
   double survival(Index j, Index draw, Index context, double level) const;
+  // A column's two tails have neighbouring draws of the fit. These are about as
+  // heavy, but their errors of rate and scale are unrelated.
   Index margin_draw(Index j, bool lower, Index draw) const {
-    return draw == kHeavy ? heavy_draw(j, lower) : fit_draw(draw);
+    const bool second = draw >= 0 && two_sided(j) && lower != parts_.turned[j];
+    return fit_draw(draw) + static_cast<Index>(second);
   }
-  Index heavy_draw(Index j, bool lower) const;
   Values independent(Box central, std::vector<Box>& drawn) const;
   void lay_out(const Peaks& peaks, Rows& rows) const;
   void add_single_rows(const Peaks& peaks, Index c,
@@ -126,8 +143,7 @@ class Law {
   Parts parts_;
   std::vector<Group> groups_;
   std::vector<Index> lower_tracks_;
-  mutable std::vector<Index> heavy_draws_;  // of each side of each column
-  mutable std::vector<Box> boxes_;          // of the draws, kept for their room
+  mutable std::vector<Box> boxes_;  // of the draws, kept for their room
 };
 
 }  // namespace jointtail

@@ -23,7 +23,7 @@ Eigen::MatrixXd simulated(const Dependence& model,
   Eigen::MatrixXd scores(kJudgingEvents, length(columns));
   Vector places(inputs.size(), 0.5);
   Vector z(inputs.size());
-  std::array<double, kMostColumns> u{};
+  std::array<Share, kMostColumns> u{};
   for (Index i = 0; i < kJudgingEvents; ++i) {
     for (Index k = 0; k < length(z); ++k) {
       places[k] += lattice_step(k);
@@ -33,7 +33,7 @@ Eigen::MatrixXd simulated(const Dependence& model,
     model.transform(members[i * length(members) / kJudgingEvents], inputs,
                     z.data(), u.data());
     for (Index c = 0; c < length(columns); ++c)
-      scores(i, c) = quick_normal_quantile(u[columns[c]]);
+      scores(i, c) = u[columns[c]].score();
   }
   return scores;
 }
@@ -206,8 +206,7 @@ double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
     for (Index point = 0; point < record.size(); ++point) {
       weights.push_back(record.weight(point));
       for (Index j = 0; j < record.dim(); ++j)
-        scores(point, j) =
-            quick_normal_quantile(std::min(record.share(point, j), 1 - 1e-15));
+        scores(point, j) = record.share(point, j).score();
     }
     misfits.push_back(misfit(scores, weights));
     if (misfits.back() < kMisfitSmoothed) return width;

@@ -1,9 +1,70 @@
-// From the peaks of events to their rows.
+// From the shares of events to their peaks, and on to their rows.
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "law.h"
 
 namespace jointtail {
+
+std::vector<Index> Law::tracks_of(const std::vector<Index>& columns) const {
+  std::vector<Index> all = columns;
+  for (const Index j : columns) {
+    if (storms() && two_sided(j)) all.push_back(lower_tracks_[j]);
+  }
+  return all;
+}
+
+Peaks Law::blank_peaks(const std::vector<Index>& columns, Index count) const {
+  const bool lower = std::any_of(columns.begin(), columns.end(),
+                                 [&](Index j) { return two_sided(j); });
+  return {columns,
+          Vector(count * length(columns), kNaN),
+          Vector(lower ? count * length(columns) : 0, kNaN),
+          std::vector<int>(count),
+          std::vector<int>(storms() ? count : 0),
+          std::vector<int>(count)};
+}
+
+void copy_event(const Peaks& from, Index event, Peaks& to, Index position) {
+  for (Index c = 0; c < length(to.columns); ++c) {
+    const Index cell = c * to.size() + position;
+    to.upper[cell] = from.upper[c * from.size() + event];
+    if (!to.lower.empty()) to.lower[cell] = from.lower[c * from.size() + event];
+  }
+  to.draws[position] = from.draws[event];
+  to.places[position] = from.places[event];
+  if (!to.donors.empty()) to.donors[position] = from.donors[event];
+}
+
+void Law::put_tail(Index c, Tails tail, double p, Index position,
+                   Peaks& peaks) const {
+  const Index j = peaks.columns[c];
+  const Index cell = c * peaks.size() + position;
+  const bool lower = tail == Tails::kLower;
+  if (lower && !storms()) peaks.upper[cell] = kNaN;
+  (lower ? peaks.lower : peaks.upper)[cell] =
+      side(j, lower).residual(margin_draw(j, lower, peaks.draws[position]),
+                              context_of_row()[peaks.places[position]], p);
+}
+
+void Law::put(const EventShares& event, Index position, Peaks& peaks) const {
+  peaks.draws[position] = static_cast<int>(event.draw);
+  peaks.places[position] = event.place;
+  if (storms()) peaks.donors[position] = event.donor;
+  for (Index c = 0; c < length(peaks.columns); ++c) {
+    const Index j = peaks.columns[c];
+    const Share share = event.shares[j];
+    if (two_sided(j) && !storms()) {
+      put_tail(c, share.tail(), share.near(), position, peaks);
+      continue;
+    }
+    put_tail(c, Tails::kUpper, share.above(), position, peaks);
+    if (two_sided(j))
+      put_tail(c, Tails::kLower, event.shares[lower_tracks_[j]].above(),
+               position, peaks);
+  }
+}
 
 // A storm's rows have the covariates of consecutive rows of the record, with
 // its first peak at the event's own place.
@@ -76,7 +137,7 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
       };
     };
     const auto rising = stretched(j, upper);
-    const auto falling = stretched(both ? lower_track(j) : j, lower);
+    const auto falling = stretched(both ? lower_tracks_[j] : j, lower);
     const double middle = both ? record.middles[j] : -kInf;
     for (Index i = rows.starts[event]; i < rows.starts[event + 1]; ++i) {
       const double residual = rising(rows.sources[i]);
@@ -87,12 +148,13 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
     // Where covariates change the share of a point mass, as of dry days, the
     // calm rows on either side of it stand for more or for less time.
     for (Index i = rows.starts[event];
-         i < rows.starts[event + 1] && !up.above_atom.empty(); ++i) {
+         i < rows.starts[event + 1] && up.moves_atom(); ++i) {
       if (record.calm[rows.sources[i]] == 0) continue;
       const double factor = up.share_factor(up_draw, contexts[i]);
-      rows.spans[i] *= values[i] > up.atom ? factor
-                                           : (1 - factor * up.share_above) /
-                                                 (1 - up.share_above);
+      rows.spans[i] *= values[i] > up.atom
+                           ? factor
+                           : (1 - factor * up.regression->share_above) /
+                                 (1 - up.regression->share_above);
     }
   }
 }

@@ -82,7 +82,8 @@ class ByRadius {
 }  // namespace
 
 SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
-                               double bandwidth, Index size)
+                               double bandwidth, Index size,
+                               const std::vector<bool>& turned)
     : dim_(donors.dim()),
       weights_(size),
       rows_(size),
@@ -151,7 +152,8 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
       double total = 0;
 #pragma omp simd reduction(+ : total)
       for (Index k = 0; k <= j; ++k) total += parts[k] * direction[k];
-      scores[j * size + i] = radius * total;
+      scores[j * size + i] =
+          (!turned.empty() && turned[j] ? -radius : radius) * total;
       normals_[i * dim_ + j] = static_cast<float>(normal * direction[j]);
     }
   }
@@ -160,17 +162,22 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
   rank(scores);
 }
 
+// Each half is added up from its own end, where the weights are tiny.
 void SmoothedRecord::rank(const Vector& scores) {
-  above_.resize(scores.size());
+  edges_.resize(scores.size());
   order_.resize(scores.size());
   for (Index first = 0; first < length(scores); first += size()) {
-    rank_column(&scores[first], size(), &above_[first], &order_[first]);
-    double total = 0;
-    for (Index position = 0; position < size(); ++position) {
-      const Index point = order_[first + position] - 1;
-      above_[first + point] = total;
-      total += weights_[point];
+    rank_column(&scores[first], size(), &edges_[first], &order_[first]);
+    const int* order = &order_[first];
+    Index middle = 0;
+    for (double total = 0; total < 0.5; ++middle) {
+      edges_[first + order[middle] - 1] = total;
+      total += weights_[order[middle] - 1];
     }
+    double total = 0;
+    for (Index position = size() - 1; position >= middle; --position)
+      edges_[first + order[position] - 1] = total -=
+          weights_[order[position] - 1];
   }
 }
 
@@ -180,14 +187,14 @@ std::vector<Index> SmoothedRecord::points_in(const Box& box) const {
   const auto walk = [&](Index column, double bound, const auto& pass) {
     for (Index position = 0; position < size(); ++position) {
       const Index point = order_[column * size() + position] - 1;
-      if (share(point, column, 0) >= bound) return;
+      if (above(point, column) >= bound) return;
       if (pass(point)) points.push_back(point);
     }
   };
   const auto first_within = [&](Index point, const Vector& bounds,
                                 bool inside) {
     Index j = 0;
-    while (j < dim_ && (share(point, j, 0) < bounds[j]) != inside) ++j;
+    while (j < dim_ && (above(point, j) < bounds[j]) != inside) ++j;
     return j;
   };
   const auto required = [&](Index point) {
@@ -209,7 +216,7 @@ double SmoothedRecord::probability(const Box& box) const {
   Vector chances(box.at_least + 1);
   for (const Index point : points_in(box)) {
     const auto part = [&](Index j, double bound) {
-      const double inside = bound - share(point, j, 0);
+      const double inside = bound - above(point, j);
       return inside >= weights_[point] || bound >= 1 ? 1
              : inside > 0                            ? inside / weights_[point]
                                                      : 0;

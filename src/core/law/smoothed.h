@@ -15,8 +15,10 @@ namespace jointtail {
 
 class SmoothedRecord {
  public:
+  // The donors hold minus the columns that are `turned`, and the points do not.
   SmoothedRecord(const Donors& donors, const StudentScale& scale,
-                 double bandwidth, Index size);
+                 double bandwidth, Index size,
+                 const std::vector<bool>& turned = {});
 
   Index size() const { return length(weights_); }
   Index dim() const { return dim_; }
@@ -25,9 +27,16 @@ class SmoothedRecord {
   Index row(Index point) const { return rows_[point]; }
   Index label(Index point) const { return labels_[point]; }
 
-  // A point's exceedance probability, at a `place` from 0 to 1 in its stretch.
-  double share(Index point, Index column, double place = 0.5) const {
-    return above_[column * size() + point] + place * weights_[point];
+  // A point's share, at a `place` from 0 to 1 down its stretch.
+  Share share(Index point, Index column, double place = 0.5) const {
+    const double edge = edges_[column * size() + point];
+    return {edge < 0 ? Tails::kLower : Tails::kUpper,
+            std::abs(edge + place * weights_[point])};
+  }
+  // The weight of the points above it.
+  double above(Index point, Index column) const {
+    const double edge = edges_[column * size() + point];
+    return edge < 0 ? 1 + edge : edge;
   }
 
   // Coordinates in which the points are close to independent standard normals.
@@ -46,9 +55,10 @@ class SmoothedRecord {
   std::vector<Index> rows_;
   std::vector<Index> labels_;
   std::vector<float> normals_;
-  // Column after column: the weight above each point, and the points from the
-  // top down, counted from 1.
-  Vector above_;
+  // Column after column: the top of each point's stretch, and the points from
+  // the top down, counted from 1. In the upper half the edge is the weight
+  // above it, and in the lower half minus the weight below it.
+  Vector edges_;
   std::vector<int> order_;
 };
 

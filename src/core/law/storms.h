@@ -69,12 +69,12 @@ struct Storms {
   Outline outline;
   std::vector<int> peaks;  // as from peak_rows()
   const int* calm;         // nonzero for the rows between the storms proper
+  double mean_span = sum(outline.spans) / real(count());
 
   Index count() const { return length(outline.starts) - 1; }
   Index peak(Index storm, Index track) const {
     return peaks[track * count() + storm];
   }
-  double mean_span() const { return sum(outline.spans) / real(count()); }
 };
 
 }  // namespace jointtail

@@ -13,9 +13,12 @@ Interval summarise(Values values, double confidence) {
   draws.erase(std::remove_if(draws.begin(), draws.end(),
                              [](double x) { return std::isnan(x); }),
               draws.end());
-  if (draws.empty()) return {values.centre, kNaN, kNaN};
-  const Index outside = std::max<Index>(
-      std::lround((1 - confidence) / 2 * real(length(draws))) - 1, 0);
+  const Index count = length(draws) + values.undefined;
+  if (count == 0) return {values.centre, kNaN, kNaN};
+  const Index outside =
+      std::max<Index>(std::lround((1 - confidence) / 2 * real(count)) - 1, 0) -
+      values.undefined;
+  if (outside < 0) return {values.centre, -kInf, kInf};
   std::nth_element(draws.begin(), draws.begin() + outside, draws.end());
   const double lower = draws[outside];
   std::nth_element(draws.begin(), draws.end() - 1 - outside, draws.end());

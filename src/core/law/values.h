@@ -8,6 +8,8 @@ namespace jointtail {
 struct Values {
   double centre = kNaN;
   Vector draws;  // empty if no interval is wanted
+  // The draws of a mean that are infinite both ways. They count at both ends.
+  Index undefined = 0;
 };
 
 struct Interval {
