@@ -101,16 +101,20 @@ cpp_copula_draw <- function(family, theta, n, dim, plan) {
     .Call(`_jointtail_cpp_copula_draw`, family, theta, n, dim, plan)
 }
 
-cpp_fit_pair <- function(data, depth, inflation) {
-    .Call(`_jointtail_cpp_fit_pair`, data, depth, inflation)
+cpp_fit_pair <- function(data, depth, inflation, symmetric) {
+    .Call(`_jointtail_cpp_fit_pair`, data, depth, inflation, symmetric)
 }
 
-cpp_fit_tree <- function(data, depth, inflation, plan) {
-    .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, plan)
+cpp_fit_tree <- function(data, depth, inflation, symmetric, plan) {
+    .Call(`_jointtail_cpp_fit_tree`, data, depth, inflation, symmetric, plan)
 }
 
 cpp_fit_groups <- function(events, dependence, two_sided, storms) {
     .Call(`_jointtail_cpp_fit_groups`, events, dependence, two_sided, storms)
+}
+
+cpp_moves <- function(regression) {
+    .Call(`_jointtail_cpp_moves`, regression)
 }
 
 cpp_law <- function(parts, plan) {
@@ -177,10 +181,6 @@ cpp_fit_effect <- function(data, column, design, logged, proportional, atom, blo
     .Call(`_jointtail_cpp_fit_effect`, data, column, design, logged, proportional, atom, block, plan)
 }
 
-cpp_chance_above_atom <- function(predictors, bend) {
-    .Call(`_jointtail_cpp_chance_above_atom`, predictors, bend)
-}
-
 cpp_perturb_share <- function(shares, sizes, noise) {
     .Call(`_jointtail_cpp_perturb_share`, shares, sizes, noise)
 }
@@ -235,6 +235,14 @@ cpp_fan_figures <- function(handle, fan, measure, wanted, plan) {
 
 cpp_scenarios <- function(handle, question, count, central, whole, plan) {
     .Call(`_jointtail_cpp_scenarios`, handle, question, count, central, whole, plan)
+}
+
+cpp_plain_events <- function(handle, draw, count, plan) {
+    .Call(`_jointtail_cpp_plain_events`, handle, draw, count, plan)
+}
+
+cpp_intervals <- function(estimates, draws, wanted) {
+    .Call(`_jointtail_cpp_intervals`, estimates, draws, wanted)
 }
 
 cpp_stdf_rho <- function(data, points, r, k_rho) {

@@ -325,27 +325,29 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_pair
-Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation);
-RcppExport SEXP _jointtail_cpp_fit_pair(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP) {
+Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation, bool symmetric);
+RcppExport SEXP _jointtail_cpp_fit_pair(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP symmetricSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_pair(data, depth, inflation));
+    Rcpp::traits::input_parameter< bool >::type symmetric(symmetricSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_pair(data, depth, inflation, symmetric));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_fit_tree
-Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_fit_tree(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP planSEXP) {
+Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation, bool symmetric, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_fit_tree(SEXP dataSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP symmetricSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
     Rcpp::traits::input_parameter< int >::type depth(depthSEXP);
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
+    Rcpp::traits::input_parameter< bool >::type symmetric(symmetricSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_tree(data, depth, inflation, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_tree(data, depth, inflation, symmetric, plan));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -359,6 +361,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<bool>& >::type two_sided(two_sidedSEXP);
     Rcpp::traits::input_parameter< bool >::type storms(stormsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_fit_groups(events, dependence, two_sided, storms));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_moves
+Rcpp::List cpp_moves(const Rcpp::List& regression);
+RcppExport SEXP _jointtail_cpp_moves(SEXP regressionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type regression(regressionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_moves(regression));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -567,17 +579,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_chance_above_atom
-std::vector<double> cpp_chance_above_atom(std::vector<double> predictors, double bend);
-RcppExport SEXP _jointtail_cpp_chance_above_atom(SEXP predictorsSEXP, SEXP bendSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< std::vector<double> >::type predictors(predictorsSEXP);
-    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_chance_above_atom(predictors, bend));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_perturb_share
 Rcpp::NumericMatrix cpp_perturb_share(const std::vector<double>& shares, const std::vector<double>& sizes, const std::vector<double>& noise);
 RcppExport SEXP _jointtail_cpp_perturb_share(SEXP sharesSEXP, SEXP sizesSEXP, SEXP noiseSEXP) {
@@ -753,6 +754,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_plain_events
+Rcpp::List cpp_plain_events(SEXP handle, int draw, int count, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_plain_events(SEXP handleSEXP, SEXP drawSEXP, SEXP countSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type draw(drawSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plain_events(handle, draw, count, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_intervals
+Rcpp::List cpp_intervals(const std::vector<double>& estimates, const Rcpp::NumericMatrix& draws, const Rcpp::List& wanted);
+RcppExport SEXP _jointtail_cpp_intervals(SEXP estimatesSEXP, SEXP drawsSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_intervals(estimates, draws, wanted));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_stdf_rho
 Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho);
 RcppExport SEXP _jointtail_cpp_stdf_rho(SEXP dataSEXP, SEXP pointsSEXP, SEXP rSEXP, SEXP k_rhoSEXP) {
@@ -859,14 +885,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_weighted_figures
-Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weights, const Rcpp::List& measure, const std::vector<double>& signs, const Rcpp::List& wanted);
+Rcpp::List cpp_weighted_figures(const Rcpp::List& values, const Rcpp::List& weights, const Rcpp::List& measure, const std::vector<int>& signs, const Rcpp::List& wanted);
 RcppExport SEXP _jointtail_cpp_weighted_figures(SEXP valuesSEXP, SEXP weightsSEXP, SEXP measureSEXP, SEXP signsSEXP, SEXP wantedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type measure(measureSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type signs(signsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type signs(signsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_weighted_figures(values, weights, measure, signs, wanted));
     return rcpp_result_gen;
@@ -909,9 +935,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_copula", (DL_FUNC) &_jointtail_cpp_copula, 6},
     {"_jointtail_cpp_copula_stdf", (DL_FUNC) &_jointtail_cpp_copula_stdf, 3},
     {"_jointtail_cpp_copula_draw", (DL_FUNC) &_jointtail_cpp_copula_draw, 5},
-    {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 3},
-    {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 4},
+    {"_jointtail_cpp_fit_pair", (DL_FUNC) &_jointtail_cpp_fit_pair, 4},
+    {"_jointtail_cpp_fit_tree", (DL_FUNC) &_jointtail_cpp_fit_tree, 5},
     {"_jointtail_cpp_fit_groups", (DL_FUNC) &_jointtail_cpp_fit_groups, 4},
+    {"_jointtail_cpp_moves", (DL_FUNC) &_jointtail_cpp_moves, 1},
     {"_jointtail_cpp_law", (DL_FUNC) &_jointtail_cpp_law, 2},
     {"_jointtail_cpp_limits", (DL_FUNC) &_jointtail_cpp_limits, 5},
     {"_jointtail_cpp_etas", (DL_FUNC) &_jointtail_cpp_etas, 2},
@@ -928,7 +955,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 8},
-    {"_jointtail_cpp_chance_above_atom", (DL_FUNC) &_jointtail_cpp_chance_above_atom, 2},
     {"_jointtail_cpp_perturb_share", (DL_FUNC) &_jointtail_cpp_perturb_share, 3},
     {"_jointtail_cpp_pot_theta", (DL_FUNC) &_jointtail_cpp_pot_theta, 3},
     {"_jointtail_cpp_pot_extended", (DL_FUNC) &_jointtail_cpp_pot_extended, 5},
@@ -943,6 +969,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_figures", (DL_FUNC) &_jointtail_cpp_figures, 5},
     {"_jointtail_cpp_fan_figures", (DL_FUNC) &_jointtail_cpp_fan_figures, 5},
     {"_jointtail_cpp_scenarios", (DL_FUNC) &_jointtail_cpp_scenarios, 6},
+    {"_jointtail_cpp_plain_events", (DL_FUNC) &_jointtail_cpp_plain_events, 4},
+    {"_jointtail_cpp_intervals", (DL_FUNC) &_jointtail_cpp_intervals, 3},
     {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 4},
     {"_jointtail_cpp_spectral_models", (DL_FUNC) &_jointtail_cpp_spectral_models, 5},
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},

@@ -48,16 +48,26 @@ std::unique_ptr<Dependence> as_dependence(SEXP fitted) {
       dim, Rcpp::as<Parents>(model["parents"]), std::move(draws));
 }
 
+// From core_regression() in R.
+Regression as_regression(const Rcpp::List& map) {
+  SEXP design = map["design"];
+  return {REAL_RO(design),
+          Rf_nrows(design),
+          Rcpp::as<int>(map["terms"]),
+          REAL_RO(map["offsets"]),
+          as_rows(map["coefficients"]),
+          as_rows(map["above_pile"]),
+          map["share"]};
+}
+
 Side as_side(const Rcpp::List& side, Kernel kernel) {
   const Rcpp::List map = side["effect"];
-  const auto table = [&](const char* name) {
-    return map.containsElementNamed(name) ? as_rows(map[name])
-                                          : std::vector<Vector>{};
-  };
-  return {as_margin(as_sample(side["data"]), side["margin"], kernel),
-          {table("shift"), table("stretch"), map["pile"], map["pile_residual"],
-           table("above_pile"), map["share"], map["lowest"], map["highest"],
-           map["bent"], map["whole"]}};
+  return {
+      as_margin(as_sample(side["data"]), side["margin"], kernel),
+      {map.containsElementNamed("design") ? std::optional(as_regression(map))
+                                          : std::nullopt,
+       map["pile"], map["pile_residual"], map["lowest"], map["highest"],
+       map["bent"], map["whole"]}};
 }
 
 GroupFit as_group(const Rcpp::List& group) {
@@ -74,8 +84,9 @@ GroupFit as_group(const Rcpp::List& group) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation) {
-  const PairFit fit = fit_pair(as_sample(data), {depth, inflation});
+Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation,
+                        bool symmetric) {
+  const PairFit fit = fit_pair(as_sample(data), {depth, inflation, symmetric});
   std::vector<std::string> family;
   std::vector<Vector> theta;
   for (const Copula& copula : fit.copulas) {
@@ -91,9 +102,9 @@ Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation) {
 // Nodes and families are numbered from 0.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation,
-                        const Rcpp::List& plan) {
-  const TreeFit fit =
-      fit_tree(as_sample(data), {depth, inflation}, as_runtime(plan));
+                        bool symmetric, const Rcpp::List& plan) {
+  const TreeFit fit = fit_tree(as_sample(data), {depth, inflation, symmetric},
+                               as_runtime(plan));
   std::vector<Vector> family(fit.draws.size());
   std::vector<Vector> step(fit.draws.size());
   for (Index b = 0; b < length(fit.draws); ++b) {
@@ -133,10 +144,30 @@ Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence,
   return groups;
 }
 
+// What the central estimate of a `regression` does under each of its contexts.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_moves(const Rcpp::List& regression) {
+  const Effect effect{as_regression(regression)};
+  Vector shifts;
+  Vector stretches;
+  Vector factors;
+  for (Index context = 0; context < Rf_xlength(regression["offsets"]);
+       ++context) {
+    const Move& move = effect.move(kCentral, context);
+    shifts.push_back(move.shift);
+    stretches.push_back(move.stretch);
+    factors.push_back(move.share_factor);
+  }
+  return Rcpp::List::create(Rcpp::Named("shift") = shifts,
+                            Rcpp::Named("stretch") = stretches,
+                            Rcpp::Named("above_pile") = factors);
+}
+
 // A handle that lives for one call of a verb, and keeps `parts` alive as long.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan) {
   Law::Parts law{as_sample(parts["events"]),
+                 parts["turned"],
                  {},
                  {},
                  parts["context_weights"],

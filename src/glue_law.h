@@ -21,13 +21,15 @@ Question as_question(const Rcpp::List& question);
 Measure as_measure(const Rcpp::List& measure);
 
 // What R wants beside the estimates: the `confidence`, which is NaN for no
-// interval; whether to `vary_margins`; and the `rate_error`.
+// interval; whether to `vary_margins`; the `rate_error`; and whether to keep
+// the `draws`.
 struct Wanted {
   explicit Wanted(const Rcpp::List& wanted);
 
   double confidence;
   Varied varied;
   double rate_error;
+  bool draws;
 };
 
 // A vector for each number of the figures, and their `caveats`.
@@ -37,6 +39,10 @@ Rcpp::List from_caveats(const Caveats& caveats);
 // Margins and laws make tables as they go, so their questions take one thread.
 inline Runtime on_one_thread(const Rcpp::List& plan) {
   return {1, as_runtime(plan).poll};
+}
+
+inline Effort as_effort(Varied varied, const Rcpp::List& plan) {
+  return {varied, plan["precision"], on_one_thread(plan), as_plan(plan).seed};
 }
 
 // R counts from 1, and the core from 0.

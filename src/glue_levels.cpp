@@ -36,8 +36,8 @@ Rcpp::List cpp_boxes(SEXP handle, const Rcpp::List& boxes, bool known,
   const Wanted own(wanted);
   return from_figures(
       level_figures(as_law(handle), all.events, all.givens,
-                    known ? Scale::kProbabilities : Scale::kValues, own.varied,
-                    on_one_thread(plan)),
+                    known ? Scale::kProbabilities : Scale::kValues,
+                    as_effort(own.varied, plan)),
       own);
 }
 

@@ -141,13 +141,6 @@ Rcpp::List cpp_fit_effect(const Rcpp::List& data, int column,
       Rcpp::Named("above_pile") = from_rows(effect.above_atom));
 }
 
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_chance_above_atom(std::vector<double> predictors,
-                                          double bend) {
-  for (double& value : predictors) value = chance_above_atom(value, bend);
-  return predictors;
-}
-
 // A row for each `noise`, and a column for each share.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_perturb_share(const std::vector<double>& shares,

@@ -1,6 +1,7 @@
 // Questions that the sampler answers, and the figures of all answers.
 
 #include "core/answers/scenarios.h"
+#include "core/law/plain.h"
 #include "glue_law.h"
 
 using namespace jointtail;
@@ -38,10 +39,12 @@ Wanted::Wanted(const Rcpp::List& wanted)
       varied(std::isnan(confidence)                   ? Varied::kNothing
              : Rcpp::as<bool>(wanted["vary_margins"]) ? Varied::kEverything
                                                       : Varied::kDependence),
-      rate_error(wanted["rate_error"]) {}
+      rate_error(wanted["rate_error"]),
+      draws(wanted["draws"]) {}
 
 Rcpp::List jointtail::from_caveats(const Caveats& caveats) {
   return Rcpp::List::create(Rcpp::Named("error") = caveats.error,
+                            Rcpp::Named("drawn_error") = caveats.drawn_error,
                             Rcpp::Named("from_bottom") = caveats.from_bottom,
                             Rcpp::Named("infinite") = caveats.infinite);
 }
@@ -66,6 +69,11 @@ Rcpp::List jointtail::from_figures(const Figures& figures,
   for (Index i = 0; i < length(columns); ++i) result[i] = columns[i];
   result[length(columns)] = from_caveats(figures.caveats);
   result.names() = names;
+  if (!wanted.draws) return result;
+  std::vector<Vector> draws;
+  for (const Figure& figure : figures.figures)
+    draws.push_back(figure.value.draws);
+  result["draws"] = from_rows(draws);
   return result;
 }
 
@@ -77,8 +85,7 @@ Rcpp::List answer(const Law& law, const Question& question,
   Measure own = as_measure(measure);
   own.rate_error = wanted.rate_error;
   return from_figures(
-      figures_of(law, question, own, wanted.varied, on_one_thread(plan)),
-      wanted);
+      figures_of(law, question, own, as_effort(wanted.varied, plan)), wanted);
 }
 
 }  // namespace
@@ -115,11 +122,10 @@ Rcpp::List cpp_fan_figures(SEXP handle, const Rcpp::List& fan,
 Rcpp::List cpp_scenarios(SEXP handle, const Rcpp::List& question, int count,
                          bool central, SEXP whole, const Rcpp::List& plan) {
   const bool storms = Rf_isNull(whole) == 0;
-  Scenarios scenarios =
-      scenarios_of(as_law(handle), as_question(question), count,
-                   storms ? Extent::kStorm : Extent::kRow,
-                   central ? Varied::kNothing : Varied::kParameters,
-                   as_plan(plan).seed, on_one_thread(plan));
+  Scenarios scenarios = scenarios_of(
+      as_law(handle), as_question(question), count,
+      storms ? Extent::kStorm : Extent::kRow,
+      as_effort(central ? Varied::kNothing : Varied::kParameters, plan));
   Rows rows;
   rows.values = std::move(scenarios.values);
   rows.places = scenarios.peaks.places;
@@ -130,4 +136,36 @@ Rcpp::List cpp_scenarios(SEXP handle, const Rcpp::List& question, int count,
       Rcpp::Named("sources") = from_positions(rows.sources),
       Rcpp::Named("starts") = from_positions(rows.starts),
       Rcpp::Named("error") = scenarios.error);
+}
+
+// The rows of `count` unweighted events, under a draw or at 0 the central law.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_plain_events(SEXP handle, int draw, int count,
+                            const Rcpp::List& plan) {
+  const Law& law = as_law(handle);
+  Random random(as_plan(plan).seed, 0);
+  const Rows rows =
+      law.rows(plain_events(law, draw - 1, count, random), std::nullopt);
+  return Rcpp::List::create(
+      Rcpp::Named("values") = rows.values,
+      Rcpp::Named("places") = from_positions(rows.places),
+      Rcpp::Named("sources") = from_positions(rows.sources),
+      Rcpp::Named("starts") = from_positions(rows.starts),
+      Rcpp::Named("spans") = rows.spans);
+}
+
+// The interval of each column of `draws`, about its `estimates`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_intervals(const std::vector<double>& estimates,
+                         const Rcpp::NumericMatrix& draws,
+                         const Rcpp::List& wanted) {
+  Figures all;
+  for (int j = 0; j < draws.ncol(); ++j) {
+    all.figures.push_back(
+        {{estimates[j], {draws.column(j).begin(), draws.column(j).end()}},
+         {},
+         kNaN,
+         kNaN});
+  }
+  return from_figures(all, Wanted(wanted));
 }

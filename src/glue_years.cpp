@@ -34,13 +34,22 @@ Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
                   Rcpp::as<int>(counts["parameters"]), counts["error"]},
                  counts["mean"], counts["span"], kLawDraws);
   for (CountLaw& law : laws) law.fixed = counts["fixed"];
+  // Drawing the years adds its own error, so their events need be no finer.
+  Effort effort = as_effort(Varied::kEverything, plan);
+  effort.precision *= 2;
+  effort.runtime = as_runtime(plan);
   const Years years =
       simulate_years(as_law(handle), as_question(amounts), summaries, laws,
-                     {part[0], part[1]}, as_runtime(plan));
+                     {part[0], part[1]}, effort);
+  std::vector<Vector> infinite(years.infinite.size());
+  for (Index c = 0; c < length(infinite); ++c) {
+    for (const Infinite way : years.infinite[c])
+      infinite[c].push_back(static_cast<int>(way));
+  }
   return Rcpp::List::create(
       Rcpp::Named("central") = from_years(years.central),
       Rcpp::Named("drawn") = from_years(years.drawn),
-      Rcpp::Named("infinite") = from_rows(years.infinite),
+      Rcpp::Named("infinite") = from_rows(infinite),
       Rcpp::Named("variation") = laws[0].variation,
       Rcpp::Named("caveats") = from_caveats(years.caveats));
 }
@@ -52,7 +61,7 @@ Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
 Rcpp::List cpp_weighted_figures(const Rcpp::List& values,
                                 const Rcpp::List& weights,
                                 const Rcpp::List& measure,
-                                const std::vector<double>& signs,
+                                const std::vector<int>& signs,
                                 const Rcpp::List& wanted) {
   const Measure asked = as_measure(measure);
   const auto figures_of = [&](Index set, Index part, Index parts) {
@@ -70,9 +79,12 @@ Rcpp::List cpp_weighted_figures(const Rcpp::List& values,
     for (const double figure : figures_of(1, b, length(signs)))
       all.figures[i++].value.draws.push_back(figure);
   }
+  std::vector<Infinite> ways;
+  ways.reserve(signs.size());
+  for (const int sign : signs) ways.push_back(static_cast<Infinite>(sign));
   for (Figure& figure : all.figures) {
     if (asked.unbounded)
-      all.caveats.infinite = open_ends(figure.value, signs, asked.kind);
+      all.caveats.infinite = open_ends(figure.value, ways, asked.kind);
   }
   return from_figures(all, Wanted(wanted));
 }

@@ -6,12 +6,11 @@
 namespace jointtail {
 
 Batch::Batch(const Law& law, const Question& question, Peaks peaks,
-             Vector weights, Index sets)
+             Chosen chosen)
     : law_(law),
       question_(question),
       peaks_(std::move(peaks)),
-      weights_(std::move(weights)),
-      sets_(sets) {}
+      chosen_(std::move(chosen)) {}
 
 void Batch::evaluate(Index response) {
   const Index context = response / question_.responses;
@@ -31,42 +30,33 @@ void Batch::evaluate(Index response) {
 void Batch::weigh_rows() {
   const Storms& storms = *law_.storms();
   row_weights_.resize(rows_.size());
-  for (Index first = 0; first < peaks_.size(); first += each()) {
-    std::array<double, 2> totals{};
-    const auto is_calm = [&](Index i) { return storms.calm[rows_.sources[i]]; };
-    const double mean_span = storms.mean_span();
-    for (Index event = first; event < first + each(); ++event) {
-      const double weight = weights_[event] / mean_span;
-      for (Index i = rows_.starts[event]; i < rows_.starts[event + 1]; ++i)
-        totals[is_calm(i)] += row_weights_[i] = weight * rows_.spans[i];
-    }
-    // Where storms leave little calm, all the rows share the difference.
-    const double total = totals[0] + totals[1];
-    const std::array<double, 2> factors =
-        totals[1] > 0 && totals[0] < 0.8
-            ? std::array<double, 2>{1, (1 - totals[0]) / totals[1]}
-            : std::array<double, 2>{1 / total, 1 / total};
-    for (Index i = rows_.starts[first]; i < rows_.starts[first + each()]; ++i)
-      row_weights_[i] *= factors[is_calm(i)];
+  std::array<double, 2> totals{};
+  const auto is_calm = [&](Index i) { return storms.calm[rows_.sources[i]]; };
+  for (Index event = 0; event < size(); ++event) {
+    const double weight = weights()[event] / storms.mean_span;
+    for (Index i = rows_.starts[event]; i < rows_.starts[event + 1]; ++i)
+      totals[is_calm(i)] += row_weights_[i] = weight * rows_.spans[i];
   }
+  // Where storms leave little calm, all the rows share the difference.
+  const double total = totals[0] + totals[1];
+  const std::array<double, 2> factors =
+      totals[1] > 0 && totals[0] < 0.8
+          ? std::array<double, 2>{1, (1 - totals[0]) / totals[1]}
+          : std::array<double, 2>{1 / total, 1 / total};
+  for (Index i = 0; i < rows_.size(); ++i)
+    row_weights_[i] *= factors[is_calm(i)];
 }
 
 const Vector& Batch::maxima() const {
   if (!maxima_.empty()) return maxima_;
-  maxima_.resize(peaks_.size());
-  for (Index event = 0; event < peaks_.size(); ++event) {
+  maxima_.resize(size());
+  for (Index event = 0; event < size(); ++event) {
     double most = -kInf;
     for (Index i = rows_.start(event); i < rows_.start(event + 1); ++i)
       most = values_[i] > most ? values_[i] : most;
     maxima_[event] = most;
   }
   return maxima_;
-}
-
-Weighted Batch::by_row(Index set) const {
-  const Index first = rows_.start(set * each());
-  return {&values_[first], &row_weights()[first],
-          rows_.start((set + 1) * each()) - first};
 }
 
 }  // namespace jointtail

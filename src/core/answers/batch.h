@@ -5,19 +5,18 @@
 
 namespace jointtail {
 
-// It holds one or more sets of equally many events: the central law's, or each
-// draw's. The weights of a set's events sum to 1, and so do those of its rows.
+// The events of the central law or of one draw. Their weights sum to 1, and so
+// do those of their rows.
 class Batch {
  public:
-  Batch(const Law& law, const Question& question, Peaks peaks, Vector weights,
-        Index sets = 1);
+  Batch(const Law& law, const Question& question, Peaks peaks, Chosen chosen);
   Batch(const Batch&) = delete;
   Batch& operator=(const Batch&) = delete;
 
-  Index sets() const { return sets_; }
-  Index each() const { return peaks_.size() / sets_; }
+  Index size() const { return peaks_.size(); }
   const Peaks& peaks() const { return peaks_; }
-  const Vector& weights() const { return weights_; }
+  const std::vector<Index>& events() const { return chosen_.events; }
+  const Vector& weights() const { return chosen_.weights; }
 
   // Evaluates a response. Under Covariates::kEach they run on through the
   // contexts. What follows is about the one that was evaluated last.
@@ -26,15 +25,17 @@ class Batch {
   const Rows& rows() const { return rows_; }
   const Vector& values() const { return values_; }
   const Vector& row_weights() const {
-    return rows_.starts.empty() ? weights_ : row_weights_;
+    return rows_.starts.empty() ? weights() : row_weights_;
   }
   // Each event's largest value, and minus infinity if no row meets the
   // condition.
   const Vector& maxima() const;
 
-  Weighted by_row(Index set) const;
-  Weighted by_event(Index set) const {
-    return {&maxima()[set * each()], &weights_[set * each()], each()};
+  Weighted by_row() const {
+    return {values_.data(), row_weights().data(), rows_.size()};
+  }
+  Weighted by_event() const {
+    return {maxima().data(), weights().data(), size()};
   }
 
  private:
@@ -43,8 +44,7 @@ class Batch {
   const Law& law_;
   const Question& question_;
   Peaks peaks_;
-  Vector weights_;
-  Index sets_;
+  Chosen chosen_;
   Index context_ = -1;
   Rows rows_;
   Vector row_weights_;

@@ -5,55 +5,45 @@
 
 namespace jointtail {
 
-// ---- Importance sampling
+// ---- The proposal
 
-// The events in each round of the search for a proposal. A round in which none
-// matters is repeated with this many times more.
+// The events in each round of the search for it, under the central law and
+// under all the draws. A first round in which none matters is widened.
 constexpr Index kPilotEvents = 3072;
+constexpr Index kDrawnPilotEvents = 384;
 constexpr Index kWiderSearch = 16;
 
 // The responses of one question that guide the search, and its levels that do.
 constexpr Index kGuidingResponses = 12;
-constexpr Index kGuidingLevels = 5;
+constexpr Index kGuidingLevels = 6;
 
-// Enough events are drawn for this relative error if they were independent.
-// They lie on a lattice, which does better still.
-constexpr double kWantedError = 0.011;
-
-// The limits on their number, and on the values that are held and evaluated.
-constexpr Index kFewestEvents = 6144;
-constexpr Index kMostEvents = 160000;
-constexpr double kMostValues = 1.5e6;
-
-// Shares of a proposal that adapting leaves alone: ordinary events, which bound
-// every weight, and a search for parts of the region that were missed.
+// Shares that adapting leaves alone: ordinary events, which bound every weight;
+// a search for parts of the region that were missed; and events halfway out.
 constexpr double kPlainShare = 0.08;
 constexpr double kSearchShare = 0.08;
-
-// The share that stops halfway. Heavy draws find their events there.
 constexpr double kMilderShare = 0.12;
 
-// ---- Draws
+// ---- The number of events
 
-// The strata that stand for all the events in each draw. Their error is far
-// inside any interval, and is much the same in every draw.
-constexpr Index kRowStrata = 360;
-constexpr Index kStormStrata = 180;
+// The limits below are for this precision, and grow as a finer one needs.
+constexpr double kUsualPrecision = 0.01;
 
-// The share of them that is spread over all the events, whether or not they
-// seem to matter.
-constexpr double kSpareStrata = 0.15;
+// For the estimate: the events, the values that are held at once, and those
+// that are evaluated in all.
+constexpr Index kFewestEvents = 6144;
+constexpr double kMostEvents = 4e5;
+constexpr double kMostHeld = 1.6e7;
+constexpr double kMostEvaluated = 1.2e8;
 
-// The bootstrap can move an event's rank by this many standard errors of a
-// count, but seldom by more than this factor.
-constexpr double kRankErrors = 4.6;
-constexpr double kMostRankFactor = 6;
+// A draw may have this many times the error of the estimate. That is still a
+// small part of an interval's width. Its events have limits of their own.
+constexpr double kDrawnSlack = 6;
+constexpr Index kFewestDrawnEvents = 1200;
+constexpr double kMostDrawnValues = 9e5;
 
-// A region is narrow if heavy margins move this share of its events out of it.
-// It then has more strata, and more of them are spare.
-constexpr double kNarrowShare = 0.5;
-constexpr double kNarrowGrowth = 8;
-constexpr double kNarrowSpareStrata = 0.6;
+// A draw whose mean is below this part of the estimate is sampled no better
+// than one at it.
+constexpr double kLeastDrawnPart = 0.01;
 
 // ---- Scenarios
 

@@ -1,7 +1,7 @@
 // Answers from sampled events: means, probabilities, levels and shortfalls.
 #pragma once
 
-#include "inquiry.h"
+#include "infinite.h"
 
 namespace jointtail {
 
@@ -16,7 +16,9 @@ struct Figure {
 
 // What a sampled answer should be read with.
 struct Caveats {
-  double error = 0;  // of sampling, and relative
+  // Relative errors of sampling, in the estimate and in a draw.
+  double error = 0;
+  double drawn_error = 0;
   // For each column, the share of the answer that comes from its lowest values.
   Vector from_bottom;
   double infinite = 0;  // the posterior probability of an infinite mean
@@ -28,17 +30,8 @@ struct Figures {
 };
 
 Figures figures_of(const Law& law, const Question& question,
-                   const Measure& measure, Varied varied,
-                   const Runtime& runtime);
+                   const Measure& measure, const Effort& effort);
 
-Vector bottom_shares(Inquiry& inquiry);
-
-// For each draw, 1 or -1 if the mean of a response is infinite with that sign,
-// and otherwise 0.
-Vector infinite_means(Inquiry& inquiry, Index response);
-
-// Makes the draws infinite that `signs` marks, and the centre if most are. It
-// returns their share.
-double open_ends(Values& values, const Vector& signs, Measure::Kind kind);
+Caveats caveats_of(Inquiry& inquiry);
 
 }  // namespace jointtail

@@ -10,158 +10,174 @@
 namespace jointtail {
 namespace {
 
-using Kind = Measure::Kind;
-
-// At most `most` positions among `count`, evenly spread and with both ends.
-std::vector<Index> some_of(Index count, Index most) {
-  std::vector<Index> positions{0};
-  for (Index i = 1; i < std::min(count, most); ++i)
-    positions.push_back(i * (count - 1) / (std::min(count, most) - 1));
-  return positions;
-}
-
-// Calls add(f, share) for each function f of a value whose mean the measure
-// rests on.
-template <typename Add>
-void for_each_part(const Measure& measure, const Weighted& values,
-                   const Add& add) {
-  if (measure.kind == Kind::kMean) {
-    const double middle = values.levels({0.5})[0];
-    add([=](double y) { return std::abs(y - middle); }, 1);
-    return;
-  }
-  const std::vector<Index> order = ascending(measure.p);
-  Vector p;
-  for (const Index i : some_of(length(order), kGuidingLevels))
-    p.push_back(measure.p[order[i]]);
-  const Vector levels = values.levels(p);
-  const double share = 1 / real(length(p));
-  for (Index k = 0; k < length(p); ++k) {
-    const double level = levels[k];
-    const double side = p[k] > 0.5 ? -1 : 1;
-    // The level may be an atom: a layer's floor, or its cap.
-    const bool passed = values.share_above(level) > 0 || side < 0;
-    add(
-        [=](double y) {
-          return static_cast<double>(side * (y - level) > 0 ||
-                                     (y == level && (!passed || side < 0)));
-        },
-        share);
-    if (measure.kind == Kind::kShortfall)
-      add([=](double y) { return std::max(y - level, 0.0); }, share);
-  }
+// The events that bring an `error` of `count` down to the one that is wanted.
+Index needed(Index count, double error, double wanted, Index fewest,
+             Index most) {
+  const double enough = real(count) * square(error / wanted);
+  return std::min(
+      std::isnan(enough)
+          ? fewest
+          : std::max<Index>(std::lround(std::min(enough, 1e9)), fewest),
+      most);
 }
 
 }  // namespace
 
 Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
-                 Varied varied, const Runtime& runtime, Seed seed, Index fewest)
+                 const Effort& effort, Index fewest)
     : law_(law),
       question_(question),
       measure_(std::move(measure)),
-      runtime_(runtime),
-      sampler_(law, question.columns, question.covariates, varied, runtime) {
-  const auto seed_of = [seed](Index round) {
-    return Seed{static_cast<std::uint64_t>(seed) + round};
-  };
-  const auto most = static_cast<Index>(
-      std::clamp(kMostValues / cost(), real(kFewestEvents), real(kMostEvents)));
-
-  const Index rounds = !sampler_.is_random() ? 0 : sampler_.width() > 2 ? 4 : 3;
-  for (Index round = 0; round < rounds; ++round) {
-    draw(kPilotEvents, Sampler::Round::kPilot, seed_of(round));
-    if (round == 0 && std::isnan(error_))
-      draw(std::min(kWiderSearch * kPilotEvents, most), Sampler::Round::kPilot,
-           seed_of(rounds));
-    sampler_.adapt(events_, importance_);
-  }
-  // The last pilot's error tells how many events are needed.
-  const double wanted = kWantedError * measure_.slack;
-  Index count = kPilotEvents;
-  for (Index round = rounds + 1; round < rounds + 3; ++round) {
-    const double needed = real(count) * square(error_ / wanted);
-    count = std::max<Index>(
-        {fewest, kFewestEvents,
-         std::isnan(needed) ? 0 : std::lround(std::min(needed, real(most)))});
-    draw(count, Sampler::Round::kFinal, seed_of(round));
-    if (!(error_ > 1.7 * wanted) || 2 * count > most) break;
-  }
+      effort_(effort),
+      seed_(static_cast<std::uint64_t>(effort.seed)),
+      sampler_(law, question.columns, question.covariates, effort) {
+  find_central(std::max(fewest, kFewestEvents));
+  if (effort.varied != Varied::kNothing) find_common();
 }
 
-void Inquiry::draw(Index count, Sampler::Round round, Seed seed) {
-  events_ = sampler_.draw(count, round, seed);
-  central_ = std::make_unique<Batch>(law_, question_,
-                                     sampler_.peaks(events_, kCentral),
-                                     sampler_.central_weights(events_));
-  Assessed assessed = assess(*central_, measure_);
-  importance_ = std::move(assessed.importance);
-  error_ = assessed.error;
+std::unique_ptr<Batch> Inquiry::batch(const Events& events, Index draw) const {
+  Chosen chosen = sampler_.chosen(events, draw);
+  Peaks peaks = sampler_.peaks(events, chosen.events, draw);
+  return std::make_unique<Batch>(law_, question_, std::move(peaks),
+                                 std::move(chosen));
 }
 
-// Every part of every response counts equally. The error is that of the worst,
-// and NaN if no event shows any of them.
-Inquiry::Assessed Inquiry::assess(Batch& batch, const Measure& measure) const {
-  Assessed result{Vector(events_.size(), 0.0), kNaN};
-  Vector part(events_.size());
-  const auto add_part = [&](double share) {
+std::unique_ptr<Batch> Inquiry::moved(Index draw, std::vector<Index> events,
+                                      Random& random) const {
+  Peaks peaks =
+      sampler_.peaks(draw < 0 ? events_ : common_, events, draw, &random);
+  Vector weights(events.size(), 1.0);
+  return std::make_unique<Batch>(law_, question_, std::move(peaks),
+                                 Chosen{std::move(events), std::move(weights)});
+}
+
+// The error is that of independent events, which a lattice's does not pass.
+Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
+                                  Index responses,
+                                  const std::vector<Part>* known) const {
+  Assessed result{Vector(events.size(), 0.0), kNaN, {}};
+  const auto add = [&](const Part& part, const Vector& values) {
+    result.parts.push_back(part);
     double total = 0;
     double squares = 0;
-    for (Index i = 0; i < events_.size(); ++i) {
-      const double term = batch.weights()[i] * part[i];
+    for (Index i = 0; i < batch.size() && part.share > 0; ++i) {
+      const double term = batch.weights()[i] * values[i];
       total += term;
-      if (i < events_.sampled) squares += square(term);
+      squares +=
+          square(term) * (1 - sampler_.chance(events, batch.events()[i]));
     }
-    if (total > 0)
-      result.error = std::fmax(result.error, std::sqrt(squares) / total);
-    // The draws may have events that the central law has not.
-    for (Index i = 0; i < events_.size() && total == 0; ++i)
-      squares += events_.weights[i] * part[i];
-    total = total > 0 ? total : squares;
-    for (Index i = 0; i < events_.size() && total > 0 && total < kInf; ++i)
-      result.importance[i] += share * part[i] / total;
-  };
-  const bool by_peak = measure.kind == Kind::kPeak;
-  const auto add = [&](const auto& f, double share) {
-    const Rows& rows = batch.rows();
-    for (Index event = 0; event < events_.size(); ++event) {
-      part[event] = by_peak ? f(batch.maxima()[event]) : 0;
-      for (Index i = rows.start(event); !by_peak && i < rows.start(event + 1);
-           ++i) {
-        const double y = batch.values()[i];
-        if (!std::isnan(y))
-          part[event] += f(y) * (rows.spans.empty() ? 1 : rows.spans[i]);
-      }
+    if (!(total > 0 && total < kInf)) return;
+    total = std::max(total, kLeastDrawnPart * part.total);
+    result.error = std::fmax(result.error, std::sqrt(squares) / total);
+    for (Index i = 0; i < batch.size(); ++i) {
+      result.importance[batch.events()[i]] +=
+          part.share * batch.weights()[i] * values[i] / total;
     }
-    add_part(share);
   };
-  for (const Index response :
-       some_of(all_responses(law_, question_), kGuidingResponses)) {
-    runtime_.poll(0);
-    batch.evaluate(response);
-    const Weighted values = by_peak ? batch.by_event(0) : batch.by_row(0);
-    if (values.mass() > 0) for_each_part(measure, values, add);
-    if (values.mass() < 1 - 1e-9) add([](double) { return 1.0; }, 1);
-  }
+  for_each_part(batch, measure_,
+                some_of(all_responses(law_, question_), responses), known, add);
   return result;
 }
 
-double Inquiry::cost() const {
-  const double rows_each = law_.storms()
-                               ? real(length(law_.storms()->outline.rows)) /
-                                     real(law_.storms()->count())
-                               : 1;
-  return rows_each *
-         (real(sampler_.width()) + 4 + real(all_responses(law_, question_)));
+// The events that so many values allow, `held` at once and `evaluated` in all.
+Index Inquiry::most_events(double held, double evaluated) const {
+  const double rows = law_.storms()
+                          ? real(length(law_.storms()->outline.rows)) /
+                                real(law_.storms()->count())
+                          : 1;
+  const double width = real(length(question_.columns)) + 6;
+  const double responses =
+      real(all_responses(law_, question_)) *
+      (question_.covariates == Covariates::kEach ? width : 2);
+  const double growth =
+      square(kUsualPrecision / std::min(effort_.precision, kUsualPrecision));
+  return std::lround(std::max(
+      std::min({growth * kMostEvents, std::sqrt(growth) * held / (rows * width),
+                growth * evaluated / (rows * (width + responses))}),
+      real(kDrawnPilotEvents)));
 }
 
-Index Inquiry::strata() const {
-  // Responses differ in the events that matter to them, but contexts hardly do.
-  const double responses = question_.covariates == Covariates::kEach
-                               ? 0.3
-                               : real(std::min<Index>(question_.responses, 3));
-  const double wide = std::min(std::sqrt(8 / real(sampler_.width())), 1.0);
-  return std::lround(real(law_.storms() ? kStormStrata : kRowStrata) * wide *
-                     std::cbrt(responses));
+void Inquiry::draw_central(Index count, Index draw) {
+  central_.reset();
+  events_ = sampler_.draw(count, draw, next_seed());
+  central_ = batch(events_, draw);
+  assessed_ = assess(*central_, events_, kGuidingResponses);
+}
+
+// Each round's error tells how many events the next one needs. A round that
+// falls short is one more pilot.
+void Inquiry::find_central(Index fewest) {
+  constexpr int kMostFinals = 3;
+  const Index most = most_events(kMostHeld, kMostEvaluated);
+  Index count = std::min(kPilotEvents, most);
+  for (int round = 0; round < (length(question_.columns) > 2 ? 4 : 3);
+       ++round) {
+    draw_central(count, kTypical);
+    if (round == 0 && std::isnan(error()))
+      draw_central(std::min(kWiderSearch * count, most), kTypical);
+    sampler_.adapt(events_, importance());
+  }
+  for (int round = 0; round < kMostFinals; ++round) {
+    if (round > 0) sampler_.adapt(events_, importance());
+    count = needed(count, error(), effort_.precision, std::max(fewest, count),
+                   most);
+    draw_central(count, kCentral);
+    if (!(error() > 1.4 * effort_.precision) || (count == most && round > 0))
+      break;
+  }
+}
+
+// The best proposal for all the draws follows the root mean square of their
+// importance. A mean keeps the central law's parts, and a level has its own.
+void Inquiry::find_common() {
+  constexpr int kRounds = 2;
+  constexpr Index kResponses = 4;
+  // The draws at an interval's ends are about this far up by their error.
+  constexpr double kHardDraws = 0.9;
+  const bool mean = measure_.kind == Measure::Kind::kMean;
+  double error = kNaN;
+  for (int round = 0; round < kRounds; ++round) {
+    common_ = sampler_.draw(kDrawnPilotEvents, kTypical, next_seed());
+    Vector importance(common_.size(), 0.0);
+    Vector errors;
+    for (Index draw = 0; draw < kLawDraws; ++draw) {
+      const Assessed own = assess(*drawn(draw), common_, kResponses,
+                                  mean ? &assessed_.parts : nullptr);
+      for (Index i = 0; i < common_.size(); ++i)
+        importance[i] += square(own.importance[i]);
+      errors.push_back(own.error);
+    }
+    for (double& squares : importance) squares = std::sqrt(squares);
+    sampler_.adapt(common_, importance);
+    error = quantile(errors, kHardDraws);
+  }
+  const Index count =
+      needed(kDrawnPilotEvents, error, kDrawnSlack * effort_.precision,
+             kFewestDrawnEvents, most_events(kInf, kMostDrawnValues));
+  drawn_error_ = error * std::sqrt(real(kDrawnPilotEvents) / real(count));
+  common_ = sampler_.draw(count, kTypical, next_seed());
+  calibrate_common();
+}
+
+// The common events are few, and their error is much the same in every draw. So
+// they are weighted to agree with the estimate's, as a survey is with a census.
+void Inquiry::calibrate_common() {
+  constexpr int kSweeps = 4;
+  const std::unique_ptr<Batch> own = batch(common_, kCentral);
+  std::vector<std::pair<double, Vector>> known;
+  for_each_part(*own, measure_,
+                some_of(all_responses(law_, question_), kGuidingResponses),
+                &assessed_.parts, [&](const Part& part, const Vector& values) {
+                  if (part.total > 0) known.emplace_back(part.total, values);
+                });
+  Vector weights = own->weights();
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    for (const auto& [total, values] : known)
+      calibrate(weights.data(), own->size(), values.data(), total);
+    calibrate(weights.data(), own->size());
+  }
+  for (Index i = 0; i < own->size(); ++i)
+    common_.weights[own->events()[i]] *= weights[i] / own->weights()[i];
 }
 
 }  // namespace jointtail

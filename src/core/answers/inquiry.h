@@ -1,69 +1,63 @@
 // The events of a law that answer one question.
 #pragma once
 
-#include "batch.h"
+#include "parts.h"
 
 namespace jointtail {
 
 // It adapts the sampler to what matters for a measure, and then draws as many
-// events as its accuracy needs.
+// events as its precision needs: for the central law, and one common set for
+// all the draws.
 class Inquiry {
  public:
   Inquiry(const Law& law, const Question& question, Measure measure,
-          Varied varied, const Runtime& runtime, Seed seed = {},
-          Index fewest = 0);
+          const Effort& effort, Index fewest = 0);
 
   const Law& law() const { return law_; }
   const Question& question() const { return question_; }
-  const Sampler& sampler() const { return sampler_; }
-  const Events& events() const { return events_; }
 
+  // The events of kCentral or of a draw.
   Batch& central() { return *central_; }
+  std::unique_ptr<Batch> drawn(Index draw) const {
+    return batch(common_, draw);
+  }
+  // Some of those events again, each moved a little.
+  std::unique_ptr<Batch> moved(Index draw, std::vector<Index> events,
+                               Random& random) const;
 
-  // The relative standard error of sampling, and how much each event matters.
-  double error() const { return error_; }
-  const Vector& importance() const { return importance_; }
-
-  // The events for every draw, one draw after another. The central events are
-  // cut into strata, and one of each stands for it with the weight that the
-  // draw gives the whole. It is the same one in every draw, unless `random`.
-  struct Drawn {
-    Chosen chosen;
-    Vector weights;
-  };
-  Drawn drawn(Index strata, Random* random = nullptr);
-  std::unique_ptr<Batch> drawn_batch(Index strata);
-
-  // The usual number of strata.
-  Index strata() const;
+  // The relative standard errors of sampling, in the estimate and in a draw.
+  double error() const { return assessed_.error; }
+  double drawn_error() const { return drawn_error_; }
+  // Each central event's part in the answer.
+  const Vector& importance() const { return assessed_.importance; }
 
  private:
   struct Assessed {
     Vector importance;
-    double error = 0;
+    double error = kNaN;  // of the worst part, or NaN if no event shows any
+    std::vector<Part> parts;
   };
-  Assessed assess(Batch& batch, const Measure& measure) const;
-  // The values that are held and evaluated for each event.
-  double cost() const;
-  void draw(Index count, Sampler::Round round, Seed seed);
-
-  struct Needs {
-    Vector shares;           // of the strata, that each event should have
-    std::vector<bool> idle;  // the events that no draw is likely to need
-    bool narrow;  // whether each draw needs other events, as for a thin band
-  };
-  Needs needs(const Vector& typical);
-  Vector heavy_importance();
+  std::unique_ptr<Batch> batch(const Events& events, Index draw) const;
+  Assessed assess(Batch& batch, const Events& events, Index responses,
+                  const std::vector<Part>* known = nullptr) const;
+  Index most_events(double values, double evaluated) const;
+  void draw_central(Index count, Index draw);
+  void find_central(Index fewest);
+  void find_common();
+  void calibrate_common();
+  Seed next_seed() { return Seed{seed_++}; }
 
   const Law& law_;
   const Question& question_;
   Measure measure_;
-  Runtime runtime_;
+  const Effort& effort_;
+  std::uint64_t seed_;
   Sampler sampler_;
   Events events_;
   std::unique_ptr<Batch> central_;
-  Vector importance_;
-  double error_ = 0;
+  Assessed assessed_;
+  Events common_;
+  double drawn_error_ = 0;
 };
 
 }  // namespace jointtail

@@ -18,12 +18,14 @@ bool rests_on_peaks(const Levels& event) {
 
 Figures level_figures(const Law& law, const std::vector<Levels>& events,
                       const std::vector<Levels>& givens, Scale scale,
-                      Varied varied, const Runtime& runtime) {
-  if (law.storms() && scale == Scale::kValues) {
+                      const Effort& effort) {
+  const Varied varied = effort.varied;
+  const bool summed = length(law.context_weights()) <= kMostSummedContexts;
+  if (scale == Scale::kValues && (law.storms() || !summed)) {
     Question question = levels_question(events, givens);
     question.covariates = covariates_of(law);
     Figures result =
-        figures_of(law, question, {Measure::Kind::kMean, {}}, varied, runtime);
+        figures_of(law, question, {Measure::Kind::kMean, {}}, effort);
     for (Index i = 0; i < length(events); ++i) {
       if (rests_on_peaks(events[i]) && question.covariates == Covariates::kNone)
         result.figures[i].events = law.probability(events[i], scale, varied);
@@ -32,7 +34,7 @@ Figures level_figures(const Law& law, const std::vector<Levels>& events,
   }
 
   Figures result{std::vector<Figure>(events.size()), {}};
-  parallel_for(length(events), {1, runtime.poll}, [&](Index i) {
+  parallel_for(length(events), effort.runtime, [&](Index i) {
     const Values joint = law.probability(events[i], scale, varied);
     Figure& figure = result.figures[i] = {joint, joint, kNaN, 1};
     if (givens.empty()) return;

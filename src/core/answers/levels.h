@@ -6,11 +6,11 @@
 namespace jointtail {
 
 // A figure for each of `events`, which include their `givens` if there are any.
-// Where an event is one row, or the scale is of probabilities, they are exact
-// sums.
+// They are exact sums, unless the rows of storms or many contexts have to be
+// sampled.
 Figures level_figures(const Law& law, const std::vector<Levels>& events,
                       const std::vector<Levels>& givens, Scale scale,
-                      Varied varied, const Runtime& runtime);
+                      const Effort& effort);
 
 // How events get their covariates, unless a formula asks for them.
 inline Covariates covariates_of(const Law& law) {

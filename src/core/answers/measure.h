@@ -1,6 +1,8 @@
-// What a question wants of its responses.
+// What a question wants of its responses, and how exactly.
 #pragma once
 
+#include "../law/law.h"
+#include "../numerics/parallel.h"
 #include "../numerics/weighted.h"
 
 namespace jointtail {
@@ -16,7 +18,6 @@ struct Measure {
   Vector p;                // empty for a mean
   double rate_error = 0;   // of the log of the number of events a year
   bool unbounded = false;  // a mean that may be infinite
-  double slack = 1;  // the error of sampling that will do, over the usual one
 
   // A figure for each p, or one for a mean.
   Vector of(const Weighted& values) const {
@@ -24,6 +25,13 @@ struct Measure {
            : kind == Kind::kShortfall ? values.shortfalls(p)
                                       : values.levels(p);
   }
+};
+
+struct Effort {
+  Varied varied;
+  double precision;  // the relative error of a probability that will do
+  Runtime runtime;
+  Seed seed{};
 };
 
 }  // namespace jointtail

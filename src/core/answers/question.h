@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "measure.h"
 #include "sampler.h"
 
 namespace jointtail {

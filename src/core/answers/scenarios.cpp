@@ -11,129 +11,104 @@
 namespace jointtail {
 namespace {
 
-// Each row's chance of being chosen. Every set that meets the condition has the
-// same in all.
+// Each row's chance of being chosen, but for a common factor.
 Vector chances_of(const Batch& batch, Extent extent) {
   const Rows& rows = batch.rows();
   Vector chances(rows.size(), 0.0);
-  for (Index first = 0; first < batch.peaks().size(); first += batch.each()) {
-    double total = 0;
-    for (Index event = first; event < first + batch.each(); ++event) {
-      for (Index i = rows.start(event); i < rows.start(event + 1); ++i) {
-        if (std::isnan(batch.values()[i])) continue;
-        total += chances[i] = extent == Extent::kRow ? batch.row_weights()[i]
-                                                     : batch.weights()[event];
-        if (extent == Extent::kStorm) break;
-      }
+  for (Index event = 0; event < batch.size(); ++event) {
+    for (Index i = rows.start(event); i < rows.start(event + 1); ++i) {
+      if (std::isnan(batch.values()[i])) continue;
+      chances[i] = extent == Extent::kRow ? batch.row_weights()[i]
+                                          : batch.weights()[event];
+      if (extent == Extent::kStorm) break;
     }
-    for (Index i = rows.start(first);
-         total > 0 && i < rows.start(first + batch.each()); ++i)
-      chances[i] /= total;
   }
   return chances;
 }
 
-// Systematic resampling, in a random order.
-std::vector<Index> resampled(const Vector& chances, Index count,
-                             Random& random) {
-  const double step = sum(chances) / real(count);
-  std::vector<Index> rows;
-  double next = step * random.uniform();
-  double reached = 0;
-  for (Index i = 0; i < length(chances); ++i) {
-    for (reached += chances[i]; next < reached; next += step) rows.push_back(i);
+// Where a scenario comes from, and its place in the result.
+struct Origin {
+  Index event;  // of the sampler
+  Index row;    // within that event
+  Index place;
+};
+
+// Puts an event of a batch, and one of its rows, in the result.
+void keep(const Batch& batch, Index event, const Origin& origin,
+          Scenarios& result) {
+  copy_event(batch.peaks(), event, result.peaks, origin.place);
+  const Rows& rows = batch.rows();
+  for (Index c = 0; c < length(result.peaks.columns); ++c) {
+    result.values[c * result.peaks.size() + origin.place] =
+        rows.values[c * rows.size() + rows.start(event) + origin.row];
   }
-  rows.resize(count, rows.back());
-  for (Index i = count - 1; i > 0; --i)
-    std::swap(rows[i], rows[random.below(i + 1)]);
-  return rows;
 }
 
-// Puts an event of a batch, and one of its rows, in a `place` of the result.
-void keep(const Batch& batch, Index event, Index row, Index place,
-          Scenarios& result) {
-  const Peaks& from = batch.peaks();
-  Peaks& to = result.peaks;
-  for (Index c = 0; c < length(to.columns); ++c) {
-    const Index cell = c * to.size() + place;
-    to.upper[cell] = from.upper[c * from.size() + event];
-    if (!to.lower.empty()) to.lower[cell] = from.lower[c * from.size() + event];
-    result.values[cell] = batch.rows().values[c * batch.rows().size() + row];
+// A move that leaves the condition is tried again, a few times.
+void move_apart(const Inquiry& inquiry, Index draw, std::vector<Origin> open,
+                Random& random, Scenarios& result) {
+  constexpr int kTries = 3;
+  for (int attempt = 0; attempt < kTries && !open.empty(); ++attempt) {
+    std::vector<Index> events;
+    events.reserve(open.size());
+    for (const Origin& origin : open) events.push_back(origin.event);
+    const auto moved = inquiry.moved(draw, std::move(events), random);
+    moved->evaluate(0);
+    std::vector<Origin> left;
+    for (Index i = 0; i < length(open); ++i) {
+      if (std::isnan(moved->values()[moved->rows().start(i) + open[i].row])) {
+        left.push_back(open[i]);
+      } else {
+        keep(*moved, i, open[i], result);
+      }
+    }
+    open = std::move(left);
   }
-  to.draws[place] = from.draws[event];
-  to.places[place] = from.places[event];
-  if (!to.donors.empty()) to.donors[place] = from.donors[event];
 }
 
 }  // namespace
 
+// The draws take equal turns, and each resamples its events systematically. One
+// in which the condition is impossible passes its turn on.
 Scenarios scenarios_of(const Law& law, const Question& question, Index count,
-                       Extent extent, Varied varied, Seed seed,
-                       const Runtime& runtime) {
-  const bool central = varied == Varied::kNothing;
-  const Index room = law.storms() ? kFewestEvents : kMostEvents;
-  Inquiry inquiry(law, question, {Measure::Kind::kMean, {}}, varied, runtime,
-                  seed, central ? std::min(count, room) : 0);
-  Random random(seed, -1);
-  Chosen pool;
-  std::unique_ptr<Batch> drawn;
-  if (central) {
-    pool.events.resize(inquiry.events().size());
-    std::iota(pool.events.begin(), pool.events.end(), 0);
-    pool.draws.assign(pool.events.size(), kCentral);
-  } else {
-    Inquiry::Drawn all = inquiry.drawn(
-        std::max(inquiry.strata(), std::min(count, room) / kLawDraws), &random);
-    pool = std::move(all.chosen);
-    drawn = std::make_unique<Batch>(
-        law, question, inquiry.sampler().peaks(inquiry.events(), pool),
-        std::move(all.weights), kLawDraws);
-  }
-  Batch& batch = central ? inquiry.central() : *drawn;
-  batch.evaluate(0);
-  const Vector chances = chances_of(batch, extent);
-  if (!(sum(chances) > 0)) return {};
+                       Extent extent, const Effort& effort) {
+  const bool central = effort.varied == Varied::kNothing;
+  Inquiry inquiry(law, question, {Measure::Kind::kMean, {}}, effort,
+                  central ? count : 0);
+  Random random(effort.seed, -1);
+  std::vector<Index> places(count);
+  std::iota(places.begin(), places.end(), 0);
+  shuffle(places, random);
+  std::vector<Index> draws(central ? 1 : kLawDraws);
+  std::iota(draws.begin(), draws.end(), central ? kCentral : 0);
+  shuffle(draws, random);
 
-  Scenarios result{inquiry.sampler().sized(count),
+  Scenarios result{law.blank_peaks(question.columns, count),
                    Vector(count * length(question.columns)), inquiry.error()};
-  // Each scenario's event in the pool, and its row within that event.
-  std::vector<std::array<Index, 2>> origins;
-  const std::vector<Index>& starts = batch.rows().starts;
-  for (const Index row : resampled(chances, count, random)) {
-    const Index event =
-        starts.empty() ? row
-                       : std::upper_bound(starts.begin(), starts.end(), row) -
-                             starts.begin() - 1;
-    keep(batch, event, row, length(origins), result);
-    origins.push_back({event, row - batch.rows().start(event)});
-  }
-
-  // A move that leaves the condition is tried again, a few times.
-  constexpr int kTries = 3;
-  const Index at_once = law.storms() ? 4 * kFewestEvents : kMostEvents;
-  for (Index first = 0; first < count; first += at_once) {
-    std::vector<Index> open(std::min(at_once, count - first));
-    std::iota(open.begin(), open.end(), first);
-    for (int attempt = 0; attempt < kTries && !open.empty(); ++attempt) {
-      Chosen chosen;
-      for (const Index place : open) {
-        chosen.events.push_back(pool.events[origins[place][0]]);
-        chosen.draws.push_back(pool.draws[origins[place][0]]);
-      }
-      Batch moved(law, question,
-                  inquiry.sampler().peaks(inquiry.events(), chosen, &random),
-                  Vector(open.size(), 1.0));
-      moved.evaluate(0);
-      std::vector<Index> left;
-      for (Index i = 0; i < length(open); ++i) {
-        const Index row = moved.rows().start(i) + origins[open[i]][1];
-        if (std::isnan(moved.values()[row])) {
-          left.push_back(open[i]);
-        } else {
-          keep(moved, i, row, open[i], result);
+  for (Index turn = 0; !places.empty(); ++turn) {
+    if (turn == length(draws) && length(places) == count) return {};
+    const Index draw = draws[turn % length(draws)];
+    const auto drawn = central ? nullptr : inquiry.drawn(draw);
+    Batch& batch = central ? inquiry.central() : *drawn;
+    batch.evaluate(0);
+    const Vector chances = chances_of(batch, extent);
+    const Index turns = length(draws) - turn % length(draws);
+    const Index left = length(places) - (length(places) + turns - 1) / turns;
+    const double step = sum(chances) / real(length(places) - left);
+    std::vector<Origin> origins;
+    double owed = step * random.uniform();
+    for (Index event = 0; event < batch.size() && step > 0; ++event) {
+      const Index first = batch.rows().start(event);
+      for (Index i = first; i < batch.rows().start(event + 1); ++i) {
+        for (owed += chances[i]; owed >= step && length(places) > left;
+             owed -= step) {
+          origins.push_back({batch.events()[event], i - first, places.back()});
+          places.pop_back();
+          keep(batch, event, origins.back(), result);
         }
       }
-      open = std::move(left);
+      if (length(origins) >= batch.size() || event + 1 == batch.size())
+        move_apart(inquiry, draw, std::exchange(origins, {}), random, result);
     }
   }
   return result;

@@ -19,7 +19,6 @@ struct Scenarios {
 // nothing is `varied`, each scenario has a draw of its own. The mean of a
 // Bayesian bootstrap is the record itself, so scenarios need none.
 Scenarios scenarios_of(const Law& law, const Question& question, Index count,
-                       Extent extent, Varied varied, Seed seed,
-                       const Runtime& runtime);
+                       Extent extent, const Effort& effort);
 
 }  // namespace jointtail

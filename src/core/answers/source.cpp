@@ -2,140 +2,115 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
-#include "../numerics/special.h"
 #include "../numerics/summaries.h"
+#include "../numerics/weighted.h"
 #include "constants.h"
 
 namespace jointtail {
 namespace {
 
+// No part of a copula, and no point, is starved: the draws may need it.
+constexpr double kLeastShare = 0.15;
+
+std::vector<Index> places_in(const Group& group,
+                             const std::vector<Index>& tracks) {
+  std::vector<Index> places;
+  for (Index c = 0; c < length(group.columns()); ++c) {
+    if (std::count(tracks.begin(), tracks.end(), group.columns()[c]) > 0)
+      places.push_back(c);
+  }
+  return places;
+}
+
 // A storm's donor depends on all of its columns, whichever are asked about.
 std::vector<Index> inputs_for(const Law& law, const Group& group,
-                              const std::vector<Index>& tracks, bool lone) {
-  if (lone || group.members().empty()) return {0};
-  return group.model().inputs_of(law.storms() ? group.columns() : tracks);
+                              std::vector<Index> places, bool lone) {
+  if (lone || places.empty() || group.members().empty()) return {0};
+  for (Index& place : places) place = group.columns()[place];
+  return group.model().inputs_of(law.storms() ? group.columns() : places);
 }
 
 }  // namespace
 
-// Steps of the linear calibration of Deville and Sarndal, short enough to keep
-// every weight positive.
-void calibrate(double* weights, Index count) {
-  for (int step = 0; step < 50; ++step) {
-    double total = 0;
-    double squares = 0;
-    double most = 0;
-    for (Index i = 0; i < count; ++i) {
-      total += weights[i];
-      squares += square(weights[i]);
-      most = std::max(most, weights[i]);
-    }
-    if (std::abs(total - 1) < 1e-12 || most == 0) return;
-    const double slope = std::max((1 - total) / squares, -0.5 / most);
-    for (Index i = 0; i < count; ++i) weights[i] *= 1 + slope * weights[i];
-  }
-}
-
-Source::Source(const Law& law, const Group& group, std::vector<Index> tracks,
-               Varied varied)
+Source::Source(const Law& law, const Group& group,
+               const std::vector<Index>& tracks, Varied varied)
     : group_(&group),
-      tracks_(std::move(tracks)),
-      lone_(length(tracks_) == 1 && !law.storms()),
+      columns_(places_in(group, tracks)),
+      lone_(length(columns_) == 1 && !law.storms()),
       bootstrapped_(varied != Varied::kParameters),
-      inputs_(inputs_for(law, group, tracks_, lone_)),
+      inputs_(inputs_for(law, group, columns_, lone_)),
       proposal_(length(inputs_)) {
-  const std::vector<Index>& all = group.columns();
-  for (const Index track : tracks_)
-    places_.push_back(std::find(all.begin(), all.end(), track) - all.begin());
   for (Index draw = 0; draw < kLawDraws; ++draw)
-    typical_weight_ += weight(draw) + weight(kCentral);
-  typical_weight_ /= 2 * kLawDraws;
+    typical_ += weight(draw) + weight(kCentral);
+  typical_ /= 2 * kLawDraws;
 }
 
-Picks Source::modelled_picks(Index modelled, Index size, Random& random) const {
-  Picks picks{Vector(size), std::vector<int>(size, -1),
-              std::vector<int>(size, 0),
-              Vector(modelled > 0 ? size * length(inputs_) : 0)};
-  if (modelled == 0) return picks;
+Picks Source::pick(Index count, Index draw, bool distinct,
+                   Random& random) const {
+  const double part = weight(draw);
+  const Index modelled = std::lround(
+      real(count) * (part > 0 && part < 1 ? modelled_share_ : part));
+  Picks picks{Vector(modelled), Vector(modelled, 0.0),
+              std::vector<int>(modelled, -1), std::vector<int>(modelled, 0),
+              Vector(modelled * length(inputs_))};
   proposal_.draw(random, modelled, picks.inputs.data(), picks.weights.data());
-  double place = random.uniform();
-  const double step = lattice_step(length(inputs_));
+  const double start = random.uniform();
   for (Index i = 0; i < modelled; ++i) {
     picks.weights[i] /= real(modelled);
-    place += step;
-    place -= static_cast<double>(place >= 1);
+    const double place =
+        std::fmod(start + real(i) * lattice_step(length(inputs_)), 1.0);
     if (!lone_)
       picks.members[i] = static_cast<int>(
           group_->members()[static_cast<Index>(place * kCentralMembers)]);
   }
   calibrate(picks.weights.data(), modelled);
+  if (modelled < count) add_points(count - modelled, distinct, random, picks);
   return picks;
 }
 
-Picks Source::draw_with_all(Index modelled, Random& random) const {
+// Systematic sampling, so that each point has a known chance.
+void Source::add_points(Index count, bool distinct, Random& random,
+                        Picks& picks) const {
   const SmoothedRecord& record = group_->record();
-  Picks picks = modelled_picks(modelled, modelled + record.size(), random);
+  const Vector expected =
+      inclusions(chances_.empty() ? Vector(record.size(), 1.0) : chances_,
+                 count, distinct ? 1 : kInf);
+  const Index first = picks.size();
+  double owed = random.uniform();
   for (Index point = 0; point < record.size(); ++point) {
-    picks.points[modelled + point] = static_cast<int>(point);
-    picks.weights[modelled + point] = record.weight(point);
-  }
-  return picks;
-}
-
-// Systematic sampling. A point that is sure to be picked keeps its exact
-// weight.
-Picks Source::draw(Index modelled, Index recorded, Random& random) const {
-  Picks picks = modelled_picks(modelled, modelled + recorded, random);
-  if (recorded == 0) return picks;
-  const SmoothedRecord& record = group_->record();
-  double reached = random.uniform();
-  Index next = modelled;
-  for (Index point = 0; point < record.size(); ++point) {
-    const double expected =
-        real(recorded) *
-        (chances_.empty() ? 1 / real(record.size()) : chances_[point]);
-    reached += expected;
-    const Index end =
-        point + 1 < record.size()
-            ? modelled + std::min(static_cast<Index>(reached), recorded)
-            : picks.size();
-    const double copies = expected < 1 ? expected : real(end - next);
-    for (; next < end; ++next) {
-      picks.points[next] = static_cast<int>(point);
-      picks.weights[next] = record.weight(point) / copies;
+    owed += expected[point];
+    const double copies = std::floor(owed);
+    owed -= copies;
+    for (Index copy = 0; real(copy) < copies; ++copy) {
+      picks.points.push_back(static_cast<int>(point));
+      picks.chances.push_back(distinct ? expected[point] : 0);
+      picks.weights.push_back(record.weight(point) /
+                              (expected[point] < 1 ? expected[point] : copies));
     }
   }
-  calibrate(&picks.weights[modelled], recorded);
-  return picks;
-}
-
-void Source::adapt_model(const Picks& picks, const Vector& importance) {
-  if (picks.inputs.empty()) return;
-  Vector own = importance;
-  for (Index i = 0; i < picks.size(); ++i) {
-    if (picks.points[i] >= 0) own[i] = 0;
-  }
-  proposal_.adapt(picks.inputs, own);
+  calibrate(&picks.weights[first], picks.size() - first);
 }
 
 // The points take the chances that a proposal for their normal coordinates
 // would give them.
-void Source::adapt_record(const Picks& picks, const Vector& importance) {
-  constexpr double kEvenShare = 0.15;
-  if (typical_weight_ == 1) return;
+void Source::adapt(const Picks& picks, const Vector& importance) {
+  const Index modelled = length(picks.members);
+  const Vector first(importance.begin(), importance.begin() + modelled);
+  proposal_.adapt(picks.inputs, first);
+  modelled_share_ =
+      kLeastShare + (1 - 2 * kLeastShare) * sum(first) / sum(importance);
+  if (modelled == picks.size()) return;
+
   const SmoothedRecord& record = group_->record();
   Vector z;
-  Vector own;
-  for (Index i = 0; i < picks.size(); ++i) {
-    if (picks.points[i] < 0 || !(importance[i] > 0)) continue;
+  for (Index i = modelled; i < picks.size(); ++i) {
     const float* normals = record.normals(picks.points[i]);
     z.insert(z.end(), normals, normals + record.dim());
-    own.push_back(importance[i]);
   }
   Proposal proposal(record.dim());
-  if (!proposal.adapt(z, own)) return;
+  if (!proposal.adapt(z, {importance.begin() + modelled, importance.end()}))
+    return;
   chances_.resize(record.size());
   for (Index point = 0; point < record.size(); ++point) {
     z.assign(record.normals(point), record.normals(point) + record.dim());
@@ -144,84 +119,44 @@ void Source::adapt_record(const Picks& picks, const Vector& importance) {
   const double total = sum(chances_);
   for (double& chance : chances_)
     chance =
-        (1 - kEvenShare) * chance / total + kEvenShare / real(record.size());
+        (1 - kLeastShare) * chance / total + kLeastShare / real(record.size());
 }
 
-void Source::weigh_by_draw(const Picks& picks, Index event,
-                           ByDraw& factors) const {
-  for (Index b = 0; b < kLawDraws && !factors_known_; ++b) {
-    model_factors_[b] = static_cast<float>(weight(b));
-    record_factors_[b] = static_cast<float>(
-        (1 - weight(b)) /
-        (bootstrapped_ && weight(b) < 1 ? group_->bootstrap().total(b) : 1));
-  }
-  factors_known_ = true;
-  if (picks.points[event] < 0 || !bootstrapped_) {
-    const ByDraw& part =
-        picks.points[event] < 0 ? model_factors_ : record_factors_;
-#pragma omp simd
-    for (Index b = 0; b < kLawDraws; ++b) factors[b] *= part[b];
-    return;
-  }
-  const float* own = group_->bootstrap().weights(picks.points[event]);
-#pragma omp simd
-  for (Index b = 0; b < kLawDraws; ++b)
-    factors[b] *= record_factors_[b] * own[b];
+double Source::factor(const Picks& picks, Index event, Index draw) const {
+  const Index point = picks.points[event];
+  if (point < 0) return weight(draw);
+  if (draw < 0 || !bootstrapped_ || weight(draw) == 1) return 1 - weight(draw);
+  const Bootstrap& bootstrap = group_->bootstrap();
+  return (1 - weight(draw)) * bootstrap.weights(point)[draw] /
+         bootstrap.total(draw);
 }
 
 void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
-                    double* by_track) const {
-  const Index point = picks.points[event];
-  if (point >= 0) {
-    for (Index c = 0; c < length(tracks_); ++c) {
-      const double share = group_->record().share(
-          point, places_[c], jitter != nullptr ? jitter->uniform() : 0.5);
-      by_track[tracks_[c]] =
+                    Share* by_track) const {
+  if (const Index point = picks.points[event]; point >= 0) {
+    for (const Index c : columns_) {
+      const Share share = group_->record().share(
+          point, c, jitter != nullptr ? jitter->uniform() : 0.5);
+      by_track[group_->columns()[c]] =
           draw < 0 || !bootstrapped_
               ? share
-              : group_->bootstrap().moved(draw, places_[c], share);
+              : group_->bootstrap().moved(draw, c, share);
     }
     return;
   }
   const double* z = &picks.inputs[event * length(inputs_)];
-  std::array<double, 2 * kMostColumns>
-      moved;  // NOLINT: written before it is read
-  if (jitter != nullptr) {
-    for (Index k = 0; k < length(inputs_); ++k) {
-      moved[k] = std::sqrt(1 - square(kScenarioStep)) * z[k] +
-                 kScenarioStep * quick_normal_quantile(jitter->uniform());
-    }
-    z = moved.data();
+  Vector moved;
+  for (Index k = 0; jitter != nullptr && k < length(inputs_); ++k) {
+    moved.push_back(std::sqrt(1 - square(kScenarioStep)) * z[k] +
+                    kScenarioStep * quick_normal_quantile(jitter->uniform()));
   }
+  if (jitter != nullptr) z = moved.data();
   if (lone_) {
-    by_track[tracks_[0]] = normal_survival(z[0]);
+    by_track[group_->columns()[columns_[0]]] = Share::of_score(z[0]);
   } else {
     group_->model().transform(draw < 0 ? picks.members[event] : fit_draw(draw),
                               inputs_, z, by_track);
   }
-}
-
-// A point has its own donor. An event of the parametric copula takes the
-// nearest of a few at random, so that a severe storm has a severe one's course.
-Index Source::donor(const Picks& picks, Index event, const double* by_track,
-                    Random& random) const {
-  if (picks.points[event] >= 0)
-    return group_->record().row(picks.points[event]);
-  const Donors& donors = group_->donors();
-  std::array<double, kMostColumns> scores;  // NOLINT: written before it is read
-  for (Index j = 0; j < donors.dim(); ++j)
-    scores[j] = quick_normal_quantile(by_track[j]);
-  Index nearest = 0;
-  double least = kInf;
-  for (Index tries = std::clamp<Index>(donors.size() / 6, 6, 48); tries > 0;
-       --tries) {
-    const Index candidate = random.below(donors.size());
-    double distance = 0;
-    for (Index j = 0; j < donors.dim(); ++j)
-      distance += square(donors.scores(candidate, j) - scores[j]);
-    if (distance < least) least = distance, nearest = candidate;
-  }
-  return donors.rows[nearest];
 }
 
 }  // namespace jointtail

@@ -18,13 +18,12 @@ std::vector<Index> rising_order(const Vector& values) {
   return rising;
 }
 
-double calm_mean(const Law& law, const Batch& batch, Index set) {
+double calm_mean(const Law& law, const Batch& batch) {
   if (!law.storms()) return 0;
   const Rows& rows = batch.rows();
   double total = 0;
   double mass = 0;
-  for (Index i = rows.start(set * batch.each());
-       i < rows.start((set + 1) * batch.each()); ++i) {
+  for (Index i = 0; i < rows.size(); ++i) {
     if (law.storms()->calm[rows.sources[i]] == 0 ||
         std::isnan(batch.values()[i]))
       continue;
@@ -39,8 +38,7 @@ double excess_sum(const Batch& batch, Index event, double calm) {
   double total = 0;
   for (Index i = rows.start(event); i < rows.start(event + 1); ++i) {
     if (!std::isnan(batch.values()[i]))
-      total +=
-          (rows.spans.empty() ? 1 : rows.spans[i]) * (batch.values()[i] - calm);
+      total += rows.span(i) * (batch.values()[i] - calm);
   }
   return total;
 }
@@ -61,45 +59,38 @@ void note_rarity(const Vector& values, const Vector& weights, Summary summary,
 
 }  // namespace
 
-std::vector<EventTable> event_tables(const Law& law, Batch& batch,
-                                     const std::vector<Summary>& summaries) {
+EventTable event_table(const Law& law, Batch& batch,
+                       const std::vector<Summary>& summaries) {
   // An event of less weight than this is in no year, and may have overflowed.
   constexpr double kNegligible = 1e-25;
-  std::vector<std::vector<Index>> events(batch.sets());
-  std::vector<Vector> weights(batch.sets());
-  for (Index i = 0; i < batch.peaks().size(); ++i) {
+  std::vector<Index> events;
+  Vector weights;
+  for (Index i = 0; i < batch.size(); ++i) {
     if (batch.weights()[i] < kNegligible) continue;
-    events[i / batch.each()].push_back(i);
-    weights[i / batch.each()].push_back(batch.weights()[i]);
+    events.push_back(i);
+    weights.push_back(batch.weights()[i]);
   }
 
-  std::vector<EventTable> tables(batch.sets());
-  std::vector<std::vector<Vector>> amounts(batch.sets());
+  EventTable table;
+  std::vector<Vector> amounts(summaries.size());
+  Vector rarity(weights.size(), kInf);
   for (Index c = 0; c < length(summaries); ++c) {
     batch.evaluate(c);
     const bool sum = summaries[c] == Summary::kSum;
-    for (Index set = 0; set < batch.sets(); ++set) {
-      const double calm = sum ? calm_mean(law, batch, set) : 0;
-      tables[set].calm.push_back(calm);
-      Vector& own = amounts[set].emplace_back();
-      for (const Index i : events[set])
-        own.push_back(sum ? excess_sum(batch, i, calm) : batch.maxima()[i]);
-    }
+    const double calm =
+        table.calm.emplace_back(sum ? calm_mean(law, batch) : 0);
+    for (const Index i : events)
+      amounts[c].push_back(sum ? excess_sum(batch, i, calm)
+                               : batch.maxima()[i]);
+    note_rarity(amounts[c], weights, summaries[c], rarity);
   }
-
-  for (Index set = 0; set < batch.sets(); ++set) {
-    Vector rarity(weights[set].size(), kInf);
-    for (Index c = 0; c < length(summaries); ++c)
-      note_rarity(amounts[set][c], weights[set], summaries[c], rarity);
-    EventTable& table = tables[set];
-    double reached = 0;
-    for (const Index i : rising_order(rarity)) {
-      table.reached.push_back(reached += weights[set][i]);
-      for (const Vector& own : amounts[set]) table.values.push_back(own[i]);
-    }
-    table.reached.back() = std::max(reached, 1.0);
+  double reached = 0;
+  for (const Index i : rising_order(rarity)) {
+    table.reached.push_back(reached += weights[i]);
+    for (const Vector& own : amounts) table.values.push_back(own[i]);
   }
-  return tables;
+  table.reached.back() = std::max(reached, 1.0);
+  return table;
 }
 
 }  // namespace jointtail

@@ -17,8 +17,8 @@ struct EventTable {
   Vector calm;
 };
 
-// A table for each set of a batch, whose responses are the amounts.
-std::vector<EventTable> event_tables(const Law& law, Batch& batch,
-                                     const std::vector<Summary>& summaries);
+// The responses of the batch are the amounts.
+EventTable event_table(const Law& law, Batch& batch,
+                       const std::vector<Summary>& summaries);
 
 }  // namespace jointtail

@@ -11,29 +11,28 @@ namespace jointtail {
 Years simulate_years(const Law& law, const Question& amounts,
                      const std::vector<Summary>& summaries,
                      const std::vector<CountLaw>& counts, YearPart part,
-                     const Runtime& runtime) {
+                     const Effort& effort) {
   const double rows =
-      counts[0].mean * (law.storms() ? law.storms()->mean_span() : 1);
+      counts[0].mean * (law.storms() ? law.storms()->mean_span : 1);
   const double rarest = 1 / (kRarestAimedAt * std::max(counts[0].mean, 1.0));
   Measure aims{Measure::Kind::kShortfall, {0.5}};
   for (const double power : {0.25, 0.5, 0.75, 1.0})
     aims.p.push_back(std::pow(rarest, power));
-  aims.slack = 2;
-  Inquiry inquiry(law, amounts, aims, Varied::kEverything, runtime);
+  Inquiry inquiry(law, amounts, aims, effort);
 
   Years years;
-  years.caveats.from_bottom = bottom_shares(inquiry);
+  years.caveats = caveats_of(inquiry);
   for (Index c = 0; c < length(summaries); ++c) {
-    years.infinite.push_back(infinite_means(inquiry, c));
-    if (summaries[c] == Summary::kMax)
-      std::replace(years.infinite[c].begin(), years.infinite[c].end(), -1.0,
-                   0.0);
+    for (Infinite& way :
+         years.infinite.emplace_back(infinite_means(inquiry, c))) {
+      if (summaries[c] == Summary::kMax)
+        way = way > Infinite::kNo ? Infinite::kAbove : Infinite::kNo;
+    }
   }
-  std::vector<EventTable> tables =
-      event_tables(law, inquiry.central(), summaries);
-  for (EventTable& table : event_tables(
-           law, *inquiry.drawn_batch(inquiry.strata() * 3 / 2), summaries))
-    tables.push_back(std::move(table));
+  std::vector<EventTable> tables{
+      event_table(law, inquiry.central(), summaries)};
+  for (Index b = 0; b < kLawDraws; ++b)
+    tables.push_back(event_table(law, *inquiry.drawn(b), summaries));
 
   // Each of the three kinds of year comes equally often.
   const auto share = [&](Index count) { return count / (3 * part.parts) * 3; };
@@ -42,7 +41,7 @@ Years simulate_years(const Law& law, const Question& amounts,
   };
   years.central = sized(share(kEstimateYears));
   years.drawn = sized(kLawDraws * share(kIntervalYears));
-  parallel_for(kLawDraws + 1, runtime, [&](Index task) {
+  parallel_for(kLawDraws + 1, effort.runtime, [&](Index task) {
     WeightedYears& own = task == 0 ? years.central : years.drawn;
     const Index count = share(task == 0 ? kEstimateYears : kIntervalYears);
     const Index start = task == 0 ? 0 : (task - 1) * count;

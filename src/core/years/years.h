@@ -15,8 +15,7 @@ struct WeightedYears {
 struct Years {
   WeightedYears central;
   WeightedYears drawn;
-  // For each column and draw, the sign of an infinite mean, or else 0.
-  std::vector<Vector> infinite;
+  std::vector<std::vector<Infinite>> infinite;  // for each column and draw
   Caveats caveats;
 };
 
@@ -32,6 +31,6 @@ struct YearPart {
 Years simulate_years(const Law& law, const Question& amounts,
                      const std::vector<Summary>& summaries,
                      const std::vector<CountLaw>& counts, YearPart part,
-                     const Runtime& runtime);
+                     const Effort& effort);
 
 }  // namespace jointtail
