@@ -156,12 +156,17 @@ yearly_maxima_counts <- function(data, table) {
   own <- frame_rows(table, table$kind == "margin")
   if (count < 3 || length(own$kind) == 0) return(NULL)
   columns <- match(own$event, data$names)
-  observed <- vapply(seq_along(columns), function(i) {
+  year <- factor(years$of_row, years$whole)
+  rates <- own$expected / (data$time$years * column_size(data, columns) / data$n)
+  counts <- vapply(seq_along(columns), function(i) {
     level <- in_columns(cbind(data$signs[columns[i]] * own$level[i]), columns[i], data)
-    sum(years$whole %in% years$of_row[rows_beyond(data, level)])
-  }, 0)
-  chance <- -expm1(-own$expected / (data$time$years * column_size(data, columns) / data$n))
-  expected <- count * chance
+    # A year counts for as much of it as the column was gauged.
+    gauged <- tapply(data$values[, columns[i]] > -Inf, year, mean, default = 1)
+    c(length(unique(stats::na.omit(year[rows_beyond(data, level)]))), -sum(expm1(-rates[i] * gauged)))
+  }, c(0, 0))
+  observed <- counts[1, ]
+  expected <- counts[2, ]
+  chance <- -expm1(-rates)
   frame_rows(new_counts(
     "maxima", own$event, own$share, observed, expected,
     expected * pmax(own$variance / own$expected * (1 - chance), 1), "year", level = own$level,

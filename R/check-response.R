@@ -27,11 +27,8 @@ levels_by_row <- function(object, data, response, aim) {
     return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
   }
   frame <- read_newdata(data$covariates$frame, object$data)
-  exact <- !is.null(response[["column"]]) && !has_storms(object)
-  if (exact && data$n <= 1e4) {
-    return(matrix(levels_of(under_each(object, frame)), data$n, byrow = TRUE))
-  }
-  contexts <- typical_contexts(object$adjusted, object$effects, frame)
+  contexts <- contexts_of(object$adjusted, object$effects, frame)
+  if (!can_share(object, frame) || length(contexts$weights) > 1e4) contexts <- thinned(contexts)
   levels <- if (can_share(object, frame)) {
     levels_of(under_each(object, contexts$frame))
   } else {
@@ -40,4 +37,16 @@ levels_by_row <- function(object, data, response, aim) {
     }))
   }
   matrix(levels, ncol = length(aim$p), byrow = TRUE)[contexts$of_row, , drop = FALSE]
+}
+
+# At `most` so many contexts, in order of their pull, each of which stands for those near it.
+thinned <- function(contexts, most = 48) {
+  count <- length(contexts$weights)
+  if (count <= most) return(contexts)
+  part <- ceiling(most * rank(contexts$pull, ties.method = "first") / count)
+  middles <- order(contexts$pull)[ceiling((seq_len(most) - 0.5) / most * count)]
+  list(
+    frame = frame_rows(contexts$frame, middles), weights = c(rowsum(contexts$weights, part)),
+    of_row = part[contexts$of_row]
+  )
 }

@@ -35,8 +35,8 @@ covariate_counts <- function(object) {
   frame <- data$covariates$frame
   tables <- lapply(which(lengths(object$effects) > 0), function(j) {
     model <- data$covariates$models[[j]]
-    moved <- effect_at(object$effects[[j]], column_design(data, j, frame), 1)
-    chance <- (data$values[, j] > -Inf) * drop(moved$above_pile %||% 1)
+    moved <- effect_at(object$effects[[j]], column_design(data, j, frame))
+    chance <- (data$values[, j] > -Inf) * moved$above_pile
     shares <- c(0.25, 0.03) * (object$effects[[j]]$share %||% 1)
     levels <- levels_at_depths(data, j, ceiling(shares * column_size(data, j)))
     beyond <- outer(data$values[, j], levels, ">")

@@ -187,7 +187,11 @@ warn_of_extrapolation <- function(object, frame) {
 
 # The ratio of the ends of the 95% interval of column j's scale, under one row of covariates.
 scale_doubt <- function(object, j, row) {
-  stretch <- effect_at(object$effects[[j]], column_design(object$data, j, row))$stretch
+  effect <- object$effects[[j]]
+  design <- column_design(object$data, j, row)
+  stretch <- apply(effect$coefficients, 1, function(drawn) {
+    effect_at(list(coefficients = t(drawn)), design)$stretch
+  })
   exp(diff(quantile(log(stretch), c(0.025, 0.975), names = FALSE)))
 }
 

@@ -1,33 +1,47 @@
 # The covariates that an answer is for.
 #
-# A fit's `contexts` are a `frame` of a few combinations of them, with `weights`, and for each row
-# of the record the one that stands for it, `of_row`. `stated` holds what `newdata` has fixed.
+# A fit's `contexts` are a `frame` of the combinations of them that have distinct effects, with their
+# `weights`, and for each row of the record its own, `of_row`. A context's `pull` is its effect on
+# the extremes, in units of about a tenfold probability. `stated` holds what `newdata` has fixed.
 
-# Each distinct row of `frame` if they are few, and otherwise the middles of groups in order of
-# their effect. The groups are smallest where extremes are likeliest. `data` are the residuals.
-typical_contexts <- function(data, effects, frame = data$covariates$frame, most = 48) {
-  pull <- 0
-  spread <- 0
+# `data` are the residuals.
+contexts_of <- function(data, effects, frame = data$covariates$frame) {
+  pull <- key <- double(NROW(frame[[1]]))
   for (j in which(lengths(effects) > 0)) {
-    moved <- effect_at(effects[[j]], column_design(data, j, frame), 1)
+    design <- column_design(data, j, frame)
+    moved <- effect_at(effects[[j]], design)
     size <- column_size(data, j) * (effects[[j]]$share %||% 1)
     levels <- top_values(data, j, ceiling(size * c(0.01, 0.1)))
-    unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]))
-    own <- drop((moved$shift + moved$stretch * levels[1]) / unit + log10(moved$above_pile %||% 1))
-    # Unequal weights keep the effects on two columns from cancelling.
+    unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]), 1e-300)
+    own <- (moved$shift + moved$stretch * levels[1]) / unit + log10(moved$above_pile)
+    # Unequal weights keep two columns, or two terms, from cancelling.
     pull <- pull + sqrt(j) * own
-    spread <- spread + diff(range(own))
+    terms <- t(cbind(design$terms, design$offset / unit))
+    key <- key + colSums(terms * sin(j + pi^2 * seq_len(nrow(terms))))
   }
-  # A unit is about a tenfold change in probability, so weak effects need few groups.
-  most <- clamp(ceiling(12 * spread), 6, most)
-  group <- match(pull, sort(unique(pull)))
-  if (max(group) > max(most, 12)) {
-    rank <- ceiling(most * (1 - sqrt(1 - ppoints(length(pull), 0.5))))
-    group[order(pull)] <- match(rank, unique(rank))
+  firsts <- which(!duplicated(key))
+  of_row <- match(key, key[firsts])
+  list(
+    frame = frame_rows(frame, firsts), weights = tabulate(of_row) / length(key), of_row = of_row,
+    pull = pull[firsts]
+  )
+}
+
+# The rows whose covariates events may have, with like ones together: halved again and again by
+# their pull and by each of some `covariates` in turn. The sampler can then favour a rare corner.
+ordered_places <- function(object, covariates) {
+  contexts <- object$contexts
+  places <- contexts$places %||% seq_along(contexts$of_row)
+  keys <- c(
+    lapply(covariates_at(object, covariates, places), function(x) xtfrm(x)[seq_along(places)]),
+    list(contexts$pull[contexts$of_row[places]])
+  )
+  order <- seq_along(places)
+  for (depth in seq_len(if (length(keys) > 1) 10 else 1) - 1) {
+    part <- floor((seq_along(order) - 0.5) / length(order) * 2^depth)
+    order <- order[order(part, keys[[depth %% length(keys) + 1]][order])]
   }
-  sizes <- tabulate(group)
-  middles <- order(pull)[cumsum(sizes) - sizes %/% 2]
-  list(frame = frame_rows(frame, middles), weights = sizes / sum(sizes), of_row = group)
+  places[order]
 }
 
 # Whether answers about some `columns` mix several contexts.
@@ -62,7 +76,7 @@ record_data <- function(object) {
   of_row <- rep_len(contexts$of_row, data$n)
   values <- data$values
   for (j in which(lengths(object$effects) > 0)) {
-    moved <- effect_at(object$effects[[j]], column_design(data, j, contexts$frame), 1)
+    moved <- effect_at(object$effects[[j]], column_design(data, j, contexts$frame))
     own <- moved$shift[of_row] + moved$stretch[of_row] * object$adjusted$values[, j]
     bounds <- oriented_bounds(data, j)
     if (is_bent(data, j)) own <- bounds[2] - exp(-own)
@@ -99,7 +113,7 @@ under_stated <- function(object, stated) {
   if (moves && (rows > 1 || !states_all(object, stated))) {
     frame <- covariates_at(object, names(data$covariates$frame), seq_len(max(data$n, rows)))
     object$contexts <- c(
-      typical_contexts(object$adjusted, object$effects, frame), list(stated = stated)
+      contexts_of(object$adjusted, object$effects, frame), list(stated = stated)
     )
   }
   if (has_rate(data)) {
@@ -112,7 +126,7 @@ under_stated <- function(object, stated) {
 
 # The fit under the covariates of other rows, which the record says nothing about directly.
 under_frame <- function(object, frame) {
-  object$contexts <- c(typical_contexts(object$adjusted, object$effects, frame), elsewhere = TRUE)
+  object$contexts <- c(contexts_of(object$adjusted, object$effects, frame), elsewhere = TRUE)
   object
 }
 
@@ -129,16 +143,16 @@ under_newdata <- function(object, newdata, verb) {
 # The tables that `answer(fit)` gives under each row of `newdata`, after its covariates. Where it
 # can answer for many contexts `at_once`, they share their events.
 for_newdata <- function(object, newdata, answer, at_once = FALSE) {
-  if (is.null(newdata)) return(with_footer(answer(object), contexts_note(object)))
+  if (is.null(newdata)) return(with_footer(once(answer(object)), contexts_note(object)))
   frame <- stated_frame(object, newdata)
   rows <- seq_len(NROW(frame[[1]]))
-  tables <- if (at_once && length(rows) > 1 && can_share(object, frame)) {
+  tables <- once(if (at_once && length(rows) > 1 && can_share(object, frame)) {
     slowly_apply(split(rows, (rows - 1) %/% 500), function(own) {
       answer(under_each(object, frame_rows(frame, own)))
     })
   } else {
     slowly_apply(rows, function(row) answer(under_stated(object, frame_rows(frame, row))))
-  }
+  })
   after_covariates(do.call(rbind, tables), frame, object, tables[[1]])
 }
 

@@ -25,7 +25,7 @@ remove_effects <- function(data, block) {
   }
   adjusted[c("values", "n", "depths", "order")] <- ranked(values)
   if (is.null(data$covariates)) return(list(adjusted = adjusted))
-  list(effects = effects, adjusted = adjusted, contexts = typical_contexts(adjusted, effects))
+  list(effects = effects, adjusted = adjusted, contexts = contexts_of(adjusted, effects))
 }
 
 # The least and the greatest oriented value that column j can have.
@@ -99,31 +99,22 @@ column_design <- function(data, j, frame) {
   design
 }
 
-# A value is shift + stretch * residual, and `above_pile` multiplies the share of values above the
-# atom. Each has a row for each row of `design`, and a column for each of the effect's `rows`.
-effect_at <- function(effect, design, rows = TRUE) {
-  coefficients <- effect$coefficients[rows, , drop = FALSE]
-  terms <- seq_len(ncol(design$terms))
-  scaling <- cbind(design$terms, design$logged)
-  stretch <- exp(tcrossprod(scaling, coefficients[, -c(1, 1 + terms), drop = FALSE]))
-  location <- tcrossprod(design$terms, coefficients[, 1 + terms, drop = FALSE])
-  moved <- list(
-    shift = design$offset + location + (1 - stretch) * rep(coefficients[, 1], each = nrow(stretch)),
-    stretch = stretch
+# Under the central estimate, a value is shift + stretch * residual, and `above_pile` multiplies the
+# share of values above the atom. Each has a number for each row of `design`.
+effect_at <- function(effect, design) cpp_moves(core_regression(effect, design))
+
+core_regression <- function(effect, design) {
+  list(
+    design = t(cbind(design$terms, design$logged)) + 0, terms = ncol(design$terms),
+    offsets = as.double(design$offset), coefficients = effect$coefficients,
+    above_pile = effect$above_pile %||% matrix(0, 0, 0), share = effect$share %||% 1
   )
-  if (!is.null(effect$above_pile)) {
-    fitted <- effect$above_pile[rows, , drop = FALSE]
-    predictors <- tcrossprod(cbind(1, design$terms, 0), fitted)
-    chances <- cpp_chance_above_atom(predictors, fitted[1, ncol(fitted)])
-    moved$above_pile <- matrix(chances / effect$share, nrow(predictors))
-  }
-  moved
 }
 
 residuals_of <- function(effect, data, j) {
-  moved <- effect_at(effect, column_design(data, j, data$covariates$frame), 1)
+  moved <- effect_at(effect, column_design(data, j, data$covariates$frame))
   values <- data$values[, j]
-  residuals <- drop((values - moved$shift) / moved$stretch)
+  residuals <- (values - moved$shift) / moved$stretch
   free <- residuals[values > effect$pile]
   at_atom <- values == effect$pile & values > -Inf
   replace(residuals, at_atom, min(free) - 1e-9 * diff(range(free)))
@@ -135,10 +126,10 @@ core_effect <- function(object, j) {
   effect <- object$effects[[j]]
   bounds <- oriented_bounds(data, j)
   c(
-    if (!is.null(effect)) effect_at(effect, column_design(data, j, object$contexts$frame)),
+    if (!is.null(effect)) core_regression(effect, column_design(data, j, object$contexts$frame)),
     list(
       pile = if (isTRUE(effect$pile > -Inf)) atom_of(data, j) else -Inf,
-      pile_residual = effect$pile_residual %||% -Inf, share = effect$share %||% 1,
+      pile_residual = effect$pile_residual %||% -Inf,
       lowest = bounds[1], highest = bounds[2], bent = is_bent(data, j),
       whole = !has_offset(data$covariates$models[[j]]) && is_whole(top_values(data, j, 1:6)) &&
         is_whole(data$values[, j])
@@ -147,6 +138,5 @@ core_effect <- function(object, j) {
 }
 
 no_effect <- list(
-  pile = -Inf, pile_residual = -Inf, share = 1, lowest = -Inf, highest = Inf, bent = FALSE,
-  whole = FALSE
+  pile = -Inf, pile_residual = -Inf, lowest = -Inf, highest = Inf, bent = FALSE, whole = FALSE
 )

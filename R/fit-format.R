@@ -4,7 +4,8 @@ check_format <- function(object) {
   if (identical(object$format, 1L)) object <- from_format_1(object)
   if (identical(object$format, 2L)) object <- from_format_2(object)
   if (identical(object$format, 3L)) object <- from_format_3(object)
-  if (!identical(object$format, 4L)) {
+  if (identical(object$format, 4L)) object <- from_format_4(object)
+  if (!identical(object$format, 5L)) {
     abort("This fit has format ", found(object$format), ", which this version of jointtail ",
           "cannot read. Update the package, or fit again.")
   }
@@ -53,11 +54,21 @@ from_format_3 <- function(object) {
   object$format <- 4L
   if (!has_law(object)) return(object)
   if (!any(has_far_tail(object$data))) object["opposite"] <- list(NULL)
+  object$turned <- logical(length(object$data$names))
   clustered <- has_episodes(object) && is.null(object$margin_problem)
   if (clustered && is_averaged(object$margins[[1]])) {
     return(with_copula(with_margins(object), if (!object$chosen) object$k))
   }
   with_groups(object)
+}
+
+# Format 4 fitted the columns as they came, and kept a few contexts to stand for all.
+from_format_4 <- function(object) {
+  object$format <- 5L
+  if (!has_law(object)) return(object)
+  object$turned <- logical(length(object$data$names))
+  if (!is.null(object$contexts)) object$contexts <- contexts_of(object$adjusted, object$effects)
+  object
 }
 
 # Its draws become a posterior with a single threshold.

@@ -7,7 +7,7 @@ new_fit <- function(kind, fitter, data, k, settings, coefficients, ...,
   if (!is.null(vcov)) dimnames(vcov) <- rep(list(names(coefficients)), 2)
   fit <- structure(
     list(
-      format = 4L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
+      format = 5L, fitter = fitter, data = data, k = k, chosen = chosen, settings = settings,
       coefficients = coefficients, vcov = vcov, converged = converged,
       notes = character(), ...
     ),

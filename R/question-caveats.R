@@ -22,16 +22,24 @@ warn_of_none <- function(data, event) {
 }
 
 warn_of_caveats <- function(data, columns, caveats, expression, level) {
-  if (caveats$infinite == 0) warn_of_error(caveats$error)
+  if (caveats$infinite == 0) warn_of_error(caveats)
   warn_of_unfitted(data, columns[which(caveats$from_bottom > 0.3)])
   warn_of_infinite(caveats, expression, level)
 }
 
-warn_of_error <- function(error, most = 0.05) {
-  if (isTRUE(error > most)) {
-    warn("The numerical error of this answer is about ", percent(min(error, 1), 1),
-         " in probability. The region is hard to sample.")
-  }
+# The sampler aims at the precision, and a draw at six times that. It stops short only at its
+# limits. `slack` is for answers that can bear more.
+warn_of_error <- function(caveats, slack = 1) {
+  errors <- c(caveats$error, caveats$drawn_error %||% 0)
+  over <- errors / (slack * sample_plan()$precision * c(3, 25))
+  if (!isTRUE(max(over, 0, na.rm = TRUE) > 1)) return(invisible())
+  worst <- which.max(over)
+  warn(
+    "The sampler reached its limit. ", c("This answer has", "The ends of its interval have")[worst],
+    " a numerical standard error of up to ", percent(min(errors[worst], 1), 1), " in probability. ",
+    "A smaller `options(jointtail.precision = )` raises the limit, and takes longer.",
+    topic = "precision", weight = over[worst]
+  )
 }
 
 warn_of_infinite <- function(caveats, expression, level) {
@@ -39,7 +47,7 @@ warn_of_infinite <- function(caveats, expression, level) {
     warn(
       "The mean of ", expression$text, " may be infinite, with posterior probability ",
       weight_text(caveats$infinite), ". A capped amount, as in pmin(x, limit), or a quantile ",
-      "is finite."
+      "is finite.", topic = "infinite", weight = caveats$infinite
     )
   }
 }

@@ -17,7 +17,7 @@ as_condition <- function(x, data, arg, at_least = NULL) {
   }
   condition <- as_expression(x, data, arg, condition = TRUE)
   part <- function(code) new_expression(code, condition$env, data, condition$text)
-  c(condition, list(event = read_structure(condition$code, part, data$names)))
+  c(condition, list(event = read_structure(condition$code, part, given_names(data))))
 }
 
 unwrapped <- function(code) {

@@ -10,30 +10,20 @@ as_expression <- function(formula, data, arg, condition = FALSE) {
   calls <- calls_within(formula[[2]], arg)
   text <- paste0("`", arg, "` (", shortened(formula_text(formula)), ")")
   expression <- new_expression(formula[[2]], environment(formula) %||% globalenv(), data, text)
-  evaluate <- expression$of
-  expression$of <- function(values) {
-    check_result(evaluate(values), NROW(values[[1]]), text, condition)
-  }
-  rows <- c(round(seq(1, nrow(data$values), length.out = 40)), data$order[1, expression$columns])
-  rows <- unique(rows)
-  probe <- c(
-    formula_values(data, pmax(data$values[rows, , drop = FALSE], -1e150), expression$variables),
-    frame_rows(data$covariates$frame, rows)
-  )
-  whole <- expression$of(probe)
-  if (length(expression$columns) == 0 && length(expression$covariates) == 0) {
+  check_row_by_row(expression, calls, data, condition)
+  if (is_constant(expression)) {
     abort(text, " uses none of the columns, ", listed(ticked(data$names)), ".")
   }
-  part <- seq(2, length(rows), by = 3)
-  if (!isTRUE(all.equal(expression$of(frame_rows(probe, part)), whole[part])) ||
-        any(vapply(calls, summarises, NA, c(data$names, ".")))) {
-    abort(text, " must work row by row, but its value depends on the other rows. Compute ",
-          "summaries such as quantile() beforehand, and use pmax() and pmin() for max() and min().")
+  evaluate <- expression$of
+  heard <- first_only()
+  expression$of <- function(values) {
+    check_result(evaluate(values, heard), NROW(values[[1]]), text, condition)
   }
   expression
 }
 
-# The same without its checks, for the parts of an expression that has passed them.
+# The same without its checks, for the parts of an expression that has passed them. Its warnings go
+# to the handler `heard`.
 new_expression <- function(code, env, data, text) {
   variables <- all.vars(code)
   dotted <- "." %in% setdiff(variables, data$names)
@@ -42,9 +32,9 @@ new_expression <- function(code, env, data, text) {
     code = code, env = env, text = text, variables = variables,
     columns = which(dotted | data$names %in% variables),
     covariates = intersect(names(data$covariates$frame), variables),
-    of = function(values) {
+    of = function(values, heard = muffle) {
       tryCatch(
-        suppressWarnings(eval(code, values, env)),
+        withCallingHandlers(eval(code, values, env), warning = heard),
         error = function(e) abort(text, formula_failure(variables, env, data, e))
       )
     }
@@ -74,13 +64,6 @@ calls_within <- function(code, arg) {
 }
 
 call_name <- function(code) if (is.call(code) && is.name(code[[1]])) as.character(code[[1]]) else ""
-
-# Whether a call passes a column to a function that reduces it to one number.
-summarises <- function(call, names) {
-  reducers <- c("max", "min", "sum", "mean", "median", "quantile", "sd", "var", "any", "all")
-  call_name(call) %in% reducers &&
-    any(vapply(as.list(call)[-1], function(x) is.name(x) && as.character(x) %in% names, NA))
-}
 
 formula_failure <- function(variables, env, data, error) {
   known <- function(name) !is.null(value <- get0(name, env)) && !is.function(value)

@@ -13,7 +13,7 @@ prob_engine.jointtail_joint <- function(object, question) {
       cpp_boxes(handle, boxes, question$known, wanted, sample_plan())
     }
     result <- ask(levels)
-    warn_of_error(result$caveats$error)
+    warn_of_error(result$caveats)
     reachable <- within_ends(data, ends, levels, question)
     if (!is.null(question$level) && any(reachable < levels, na.rm = TRUE)) {
       further <- c("upper", "most")
@@ -42,10 +42,10 @@ recorded_engine <- function(object, question, engine = prob_engine(object, quest
       if (!is.null(given)) given <- observed_levels(data, given)
     }
     at_least <- rep_len(at_least %||% if (question$event == "either") 1 else NA, nrow(levels))
-    result$observed <- if (is_as_observed(object)) {
-      observed_shares(data, levels, at_least, given)
-    } else {
-      NA_real_
+    result$observed <- NA_real_
+    if (is_as_observed(object)) {
+      result$observed <- observed_shares(data, levels, at_least, given)
+      compare_shares(object, result, levels, at_least, given)
     }
     with_episodes_of(result, object, question, function(i) {
       level_scores(data, levels[i, ], at_least[i])
@@ -94,8 +94,9 @@ level_ends <- function(object) {
   lapply(seq_along(object$data$names), function(j) {
     end <- margin_end(fitted_margins(object)[[j]])
     if (end == Inf || oriented_bounds(object$data, j)[2] < Inf) return(Inf)
-    effect <- core_effect(object, j)
-    if (is.null(effect$shift)) end else max(effect$shift[, 1] + effect$stretch[, 1] * end)
+    if (is.null(object$effects[[j]])) return(end)
+    moved <- effect_at(object$effects[[j]], column_design(object$data, j, object$contexts$frame))
+    max(moved$shift + moved$stretch * end)
   })
 }
 
@@ -150,6 +151,6 @@ fan_levels <- function(object, columns, origin, steps, along, aim, level) {
     law_of(object, columns), fan, new_measure(aim$kind, aim$p), wanted_of(level, aim$error),
     sample_plan()
   )
-  warn_of_error(result$caveats$error)
+  warn_of_error(result$caveats)
   result
 }

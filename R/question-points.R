@@ -129,9 +129,6 @@ column_quantiles <- function(draws, probs) {
 # An interval from a matrix with a row per draw. It holds the estimate.
 with_interval <- function(estimate, draws, level) {
   if (is.null(level)) return(list(estimate = estimate, lower = NA_real_, upper = NA_real_))
-  ends <- column_quantiles(draws, (1 + c(-1, 1) * level) / 2)
-  list(
-    estimate = estimate, lower = pmin(ends[1, ], unname(estimate), na.rm = TRUE),
-    upper = pmax(ends[2, ], unname(estimate), na.rm = TRUE)
-  )
+  wanted <- replace(wanted_of(NULL), "confidence", level)
+  replace(cpp_intervals(estimate, draws, wanted)[1:3], "estimate", list(estimate))
 }

@@ -36,10 +36,10 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
       replace(result, inside$rows, defined(responses[[i]], inside$named, weights[inside$rows]))
     }
   }
-  placed <- length(covariates) > 0
-  observed <- length(object$contexts$of_row) > 1 && (placed || is_averaging(object, columns))
+  observed <- length(object$contexts$of_row) > 1 &&
+    (length(covariates) > 0 || is_averaging(object, columns))
   list(
-    handle = law_of(object, columns, placed), columns = columns, responses = length(responses),
+    handle = law_of(object, columns, covariates), columns = columns, responses = length(responses),
     on = on, covariates = if (isTRUE(object$contexts$each)) 3L else 1L + observed
   )
 }
@@ -88,27 +88,6 @@ given_figures <- function(object, responses, condition, measure, wanted) {
   result
 }
 
-# The record's own figure for each p. It is NA where the record is too short to show it, and where
-# censored values would change it.
-observed_figures <- function(object, response, condition, kind, p = NULL) {
-  if (!is_as_observed(object)) return(rep(NA_real_, max(length(p), 1)))
-  figures <- function(raised) {
-    values <- on_record(object, response, raised)
-    if (!is.null(condition)) values <- values[which(on_record(object, condition, raised) == 1)]
-    seen_figures(values, kind, p)
-  }
-  own <- figures(FALSE)
-  if (!any(object$data$censored[, c(response$columns, condition$columns)])) return(own)
-  ifelse(own == figures(TRUE), own, NA_real_)
-}
-
-seen_figures <- function(values, kind, p) {
-  measure <- new_measure(kind, p, bounded = TRUE)
-  weights <- list(rep(1, length(values)))
-  own <- cpp_weighted_figures(list(values), weights, measure, double(), wanted_of(NULL))$estimate
-  ifelse((p %||% 1) * sum(!is.na(values)) >= 1 - 1e-9, own, NA_real_)
-}
-
 # The probability of a condition, perhaps `given` another, as an engine gives it. Levels that are
 # written as a formula have their exact sum.
 condition_prob <- function(object, event, given, question) {
@@ -123,7 +102,7 @@ condition_prob <- function(object, event, given, question) {
   }
   wanted <- wanted_of(question$level, question$rate_error)
   answer <- given_figures(object, list(event), given, new_measure("mean", bounded = TRUE), wanted)
-  answer$observed <- observed_figures(object, event, given, "mean")
+  answer$observed <- observed_figures(object, event, given, "share", NULL, answer$estimate)
   if (answer$estimate == 0) warn_of_none(data, event)
   with_episodes_of(answer, object, question, function(i) row_scores(data, event$columns))
 }

@@ -5,8 +5,35 @@ abort <- function(...) {
   stop(errorCondition(paste0(...), class = "jointtail_error"))
 }
 
-warn <- function(...) {
-  warning(warningCondition(paste0(...), class = "jointtail_warning"))
+# Of the warnings on one `topic`, a verb gives only that with the greatest `weight`.
+warn <- function(..., topic = NULL, weight = 0) {
+  warning(
+    warningCondition(paste0(...), topic = topic, weight = weight, class = "jointtail_warning")
+  )
+}
+
+muffle <- function(warning) invokeRestart("muffleWarning")
+
+# A handler that lets each warning pass the first time.
+first_only <- function() {
+  said <- character()
+  function(warning) {
+    if (conditionMessage(warning) %in% said) muffle(warning)
+    said <<- c(said, conditionMessage(warning))
+  }
+}
+
+# Evaluates `expr`, and gives each of its warnings and each topic once.
+once <- function(expr) {
+  held <- list()
+  pass <- first_only()
+  value <- withCallingHandlers(expr, warning = function(warning) {
+    if (is.null(warning$topic)) return(pass(warning))
+    if (!isTRUE(held[[warning$topic]]$weight >= warning$weight)) held[[warning$topic]] <<- warning
+    muffle(warning)
+  })
+  for (kept in held) warning(kept)
+  value
 }
 
 inform <- function(...) {

@@ -4,8 +4,14 @@
 sample_plan <- function() {
   threads <- getOption("jointtail.threads", 1L)
   if (!identical(threads, 1L)) threads <- check_count(threads, "jointtail.threads", 1, 256)
+  precision <- getOption("jointtail.precision", 0.01)
+  if (!identical(precision, 0.01)) {
+    precision <- check_numbers(
+      precision, "jointtail.precision", "a number from 0.001 to 0.1", function(x) x >= 0.001 & x <= 0.1
+    )
+  }
   list(
-    replicates = 0L, block = 1L, seed = 0, threads = threads,
+    replicates = 0L, block = 1L, seed = 0, threads = threads, precision = precision,
     simd = !isFALSE(getOption("jointtail.simd")), progress = show_progress
   )
 }

@@ -64,6 +64,9 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
 # The responses are evaluated on the same events, so their means add up as they do.
 mean_figures <- function(object, responses, condition, kind, p, level) {
   figures <- given_figures(object, responses, condition, new_measure(kind, p), wanted_of(level))
-  observed <- lapply(responses, observed_figures, object = object, condition, kind, p)
+  estimates <- matrix(figures$estimate, max(length(p), 1))
+  observed <- lapply(seq_along(responses), function(i) {
+    observed_figures(object, responses[[i]], condition, kind, p, estimates[, i])
+  })
   c(figures, list(observed = unlist(observed)))
 }

@@ -54,7 +54,7 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
     aim <- rarity_aim(object, p, period, rate_of(object))
     figures <- response_levels(object, response, aim, level, condition, method)
     reached <- aim_reached(object, aim, figures)
-    figures$observed <- observed_levels_of(object, response, condition, reached$p)
+    figures$observed <- observed_levels_of(object, response, condition, reached$p, figures$estimate)
     result <- figure_columns(figures, response$side)
     warn_of_crossing(data, response, result)
     periods <- if (timed) period_columns(object, reached, rate_of(object), figures$condition)
@@ -118,11 +118,10 @@ sampled_levels <- function(object, response, condition, measure, wanted) {
 }
 
 # A column's own levels allow for its censoring.
-observed_levels_of <- function(object, response, condition, p) {
+observed_levels_of <- function(object, response, condition, p, estimates) {
   j <- response[["column"]]
-  if (is.null(j) || !is.null(condition) || !is_as_observed(object)) {
-    return(observed_figures(object, response, condition, "level", p))
-  }
+  observed <- observed_figures(object, response, condition, "level", p, estimates)
+  if (is.null(j) || !is.null(condition) || !is_as_observed(object)) return(observed)
   levels <- cpp_observed_levels(object$data, j, p)
   replace(levels, is.nan(levels), NA)
 }

@@ -73,11 +73,10 @@ scenarios_of <- function(object, condition, count, central, plan, storms = FALSE
   question <- core_question(
     object, list(nothing), list(condition[names(condition) != "pin"]), columns
   )
-  placed <- length(condition$covariates) > 0
-  whole <- if (storms) law_of(object, placed = placed, whole = TRUE)
+  whole <- if (storms) law_of(object, covariates = condition$covariates, whole = TRUE)
   drawn <- cpp_scenarios(question$handle, question, count, central, whole, plan)
   if (length(drawn$values) == 0) refuse_impossible(condition)
-  warn_of_error(drawn$error, 0.15)
+  warn_of_error(drawn, 5)
   seen <- function(values) {
     c(
       formula_values(object$data, values, condition$variables),

@@ -188,9 +188,10 @@ year_kinds <- function(object, span) {
   if (is.null(of_row) || is.null(data$time) || isTRUE(data$time$yearly)) return(list(object))
   years <- record_years(data)
   rows <- Filter(length, split(seq_len(data$n), factor(years$of_row, years$whole)))
-  effects <- vapply(rows, function(own) mean(of_row[own]), 0)
+  pull <- object$contexts$pull[of_row]
+  effects <- vapply(rows, function(own) mean(pull[own]), 0)
   # A year's mean effect would vary this much if the rows' were independent.
-  chance <- stats::var(of_row) / mean(lengths(rows))
+  chance <- stats::var(pull) / mean(lengths(rows))
   if (length(rows) < 4 || !isTRUE(stats::var(effects) > 4 * chance)) return(list(object))
   spans <- if (span == 1) {
     cbind(seq_along(rows))
@@ -201,12 +202,14 @@ year_kinds <- function(object, span) {
   # Twelve kinds at most, with the smallest at the ends.
   kind <- ceiling(12 * acos(1 - 2 * ppoints(nrow(spans), 0.5)) / pi)
   rates <- vapply(rows, function(own) 1 / mean(1 / (data$time$rate$of_row[own] %||% 1)), 0)
+  # Where exposure has changed, a year's covariates count as often as its events do.
+  sizes <- if (is.null(data$time$exposure)) rates^0 else lengths(rows) / rates
   lapply(unname(split(seq_along(kind), kind)), function(members) {
     own <- c(spans[members, ])
-    places <- unlist(rows[own[seq_len(min(length(own), 60))]], use.names = FALSE)
-    object$contexts[c("places", "weights", "share", "rate")] <- list(
-      places, tabulate(of_row[places], max(of_row)) / length(places), length(members) / nrow(spans),
-      mean(rates[own]) / mean(rates[spans])
+    object$contexts[c("places", "share", "rate")] <- list(
+      unlist(rows[own[ceiling(ppoints(min(length(own), 60), 0.5) * length(own))]], use.names = FALSE),
+      sum(sizes[own]) / sum(sizes[spans]),
+      stats::weighted.mean(rates[own], sizes[own]) / stats::weighted.mean(rates[spans], sizes[spans])
     )
     object
   })

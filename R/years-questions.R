@@ -35,7 +35,7 @@ year_figures <- function(response, object, condition, kind, p, level) {
   # A year that matters by its weight alone shows how well the answer was sampled.
   highest <- max(figures$estimate)
   parts <- weights$central * if (kind == "mean") values$central != 0 else values$central >= highest
-  if (is.finite(highest)) warn_of_error(sqrt(sum(parts^2)) / sum(parts), 0.15)
+  if (is.finite(highest)) warn_of_error(list(error = sqrt(sum(parts^2)) / sum(parts)), 5)
   seen <- function(expression) {
     if (is.null(object$observed)) return(double())
     as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
@@ -44,8 +44,8 @@ year_figures <- function(response, object, condition, kind, p, level) {
   c(figures[1:3], list(observed = seen_figures(seen(response)[inside], kind, p)))
 }
 
-# For each draw, the sign of an infinite mean: that of a column's, if the response grows with it
-# and the condition still holds.
+# For each draw, the sign of an infinite mean, or 2 for both: that of a column's, if the response
+# grows with it and the condition still holds.
 infinite_years <- function(object, response, condition) {
   signs <- 0 * object$infinite[1, ]
   for (j in which(rowSums(object$infinite != 0) > 0)) {
@@ -56,9 +56,9 @@ infinite_years <- function(object, response, condition) {
         as.double(expression$of(formula_values(object$data, far, expression$variables)))
       }
       grown <- at_far(response) * if (is.null(condition)) 1 else at_far(condition)[2]
-      if (isTRUE(abs(grown[2]) > 1e19 * abs(grown[1]))) {
-        signs[object$infinite[j, ] == sign] <- sign(grown[2])
-      }
+      if (!isTRUE(abs(grown[2]) > 1e19 * abs(grown[1]))) next
+      open <- object$infinite[j, ] %in% c(sign, 2)
+      signs[open] <- ifelse(signs[open] %in% c(0, sign(grown[2])), sign(grown[2]), 2)
     }
   }
   signs
