@@ -2,7 +2,8 @@
 # the scale, and covariates then shift and stretch it.
 #
 # A column's effect holds `coefficients`, with a row for the central estimate and one for each
-# draw: the origin, then the terms of the location, of the scale, and of the scale in logarithms.
+# draw: the origin, then the terms of the location, of the scale, and of the scale in logarithms,
+# and last whether the scale is linear.
 # A column with an atom (`pile`) also has a regression of the odds of a value `above_pile`.
 
 effect_forms <- c("additive", "multiplicative", "additive and multiplicative")

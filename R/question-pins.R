@@ -53,14 +53,14 @@ as_pin <- function(leaf, object) {
 }
 
 # The `condition`, which may be NULL, and also that a `response` is at a `value`.
-in_slab <- function(object, condition, response, value) {
+in_slab <- function(object, condition, response, value, share = slab_share) {
   passed <- replace(response, "of", list(function(values) response$of(values) > value))
   ask <- function(response, measure) {
     quietly(sampled_figures(object, list(response), NULL, measure, wanted_of(NULL)))$estimate
   }
   p <- ask(passed, new_measure("mean", bounded = TRUE))
   if (p <= 0 || p >= 1 - 1e-12) refuse_impossible(condition %||% response)
-  ends <- ask(response, new_measure("level", p + c(1, -1) * slab_share * min(p, 1 - p)))
+  ends <- ask(response, new_measure("level", p + c(1, -1) * share * min(p, 1 - p)))
   slab <- condition %||% response
   for (part in c("columns", "covariates", "variables")) {
     slab[[part]] <- sort(union(slab[[part]], response[[part]]))

@@ -39,7 +39,10 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   timed <- !is.null(c(period, per_year))
   level <- check_level(level)
   found <- if (has_law(object)) {
-    law_curves(object, columns, event, level, rarity_aim(object, p, period, per_year))
+    curves <- once(slowly_apply(seq_along(c(p, period)), function(i) {
+      law_curve(object, columns, event, level, rarity_aim(object, p[i], period[i], per_year))
+    }))
+    stacked_curves(curves)
   } else {
     searched_curves(object, columns, event, level, replicates, p, period, per_year)
   }
@@ -52,7 +55,7 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
         found$reached$p, lapply(found$points, flip, data = pair), periods, pair$names
       ),
       event = event, data = pair, unit = if (by_period) period_unit(per_year),
-      design = found$design,
+      design = found$design, rivals = found$rivals,
       footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"
@@ -69,28 +72,39 @@ edged_table <- function(p, points, periods, names) {
 
 # A curve crosses a line from the columns' least values where the rows' steps along that line have
 # their quantile. It gives the oriented `points` of the estimate and of the band's edges, the
-# probability and rate that are `reached` there, and the `design` points.
-law_curves <- function(object, columns, event, level, aim) {
-  rarity <- -mean(log(aim$p / if (aim$kind == "peak") event_span(object) else 1))
-  e <- seq(0, 2 * max(-log(aim$p), rarity) + 1, length.out = 40)
+# probability and rate that are `reached` there, the `design` point, and its `rivals`' place and
+# height.
+law_curve <- function(object, columns, event, level, aim) {
+  rarity <- -log(aim$p / if (aim$kind == "peak") event_span(object) else 1)
+  e <- seq(0, 2 * rarity + 1, length.out = 40)
   origin <- least_values(object, columns)
   axes <- lapply(1:2, function(i) {
     pmax(c(origin[i], column_levels(object, columns[i], exp(-e[-1]))), origin[i])
   })
   rays <- rarity * curve_rays(event)
   steps <- vapply(1:2, function(i) approx(e, axes[[i]], rays[, i])$y - origin[i], rays[, 1])
+  along <- function(steps, gone) {
+    replace(gone, gone <= 0 | gone > 1e100, NA) * steps + rep(origin, each = length(gone))
+  }
   figures <- fan_levels(object, columns, origin, steps, event, aim, level)
-  # The core gives each line's levels together.
-  order <- c(t(matrix(seq_along(figures$estimate), length(aim$p))))
-  points <- lapply(figures[c("estimate", "lower", "upper")], function(gone) {
-    gone[gone <= 0 | gone > 1e100] <- NA
-    gone[order] * steps[rep(
-      seq_len(curve_points), length(aim$p)
-    ), ] + rep(origin, each = length(gone))
-  })
+  points <- lapply(figures[c("estimate", "lower", "upper")], along, steps = steps)
+  curve <- list(points = points, reached = aim_reached(object, aim, figures))
+  density <- if (!anyNA(points$estimate)) curve_density(object, columns, points$estimate, e, axes)
+  if (!any(density > 0)) return(curve)
+  # The mode lies between two points of the curve, and is moved onto it.
+  mode <- curve_mode(density)
+  step <- t(apply(points$estimate, 2, function(x) approx(x, xout = mode$place)$y) - origin)
+  gone <- quietly(fan_levels(object, columns, origin, step, event, aim, NULL))$estimate
+  c(curve, list(design = along(step, gone), rivals = c(points$estimate[mode$rival, ], mode$height)))
+}
+
+stacked_curves <- function(curves) {
+  parts <- function(name) lapply(curves, `[[`, name)
   list(
-    points = points, reached = frame_rows(aim_reached(object, aim, figures), order),
-    design = likeliest_points(object, columns, points$estimate, e, axes)
+    points = do.call(Map, c(list(rbind), parts("points"))),
+    reached = stack_columns(parts("reached")),
+    design = if (all(lengths(parts("design")) > 0)) do.call(rbind, parts("design")),
+    rivals = do.call(rbind, parts("rivals"))
   )
 }
 

@@ -4,9 +4,10 @@
 #' one with the highest density: on the [return_curve()] of two columns, or with
 #' `of`, among all the values at which that response reaches its return level.
 #'
-#' With `of` the point is a mode of simulated scenarios, found to within a few percent. Heavy
-#' tails can have a mode for each column that is large alone, on an arm of the curve; the
-#' highest is given. An atom, such as the dry days, has no density and is never chosen.
+#' The density is smoothed, so that the point moves steadily with the period, and each period is
+#' found on its own. Heavy tails can have a mode for each column that is large alone. The highest
+#' is given, with a message if another is nearly as high. An atom, such as the dry days, has no
+#' density and is never chosen.
 #'
 #' For a [return_contour()], it is the point of each contour at which `of` is most
 #' extreme. The interval holds the worst values on the edges of the band.
@@ -33,7 +34,25 @@ design_point <- function(object, p = NULL, period = NULL, of = NULL, ...) {
   settings <- list(...)
   object <- under_newdata(with_block(object, settings$block), settings$newdata, "design_point")
   settings[c("newdata", "block")] <- NULL
-  (if (is.null(of)) curve_design else response_design)(object, p, period, of, settings)
+  check_size(length(c(p, period)), 100, "design points")
+  if (is.null(p) == is.null(period)) abort("Give either `p` or `period`.")
+  find <- if (is.null(of)) curve_design else response_design
+  tables <- once(slowly_apply(seq_along(c(p, period)), function(i) {
+    find(object, p[i], period[i], of, settings)
+  }))
+  do.call(rbind, tables)
+}
+
+# A second mode is named if it has this much of the highest one's density.
+rival_height <- 0.75
+
+tell_of_rival <- function(data, point, height) {
+  if (!isTRUE(height > rival_height)) return(invisible())
+  inform(
+    "There are two modes of about equal height. The other has ", percent(height), " of the ",
+    "density, near ", listed(paste(data$names, "=", number(data$signs * point)), most = 6),
+    ". Design for both."
+  )
 }
 
 curve_design <- function(object, p, period, of, settings) {
@@ -41,20 +60,12 @@ curve_design <- function(object, p, period, of, settings) {
   level <- if ("level" %in% names(settings)) settings$level else 0.95
   settings["level"] <- list(NULL)
   curve <- do.call(return_curve, c(list(object, p, period = period), settings))
-  # The peak lies between two points of the curve, and is moved onto it.
-  columns <- match(curve$data$names, object$data$names)
   if (is.null(curve$design)) {
     abort("The curve does not exist throughout, so it has no design point.")
   }
-  aim <- rarity_aim(object, p, period, check_per_year(settings$per_year, data = object$data))
-  origin <- least_values(object, columns)
-  steps <- sweep(curve$design, 2, origin)
-  gone <- fan_levels(object, columns, origin, steps, curve$event, aim, NULL)$estimate
-  points <- flip(curve$data, sweep(diag(matrix(gone, nrow(steps))) * steps, 2, origin, "+"))
-  answer <- tail_prob(
-    object, structure(points, dimnames = list(NULL, curve$data$names)), curve$event, level,
-    settings$per_year
-  )
+  tell_of_rival(curve$data, curve$rivals[1:2], curve$rivals[3])
+  point <- structure(flip(curve$data, curve$design), dimnames = list(NULL, curve$data$names))
+  answer <- tail_prob(object, point, curve$event, level, settings$per_year)
   if (!is.null(period) && is.null(answer$return_period)) answer$return_period <- period
   results <- as.list(answer)[-(1:2)]
   results <- results[!names(results) %in% c("reach", "observed")]
@@ -67,10 +78,9 @@ design_table <- function(p, points, results, footer) {
   with_footer(table[c(ncol(points) + 1, seq_along(table)[-(ncol(points) + 1)])], footer)
 }
 
-# For each curve among the oriented `points`, the place of highest density. `axes` hold each
-# column's levels at the probabilities exp(-e).
-likeliest_points <- function(object, columns, points, e, axes) {
-  if (anyNA(points)) return(NULL)
+# The density at the oriented `points` of a curve, but for a factor. `axes` hold each column's
+# levels at the probabilities exp(-e).
+curve_density <- function(object, columns, points, e, axes) {
   data <- object$data
   # Steps of a fixed ratio in probability smooth over the rows.
   steps <- vapply(1:2, function(i) {
@@ -87,18 +97,24 @@ likeliest_points <- function(object, columns, points, e, axes) {
   engine <- prob_engine(object, new_question(data, "both", NULL, guard_ends = FALSE))
   beyond <- quietly(engine(in_columns(corners, columns, data)))$estimate
   mass <- drop(matrix(beyond, ncol = 4) %*% c(1, 1, -1, -1))
-  density <- log(pmax(mass, 1e-300) / ((high - low)[, 1] * (high - low)[, 2]))
-  density[rowSums(points <= atoms) > 0] <- -Inf
-  density[!is.finite(density)] <- -Inf
-  t(vapply(seq_len(nrow(points) / curve_points), function(i) {
-    rows <- (i - 1) * curve_points + seq_len(curve_points)
-    best <- which.max(density[rows])
-    # The top of a parabola through the best point and its neighbours.
-    near <- density[rows[clamp(best + -1:1, 1, curve_points)]]
-    shift <- (near[1] - near[3]) / (2 * (near[1] - 2 * near[2] + near[3]))
-    place <- best + if (is.finite(shift)) shift else 0
-    apply(points[rows, ], 2, function(x) approx(x, xout = place, rule = 2)$y)
-  }, numeric(2)))
+  density <- mass / ((high - low)[, 1] * (high - low)[, 2])
+  replace(density, rowSums(points <= atoms) > 0 | !is.finite(density) | density < 0, 0)
+}
+
+# The `place` of a curve's mode among its points, and the place and relative height of a `rival`
+# beyond a clear dip. The top of a flat or ragged density is ill defined, so the mode is the centre
+# of its own hill, weighted by a high power of the density.
+curve_mode <- function(density) {
+  places <- seq_along(density)
+  best <- which.max(density)
+  lowest_between <- vapply(places, function(i) min(density[i:best]), 0)
+  apart <- places[density > 1.5 * lowest_between]
+  hill <- places > max(apart[apart < best], 0) & places < min(apart[apart > best], Inf)
+  rival <- c(apart[which.max(density[apart])], best)[1]
+  list(
+    place = stats::weighted.mean(places[hill], (density[hill] / density[best])^4), rival = rival,
+    height = (rival != best) * density[rival] / density[best]
+  )
 }
 
 response_design <- function(object, p, period, of, settings) {
@@ -106,19 +122,22 @@ response_design <- function(object, p, period, of, settings) {
   answer <- do.call(tail_quantile, c(list(object, p, of = of, period = period), settings))
   response <- as_response(of, data)
   condition <- as_condition(settings$given, data, "given")
-  points <- t(vapply(response$side * answer$estimate, function(level) {
-    likeliest_scenario(object, in_slab(object, condition, response, level))
-  }, numeric(length(data$names))))
-  points <- matrix(points, nrow(answer), dimnames = list(NULL, data$names))
+  slab <- in_slab(object, condition, response, response$side * answer$estimate, design_slab)
+  point <- structure(likeliest_scenario(object, slab), dimnames = list(NULL, data$names))
   design_table(
-    answer$p, points, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer")
+    answer$p, point, answer[!names(answer) %in% c("p", "observed")], attr(answer, "footer")
   )
 }
 
+# A wide slab has the shapes of many events, so its mode does not follow any one of them.
+design_slab <- 0.8
+
 # The mode of the scenarios that meet a pinned `condition`, moved onto its level.
 likeliest_scenario <- function(object, condition) {
-  drawn <- scenarios_of(object, condition, 3000, TRUE, sample_plan())
-  mode <- highest_mode(drawn$values)
+  drawn <- scenarios_of(object, condition, 10000, TRUE, sample_plan())
+  modes <- density_modes(drawn$values)
+  mode <- modes$points[, 1]
+  tell_of_rival(object$data, modes$points[, ncol(modes$points)], modes$heights[2])
   nearest <- which.min(colSums(((t(drawn$values) - mode) / (abs(mode) + 1e-300))^2))
   seen <- function(values) {
     c(
@@ -129,19 +148,26 @@ likeliest_scenario <- function(object, condition) {
   flip(object$data, pinned(t(mode), condition$pin, seen, seq_along(mode)))
 }
 
-# The highest peak of a kernel density, by mean shifts from several starts.
-highest_mode <- function(values) {
-  spread <- pmax(apply(values, 2, stats::sd), 1e-12 * abs(colMeans(values)), 1e-300)
-  width <- spread * 1.2 * nrow(values)^(-1 / (ncol(values) + 6))
-  scaled <- t(values) / width
-  starts <- ceiling(ppoints(12) * nrow(values))
-  peaks <- lapply(starts, function(start) {
-    point <- scaled[, start]
-    for (step in 1:30) {
-      kernel <- exp(-colSums((scaled - point)^2) / 2)
-      point <- drop(scaled %*% kernel) / sum(kernel)
-    }
-    list(point = point, height = sum(kernel))
-  })
-  width * peaks[[which.max(vapply(peaks, `[[`, 0, "height"))]]$point
+# The highest one or two peaks of a kernel density, by mean shifts from several starts: their
+# `points` in columns, and their relative `heights`.
+density_modes <- function(values) {
+  kernel_width <- 0.6
+  width <- kernel_width * pmax(apply(values, 2, stats::sd), 1e-12 * abs(colMeans(values)), 1e-300)
+  scaled <- sweep(values, 2, colMeans(values)) / rep(width, each = nrow(values))
+  squares <- rowSums(scaled^2)
+  points <- t(scaled[ceiling(ppoints(10) * nrow(values)), , drop = FALSE])
+  for (step in 1:100) {
+    kernel <- exp(scaled %*% points - outer(squares, colSums(points^2), "+") / 2)
+    moved <- sweep(crossprod(scaled, kernel), 2, colSums(kernel), "/")
+    settled <- max(abs(moved - points)) < 2e-3
+    points <- moved
+    if (settled) break
+  }
+  best <- order(-colSums(kernel))
+  apart <- colSums((points[, best, drop = FALSE] - points[, best[1]])^2) > 1
+  best <- c(best[1], utils::head(best[apart], 1))
+  list(
+    points = width * points[, best, drop = FALSE] + colMeans(values),
+    heights = colSums(kernel)[best] / max(colSums(kernel))
+  )
 }

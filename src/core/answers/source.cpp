@@ -31,6 +31,51 @@ std::vector<Index> inputs_for(const Law& law, const Group& group,
   return group.model().inputs_of(law.storms() ? group.columns() : places);
 }
 
+// The chances that a proposal for their normal coordinates gives the points.
+Vector by_direction(const SmoothedRecord& record, const Vector& importance) {
+  Vector z;
+  Vector seen;
+  for (Index point = 0; point < record.size(); ++point) {
+    if (importance[point] == 0) continue;
+    const float* normals = record.normals(point);
+    z.insert(z.end(), normals, normals + record.dim());
+    seen.push_back(importance[point]);
+  }
+  Proposal proposal(record.dim());
+  proposal.adapt(z, seen);
+  Vector chances;
+  for (Index point = 0; point < record.size(); ++point) {
+    z.assign(record.normals(point), record.normals(point) + record.dim());
+    chances.push_back(record.weight(point) * proposal.ratio(z.data()));
+  }
+  return chances;
+}
+
+// The importance, spread over the points that are about as far out in a column.
+Vector by_depth(const SmoothedRecord& record, const Vector& importance,
+                const std::vector<Index>& columns) {
+  constexpr Index kOctaves = 40;
+  Vector chances(record.size(), 0.0);
+  std::vector<Index> cells(record.size());
+  for (const Index c : columns) {
+    Vector masses(2 * kOctaves, 0.0);
+    Vector weights = masses;
+    for (Index point = 0; point < record.size(); ++point) {
+      const Share share = record.share(point, c);
+      cells[point] =
+          std::min<Index>(-std::ilogb(share.near() + 1e-300), kOctaves - 1) +
+          (share.tail() == Tails::kLower ? kOctaves : 0);
+      masses[cells[point]] += importance[point];
+      weights[cells[point]] += record.weight(point);
+    }
+    for (Index point = 0; point < record.size(); ++point) {
+      chances[point] +=
+          record.weight(point) * masses[cells[point]] / weights[cells[point]];
+    }
+  }
+  return chances;
+}
+
 }  // namespace
 
 Source::Source(const Law& law, const Group& group,
@@ -92,8 +137,7 @@ void Source::add_points(Index count, bool distinct, Random& random,
   calibrate(&picks.weights[first], picks.size() - first);
 }
 
-// The points take the chances that a proposal for their normal coordinates
-// would give them.
+// A point is likely if it mattered, or if it is like those that did.
 void Source::adapt(const Picks& picks, const Vector& importance) {
   const Index modelled = length(picks.members);
   const Vector first(importance.begin(), importance.begin() + modelled);
@@ -103,23 +147,19 @@ void Source::adapt(const Picks& picks, const Vector& importance) {
   if (modelled == picks.size()) return;
 
   const SmoothedRecord& record = group_->record();
-  Vector z;
-  for (Index i = modelled; i < picks.size(); ++i) {
-    const float* normals = record.normals(picks.points[i]);
-    z.insert(z.end(), normals, normals + record.dim());
-  }
-  Proposal proposal(record.dim());
-  if (!proposal.adapt(z, {importance.begin() + modelled, importance.end()}))
-    return;
-  chances_.resize(record.size());
-  for (Index point = 0; point < record.size(); ++point) {
-    z.assign(record.normals(point), record.normals(point) + record.dim());
-    chances_[point] = record.weight(point) * proposal.ratio(z.data());
-  }
-  const double total = sum(chances_);
-  for (double& chance : chances_)
-    chance =
-        (1 - kLeastShare) * chance / total + kLeastShare / real(record.size());
+  Vector own(record.size(), 0.0);
+  for (Index i = modelled; i < picks.size(); ++i)
+    own[picks.points[i]] += importance[i];
+  if (!(sum(own) > 0)) return;
+  chances_.assign(record.size(), kLeastShare / real(record.size()));
+  const auto add = [&](double share, const Vector& chances) {
+    const double factor = (1 - kLeastShare) * share / sum(chances);
+    for (Index point = 0; point < record.size(); ++point)
+      chances_[point] += factor * chances[point];
+  };
+  add(0.4, by_direction(record, own));
+  add(0.4, by_depth(record, own, columns_));
+  add(0.2, own);
 }
 
 double Source::factor(const Picks& picks, Index event, Index draw) const {

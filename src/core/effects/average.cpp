@@ -25,7 +25,7 @@ double inflation_of(const Vector& values, Index block) {
 
 struct Candidate {
   EffectForm form;
-  bool logged;
+  ScaleCurve scale;
   EffectFit fit;
 };
 
@@ -35,7 +35,8 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
   const Index p = length(proportional);
   for (Index i = 0; i < p; ++i) {
     const double slope = candidate.fit.effects[p + i];
-    if (proportional[i] > 0 && (candidate.logged ? slope < 0 : slope > 0))
+    if (proportional[i] > 0 &&
+        (candidate.scale == ScaleCurve::kPower ? slope < 0 : slope > 0))
       return true;
   }
   return false;
@@ -50,25 +51,25 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                               Index block, const Runtime& runtime) {
   const Index p = design.cols();
   std::vector<Candidate> candidates;
-  const auto add = [&](EffectForm form, bool logs, const Vector& fixed) {
-    EffectFit fit =
-        fit_effect(sample, j, design, logged,
-                   logs ? ScaleCurve::kPower : ScaleCurve::kExponential, atom,
-                   form, fixed, runtime);
+  const auto add = [&](EffectForm form, ScaleCurve scale, const Vector& fixed) {
+    EffectFit fit = fit_effect(sample, j, design, logged, scale, atom, form,
+                               fixed, runtime);
     if (std::isfinite(fit.misfit))
-      candidates.push_back({form, logs, std::move(fit)});
+      candidates.push_back({form, scale, std::move(fit)});
   };
   const Vector none(p, 0.0);
-  add(EffectForm::kAdditive, false, none);
+  add(EffectForm::kAdditive, ScaleCurve::kExponential, none);
+  add(EffectForm::kMultiplicative, ScaleCurve::kLinear, none);
   for (const EffectForm form :
        {EffectForm::kMultiplicative, EffectForm::kBoth}) {
-    add(form, false, none);
-    if (logged.cols() > 0) add(form, true, none);
+    add(form, ScaleCurve::kExponential, none);
+    if (logged.cols() > 0) add(form, ScaleCurve::kPower, none);
   }
   for (Index i = 0; i < p; ++i) {
     Vector fixed = none;
     fixed[i] = proportional[i];
-    if (fixed[i] > 0) add(EffectForm::kMultiplicative, true, fixed);
+    if (fixed[i] > 0)
+      add(EffectForm::kMultiplicative, ScaleCurve::kPower, fixed);
   }
   if (candidates.empty()) return {};
   const auto closest =
@@ -81,9 +82,11 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    const double price =
-        kEffectPenalty * real(fit.parameters) +
-        (runs_away(candidate, proportional) ? kRunawayPenalty : 0);
+    const double price = kEffectPenalty * real(fit.parameters) +
+                         (candidate.scale == ScaleCurve::kLinear ||
+                                  runs_away(candidate, proportional)
+                              ? kUnusualPenalty
+                              : 0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
@@ -101,11 +104,13 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                           : slots[static_cast<Index>(places[b] * kDraws)];
     Eigen::VectorXd effects = candidates[i].fit.effects;
     if (b >= 0) effects += scatters[i].draw(random);
-    Vector row(1 + 2 * p + logged.cols(), 0.0);
+    const ScaleCurve scale = candidates[i].scale;
+    Vector row(2 + 2 * p + logged.cols(), 0.0);
+    row.back() = static_cast<double>(scale == ScaleCurve::kLinear);
     row[0] = candidates[i].fit.origin;
     std::copy_n(effects.data(), p, &row[1]);
     std::copy_n(effects.data() + p, p,
-                &row[1 + (candidates[i].logged ? 2 * p : p)]);
+                &row[1 + (scale == ScaleCurve::kPower ? 2 * p : p)]);
     result.coefficients.push_back(std::move(row));
   }
   if (atom > -kInf)

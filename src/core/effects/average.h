@@ -8,7 +8,8 @@ namespace jointtail {
 // Each table has a row for the estimate, and then one for each draw.
 struct AveragedEffect {
   // The origin, then the location's terms, the scale's, and if `logged` has
-  // columns the scale's terms in those. Empty if no form can be fitted.
+  // columns the scale's terms in those. Last is 1 if the scale is linear.
+  // Empty if no form can be fitted.
   std::vector<Vector> coefficients;
   // Of the additive, the multiplicative and the mixed form.
   Vector weights;

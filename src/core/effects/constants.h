@@ -13,8 +13,9 @@ constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
 // The penalty in chi-squared for each parameter of an effect. It is twice
 // Akaike's, because a needless parameter does its harm in extrapolation.
 constexpr double kEffectPenalty = 4;
-// A scale's further penalty if a milder curve is on offer: odds of 1 to 7.
-constexpr double kRunawayPenalty = 4;
+// A scale's further penalty if it is linear, or if a milder curve is on offer:
+// odds of 1 to 7.
+constexpr double kUnusualPenalty = 4;
 // The share of zeros follows a logistic curve, or one of these bends of it. A
 // bend of 0.5 makes shares below a half nearly linear in the terms.
 constexpr std::array<double, 2> kAtomBends{0.5, -0.5};

@@ -15,7 +15,10 @@ void Effect::find_move(Index draw, Index context) const {
     return std::inner_product(x, x + count, coefficients, 0.0);
   };
   const double* origin = fit.coefficients[draw + 1].data();
-  last_move.stretch = std::exp(dot(origin + 1 + fit.terms, fit.width));
+  const double scale = dot(origin + 1 + fit.terms, fit.width);
+  const Index flag = 1 + fit.terms + fit.width;
+  const bool linear = flag < length(fit.coefficients[0]) && origin[flag] != 0;
+  last_move.stretch = linear ? linear_scale(scale) : std::exp(scale);
   last_move.shift = fit.offsets[context] + dot(origin + 1, fit.terms) +
                     (1 - last_move.stretch) * *origin;
   if (moves_atom()) {

@@ -21,6 +21,13 @@ struct Move {
   double share_factor = 1;  // multiplies the share of the values above an atom
 };
 
+// A scale that is linear in its terms, and bends before it would reach 0.
+inline double linear_scale(double terms) {
+  constexpr double kBend = 0.2;
+  return 1 + terms > kBend ? 1 + terms
+                           : kBend * std::exp((1 + terms) / kBend - 1);
+}
+
 // The regression of a column on its covariates. A context is one combination of
 // them.
 struct Regression {

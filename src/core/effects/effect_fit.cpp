@@ -6,6 +6,7 @@
 #include "../sample/column.h"
 #include "../sample/rank.h"
 #include "constants.h"
+#include "effect.h"
 
 namespace jointtail {
 namespace {
@@ -61,7 +62,8 @@ Eigen::MatrixXd instruments_of(const Eigen::MatrixXd& design,
 // afresh.
 struct Rows {
   Rows(const Sample& sample, Index j, const Eigen::MatrixXd& all,
-       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double atom) {
+       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double atom)
+      : linear(scale == ScaleCurve::kLinear) {
     const Index count = sample.count_above(atom, j);
     values.resize(count);
     design.resize(count, all.cols());
@@ -76,15 +78,18 @@ struct Rows {
     scaling = scale == ScaleCurve::kPower ? logged : design;
     centred = instruments_of(design, logged);
     spread = centred.transpose().lazyProduct(centred);
-    scaled_spread = centred.transpose().lazyProduct(scaling);
   }
+  Eigen::VectorXd stretches(const Eigen::VectorXd& terms) const {
+    if (linear) return terms.unaryExpr(&linear_scale);
+    return terms.array().exp();
+  }
+  bool linear;
   Eigen::VectorXd values;
   std::vector<int> censored;
   Eigen::MatrixXd design;
   Eigen::MatrixXd scaling;  // the design of the scale
   Eigen::MatrixXd centred;
   Eigen::MatrixXd spread;
-  Eigen::MatrixXd scaled_spread;
 };
 
 // The covariates summed over the rows beyond each quantile, with their
@@ -93,8 +98,15 @@ struct Moments {
   Moments(const Rows& rows, const EffectFit& fit) {
     const Index p = rows.design.cols();
     const Index q = rows.centred.cols();
-    const Eigen::VectorXd shrink =
-        (-(rows.scaling * fit.effects.tail(p))).array().exp();
+    constexpr double kNudge = 1e-6;
+    const Eigen::VectorXd terms = rows.scaling * fit.effects.tail(p);
+    const Eigen::VectorXd shrink = rows.stretches(terms).cwiseInverse();
+    // The slope of the log of each row's scale in its terms.
+    const Eigen::VectorXd growth =
+        (rows.stretches(terms.array() + kNudge).array() * shrink.array() - 1) /
+        kNudge;
+    const Eigen::MatrixXd scaled_spread = rows.centred.transpose().lazyProduct(
+        growth.asDiagonal() * rows.scaling);
     const Eigen::VectorXd free =
         (rows.values - rows.design * fit.effects.head(p)).array() - fit.origin;
     z = free.cwiseProduct(shrink);
@@ -124,7 +136,7 @@ struct Moments {
       const double density =
           0.6 * share / std::max({width, range / 50, 1e-300});
       slopes.block(l * q, 0, q, p) = density * tilted;
-      slopes.block(l * q, p, q, p) = density * level * rows.scaled_spread;
+      slopes.block(l * q, p, q, p) = density * level * scaled_spread;
       for (Index m = 0; m < kLevels; ++m) {
         const double other = kEffectShares[m];
         covariance.block(l * q, m * q, q, q) =

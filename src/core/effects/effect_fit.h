@@ -16,7 +16,7 @@ namespace jointtail {
 // about the origin 0. The third form has both, about the median.
 enum class EffectForm { kAdditive, kMultiplicative, kBoth };
 
-enum class ScaleCurve { kExponential, kPower };
+enum class ScaleCurve { kExponential, kPower, kLinear };
 
 struct EffectFit {
   double origin;

@@ -71,6 +71,11 @@ constexpr double kRankNoise = 0.3;
 constexpr std::array<double, 4> kBandwidths{1, 0.55, 0.3, 0.15};
 constexpr double kMisfitSmoothed = 0.8;
 
+// Among many columns, the donors' directions miss most pairs. Where no
+// parametric copula fills in, wider kernels are tried first: up to the number
+// of columns over this.
+constexpr double kColumnsForBandwidth = 8;
+
 // The shapes of the gamma weights in the Bayesian bootstrap of the donors. The
 // usual 1 serves the body. Among the events of the first few depths in some
 // column, it would ignore the kernel's bias and the variance that smoothing

@@ -85,8 +85,10 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
             fit.misfit < 2 * kMisfitRejected)
           fit.strays = judge.strays(donors, *model, events.dim, columns);
       }
+      const double widest =
+          model != nullptr ? 1 : real(length(columns)) / kColumnsForBandwidth;
       if (model_weight(fit.misfit) < 1)
-        fit.bandwidth = judge.bandwidth(donors, fit.scale);
+        fit.bandwidth = judge.bandwidth(donors, fit.scale, widest);
     }
     fits.push_back(std::move(fit));
   }

@@ -197,9 +197,14 @@ std::vector<Index> Judge::strays(const Donors& donors, const Dependence& model,
   return found;
 }
 
-double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
+double Judge::bandwidth(const Donors& donors, const StudentScale& scale,
+                        double widest) const {
+  Vector widths(kBandwidths.begin(), kBandwidths.end());
+  for (const double width : {widest / 3, widest}) {
+    if (width > widths[0]) widths.insert(widths.begin(), width);
+  }
   Vector misfits;
-  for (const double width : kBandwidths) {
+  for (const double width : widths) {
     const SmoothedRecord record(donors, scale, width, 2 * kJudgingEvents);
     Eigen::MatrixXd scores(record.size(), record.dim());
     Vector weights;
@@ -211,7 +216,7 @@ double Judge::bandwidth(const Donors& donors, const StudentScale& scale) const {
     misfits.push_back(misfit(scores, weights));
     if (misfits.back() < kMisfitSmoothed) return width;
   }
-  return kBandwidths[ascending(misfits)[0]];
+  return widths[ascending(misfits)[0]];
 }
 
 }  // namespace jointtail

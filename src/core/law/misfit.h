@@ -31,7 +31,8 @@ class Judge {
                             Index dim, const std::vector<Index>& columns) const;
 
   // The widest at which the smoothed record still predicts the counts.
-  double bandwidth(const Donors& donors, const StudentScale& scale) const;
+  double bandwidth(const Donors& donors, const StudentScale& scale,
+                   double widest) const;
 
  private:
   double misfit(const Eigen::MatrixXd& scores, const Vector& weights) const;
