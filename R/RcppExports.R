@@ -245,6 +245,22 @@ cpp_intervals <- function(estimates, draws, wanted) {
     .Call(`_jointtail_cpp_intervals`, estimates, draws, wanted)
 }
 
+cpp_series <- function(handle, guide, calendar, plan) {
+    .Call(`_jointtail_cpp_series`, handle, guide, calendar, plan)
+}
+
+cpp_series_weights <- function(handle, draw) {
+    .Call(`_jointtail_cpp_series_weights`, handle, draw)
+}
+
+cpp_series_rows <- function(handle, years, draw, columns, placed) {
+    .Call(`_jointtail_cpp_series_rows`, handle, years, draw, columns, placed)
+}
+
+cpp_by_runs <- function(values, ends, largest) {
+    .Call(`_jointtail_cpp_by_runs`, values, ends, largest)
+}
+
 cpp_stdf_rho <- function(data, points, r, k_rho) {
     .Call(`_jointtail_cpp_stdf_rho`, data, points, r, k_rho)
 }
@@ -279,6 +295,10 @@ cpp_years <- function(handle, amounts, largest, counts, part, plan) {
 
 cpp_weighted_figures <- function(values, weights, measure, signs, wanted) {
     .Call(`_jointtail_cpp_weighted_figures`, values, weights, measure, signs, wanted)
+}
+
+cpp_shares_beyond <- function(values, weights) {
+    .Call(`_jointtail_cpp_shares_beyond`, values, weights)
 }
 
 cpp_rate_drift <- function(places) {

@@ -70,9 +70,17 @@ formula_failure <- function(variables, env, data, error) {
   own <- c(data$names, names(data$covariates$frame), ".")
   unknown <- Filter(Negate(known), setdiff(variables, own))
   if (length(unknown) == 0) return(paste(" fails:", conditionMessage(error)))
+  if (any(unknown %in% data$time$column)) {
+    time <- intersect(unknown, data$time$column)[1]
+    return(paste0(
+      " uses ", ticked(time), ", but the fit does not know how its extremes depend on the date. ",
+      "Fit again with `covariates = ~ yearly_cycle(", time, ")`."
+    ))
+  }
   paste0(
     " uses the unknown name ", listed(ticked(unknown)), ", and fails: ", conditionMessage(error),
-    ". The columns are ", listed(ticked(data$names)), "."
+    ". The columns are ", listed(ticked(data$names)), ". To ask about another variable of the ",
+    "table, fit again with it in `covariates`."
   )
 }
 

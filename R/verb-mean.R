@@ -30,7 +30,9 @@
 #' tail_mean(fit, ~ pmin(pmax(Loss + ALAE - 1e6, 0), 1e6))
 #' tail_mean(fit, ~ pmin(ALAE, 1e6), given = c(Loss = 1e6))
 #' @export
-tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, newdata = NULL) {
+tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, newdata = NULL,
+                      by = NULL) {
+  if (!is.null(by)) return(for_each_level(tail_mean, environment()))
   yearly <- inherits(object, "tail_years")
   if (yearly) refuse_for_years(newdata = newdata)
   object <- if (yearly) opened_years(object) else opened(check_law(object))

@@ -53,6 +53,8 @@
 #' @param at_least A whole number: how many of the columns in `at` must exceed.
 #' @param newdata A data frame with a row for each setting of the covariates or `exposure`.
 #'   Those left out are averaged as observed.
+#' @param by A one-sided formula that gives a factor, such as `~ cut(direction, seq(0, 360, 45))`.
+#'   Each of its levels has the answer that `given` would give, and is named in a last column, `by`.
 #' @param ... Not used.
 #' @inheritParams jointtail_fit
 #' @return A data frame with the levels, `estimate`, `lower` and `upper`. With
@@ -84,8 +86,9 @@ tail_prob <- function(object, at, event = c("both", "either", "conditional"), le
 tail_prob.jointtail_fit <- function(object, at = NULL, event = c("both", "either", "conditional"),
                                     level = 0.95, per_year = NULL, replicates = 500, block = NULL,
                                     marginal = NULL, interval = c("full", "dependence"), ...,
-                                    given = NULL, at_least = NULL, newdata = NULL) {
+                                    given = NULL, at_least = NULL, newdata = NULL, by = NULL) {
   check_no_dots(...)
+  if (!is.null(by)) return(for_each_level(tail_prob, environment()))
   object <- with_block(object, block)
   question <- new_question(object$data, event, level, replicates, interval, !is.null(marginal))
   rate_of <- function(object) check_per_year(per_year, question$event, given, object$data)

@@ -32,8 +32,10 @@
 #' tail_quantile(fit_margin(loss_alae$Loss), period = 10, per_year = 300)
 #' @export
 tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block = NULL, ...,
-                          of = NULL, given = NULL, period = NULL, per_year = NULL, newdata = NULL) {
+                          of = NULL, given = NULL, period = NULL, per_year = NULL, newdata = NULL,
+                          by = NULL) {
   check_no_dots(...)
+  if (!is.null(by)) return(for_each_level(tail_quantile, environment()))
   if (inherits(object, "tail_years")) {
     refuse_for_years(method = method, block = block, per_year = per_year, newdata = newdata)
     return(years_quantile(object, p, period, of, given, level))

@@ -12,36 +12,74 @@ in_years <- function(object, expression, values) {
   defined(expression, formula_values(object$data, values, expression$variables))
 }
 
-# The weights of the central and the drawn years, which are 0 where `condition` fails.
-year_weights <- function(object, condition) {
-  weights <- lapply(object[c("central", "drawn")], function(years) {
-    years$weights * if (is.null(condition)) 1 else in_years(object, condition, years$values)
+# The central and the drawn years under a `condition`: their `values`, and `weights` that are 0
+# where it fails.
+years_given <- function(object, condition) {
+  sets <- object[c("central", "drawn")]
+  if (is.null(condition)) return(sets)
+  pins <- pins_of(object, condition)
+  which <- Filter(function(i) !is_whole(on_record(object, pins$found[[i]]$response)), pins$which)
+  if (length(which) > 1) abort(condition$text, " may set only one expression equal to a level.")
+  if (length(which) == 1) {
+    others <- pins$leaves[-which]
+    condition$of <- function(values) Reduce(`&`, lapply(others, event_holds, values), TRUE)
+  }
+  held <- lapply(sets, function(years) years$weights * in_years(object, condition, years$values))
+  if (length(which) == 1) sets <- years_at_level(object, pins$found[[which]], held) else
+    for (set in names(sets)) sets[[set]]$weights <- held[[set]]
+  if (sum(sets$central$weights) == 0) refuse_impossible(condition)
+  sets
+}
+
+# The years in which a response is near the `pin`'s level, moved onto it. Those above and those
+# below are weighted to balance in each draw, so that the parts of a total still add up to it.
+years_at_level <- function(object, pin, weights) {
+  gaps <- lapply(object[names(weights)], function(years) {
+    in_years(object, pin$response, years$values) - pin$value
   })
-  if (sum(weights$central) == 0) refuse_impossible(condition)
-  weights
+  central <- gaps$central
+  p <- clamp(stats::weighted.mean(central > 0, object$central$weights), 1e-12, 1 - 1e-12)
+  near <- new_measure("level", p + c(0.5, -0.5) * min(p, 1 - p))
+  ends <- cpp_weighted_figures(
+    list(central), list(object$central$weights), near, integer(), wanted_of(NULL)
+  )$estimate
+  Map(function(years, gaps, weights, draws) {
+    weights <- weights * (gaps >= ends[1] & gaps <= ends[2]) * (ends[1] < 0 && ends[2] > 0)
+    side <- 2 * rep(seq_len(draws), each = length(gaps) / draws) + (gaps > 0)
+    pulls <- stats::ave(weights * abs(gaps), side, FUN = sum)
+    years$weights <- ifelse(pulls > 0, weights / pulls, 0)
+    inside <- which(years$weights > 0)
+    years$values[inside, ] <- pinned(
+      years$values[inside, , drop = FALSE], new_pin(object$data, pin$response, pin$value),
+      function(x) formula_values(object$data, x, pin$response$variables), seq_len(ncol(years$values))
+    )
+    years
+  }, object[names(weights)], gaps, weights, c(1, ncol(object$infinite)))
 }
 
 # The estimate, its interval and the record's figure, for each p.
 year_figures <- function(response, object, condition, kind, p, level) {
   if (any(p < 1e-6)) abort("Years reach a probability of 1e-6, not ", number(min(p)), ".")
-  sets <- object[c("central", "drawn")[seq_len(1 + !is.null(level))]]
+  sets <- years_given(object, condition)[seq_len(1 + !is.null(level))]
   values <- lapply(sets, function(years) in_years(object, response, years$values))
-  weights <- year_weights(object, condition)
+  weights <- lapply(sets, `[[`, "weights")
+  measure <- new_measure(if (kind == "share") "mean" else kind, p)
   figures <- cpp_weighted_figures(
-    values, weights, new_measure(kind, p), infinite_years(object, response, condition),
-    wanted_of(level)
+    values, weights, measure, infinite_years(object, response, condition), wanted_of(level)
   )
   warn_of_infinite(figures$caveats, response, level)
   # A year that matters by its weight alone shows how well the answer was sampled.
   highest <- max(figures$estimate)
-  parts <- weights$central * if (kind == "mean") values$central != 0 else values$central >= highest
+  parts <- weights$central * if (is.null(p)) values$central != 0 else values$central >= highest
   if (is.finite(highest)) warn_of_error(list(error = sqrt(sum(parts^2)) / sum(parts)), 5)
   seen <- function(expression) {
     if (is.null(object$observed)) return(double())
     as.double(expression$of(formula_values(object$data, object$observed, expression$variables)))
   }
-  inside <- if (is.null(condition)) TRUE else seen(condition) == 1
-  c(figures[1:3], list(observed = seen_figures(seen(response)[inside], kind, p)))
+  recorded <- seen(response)[if (is.null(condition)) TRUE else which(seen(condition) == 1)]
+  observed <- seen_figures(recorded, kind, p)
+  compare_figures(object, recorded, kind, p, figures$estimate, observed)
+  c(figures[1:3], list(observed = observed))
 }
 
 # For each draw, the sign of an infinite mean, or 2 for both: that of a column's, if the response
@@ -84,10 +122,10 @@ years_quantile <- function(object, p, period, of, given, level) {
   if (!is.null(period)) rarities <- span_probability(rarities, object$span)
   check_size(length(rarities), 1e3, "quantiles")
   remind_of_p(p)
-  figures <- figure_columns(year_figures(
+  figures <- figure_columns(once(year_figures(
     as_response(of, object$data), object, as_condition(given, object$data, "given"), "level",
     rarities, check_level(level)
-  ))
+  )))
   columns <- c(
     figures[1:3],
     if (is.null(given)) list(return_period = 1 / span_probability(rarities, 1 / object$span)),
@@ -100,9 +138,10 @@ years_quantile <- function(object, p, period, of, given, level) {
 #' @export
 tail_prob.tail_years <- function(object, at, event = c("both", "either", "conditional"),
                                  level = 0.95, per_year = NULL, ..., given = NULL,
-                                     at_least = NULL) {
+                                 at_least = NULL, by = NULL) {
   refuse_for_years(per_year = per_year, newdata = list(...)$newdata)
   check_no_dots(...)
+  if (!is.null(by)) return(for_each_level(tail_prob, environment()))
   object <- opened_years(object)
   data <- object$data
   asked <- read_event(data, at, NULL, given, at_least, new_question(data, event, level))
@@ -111,12 +150,12 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
   check_size(nrow(points), 1e3, "points")
   if (question$event == "conditional") asked$given <- cbind(points[, 1], NA)
   row_of <- function(x, i) if (is.matrix(x)) x[min(i, nrow(x)), , drop = FALSE] else x
-  figures <- slowly_apply(seq_len(nrow(points)), function(i) {
+  figures <- once(slowly_apply(seq_len(nrow(points)), function(i) {
     needed <- question$at_least %||% if (question$event == "either") 1
     event <- as_condition(row_of(asked$points, i), data, "at", needed)
     condition <- as_condition(row_of(asked$given, i), data, "given")
-    year_figures(event, object, condition, "mean", NULL, question$level)
-  })
+    year_figures(event, object, condition, "share", NULL, question$level)
+  }))
   result <- stack_columns(figures)
   rates <- lapply(result[1:3], span_probability, 1 / object$span)
   periods <- if (is.null(asked$given)) return_periods(
@@ -130,16 +169,21 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
 #' @rdname tail_years
 #' @export
 simulate.tail_years <- function(object, nsim = 1, seed = NULL, ..., given = NULL,
-                                parameters = c("posterior", "central")) {
+                                parameters = c("posterior", "central"), whole = FALSE) {
   check_no_dots(...)
   object <- opened_years(object)
   nsim <- check_count(nsim, "nsim", 1, 1e6)
   central <- check_choice(parameters, "parameters", c("posterior", "central")) == "central"
-  set <- if (central) "central" else "drawn"
-  weights <- year_weights(object, as_condition(given, object$data, "given"))[[set]]
+  if (check_flag(whole, "whole") && is.null(object$recipe)) {
+    abort("These years have no rows in time order, so `whole` cannot be honoured. That needs ",
+          "tail_years() of a series with `time`, two years or more of it, and no `per_year`.")
+  }
+  years <- years_given(object, as_condition(given, object$data, "given"))[[2 - central]]
   simulated(seed, {
-    rows <- findInterval(runif(nsim) * sum(weights), cumsum(weights), rightmost.closed = TRUE) + 1
-    user_columns(object$data, object[[set]]$values[rows, , drop = FALSE])
+    reached <- cumsum(years$weights)
+    rows <- findInterval(runif(nsim) * max(reached), reached, rightmost.closed = TRUE) + 1
+    if (whole) whole_years(object, rows, central) else
+      user_columns(object$data, years$values[rows, , drop = FALSE])
   })
 }
 
@@ -150,8 +194,9 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
   data <- object$data
   observed <- object$observed
   if (!is.null(newdata)) {
-    columns <- lapply(object$formulas, read_summary, "newdata", object$record)
-    observed <- observed_years(like_record(newdata, object$record, "newdata"), columns, object$span)
+    rows <- like_record(newdata, object$record, "newdata")
+    columns <- lapply(object$formulas, read_summary, "newdata", object$record, is_dated_series(rows))
+    observed <- observed_years(rows, columns, object$span, object$start %||% c(1, 1))
   }
   if (is.null(observed)) {
     abort("There is no whole year to check. That needs rows with `time`, and with no `truncated` ",

@@ -18,6 +18,12 @@ print.tail_years <- function(x, ...) {
     paste(x$data$names, "=", vapply(x$formulas, function(f) shortened(deparse1(f[[2]])), "")),
     indent = 2, exdent = 4
   )
+  if (!is.null(x$recipe)) {
+    say(indent = 2, paste0(
+      "Spliced from ", number(x$recorded_years), " years of record, and starting on ", x$start[2],
+      " ", month.name[x$start[1]]
+    ))
+  }
   if (!is.null(x$stated)) say(paste("Under the stated", listed(ticked(x$stated))), indent = 2)
   table <- t(vapply(x$data$names, function(name) {
     figures <- quietly(

@@ -779,6 +779,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_series
+Rcpp::List cpp_series(SEXP handle, const Rcpp::List& guide, const Rcpp::List& calendar, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_series(SEXP handleSEXP, SEXP guideSEXP, SEXP calendarSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type guide(guideSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type calendar(calendarSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_series(handle, guide, calendar, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_series_weights
+std::vector<double> cpp_series_weights(SEXP handle, int draw);
+RcppExport SEXP _jointtail_cpp_series_weights(SEXP handleSEXP, SEXP drawSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< int >::type draw(drawSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_series_weights(handle, draw));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_series_rows
+Rcpp::List cpp_series_rows(SEXP handle, const std::vector<int>& years, int draw, const std::vector<int>& columns, bool placed);
+RcppExport SEXP _jointtail_cpp_series_rows(SEXP handleSEXP, SEXP yearsSEXP, SEXP drawSEXP, SEXP columnsSEXP, SEXP placedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type years(yearsSEXP);
+    Rcpp::traits::input_parameter< int >::type draw(drawSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< bool >::type placed(placedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_series_rows(handle, years, draw, columns, placed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_by_runs
+std::vector<double> cpp_by_runs(const Rcpp::NumericVector& values, const std::vector<int>& ends, bool largest);
+RcppExport SEXP _jointtail_cpp_by_runs(SEXP valuesSEXP, SEXP endsSEXP, SEXP largestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type ends(endsSEXP);
+    Rcpp::traits::input_parameter< bool >::type largest(largestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_by_runs(values, ends, largest));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_stdf_rho
 Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data, const Rcpp::NumericMatrix& points, double r, int k_rho);
 RcppExport SEXP _jointtail_cpp_stdf_rho(SEXP dataSEXP, SEXP pointsSEXP, SEXP rSEXP, SEXP k_rhoSEXP) {
@@ -898,6 +948,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_shares_beyond
+std::vector<double> cpp_shares_beyond(const std::vector<double>& values, const std::vector<double>& weights);
+RcppExport SEXP _jointtail_cpp_shares_beyond(SEXP valuesSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shares_beyond(values, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_rate_drift
 double cpp_rate_drift(const std::vector<double>& places);
 RcppExport SEXP _jointtail_cpp_rate_drift(SEXP placesSEXP) {
@@ -971,6 +1032,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_scenarios", (DL_FUNC) &_jointtail_cpp_scenarios, 6},
     {"_jointtail_cpp_plain_events", (DL_FUNC) &_jointtail_cpp_plain_events, 4},
     {"_jointtail_cpp_intervals", (DL_FUNC) &_jointtail_cpp_intervals, 3},
+    {"_jointtail_cpp_series", (DL_FUNC) &_jointtail_cpp_series, 4},
+    {"_jointtail_cpp_series_weights", (DL_FUNC) &_jointtail_cpp_series_weights, 2},
+    {"_jointtail_cpp_series_rows", (DL_FUNC) &_jointtail_cpp_series_rows, 5},
+    {"_jointtail_cpp_by_runs", (DL_FUNC) &_jointtail_cpp_by_runs, 3},
     {"_jointtail_cpp_stdf_rho", (DL_FUNC) &_jointtail_cpp_stdf_rho, 4},
     {"_jointtail_cpp_spectral_models", (DL_FUNC) &_jointtail_cpp_spectral_models, 5},
     {"_jointtail_cpp_stdf_difference", (DL_FUNC) &_jointtail_cpp_stdf_difference, 4},
@@ -980,6 +1045,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_thinned_outline", (DL_FUNC) &_jointtail_cpp_thinned_outline, 4},
     {"_jointtail_cpp_years", (DL_FUNC) &_jointtail_cpp_years, 6},
     {"_jointtail_cpp_weighted_figures", (DL_FUNC) &_jointtail_cpp_weighted_figures, 5},
+    {"_jointtail_cpp_shares_beyond", (DL_FUNC) &_jointtail_cpp_shares_beyond, 2},
     {"_jointtail_cpp_rate_drift", (DL_FUNC) &_jointtail_cpp_rate_drift, 1},
     {NULL, NULL, 0}
 };

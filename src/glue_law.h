@@ -36,6 +36,17 @@ struct Wanted {
 Rcpp::List from_figures(const Figures& figures, const Wanted& wanted);
 Rcpp::List from_caveats(const Caveats& caveats);
 
+// A row for each response, with the sign of each draw's infinite mean.
+inline Rcpp::NumericMatrix from_ways(
+    const std::vector<std::vector<Infinite>>& ways) {
+  std::vector<Vector> signs(ways.size());
+  for (Index c = 0; c < length(ways); ++c) {
+    for (const Infinite way : ways[c])
+      signs[c].push_back(static_cast<int>(way));
+  }
+  return from_rows(signs);
+}
+
 // Margins and laws make tables as they go, so their questions take one thread.
 inline Runtime on_one_thread(const Rcpp::List& plan) {
   return {1, as_runtime(plan).poll};

@@ -34,22 +34,15 @@ Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
                   Rcpp::as<int>(counts["parameters"]), counts["error"]},
                  counts["mean"], counts["span"], kLawDraws);
   for (CountLaw& law : laws) law.fixed = counts["fixed"];
-  // Drawing the years adds its own error, so their events need be no finer.
-  Effort effort = as_effort(Varied::kEverything, plan);
-  effort.precision *= 2;
+  Effort effort = for_years(as_effort(Varied::kEverything, plan));
   effort.runtime = as_runtime(plan);
   const Years years =
       simulate_years(as_law(handle), as_question(amounts), summaries, laws,
                      {part[0], part[1]}, effort);
-  std::vector<Vector> infinite(years.infinite.size());
-  for (Index c = 0; c < length(infinite); ++c) {
-    for (const Infinite way : years.infinite[c])
-      infinite[c].push_back(static_cast<int>(way));
-  }
   return Rcpp::List::create(
       Rcpp::Named("central") = from_years(years.central),
       Rcpp::Named("drawn") = from_years(years.drawn),
-      Rcpp::Named("infinite") = from_rows(infinite),
+      Rcpp::Named("infinite") = from_ways(years.infinite),
       Rcpp::Named("variation") = laws[0].variation,
       Rcpp::Named("caveats") = from_caveats(years.caveats));
 }
@@ -87,6 +80,12 @@ Rcpp::List cpp_weighted_figures(const Rcpp::List& values,
       all.caveats.infinite = open_ends(figure.value, ways, asked.kind);
   }
   return from_figures(all, Wanted(wanted));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_shares_beyond(const std::vector<double>& values,
+                                      const std::vector<double>& weights) {
+  return shares_beyond(values, weights);
 }
 
 // The trend in the rate of rows at `places` from 0 to 1 along the record: its

@@ -21,6 +21,10 @@ class Inquiry {
   std::unique_ptr<Batch> drawn(Index draw) const {
     return batch(common_, draw);
   }
+  // The peaks that a draw gives some of the central law's events.
+  Peaks peaks(const std::vector<Index>& events, Index draw) const {
+    return sampler_.peaks(events_, events, draw);
+  }
   // Some of those events again, each moved a little.
   std::unique_ptr<Batch> moved(Index draw, std::vector<Index> events,
                                Random& random) const;

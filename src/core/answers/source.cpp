@@ -83,7 +83,8 @@ Source::Source(const Law& law, const Group& group,
     : group_(&group),
       columns_(places_in(group, tracks)),
       lone_(length(columns_) == 1 && !law.storms()),
-      bootstrapped_(varied != Varied::kParameters),
+      bootstrapped_(varied != Varied::kParameters &&
+                    varied != Varied::kNothing),
       inputs_(inputs_for(law, group, columns_, lone_)),
       proposal_(length(inputs_)) {
   for (Index draw = 0; draw < kLawDraws; ++draw)

@@ -16,6 +16,8 @@ constexpr double kEffectPenalty = 4;
 // A scale's further penalty if it is linear, or if a milder curve is on offer:
 // odds of 1 to 7.
 constexpr double kUnusualPenalty = 4;
+// Fewer rows cannot show how an effect bends, and the attempt adds noise.
+constexpr Index kRowsForCurvature = 500;
 // The share of zeros follows a logistic curve, or one of these bends of it. A
 // bend of 0.5 makes shares below a half nearly linear in the terms.
 constexpr std::array<double, 2> kAtomBends{0.5, -0.5};

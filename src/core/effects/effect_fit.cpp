@@ -40,21 +40,34 @@ class Residuals {
   std::vector<int> order_;
 };
 
-// The centred terms, and what their logarithms add to them. Every form is
-// judged on these same instruments, which can tell a power from an exponential.
+// The part of `y` that is linear in some centred `terms`.
+Eigen::VectorXd fitted_by(const Eigen::MatrixXd& terms,
+                          const Eigen::VectorXd& y) {
+  const Eigen::VectorXd slopes =
+      terms.transpose().lazyProduct(terms).eval().llt().solve(
+          terms.transpose() * y);
+  return terms * slopes;
+}
+
+// The centred terms, and what is added to them by their logarithms and by the
+// square of their effect on the `depths`. Every form is judged on these same
+// instruments, which can tell a line from a power and from an exponential.
 Eigen::MatrixXd instruments_of(const Eigen::MatrixXd& design,
-                               const Eigen::MatrixXd& logged) {
+                               const Eigen::MatrixXd& logged,
+                               const Eigen::VectorXd& depths) {
   Eigen::MatrixXd all = design.rowwise() - design.colwise().mean();
-  for (Index i = 0; i < logged.cols(); ++i) {
-    const Eigen::VectorXd term = logged.col(i).array() - logged.col(i).mean();
-    const Eigen::VectorXd slopes =
-        all.transpose().lazyProduct(all).eval().llt().solve(all.transpose() *
-                                                            term);
-    const Eigen::VectorXd rest = term - all * slopes;
-    if (!(rest.norm() > 0.01 * term.norm())) continue;
+  const auto add = [&](const Eigen::VectorXd& curve) {
+    const Eigen::VectorXd term = curve.array() - curve.mean();
+    const Eigen::VectorXd rest = term - fitted_by(all, term);
+    if (!(rest.norm() > 0.01 * term.norm())) return;
     all.conservativeResize(Eigen::NoChange, all.cols() + 1);
-    all.col(all.cols() - 1) = rest * (term.norm() / rest.norm());
-  }
+    all.col(all.cols() - 1) =
+        rest * (std::sqrt(real(rest.size())) / rest.norm());
+  };
+  const Eigen::VectorXd effect = fitted_by(all, depths);
+  for (Index i = 0; i < logged.cols(); ++i) add(logged.col(i));
+  if (all.cols() == design.cols() && depths.size() >= kRowsForCurvature)
+    add(effect.cwiseAbs2());
   return all;
 }
 
@@ -68,15 +81,17 @@ struct Rows {
     values.resize(count);
     design.resize(count, all.cols());
     Eigen::MatrixXd logged(count, all_logged.cols());
+    Eigen::VectorXd depths(count);
     for (Index row = 0, i = 0; row < sample.rows; ++row) {
       if (sample.value(row, j) <= atom) continue;
+      depths[i] = sample.depth(row, j);
       values[i] = sample.value(row, j);
       logged.row(i) = all_logged.row(row);
       design.row(i++) = all.row(row);
       censored.push_back(static_cast<int>(sample.is_censored(row, j)));
     }
     scaling = scale == ScaleCurve::kPower ? logged : design;
-    centred = instruments_of(design, logged);
+    centred = instruments_of(design, logged, depths);
     spread = centred.transpose().lazyProduct(centred);
   }
   Eigen::VectorXd stretches(const Eigen::VectorXd& terms) const {

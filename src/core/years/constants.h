@@ -17,15 +17,43 @@ constexpr double kRarestAimedAt = 1e5;
 constexpr double kLargeEvents = 12;
 
 // Years for the estimate, and for each draw. They leave a numerical error of
-// about 2% in the estimate of a probability, and of 15% in a draw's.
+// about 2% in the estimate of a probability, and of 9% in a draw's.
 constexpr Index kEstimateYears = 60000;
-constexpr Index kIntervalYears = 900;
+constexpr Index kIntervalYears = 2400;
 // A third of them have one event that is forced out, as far as once in this
 // many spans. That is how a heavy tail makes a bad year.
 constexpr double kRarestForced = 1e7;
 // Another third have more and larger events throughout, by this many standard
 // deviations. That is how a light tail does.
 constexpr double kTilt = 2.7;
+
+// ---- Years of a series
+
+// A year is spliced this often, with a year within this share of the others in
+// rank. More splices, or freer ones, lose the slow swings.
+constexpr Index kSplices = 3;
+constexpr double kLikeYears = 0.35;
+
+// The storms a year that take their peaks from the law: this many, and as many
+// again for each tail. A year's largest value is nearly always among them.
+constexpr double kReplacedStorms = 2;
+constexpr double kMostReplaced = 1500;
+
+// A storm's replacement is like it to within a bandwidth in normal scores, of
+// at least this. Events beyond this rank of the record count as alike, so that
+// those beyond the record have several shapes.
+constexpr double kLeastBandwidth = 0.3;
+constexpr double kTopStorms = 2;
+
+// Years with a forced event, and plain ones. Forced events are even in the log
+// of their rarity, and as many as this many factors e hold are even in itself.
+constexpr double kForcedYears = 4000;
+constexpr double kPlainYears = 8000;
+constexpr double kEvenSpread = 4;
+
+// The scale of the years' scores in a draw. At 1 a total's mean has its
+// standard error, if its periods are independent.
+constexpr double kYearScores = 1;
 
 // The lattice axis of the variation of a draw's rate.
 constexpr Index kVariationAxis = 117;

@@ -47,17 +47,29 @@ double excess_sum(const Batch& batch, Index event, double calm) {
 // sum of values of both signs has two extremes.
 void note_rarity(const Vector& values, const Vector& weights, Summary summary,
                  Vector& rarity) {
-  std::vector<Index> order = rising_order(values);
-  const bool two_sided = summary == Summary::kSum && values[order[0]] < 0;
-  for (int side = 0; side < (two_sided ? 2 : 1); ++side) {
-    std::reverse(order.begin(), order.end());
-    double reached = 0;
-    for (const Index i : order)
-      rarity[i] = std::min(rarity[i], reached += weights[i]);
-  }
+  const Vector shares = shares_beyond(values, weights);
+  const bool two_sided = summary == Summary::kSum &&
+                         *std::min_element(values.begin(), values.end()) < 0;
+  for (Index i = 0; i < length(values); ++i)
+    rarity[i] = std::min({rarity[i], shares[i], two_sided ? 1 - shares[i] : 1});
 }
 
 }  // namespace
+
+Vector shares_beyond(const Vector& values, const Vector& weights) {
+  const std::vector<Index> order = rising_order(values);
+  Vector shares(values.size());
+  double beyond = 0;
+  for (auto first = order.rbegin(); first != order.rend();) {
+    double tied = weights[*first];
+    auto last = first + 1;
+    for (; last != order.rend() && values[*last] == values[*first]; ++last)
+      tied += weights[*last];
+    for (; first != last; ++first) shares[*first] = beyond + tied / 2;
+    beyond += tied;
+  }
+  return shares;
+}
 
 EventTable event_table(const Law& law, Batch& batch,
                        const std::vector<Summary>& summaries) {

@@ -17,6 +17,9 @@ struct EventTable {
   Vector calm;
 };
 
+// For each value, the weight of those above it and half that of those equal.
+Vector shares_beyond(const Vector& values, const Vector& weights);
+
 // The responses of the batch are the amounts.
 EventTable event_table(const Law& law, Batch& batch,
                        const std::vector<Summary>& summaries);

@@ -8,16 +8,22 @@
 
 namespace jointtail {
 
+Measure aims_for(Measure::Kind kind, double events) {
+  const double rarest = 1 / (kRarestAimedAt * std::max(events, 1.0));
+  Measure aims{kind, {std::min(kReplacedStorms / events, 0.5)}};
+  for (const double power : {0.25, 0.5, 0.75, 1.0})
+    aims.p.push_back(aims.p[0] * std::pow(rarest / aims.p[0], power));
+  return aims;
+}
+
 Years simulate_years(const Law& law, const Question& amounts,
                      const std::vector<Summary>& summaries,
                      const std::vector<CountLaw>& counts, YearPart part,
                      const Effort& effort) {
   const double rows =
       counts[0].mean * (law.storms() ? law.storms()->mean_span : 1);
-  const double rarest = 1 / (kRarestAimedAt * std::max(counts[0].mean, 1.0));
-  Measure aims{Measure::Kind::kShortfall, {0.5}};
-  for (const double power : {0.25, 0.5, 0.75, 1.0})
-    aims.p.push_back(std::pow(rarest, power));
+  Measure aims = aims_for(Measure::Kind::kShortfall, counts[0].mean);
+  aims.p.insert(aims.p.begin(), 0.5);
   Inquiry inquiry(law, amounts, aims, effort);
 
   Years years;

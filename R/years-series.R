@@ -1,0 +1,318 @@
+# Years of a series, which keep their calendar.
+#
+# The core makes a weighted pool of years, and each draw has a small sample of that pool. Where
+# `newdata` changes along a span, each stage of it has a pool of its own. A span is a few years of
+# the pools, end to end.
+
+# The years of each draw, and more for each formula. The most extreme are favoured by this power of
+# their rarity.
+drawn_years <- c(least = 120, each = 40, most = 400)
+rarity_power <- 0.8
+
+most_stages <- 10
+
+# Spans for the estimate and for each draw, and the years and the rows that they may have in all.
+most_spans <- c(central = 60000, drawn = 900)
+most_span_years <- 4e7
+most_span_rows <- 3e8
+
+# Years and spans are evaluated in parts of about this many values.
+values_at_once <- 1e6
+
+# The calendar of a fit's years, or NULL if they have no order.
+years_calendar <- function(object, used, start) {
+  data <- object$data
+  if (!is_dated_series(data) || is_by_runs(object)) return(NULL)
+  calendar <- record_calendar(data, used, start)
+  rows <- sum(calendar$cells > 0) / length(calendar$coverage)
+  if (!isTRUE(calendar$years > 1.9 && abs(rows / data$time$per_year - 1) < 0.1)) return(NULL)
+  calendar
+}
+
+warn_of_few_seasons <- function(data, calendar) {
+  years <- calendar$years %||% data$time$years
+  if (years > 4.5) return(invisible())
+  warn(
+    "The record has ", number(years, 2), " years, which is too few seasons to show how years ",
+    "differ. ", if (is.null(calendar)) {
+      "These years are made of storms in no order, as if there were no seasons."
+    } else {
+      "Totals and their intervals may vary too little."
+    }
+  )
+}
+
+# What the core needs of a calendar, under the fit's contexts.
+series_parts <- function(object, calendar, used, size) {
+  data <- object$data
+  starts <- object$storms$starts %||% seq_len(data$n + 1)
+  values <- moved_record(object, filled_values(record_data(object), starts))
+  list(
+    cells = calendar$cells, event_of_row = rep(seq_along(starts[-1]), diff(starts)), values = values,
+    splices = calendar_splices(calendar, values[, used, drop = FALSE], has_far_tail(data)[used]),
+    seen = min(calendar$years / ncol(calendar$cells), 1), columns = used, size = size,
+    rate = data$time$per_year / event_span(object)
+  )
+}
+
+# Where stated covariates change the share of an atom, such as the dry days, rows take the law's
+# levels at their own ranks. Of the rows on the atom, those among wet ones rank highest.
+moved_record <- function(object, values) {
+  if (is_as_observed(object)) return(values)
+  for (j in which(vapply(object$effects, moves_atom, NA))) {
+    near <- stats::filter(rank(values[, j]), stats::dnorm(-30:30, sd = 2) + 0.01, circular = TRUE)
+    shares <- ppoints(nrow(values))[order(order(-values[, j], -near))]
+    grid <- stats::plogis(seq(stats::qlogis(min(shares)), 5, length.out = 300))
+    values[, j] <- approx(log(grid), column_levels(object, j, grid), log(shares), rule = 2)$y
+  }
+  values
+}
+
+# The core's series for each stage of a `recipe`, which years keep so that they can be made again.
+staged_series <- function(recipe, columns) {
+  used <- used_columns(columns)
+  calendar <- years_calendar(recipe$fit, used, recipe$start)
+  data <- recipe$fit$data
+  tracks <- lapply(c(used, -used[has_far_tail(data)[used]]), function(j) {
+    code <- call("*", sign(j) * data$signs[abs(j)], as.name(data$names[abs(j)]))
+    new_expression(code, baseenv(), data, ticked(data$names[abs(j)]))
+  })
+  guides <- c(Filter(length, lapply(columns, `[[`, "amount")), tracks)
+  size <- min((0.01 / recipe$plan$precision)^2, 25) / sqrt(max(recipe$stages))
+  lapply(split(seq_along(recipe$stages), recipe$stages), function(years) {
+    path <- recipe$path
+    if (NROW(path[[1]]) > 1) path <- frame_rows(path, years)
+    object <- under_path(recipe$fit, path)
+    guide <- core_question(object, unname(guides), columns = seq_along(data$names))
+    parts <- series_parts(object, calendar, used, size)
+    c(cpp_series(guide$handle, guide, parts, recipe$plan), list(object = object, tracks = tracks))
+  })
+}
+
+# The stage of each year of a span.
+path_stages <- function(path, span) {
+  if (NROW(path[[1]]) <= 1) return(rep(1L, span))
+  keys <- do.call(paste, lapply(path, function(x) apply(as.matrix(x), 1, toString)))
+  stages <- match(keys, unique(keys))
+  if (max(stages) <= most_stages) stages else ceiling(seq_len(span) * most_stages / span)
+}
+
+# The rows of spans, whose years are the columns of `members`: numbers in their stages' pools.
+span_rows <- function(series, stages, members, draw, columns, covariates, placed = FALSE) {
+  parts <- lapply(seq_along(series), function(stage) {
+    own <- stages == stage
+    placed <- placed || length(covariates) > 0
+    rows <- cpp_series_rows(series[[stage]]$handle, members[own, ], draw, columns, placed)
+    rows$covariates <- covariates_at(series[[stage]]$object, covariates, rows$sources)
+    rows$years <- which(matrix(own, nrow(members), ncol(members)))
+    rows
+  })
+  rows <- parts[[1]]
+  if (length(parts) > 1) {
+    years <- unlist(lapply(parts, function(part) rep(part$years, diff(c(0, part$ends)))))
+    joined <- function(...) {
+      whole <- do.call(if (is.matrix(..1)) rbind else c, list(...))
+      frame_rows(list(whole), order(years))[[1]]
+    }
+    each <- function(name) lapply(parts, `[[`, name)
+    rows <- list(
+      values = do.call(Map, c(joined, each("values"))), ends = cumsum(tabulate(years)),
+      covariates = do.call(Map, c(joined, each("covariates"))), steps = do.call(joined, each("steps"))
+    )
+  }
+  rows$year_ends <- rows$ends
+  rows$ends <- rows$ends[seq_len(ncol(members)) * nrow(members)]
+  rows
+}
+
+# The formulas' values in those spans.
+span_values <- function(series, stages, members, draw, columns) {
+  object <- series[[1]]$object
+  used <- used_columns(columns)
+  each <- nrow(members) * object$data$time$per_year * length(used)
+  parts <- split(seq_len(ncol(members)), seq_len(ncol(members)) %/% ceiling(values_at_once / each))
+  do.call(rbind, lapply(parts, function(own) {
+    covariates <- summary_parts(columns, "covariates")
+    rows <- span_rows(series, stages, members[, own, drop = FALSE], draw, used, covariates)
+    summaries_of(object, columns, rows)
+  }))
+}
+
+# For the central law and then each draw: the `years` of one stage, their `weights` and their
+# `values`.
+year_pools <- function(series, columns) {
+  pool <- function(years, weights, draw) {
+    values <- matrix(0, length(years), 0)
+    if (length(columns) > 0) values <- span_values(list(series), 1, t(years), draw, columns)
+    list(years = years, weights = weights / mean(weights), values = values)
+  }
+  weights <- cpp_series_weights(series$handle, 0)
+  central <- pool(seq_along(weights), weights, 0)
+  # A year's rarity is that of its most unusual figure, or else that of its storms.
+  above <- apply(cbind(central$values, -weights), 2, cpp_shares_beyond, weights / sum(weights))
+  if (length(columns) > 0) above <- above[, seq_along(columns), drop = FALSE]
+  main <- cbind(seq_along(weights), max.col(-pmin(above, 1 - above), "first"))
+  favour <- (pmin(above[main], 1 - above[main]) + 1e-7)^-rarity_power
+  order <- order(main[, 2], above[main])
+  count <- min(drawn_years[["least"]] + drawn_years[["each"]] * length(columns), drawn_years[["most"]])
+  offsets <- evenly_spread(constant("draws") / 2)
+  c(list(central), slowly_apply(seq_along(offsets), function(draw) {
+    sizes <- cpp_series_weights(series$handle, draw) * favour
+    years <- order[systematic_sample(sizes[order], count, offsets[draw])]
+    pool(years, 1 / favour[years], draw)
+  }))
+}
+
+systematic_sample <- function(sizes, count, offset) {
+  findInterval((seq_len(count) - offset) / count * sum(sizes), cumsum(sizes), left.open = TRUE) + 1L
+}
+
+# Spans from the `pools` of one draw: their `members`, as positions in those pools, and `weights`.
+# Half of the spans have one year that is drawn without its weight, and so is often a rare one.
+spans_from <- function(pools, stages, count, draw) {
+  if (length(stages) == 1) {
+    return(list(members = t(seq_along(pools[[1]]$years)), weights = pools[[1]]$weights))
+  }
+  with_seed(draw, kind = "Mersenne-Twister", sample.kind = "Rejection", {
+    forced <- rep_len(c(rbind(0, seq_along(stages))), count)
+    members <- matrix(0L, length(stages), count)
+    favoured <- 0
+    shuffled <- function(sizes, count) systematic_sample(sizes, count, runif(1))[sample.int(count)]
+    for (year in seq_along(stages)) {
+      weights <- pools[[stages[year]]]$weights
+      members[year, ] <- shuffled(weights, count)
+      members[year, forced == year] <- shuffled(weights^0, sum(forced == year))
+      favoured <- favoured + mean(forced == year) / weights[members[year, ]]
+    }
+    list(members = members, weights = 1 / (mean(forced == 0) + favoured))
+  })
+}
+
+# Positions in the pools as the core's years.
+pool_years <- function(pools, stages, members) {
+  for (stage in seq_along(pools)) {
+    members[stages == stage, ] <- pools[[stage]]$years[members[stages == stage, ]]
+  }
+  members
+}
+
+# The spans of the central law and of each draw, within the limits of work.
+span_sizes <- function(span, rows, columns) {
+  years <- most_span_years
+  if (span > 1 && !all(is_simple(columns))) {
+    check_size(span * rows, most_span_rows / 2e4, "rows in a span, for a formula of their order")
+    years <- most_span_rows / rows
+  }
+  pmin(most_spans, ceiling(years / span / c(2, constant("draws"))))
+}
+
+is_simple <- function(columns) !vapply(columns, function(column) is.null(column$amount), NA)
+
+# The central and the drawn spans of a series, and the `recipe` from which they were made.
+series_years <- function(object, columns, span, path, start) {
+  recipe <- list(
+    fit = object, path = path, start = start, stages = path_stages(path, span), plan = sample_plan(),
+    sizes = span_sizes(span, object$data$time$per_year, columns)
+  )
+  stages <- recipe$stages
+  series <- staged_series(recipe, columns)
+  if (is_simple(columns)[1]) {
+    warn_of_unfitted(object$data, which(series[[1]]$caveats$from_bottom > 0.3))
+  }
+  pooled <- span == 1 | is_simple(columns)
+  pools <- lapply(series, year_pools, columns[pooled])
+  sets <- lapply(seq_along(pools[[1]]) - 1, function(draw) {
+    own <- lapply(pools, `[[`, draw + 1)
+    spans <- spans_from(own, stages, recipe$sizes[[1 + (draw > 0)]], draw)
+    values <- matrix(0, length(spans$weights), length(columns))
+    for (i in seq_len(sum(pooled))) {
+      yearly <- lapply(seq_len(span), function(y) own[[stages[y]]]$values[spans$members[y, ], i])
+      values[, which(pooled)[i]] <- Reduce(if (columns[pooled][[i]]$largest) pmax else `+`, yearly)
+    }
+    if (!all(pooled)) {
+      years <- pool_years(own, stages, spans$members)
+      values[, !pooled] <- span_values(series, stages, years, draw, columns[!pooled])
+    }
+    list(values = values, weights = spans$weights)
+  })
+  recipe$pools <- lapply(pools, lapply, `[`, c("years", "weights"))
+  drawn <- list(
+    values = do.call(rbind, lapply(sets[-1], `[[`, "values")),
+    weights = unlist(lapply(sets[-1], `[[`, "weights"))
+  )
+  list(
+    central = sets[[1]], drawn = drawn, infinite = infinite_summaries(series[[1]], columns),
+    variation = 0, recipe = recipe
+  )
+}
+
+# For each formula and draw, the sign of an infinite mean. A sum's or a maximum's is its amount's.
+# Any other formula has that of a column, if it grows with one value of that column.
+infinite_summaries <- function(series, columns) {
+  simple <- is_simple(columns)
+  ways <- matrix(0, length(columns), ncol(series$infinite))
+  ways[simple, ] <- series$infinite[seq_len(sum(simple)), ]
+  largest <- vapply(columns, `[[`, NA, "largest")
+  ways[largest, ] <- ways[largest, ] > 0
+  used <- used_columns(columns)
+  rows <- span_rows(list(series), 1, t(c(1, 1)), 0, used, summary_parts(columns, "covariates"))
+  for (i in seq_along(series$tracks)) {
+    open <- series$infinite[sum(simple) + i, ] > 0
+    if (!any(open) || all(simple)) next
+    far <- rows
+    j <- match(series$tracks[[i]]$columns, used)
+    far$values[[j]][rows$ends - rows$ends[1] %/% 2] <- (if (i > length(used)) -1 else 1) * c(1e20, 1e40)
+    grown <- attempt(summaries_of(series$object, columns, far))$value
+    growing <- which(!simple & abs(grown[2, ]) > 1e19 * abs(grown[1, ]))
+    ways[growing, open] <- sign(grown[2, growing])
+  }
+  ways
+}
+
+# The record's own spans, as a row for each; NULL if it has none.
+observed_series <- function(data, columns, span, start) {
+  used <- used_columns(columns)
+  calendar <- record_calendar(data, used, start)
+  years <- if (isTRUE(calendar$years > whole_coverage)) shown_years(calendar)
+  years <- years[seq_len(length(years) %/% span * span)]
+  if (length(years) == 0) return(NULL)
+  rows <- unlist(years)
+  summaries_of(list(data = data), columns, list(
+    values = lapply(used, function(j) data$values[rows, j]),
+    covariates = frame_rows(data$covariates$frame, rows),
+    ends = cumsum(lengths(years))[seq_len(length(years) / span) * span]
+  ))
+}
+
+# The rows of some of the central or the drawn spans, which are `picked` by their positions.
+whole_years <- function(object, picked, central) {
+  recipe <- object$recipe
+  data <- object$record
+  check_size(
+    length(picked) * object$span * data$time$per_year * length(data$names), 1e8, "values in whole years"
+  )
+  columns <- read_summaries(object$formulas, recipe$fit, TRUE)
+  series <- staged_series(recipe, columns)
+  step <- (data$time$finest %||% data$time$step) / 86400
+  each <- length(object$drawn$weights) / ncol(object$infinite)
+  draws <- if (central) 0 * picked else ceiling(picked / each)
+  covariates <- names(Filter(Negate(is.matrix), data$covariates$frame))
+  parts <- lapply(split(seq_along(picked), draws), function(own) {
+    draw <- draws[own[1]]
+    pools <- lapply(recipe$pools, `[[`, draw + 1)
+    spans <- spans_from(pools, recipe$stages, recipe$sizes[[1 + (draw > 0)]], draw)
+    members <- spans$members[, picked[own] - max(draw - 1, 0) * each, drop = FALSE]
+    years <- pool_years(pools, recipe$stages, members)
+    rows <- span_rows(series, recipe$stages, years, draw, seq_along(data$names), covariates, TRUE)
+    before <- rep((seq_along(years) - 1) %% object$span, diff(c(0, rows$year_ends)))
+    c(
+      with_constants(user_columns(data, rows$values), data), rows$covariates,
+      list(year = rep(own, diff(c(0, rows$ends))), day = 365 * before + (rows$steps - 1) * step + 1)
+    )
+  })
+  table <- do.call(Map, c(list(c), unname(parts)))
+  last <- length(table) - 1:0
+  # The data's own columns give way to these two names.
+  names(table)[c(last, seq_len(last[1] - 1))] <- make.unique(names(table)[c(last, seq_len(last[1] - 1))])
+  frame_rows(table, order(table$year))
+}
