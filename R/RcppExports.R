@@ -165,8 +165,8 @@ cpp_joint_orders <- function(data, depth, block, count, axis) {
     .Call(`_jointtail_cpp_joint_orders`, data, depth, block, count, axis)
 }
 
-cpp_fit_margin <- function(data, column, depth, inflation, maxima, history) {
-    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, maxima, history)
+cpp_fit_margin <- function(data, column, depth, inflation, maxima, history, prior) {
+    .Call(`_jointtail_cpp_fit_margin`, data, column, depth, inflation, maxima, history, prior)
 }
 
 cpp_margin <- function(data, margin, x, inverse, central, plan) {

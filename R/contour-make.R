@@ -21,6 +21,7 @@
 #' @param newdata `NULL`, or a data frame with one row of covariates.
 #' @param period Positive numbers, return periods in place of `p`: in years if the
 #'   fit has `time`, and otherwise in rows.
+#' @param given `NULL`, or a condition as in [tail_quantile()], such as a month or a sector.
 #' @param x A result of `return_contour()`.
 #' @param row.names,optional Not used.
 #' @param ... Graphical parameters.
@@ -40,31 +41,40 @@
 #' tail_check(contours)
 #' @export
 return_contour <- function(object, p = NULL, period = NULL, columns = NULL, level = 0.95,
-                           newdata = NULL) {
+                           newdata = NULL, given = NULL) {
   object <- opened(check_class(object, "jointtail_joint", "joint_tail()"))
   object <- under_newdata(object, newdata, "return_contour")
   data <- record_data(object)
   columns <- check_pair(columns, data, "return_contour")
   level <- check_level(level)
+  period <- read_period(period, !is.null(data$time))
   rarities <- check_rarity(p, period, data$time$per_year)
   check_size(length(rarities), 20, "contours")
   if (max(rarities) >= 0.25) abort("A contour needs a probability below 0.25 per row.")
+  condition <- as_condition(given, data, "given")
   pair <- select_columns(data, columns)
   fan <- contour_fan(pair)
   tangents <- contour_tangents(
-    object, columns, fan, rarity_aim(object, p, period, data$time$per_year), level
+    object, columns, fan, rarity_aim(object, p, period, data$time$per_year), level, condition
   )
   tangents[c("normal_1", "normal_2")] <- flip(pair, fan$normals)[tangents$direction, ]
   pair$covariates <- NULL
+  contour <- contour_table(tangents, fan, pair, period, allowed_pairs(object, columns))
+  for (j in 1:2) {
+    levels <- as.list(contour[c(1, 3, 5) + j])
+    warn_of_crossing(pair, as_response(j, pair), levels)
+  }
   structure(
     list(
-      contour = contour_table(tangents, fan, pair, period), tangents = tangents, data = pair,
+      contour = contour, tangents = tangents, data = pair,
+      given = if (!is.null(given)) on_record(list(data = data), condition) %in% 1,
       p = p, period = period, clock = episode_clock(object), cluster = cluster_size(object),
       block = object$settings$block,
       footer = c(
         if (!is.null(period)) {
           paste0("Return periods are in ", period_unit(data$time$per_year), ".")
         },
+        if (!is.null(given)) paste0("They are for the rows that meet ", condition$text, "."),
         contexts_note(object, !is.null(period)), unfitted_note(pair)
       )
     ),
@@ -96,8 +106,18 @@ contour_fan <- function(pair) {
 
 # A row for each tangent of each contour. A contour is the set that lies within all of its
 # half-planes, so a tangent is where that set ends.
-contour_tangents <- function(object, columns, fan, aim, level) {
-  figures <- fan_levels(object, columns, c(0, 0), fan$normals, "projection", aim, level)
+contour_tangents <- function(object, columns, fan, aim, level, condition) {
+  figures <- if (is.null(condition)) {
+    fan_levels(object, columns, c(0, 0), fan$normals, "projection", aim, level)
+  } else {
+    data <- object$data
+    projections <- lapply(asplit(fan$normals, 1), function(normal) {
+      weights <- setNames(c(normal) * data$signs[columns], data$names[columns])
+      new_expression(weighted_sum(weights, data)[[2]], baseenv(), data, "A tangent")
+    })
+    measure <- new_measure(aim$kind, aim$p)
+    sampled_levels(object, projections, condition, measure, wanted_of(level, aim$error))
+  }
   p <- aim_reached(object, aim, figures)$p
   contour <- rep_len(seq_along(aim$p), length(p))
   do.call(rbind, lapply(seq_along(aim$p), function(i) {
@@ -120,8 +140,32 @@ unfitted_note <- function(pair) {
   )
 }
 
-# Each vertex is where a tangent meets the next.
-contour_table <- function(tangents, fan, pair, period) {
+# A function that says which points of two `columns` a constraint on those alone allows; or NULL.
+allowed_pairs <- function(object, columns) {
+  constraint <- constraint_of(object$data)
+  if (is.null(constraint) || !all(constraint$columns %in% columns) || length(constraint$covariates) > 0) {
+    return(NULL)
+  }
+  function(points) {
+    is_allowed(object, flip(list(signs = object$data$signs[columns]), points), NULL, columns)
+  }
+}
+
+# Where the lines from the record's middle to some `points` leave what is `allowed`.
+allowed_ends <- function(points, pair, allowed) {
+  rows <- stats::na.omit(as.matrix(pair))
+  middle <- rows[which.min(stats::mahalanobis(rows, colMeans(rows), stats::cov(rows))), ]
+  outside <- which(!is.na(points[, 1]) & !allowed(points))
+  along <- function(parts) t(middle + t(parts * sweep(points[outside, , drop = FALSE], 2, middle)))
+  parts <- double(length(outside))
+  for (step in 2^-(1:30)) parts <- parts + step * allowed(along(parts + step))
+  points[outside, ] <- along(parts)
+  points
+}
+
+# Each vertex is where a tangent meets the next. A contour is the part of that polygon that its
+# bounds and its constraint allow.
+contour_table <- function(tangents, fan, pair, period, allowed) {
   following <- seq_len(nrow(tangents)) + ifelse(
     tangents$direction == contour_directions, 1 - contour_directions, 1
   )
@@ -133,7 +177,7 @@ contour_table <- function(tangents, fan, pair, period) {
     for (j in seq_along(pair$bounds)) {
       points[, j] <- clamp(points[, j], pair$bounds[[j]][1], pair$bounds[[j]][2])
     }
-    unname(points)
+    unname(if (is.null(allowed)) points else allowed_ends(points, pair, allowed))
   })
   periods <- if (!is.null(period)) list(return_period = period[tangents$contour])
   edged_table(tangents$p, vertices, periods, pair$names)

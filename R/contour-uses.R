@@ -33,6 +33,7 @@ print.return_contour <- function(x, ...) {
 
 contour_panel <- function(x) {
   edges <- lapply(1:2, function(j) band_room(x$contour[[1 + j]], x$contour[[5 + j]], 0.25))
+  if (!is.null(x$given)) x$data[c("values", "n", "depths", "order")] <- ranked(x$data$values[x$given, , drop = FALSE])
   data_panel(
     x$data, "Return contours", rbind(as.matrix(x$contour[2:3]), do.call(cbind, edges)),
     edged_layers(each_contour(x), contour_labels(x))
@@ -57,6 +58,9 @@ lines.return_contour <- function(x, ...) {
 #' @export
 tail_check.return_contour <- function(object, newdata = NULL, of = NULL) {
   if (!is.null(of)) abort("A contour's check counts beyond its tangents, and takes no `of`.")
+  if (!is.null(object$given) && !is.null(newdata)) {
+    abort("A contour with `given` is checked on its own record alone, and takes no `newdata`.")
+  }
   fitted <- object$data
   data <- if (is.null(newdata)) fitted else like_record(newdata, fitted, "newdata")
   clock <- episode_clock(list(settings = list(block = object$block)), data)
@@ -64,16 +68,17 @@ tail_check.return_contour <- function(object, newdata = NULL, of = NULL) {
   tangents <- object$tangents[object$tangents$direction %% 6 == 1, ]
   normals <- as.matrix(tangents[c("normal_1", "normal_2")])
   present <- rowSums(data$values == -Inf) == 0
+  met <- present & object$given %||% TRUE
   values <- flip(data, data$values)
   observed <- vapply(seq_len(nrow(tangents)), function(i) {
     rows <- which(
-      present & values %*% normals[i, ] > tangents$level[i] + 1e-9 * abs(tangents$level[i])
+      met & values %*% normals[i, ] > tangents$level[i] + 1e-9 * abs(tangents$level[i])
     )
     if (timed) sum(episode_starts(clock$at[rows], clock$reach)) else length(rows)
   }, 0)
   per_year <- (if (is_events(data)) data else fitted)$time$per_year
   rates <- check_rarity(object$p, object$period, per_year)[tangents$contour]
-  expected <- sum(present) * rates
+  expected <- sum(if (is.null(object$period)) met else present) * rates
   # A tangent is about as uncertain as the count of the fitted rows beyond it.
   doubt <- if (is.null(newdata)) 0 else expected^2 / pmax(fitted$n * rates, 1)
   cluster <- if (timed) 1 else object$cluster

@@ -36,6 +36,8 @@ new_clock <- function(record, kept, data) {
       )
     ]
   )
+  # Of two tails, the one that the data turn upward sets the run length.
+  if (any(is_two_sided(data))) data <- turned_data(data, turned_columns(data))
   with_episodes(clock, data, data$n / rows)
 }
 
@@ -104,7 +106,8 @@ describe_clock <- function(data) {
     paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
     toString(c(
-      paste(number(clock$exposure$observed %||% clock$years), "years observed"), clock$pattern,
+      paste(number(clock$exposure$observed %||% data$filled$years %||% clock$years), "years observed"),
+      clock$pattern,
       if (is_events(data)) paste(number(clock$per_year), "storms a year") else pace
     )),
     paste0(

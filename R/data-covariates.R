@@ -84,8 +84,12 @@ as_covariate <- function(x, name, unit = unit_of(x)) {
   if (is.numeric(x) && is.null(dim(x))) as_numbers(x, name, unit) else x
 }
 
+# Stamps without a zone are in local time. It is named, so that a saved fit reads them alike anywhere.
 with_zone <- function(stamps) {
-  if (!nzchar(attr(stamps, "tzone")[1] %||% "")) attr(stamps, "tzone") <- "UTC"
+  if (nzchar(attr(stamps, "tzone")[1] %||% "")) return(stamps)
+  zone <- Sys.getenv("TZ")
+  if (!nzchar(zone)) zone <- suppressWarnings(Sys.timezone())
+  attr(stamps, "tzone") <- if (is.na(zone)) "" else zone
   stamps
 }
 

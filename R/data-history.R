@@ -38,20 +38,33 @@ as_periods <- function(history, record) {
   if (count == 0 || !all(lengths(periods) %in% c(1, count)) || anyNA(periods, recursive = TRUE)) {
     abort("`from`, `to` and `level` in `history` must have one value for each period.")
   }
-  periods$level <- check_numbers(
-    as_levels(periods$level, record, 1, "history$level"), "history$level", "finite numbers",
-    sizes = NULL
-  )
+  periods$level <- as_levels(periods$level, record, 1, "history$level")
+  if (!is.numeric(periods$level) || any(record$signs * periods$level == -Inf)) {
+    abort("`history$level` must be finite numbers, or ", record$signs * Inf, " where nothing is ",
+          "known, not ", found(periods$level), ".")
+  }
   periods <- lapply(periods, rep, length.out = count)
-  to <- as_stamps(periods$to, "history$to")
-  periods$start <- decimal_years(as_stamps(periods$from, "history$from"))
+  ends <- Map(as_stamps, periods[c("from", "to")], c("history$from", "history$to"))
   # A whole year or a date is included to its end.
-  periods$end <- decimal_years(if (is.object(to)) as.Date(to) + 1 else to + (to == round(to)))
+  periods[c("start", "end")] <- Map(function(stamps, included) {
+    if (is.object(stamps)) return(decimal_years(as.Date(as.POSIXlt(stamps)) + included))
+    stamps + (stamps == round(stamps)) * (included + year_shift(record$time$stamps))
+  }, ends, 0:1)
   periods <- frame_rows(periods, order(periods$start))
   if (is.unsorted(rbind(periods$start, periods$end)) || any(periods$start == periods$end)) {
     abort("Each period of `history` must end after it starts, and none may overlap another.")
   }
   periods
+}
+
+# How much later than its calendar year a year of the record starts. Dated yearly maxima may be of
+# water years, which are named for the year that holds most of them.
+year_shift <- function(stamps) {
+  years <- decimal_years(stamps[!is.na(stamps)])
+  if (!is.object(stamps) || median(diff(sort(years))) > 1.5) return(0)
+  starts <- as.POSIXlt(ISOdate(2001, c(1, 10, 9, 11, 4, 7, 2, 3, 5, 6, 8, 12), 1))$yday / 366
+  start <- Find(function(start) !anyDuplicated(floor(years - start)), starts) %||% 0
+  start - (start > 0.45)
 }
 
 decimal_years <- function(stamps) {
@@ -77,8 +90,14 @@ history_years <- function(periods, data, stamps) {
     abort("`history` needs yearly maxima or a list of floods, but the gauged rows are a series, ",
           time_text(pace$step), " apart. Take their peaks first, as tail_events() does.")
   }
-  own <- if (is.null(pace)) sum(gauged) else pace$observed / seconds_a_year
   spans <- periods$end - periods$start
+  if (!is.null(pace) && !yearly) {
+    # A period within the gauged record is no part of the time that was gauged.
+    before <- c(0, cumsum(spans))[findInterval(decimal_years(stamps[gauged]), periods$end) + 1]
+    pace <- find_pace(sort(as_years(stamps[gauged]) - before), quiet = TRUE)
+  }
+  own <- if (is.null(pace)) sum(gauged) else pace$observed / seconds_a_year
+  spans[is.infinite(periods$level)] <- 0
   passes <- outer(data$values[, 1], data$signs * periods$level, ">=")
   copies <- (own + sum(spans)) / (own + drop(passes %*% spans))
   rate <- if (yearly) 1 else sum(copies) / (own + sum(spans))
@@ -101,16 +120,17 @@ left_censored_copies <- function(values, below) {
 unrecorded_events <- function(data) {
   periods <- data$truncated$history
   if (is.null(periods)) return(matrix(0, 0, 2))
-  cbind(periods$bent %||% (data$signs * periods$level), periods$unrecorded)
+  cbind(periods$bent %||% (data$signs * periods$level), periods$unrecorded)[
+    is.finite(periods$level), , drop = FALSE
+  ]
 }
 
 describe_history <- function(data) {
   periods <- data$truncated$history
   if (is.null(periods)) return(NULL)
-  paste("History:", listed(paste(
-    counted(periods$recorded, "value"), side_word(data$signs), number(periods$level, 6), "from",
-    periods$from, "to", periods$to
-  ), most = 4))
+  known <- paste(counted(periods$recorded, "value"), side_word(data$signs), number(periods$level, 6))
+  known[is.infinite(periods$level)] <- "nothing known"
+  paste("History:", listed(paste(known, "from", periods$from, "to", periods$to), most = 4))
 }
 
 # A few very large values, long before a continuous record, were remembered because of their size.

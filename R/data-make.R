@@ -8,14 +8,15 @@
 #' one is dropped with a message. Levels with units are converted to the column's.
 #'
 #' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates`, `bounds`,
-#' `truncated`, `history`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
+#' `truncated`, `history`, `constraint`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
 #' [joint_tail()] also carries a constant column, such as cash, for use in formulas.
 #'
 #' @section Time:
 #' With `time`, rows are sorted, and return periods are in calendar years. Rows that are absent
 #' by a pattern that recurs, such as nights, weekends or winters, are time that passed. Any
 #' other absence is an outage, and is left out. The printout says what was found, and a message
-#' where the stamps cannot tell.
+#' where the stamps cannot tell. Where outages favour the season of the extremes, [joint_tail()] and
+#' [fit_margin()] weight the record by how often each part of the year was seen.
 #'
 #' Rows at irregular times are a *list of events*. So are rows that share their stamps, as
 #' claims share an accident year; their order within a stamp has no effect. A record with one
@@ -24,7 +25,8 @@
 #' Text may have months' names in English, compact digits such as `20010131T0600`,
 #' only a year and a month, or 00 for an unknown day or month. Years of 360 days are
 #' recognised. Text is read as UTC unless it has an offset, and day-first and
-#' month-first dates are read if the record tells which.
+#' month-first dates are read if the record tells which. A `POSIXct` with no zone is in local time,
+#' as R prints it.
 #'
 #' In a regular series, rows that repeat both a stamp and its values are dropped with a message.
 #'
@@ -53,6 +55,12 @@
 #' no answer, interval or scenario passes it. Values that reach a bound stand for all
 #' that would have gone beyond it. Coefficients and quantile plots are on that scale.
 #'
+#' @section Constraint:
+#' A `constraint` is a condition that every possible row meets, such as `~ part <= total`. Events of
+#' the fit that break it have no weight, and the others are weighted so that each column keeps its
+#' margin as far as it can. No answer, scenario or contour leaves it. It must be an inequality that
+#' works row by row, and the record must meet it.
+#'
 #' @section Truncation:
 #' With `truncated`, a row was recorded only because its value reached its level, and answers
 #' describe the events beyond the lowest level. Each row has copies for the periods in which it
@@ -67,6 +75,11 @@
 #' recorded, and no other. The rows in a period are those values, and a period
 #' with none is evidence too. Rows outside the periods are the gauged record. It is for
 #' one column of yearly maxima or of events, with `time`, and is a kind of truncation.
+#'
+#' A period may be an outage within the gauged record. A `level` of `Inf` states years of which
+#' nothing is known. A flood that is known only to have passed the level is a row at that level,
+#' marked in `censored`. Where dated yearly maxima are of water years, so are `from` and `to`, each
+#' named for the calendar year that holds most of it.
 #'
 #' @section Exposure:
 #' The rate of a list of events is taken to be in proportion to `exposure`, such as a
@@ -101,6 +114,7 @@
 #'   calendar year, named by year.
 #' @param history A list or data frame of `from`, `to` and `level`, with an element for
 #'   each period. `from` and `to` are years, both included, or dates.
+#' @param constraint A one-sided formula that is `TRUE` in every possible row.
 #' @param x A result of `tail_data()`.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `tail_data`. `as.matrix()` gives back the values
@@ -111,14 +125,15 @@
 #' @export
 tail_data <- function(data, tail = "upper", na = c("omit", "fail", "keep"), columns = NULL,
                       time = NULL, gap = NULL, censored = NULL, covariates = NULL,
-                      bounds = NULL, truncated = NULL, exposure = NULL, history = NULL) {
+                      bounds = NULL, truncated = NULL, exposure = NULL, history = NULL,
+                      constraint = NULL) {
   given <- intersect(names(match.call()), data_arguments)
   rank_record(do.call(read_record, c(list(data), mget(given))))
 }
 
 data_arguments <- c(
   "tail", "na", "columns", "time", "gap", "censored", "covariates", "bounds", "truncated",
-  "exposure", "history"
+  "exposure", "history", "constraint"
 )
 
 # The input of a fit that takes from dims[1] to dims[2] columns. `general` fits
@@ -137,7 +152,8 @@ fit_data <- function(data, fitter, ..., dims = c(2, 2), arg = "data", general = 
     )
   }
   data <- rank_record(record)
-  if (!general) refuse_extras(data, fitter)
+  if (general) return(with_seasons_filled(data))
+  refuse_extras(data, fitter)
   data
 }
 
@@ -145,7 +161,7 @@ refuse_extras <- function(data, fitter, allowed = NULL) {
   used <- c(
     "`censored`" = !is.null(data$censored), "`covariates`" = !is.null(data$covariates),
     "`tail = \"both\"`" = any(is_two_sided(data)), "`bounds`" = !is.null(data$bounds),
-    "`history`" = !is.null(data$truncated$history),
+    "`history`" = !is.null(data$truncated$history), "`constraint`" = !is.null(data$constraint),
     "`truncated`" = !is.null(data$truncated) && is.null(data$truncated$history),
     "`na = \"keep\"`" = !is.null(data$sizes) && !"keep" %in% allowed
   )
@@ -188,6 +204,7 @@ rank_record <- function(record) {
     }
   }
   if (!is.null(record$covariates)) data$covariates <- covariate_models(record$covariates, kept)
+  data <- with_constraint(data, record$constraint)
   if (!is.null(record$truncated)) {
     return(structure(with_unrecorded(data, record, kept), class = "tail_data"))
   }

@@ -14,7 +14,8 @@ find_pace <- function(stamps, quiet = FALSE) {
   say <- if (quiet) function(...) NULL else inform
   if (length(repeated) > 0.05 * n) {
     if (!quiet) warn_of_overlap(stamps, spacing)
-    return(shared_pace(stamps[-repeated], n, say))
+    sizes <- tabulate(cumsum(c(TRUE, spacing > 0)))
+    return(shared_pace(stamps[-repeated], n, mean(sizes == median(sizes)) > 0.8, say))
   }
   if (is_yearly(at, spacing)) {
     return(
@@ -67,7 +68,8 @@ warn_of_overlap <- function(stamps, spacing) {
 }
 
 # Stamps that several rows share, as claims share a year or a day. They are no order among those.
-shared_pace <- function(distinct, n, say) {
+# If they are `alike`, nearly all have as many rows.
+shared_pace <- function(distinct, n, alike, say) {
   count <- length(distinct)
   pace <- if (n > 5 * count && count > 2) {
     # With so many rows to a stamp, a stamp that has none was not observed.
@@ -77,7 +79,10 @@ shared_pace <- function(distinct, n, say) {
   }
   say(
     "Rows share their stamps, ", number(n / count), " to each on average, so they are taken as ",
-    "events with no order within a stamp."
+    "events with no order within a stamp.", if (alike) paste0(
+      " If they are the members of an ensemble, each is a record of its own: give `per_year = ",
+      number(count * seconds_a_year / pace$observed), "` with each question, or lay them end to end."
+    )
   )
   list(
     observed = pace$observed, step = pace$observed / n, regular = FALSE, shared = TRUE,
@@ -87,7 +92,8 @@ shared_pace <- function(distinct, n, say) {
 
 # Whether there is one row to a year, which may start in any month, as a water year does.
 is_yearly <- function(at, spacing) {
-  if (length(at) > 1e4 || any(spacing == 0) || median(spacing) < 0.4 * seconds_a_year) return(FALSE)
+  if (any(spacing == 0) || median(spacing) < 0.4 * seconds_a_year) return(FALSE)
+  if (length(at) > 1e4) return(abs(median(spacing) / seconds_a_year - 1) < 0.01)
   dates <- as.POSIXlt(.POSIXct(at, "UTC"))
   months <- 12 * dates$year + dates$mon
   starts <- c(

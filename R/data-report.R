@@ -14,7 +14,8 @@ as.data.frame.tail_data <- function(x, row.names = NULL, optional = FALSE, ...) 
   times <- if (is_events(x)) x$time[c("start", "end")] else
     list(time = recorded_only(x$time$stamps, x))
   columns <- c(
-    as.data.frame(as.matrix(x), optional = TRUE), Filter(length, times), x$covariates$frame
+    as.data.frame(as.matrix(x), optional = TRUE), Filter(length, times),
+    lapply(x$covariates$frame, recorded_only, x)
   )
   list2DF(setNames(columns, make.unique(names(columns))))
 }
@@ -36,12 +37,13 @@ describe_data <- function(data) {
       ends <- vapply(data$bounds, function(ends) paste(number(ends, 6), collapse = " to "), "")
       paste("Bounds:", listed(paste(ends, "for", data$names)[bounded], most = 6))
     },
-    describe_constants(data),
+    describe_constants(data), describe_constraint(data),
     if (!is.null(data$sizes)) paste("Values present:", listed(paste(data$sizes, "of", data$names))),
     if (any(censored > 0)) {
       paste("Censored:", listed(paste(censored, "of", data$names)[censored > 0]))
     },
     describe_history(data), describe_truncation(data), describe_clock(data),
+    describe_seasons(data),
     describe_covariates(data), describe_exposure(data), describe_rate(data)
   )
 }

@@ -162,11 +162,14 @@ filled_clock <- function(time, stamps, rows, years, yearly = NULL) {
   )
 }
 
-recorded_size <- function(data) data$truncated$size %||% data$n
+recorded_size <- function(data) {
+  data$truncated$size %||% if (is.null(data$filled)) data$n else length(data$filled$recorded)
+}
 
 # A vector or matrix with an element or row for each row of `data`, without the copies.
 recorded_only <- function(x, data) {
-  if (is.null(data$truncated)) x else frame_rows(list(x), seq_len(data$truncated$size))[[1]]
+  if (is.null(data$copies) || is.null(x)) return(x)
+  frame_rows(list(x), data$filled$recorded %||% seq_len(data$truncated$size))[[1]]
 }
 
 recorded_data <- function(data) {

@@ -158,7 +158,7 @@ for_newdata <- function(object, newdata, answer, at_once = FALSE) {
 
 # Whether the rows of `frame` differ only in how they shift and stretch each column.
 can_share <- function(object, frame) {
-  states_all(object, frame) && !has_rate(object$data) &&
+  states_all(object, frame) && !has_rate(object$data) && !is_constrained(object) &&
     !any(vapply(object$effects, moves_atom, NA))
 }
 

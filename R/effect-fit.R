@@ -47,7 +47,8 @@ with_bound <- function(data, j) {
   if (is_bent(data, j)) {
     data$values[, j] <- -log(highest - data$values[, j])
     if (!is.null(data$truncated$history)) {
-      data$truncated$history$bent <- -log(pmax(highest - unrecorded_events(data)[, 1], 1e-300))
+      levels <- data$signs * data$truncated$history$level
+      data$truncated$history$bent <- -log(pmax(highest - levels, 1e-300))
     }
   } else if (any(data$values[, j] == highest)) {
     data$censored <- data$censored %||% matrix(FALSE, data$n, length(data$names))

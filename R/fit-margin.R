@@ -6,7 +6,7 @@
 #' the peaks of storms.
 #'
 #' With one row a year, a generalised extreme-value law of all the rows has most of the weight,
-#' as long as it fits and no value is censored.
+#' as long as it fits and few values are censored.
 #'
 #' With `model`, `k` or `threshold` it is the classical fit of one model to the \eqn{k} values
 #' beyond a threshold \eqn{u}, with the empirical distribution for the rest.
@@ -38,6 +38,10 @@
 #' @param k A whole number of largest observations to use.
 #' @param threshold A number, in place of `k`.
 #' @param block A whole number of rows that spans a cluster of extremes; see [tail_data()].
+#' @param shape `c(mean, sd)` of a normal prior on the shape of the generalised Pareto or
+#'   extreme-value law, which is positive for a heavy tail. An `sd` of 0 fixes it. For several
+#'   columns, a list named by column. With `tail = "both"` it is that of both tails. The fit warns if
+#'   the data contradict it.
 #' @param object A result of `fit_margin()`.
 #' @param at A numeric vector of levels, or a formula as in [tail_prob()].
 #' @param method `NULL`, or `"profile"` or `"wald"` for the interval of a classical fit
@@ -67,7 +71,7 @@
 #' @order 1
 #' @export
 fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, threshold = NULL,
-                       block = NULL, ...) {
+                       block = NULL, ..., shape = NULL) {
   if (missing(model)) model <- NULL
   averaged <- is.null(model) && is.null(k) && is.null(threshold)
   head <- if (!averaged && ...length() == 0) ranked_head(x, k, threshold, block)
@@ -77,10 +81,10 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
   if (!is.null(threshold) && any(is_two_sided(data))) {
     abort("One `threshold` cannot serve both tails. Give `k`, or fit each tail alone.")
   }
-  if (!averaged && !is.null(data$truncated)) {
-    abort("A classical fit cannot honour `truncated`. Leave out `model`, `k` and `threshold`.")
-  }
-  parts <- new_sides(data, list(model = NULL, threshold = NULL, block = block))
+  if (!averaged) refuse_for_classical(data, shape)
+  settings <- list(model = NULL, threshold = NULL, block = block)
+  settings$shape <- read_shape(shape, data)
+  parts <- new_sides(data, settings)
   parts <- if (averaged) averaged_fit(parts) else on_each_side(parts, function(side) {
     own <- classical_fit(row_data(side), model, k, bent_threshold(threshold, side$data), block)
     replace(side, names(own), own)
@@ -100,12 +104,24 @@ fit_margin <- function(x, model = c("gpd", "pareto", "weibull"), k = NULL, thres
       chosen = is.null(c(k, threshold)),
       notes = c(
         data_notes(data, size, block, adjusted, binned = averaged || !is.null(margin$rounding)),
-        if (!averaged) margin_notes(adjusted, margin)
+        if (averaged) prior_notes(parts) else margin_notes(adjusted, margin)
       )
     ),
     parts
   ), quote = TRUE)
+  fit <- with_raking(fit)
   with_notes(fit, own_check_notes(fit))
+}
+
+refuse_for_classical <- function(data, shape) {
+  history <- !is.null(data$truncated$history)
+  given <- c(
+    history = history, truncated = !history && !is.null(data$truncated), shape = !is.null(shape),
+    constraint = !is.null(data$constraint)
+  )
+  if (!any(given)) return(invisible())
+  abort("A classical fit cannot honour ", listed(ticked(names(which(given)))), ". Leave out ",
+        "`model`, `k` and `threshold`.")
 }
 
 bent_threshold <- function(threshold, data) {

@@ -191,7 +191,7 @@ print_heading <- function(object) {
   say(lines[1])
   say(
     c(
-      describe_data(object$data), describe_storms(object),
+      describe_data(object$data), describe_storms(object), describe_priors(object),
       if (block > 1 && !has_storms(object)) paste("Intervals use blocks of", block, "rows"),
       lines[-1], contexts_note(object)
     ),

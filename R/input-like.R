@@ -32,6 +32,7 @@ read_like <- function(newdata, fitted, arg, changes) {
     censored = unchanged("censored", censored_like(table, fitted, arg)),
     truncated = unchanged("truncated", truncated_like(table, fitted, arg)),
     history = fitted$truncated$history[c("from", "to", "level")],
+    constraint = if (arg != "newdata") fitted$constraint,
     exposure = if (arg != "newdata") unchanged("exposure", exposure_like(table, fitted, arg))
   )
   settings[names(changes)] <- changes
@@ -100,7 +101,7 @@ reread <- function(data, settings, removed = NULL) {
     gap = if (timed && isFALSE(data$time$gap_chosen)) as.difftime(data$time$gap, units = "secs"),
     censored = by_name(rows$censored), covariates = named_formulas(data),
     truncated = if (is.null(data$truncated$history)) rows$truncated,
-    history = data$truncated$history[c("from", "to", "level")],
+    history = data$truncated$history[c("from", "to", "level")], constraint = data$constraint,
     exposure = data$time$exposure$column %||% data$time$exposure$given
   )
   before[names(settings)] <- settings
@@ -119,11 +120,12 @@ reread <- function(data, settings, removed = NULL) {
 given_rows <- function(data, with_omitted = FALSE) {
   rows <- list(
     values = as.matrix(data), censored = data$censored, stamps = data$time$stamps,
-    frame = data$covariates$frame,
+    frame = if (!is.null(data$covariates)) lapply(data$covariates$frame, recorded_only, data),
     exposure = if (!is.null(data$time$exposure$column)) data$time$exposure$given
   )
+  rows[2:3] <- lapply(rows[2:3], recorded_only, data)
   if (!is.null(data$truncated)) {
-    rows[-1] <- lapply(rows[-1], recorded_only, data = data)
+    rows["exposure"] <- list(recorded_only(rows$exposure, data))
     return(c(rows, list(truncated = data$truncated$levels)))
   }
   other <- data$omitted

@@ -34,10 +34,12 @@ read_bounds <- function(bounds, record) {
       abort("`", arg, "` must be a lower and then a higher limit, such as c(0, Inf), not ",
             found(ends), ".")
     }
-    outside <- which(record$values[, j] < ends[1] | record$values[, j] > ends[2])
+    values <- record$values[, j]
+    rounding <- 1e-12 * max(abs(values[is.finite(values)]), 0)
+    outside <- which(values < ends[1] - rounding | values > ends[2] + rounding)
     if (length(outside) > 0) {
       abort(ticked(record$names[j]), " has ", counted(length(outside), "value"), " outside its ",
-            "`bounds`, such as ", number(record$values[outside[1], j], 6), " in row ", outside[1],
+            "`bounds`, such as ", number(values[outside[1]], 15), " in row ", outside[1],
             ". Correct them, or set them to NA.")
     }
     result[[j]] <- ends

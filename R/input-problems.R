@@ -30,6 +30,8 @@ text_causes <- c(
   "^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}" = "These look like dates: name the column in `time`.",
   "[$\u00a3\u00a5\u20ac]|EUR|USD|GBP" = "It has currency signs: remove them and convert it.",
   "%$" = "It has percent signs: remove them and convert it.",
+  "^-?[1-9][0-9]{0,2}([.][0-9]{3})+,[0-9]+$" =
+    "It has points as thousands separators: remove them, and read it with dec = \",\".",
   "^-?[1-9][0-9]{0,2}([,.' \u00a0][0-9]{3})+([.,][0-9]+)?$" =
     "It has thousands separators, or else decimal commas: remove them, or use dec = \",\".",
   "^-?[0-9]*,[0-9]+([eE].*)?$" = "It has decimal commas: read the file with dec = \",\"."
@@ -74,6 +76,12 @@ text_problem <- function(x) {
   }
   shown <- utils::head(bad, 200)
   hits <- vapply(names(text_causes), function(pattern) sum(grepl(pattern, text[shown])), 0)
+  # One such value stops a file's decimal commas from being read.
+  points <- grepl("points as thousands", text_causes)
+  if (any(grepl(names(text_causes)[points], text[bad]))) {
+    hits[points] <- Inf
+    shown <- bad
+  }
   odd <- odd_character(text[shown])
   if (!is.null(odd)) {
     cause <- odd$cause

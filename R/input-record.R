@@ -24,7 +24,12 @@ read_record <- function(data, ..., arg = "data") {
   tails <- read_tails(settings$tail %||% "upper", record$names)
   record$signs <- ifelse(tails == "lower", -1, 1)
   record$both <- if (any(tails == "both")) tails == "both"
+  record$constraint <- settings$constraint
   record$bounds <- read_bounds(settings$bounds, record)
+  for (j in seq_along(record$bounds)) {
+    # What passes a bound by its rounding error is on it.
+    record$values[, j] <- clamp(record$values[, j], record$bounds[[j]][1], record$bounds[[j]][2])
+  }
   record$censored <- read_censored(settings$censored, table, record$names)
   record$flag_columns <- if (is.list(settings$censored)) Filter(is_column_name, settings$censored)
   record$truncated <- read_history(settings, record) %||%

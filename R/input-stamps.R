@@ -126,12 +126,16 @@ calendar_seconds <- function(parts) {
 # Several columns: the year, month, day, hour and so on, or a date and a time of day.
 joined_stamps <- function(columns, arg) {
   first <- columns[[1]]
-  if (!is.numeric(first) || any(first > 9999, na.rm = TRUE)) {
+  if (!is.numeric(first) || inherits(first, "dates") || any(first > 9999, na.rm = TRUE)) {
     if (length(columns) > 2) abort("After a date, `", arg, "` takes one column, the time of day.")
     clock <- columns[[2]]
+    # hms and ITime count seconds, and chron days.
+    if (inherits(clock, "difftime")) clock <- as.difftime(unclass(clock), units = attr(clock, "units"))
     if (inherits(clock, "difftime")) clock <- as.double(clock, units = "hours")
+    if (inherits(clock, "ITime")) clock <- unclass(clock) / 3600
+    if (inherits(clock, "times")) clock <- 24 * as.double(unclass(clock))
     if (is.numeric(clock) && all(clock <= 24, na.rm = TRUE)) {
-      return(.POSIXct(as_seconds(as_stamps(first, arg)) + 3600 * clock, "UTC"))
+      return(.POSIXct(as_seconds(as_stamps(first, arg)) + round(3600 * clock, 3), "UTC"))
     }
     if (is.numeric(clock)) clock <- ifelse(is.na(clock), NA, sprintf("%04.0f", clock))
     return(parse_stamps(ifelse(is.na(first) | is.na(clock), NA, paste(first, trimws(clock))), arg))

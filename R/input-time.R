@@ -33,13 +33,13 @@ read_time <- function(time, gap, table, data) {
 }
 
 warn_of_day_numbers <- function(stamps) {
-  if (is.object(stamps) || all(is.na(stamps)) || !is_whole(stamps)) return(invisible())
+  if (is.object(stamps) || all(is.na(stamps))) return(invisible())
   ends <- range(stamps, na.rm = TRUE)
-  if (ends[1] >= 1000 && ends[2] <= 2500) return(invisible())
+  # Decimal years that start near 0 are usual in a simulation, but not hundreds of them.
+  if (ends[1] >= 1000 && ends[2] <= 2500 || !is_whole(stamps) && diff(ends) < 500) return(invisible())
   warn(
-    "The numbers in `time`, from ", ends[1], " to ", ends[2],
-    ", are taken as years. If they count ",
-    "days, divide them by 365.25 or convert them with as.Date()."
+    "The numbers in `time`, from ", number(ends[1], 10), " to ", number(ends[2], 10), ", are taken ",
+    "as years. If they count days or seconds, convert them with as.Date() or as.POSIXct()."
   )
 }
 
@@ -57,6 +57,11 @@ as_stamps <- function(x, arg) {
   if (is.character(x) || is.factor(x)) return(parse_stamps(trimws(as.character(x)), arg))
   if (inherits(x, "POSIXt")) return(with_zone(as.POSIXct(x)))
   if (inherits(x, "Date")) return(as.Date(x))
+  if (inherits(x, "dates")) return(from_chron(x))
+  if (inherits(x, c("times", "difftime", "ITime"))) {
+    abort("`", arg, "` has times of day or lengths of time, but no dates. Give the date's column ",
+          "too, as in c(\"date\", \"clock\"), or add them to a POSIXct start.")
+  }
   if (inherits(x, c("yearmon", "yearqtr"))) x <- unclass(x)
   if (!is.numeric(x)) {
     abort(
@@ -64,7 +69,7 @@ as_stamps <- function(x, arg) {
     )
   }
   x <- as_numbers(x, arg)
-  if (any(abs(x) > 9999, na.rm = TRUE)) {
+  if (any(abs(x) > 9999, na.rm = TRUE) && !is_catalogue(x)) {
     stamps <- compact_stamps(x, arg)
     if (!is.null(stamps)) return(stamps)
     abort("Numbers in `", arg, "` are read as years, but they reach ",
@@ -72,6 +77,20 @@ as_stamps <- function(x, arg) {
           ". Convert them with as.POSIXct() or as.Date(), or divide them by their number a year.")
   }
   x
+}
+
+# chron counts days from an origin of its own.
+from_chron <- function(x) {
+  origin <- attr(x, "origin") %||% c(month = 1, day = 1, year = 1970)
+  start <- calendar_seconds(list(origin[["year"]], origin[["month"]], origin[["day"]], 0, 0, 0))
+  days <- start / 86400 + as.double(unclass(x))
+  if (is_whole(days)) .Date(days) else .POSIXct(round(86400 * days, 3), "UTC")
+}
+
+# Whether numbers are simulated years, which count up from the start with few left out.
+is_catalogue <- function(x) {
+  years <- unique(x[!is.na(x)])
+  is_whole(years) && min(years) %in% 0:20 && length(years) > 0.1 * max(years)
 }
 
 as_seconds <- function(stamps) {

@@ -12,11 +12,18 @@
 #' Fitting makes a quick part of [tail_check()], and warns if the fit contradicts its
 #' own data. It also warns of stray codes such as 999, caps, drift and clusters.
 #'
+#' @section Pooling:
+#' With `pool`, like columns learn their shapes from one another, as in regional frequency analysis.
+#' The shapes are taken to scatter normally about a common mean, by an amount that is estimated.
+#' Columns that move together count as fewer. Each keeps its own level and scale, and columns that
+#' turn out to be unlike are fitted as if alone.
+#'
 #' @param data Two to 100 columns, in any form that [tail_data()] accepts. Two columns
-#'   need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.
+#'   need 25 rows, or 15 yearly maxima. More need 30 rows, or 20 yearly maxima.
 #' @param k A whole number, at least 10, of largest observations beyond the
 #'   lowest threshold of the dependence. `NULL` is \eqn{3 n^{2/3}}, at most \eqn{n/4}.
 #' @param ... Arguments of [tail_data()], or graphical parameters.
+#' @param pool `TRUE`, or the names of the columns whose tails have like shapes.
 #' @param x A fit.
 #' @param which Strings that name the panels to draw; `NULL` picks a few.
 #'   * `"curves"`: the first two columns, with their return curves.
@@ -50,26 +57,31 @@
 #' tail_prob(falls, rep(-0.04, 4), at_least = 3)
 #' @order 1
 #' @export
-joint_tail <- function(data, k = NULL, block = NULL, ...) {
+joint_tail <- function(data, k = NULL, block = NULL, ..., shape = NULL, pool = NULL) {
   data <- fit_data(data, "joint_tail", ..., dims = c(2, constant("columns")), general = TRUE)
   check_rows(data)
   block <- check_block(block, data)
   if (!is.null(k)) k <- check_k(k, data, 10)
-  fit <- new_sides(data, list(k = k, block = block))
+  settings <- list(k = k, block = block)
+  settings$shape <- read_shape(shape, data)
+  settings$pool <- read_pool(pool, data, settings$shape)
+  fit <- new_sides(data, settings)
   # Without margins, a fit still answers at known marginal probabilities.
   tried <- attempt(with_margins(fit))
   fit <- tried$value %||% c(fit, list(margin_problem = tried$error, inflation = 1))
-  if (!is.null(tried$error) && !is.null(fit$opposite)) abort(tried$error)
+  needs_margins <- !is.null(c(fit$opposite, settings$shape, settings$pool, data$constraint))
+  if (!is.null(tried$error) && needs_margins) abort(tried$error)
   size <- k %||% dependence_depth(data, fit$inflation)
   notes <- c(
     data_notes(data, size, block, row_data(fit), binned = is.null(tried$error)), tried$error,
-    twin_note(data)
+    twin_note(data), prior_notes(fit)
   )
   heading <- list(
     "joint", "joint_tail", k = size, chosen = is.null(k), converged = is.null(tried$error),
     notes = notes
   )
   fit <- do.call(new_fit, c(heading, with_coefficients(with_copula(fit))), quote = TRUE)
+  fit <- with_raking(fit)
   with_notes(fit, own_check_notes(fit))
 }
 
@@ -87,17 +99,16 @@ with_coefficients <- function(fit) {
 refit_on_path.jointtail_joint <- function(object, changes) {
   if (length(changes) > 1 || !is.null(object$legacy)) return(NextMethod())
   object$k <- check_k(changes$k, object$data, 10)
-  with_coefficients(with_copula(object, object$k))
+  object$raking <- NULL
+  with_raking(with_coefficients(with_copula(object, object$k)))
 }
 
 check_rows <- function(data) {
-  needed <- if (length(data$names) == 2) 25 - 10 * isTRUE(data$time$yearly) else max(
-    40, 10 * length(data$names)
-  )
+  needed <- (if (length(data$names) == 2) 25 else 30) - 10 * isTRUE(data$time$yearly)
   if (recorded_size(data) < needed) {
     abort("The sample is too small: it has ", recorded_size(data), " rows, and ",
           length(data$names),
-          " columns need at least ", needed, ". Use more rows, or fewer columns.")
+          " columns need at least ", needed, ".")
   }
 }
 

@@ -24,7 +24,8 @@ with_margins <- function(fit) {
     block <- 1L
   }
   on_each_side(fit, function(side) {
-    side$margins <- average_margins(working_data(side), block)
+    events <- working_data(side)
+    side$margins <- average_margins(events, block, shape_priors(events, fit$settings, block))
     side
   })
 }

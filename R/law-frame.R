@@ -84,3 +84,12 @@ in_table_frame <- function(model, order, turned) {
   model$step[, which(turned)] <- -model$step[, which(turned)]
   model
 }
+
+# The tracks of storms in that frame: the columns, and then their other tails.
+framed_tracks <- function(fit) {
+  two_sided <- has_far_tail(fit$data)
+  uppers <- seq_along(two_sided)
+  lowers <- length(uppers) + cumsum(two_sided)
+  order <- fitting_order(turned_data(fit$data, fit$turned))
+  c(ifelse(fit$turned, lowers, uppers)[order], ifelse(fit$turned, uppers, lowers)[order[two_sided[order]]])
+}

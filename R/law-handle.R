@@ -5,6 +5,9 @@
 # rows.
 law_of <- function(object, columns = seq_along(object$data$names), covariates = NULL,
                    whole = FALSE) {
+  constraint <- if (length(columns) > 0) core_constraint(object)
+  columns <- union(columns, constraint$columns)
+  covariates <- union(covariates, constraint$covariates)
   moved <- any(lengths(object$effects[columns]) > 0)
   contexts <- if (length(covariates) > 0 || moved || isTRUE(object$contexts$each)) object$contexts
   of_row <- contexts$of_row %||% 1L
@@ -16,7 +19,8 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
   cpp_law(list(
     events = law_events(object), turned = object$turned %||% two_sided,
     dependence = law_dependence(object),
-    groups = object$groups %||% list(lone_group), sides = sides(object, two_sided | TRUE),
+    constraint = constraint, groups = object$groups %||% list(lone_group),
+    sides = sides(object, two_sided | TRUE),
     opposites = sides(if (any(two_sided)) opposite_of(object), two_sided),
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
     places = if (length(of_row) > 1) ordered_places(object, covariates) else 1L,

@@ -37,8 +37,9 @@ with_storms <- function(fit) {
   tracks <- storm_tracks(fit)
   fit$storms[c("middles", "least")] <- list(at_share(0.5), at_share(1))
   fit$storms$peak_rows <- cpp_peak_rows(tracks, starts)
+  own <- framed_tracks(fit)
   fit$storms$outline <- cpp_thinned_outline(
-    tracks, length(fit$data$names), fit$storms$middles, whole_outline(fit)
+    tracks[, own, drop = FALSE], length(fit$data$names), fit$storms$middles[own], whole_outline(fit)
   )
   on_each_side(fit, function(side) {
     side$peaks <- peaks_of(row_data(side), starts)
@@ -138,6 +139,7 @@ peaks_of <- function(rows, starts) {
   cells <- cbind(cpp_peak_rows(rows$values, starts), rep(seq_along(rows$names), each = count))
   values <- matrix(rows$values[cells], count)
   peaks <- c(ranked(values), rows[c("names", "named", "signs")], list(maxima = count < few_storms))
+  peaks$copies <- rows$copies[cells[seq_len(count), 1]]
   if (any(values == -Inf)) peaks$sizes <- as.integer(colSums(values > -Inf))
   if (!is.null(rows$censored)) {
     storm <- rep(seq_len(count), diff(starts))

@@ -13,7 +13,7 @@ draw_columns <- c("kind", "scale", "shape", "base", "threshold", "rate", "noise"
 
 is_averaged <- function(margin) margin$model == "averaged"
 
-average_margin <- function(data, j, block) {
+average_margin <- function(data, j, block, prior = NULL) {
   size <- column_size(data, j)
   maxima <- isTRUE(data$time$yearly) || isTRUE(data$maxima)
   fewest <- if (isTRUE(data$maxima)) 4 else if (maxima) 10 else 20
@@ -24,7 +24,7 @@ average_margin <- function(data, j, block) {
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
   depth <- cpp_default_depth(size, inflation)
-  fit <- cpp_fit_margin(data, j, depth, inflation, maxima, unrecorded_events(data))
+  fit <- cpp_fit_margin(data, j, depth, inflation, maxima, unrecorded_events(data), prior)
   if (nrow(fit$draws) == 0) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
           "values take fewer than three distinct values.")
@@ -33,7 +33,9 @@ average_margin <- function(data, j, block) {
   colnames(fit$weights) <- c("k", tail_kinds)
   thresholds <- sort(fit$draws[fit$draws[, "kind"] < 2, "threshold"])
   threshold <- thresholds[ceiling(length(thresholds) / 2)]
-  new_averaged(data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation)
+  margin <- new_averaged(data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation)
+  margin$prior <- prior
+  margin
 }
 
 # The factor by which clusters and copied rows raise the variance of a count of extremes.
@@ -54,8 +56,8 @@ new_averaged <- function(data, j, draws, threshold, ...) {
 
 # Every column's margin, with draws that are light or heavy together. Draws come in pairs of
 # neighbours, so that every second one is evenly spread too.
-average_margins <- function(data, block) {
-  margins <- lapply(seq_along(data$names), average_margin, data = data, block = block)
+average_margins <- function(data, block, priors = list(NULL)) {
+  margins <- Map(average_margin, list(data), seq_along(data$names), block, priors)
   if (length(margins) == 1) return(margins)
   count <- constant("draws") / 2
   depth <- cpp_default_depth(data$n, 1)

@@ -232,3 +232,10 @@ explain_episodes <- function(object, indices) {
     )
   ), collapse = " ")
 }
+
+# A `period` that is a difftime, in years.
+read_period <- function(period, timed) {
+  if (!inherits(period, "difftime")) return(period)
+  if (!timed) abort("A `period` that is a length of time needs a fit with `time`, or `per_year`.")
+  as.double(period, units = "secs") / seconds_a_year
+}

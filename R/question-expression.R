@@ -10,6 +10,7 @@ as_expression <- function(formula, data, arg, condition = FALSE) {
   calls <- calls_within(formula[[2]], arg)
   text <- paste0("`", arg, "` (", shortened(formula_text(formula)), ")")
   expression <- new_expression(formula[[2]], environment(formula) %||% globalenv(), data, text)
+  refuse_dates(expression, data)
   check_row_by_row(expression, calls, data, condition)
   if (is_constant(expression)) {
     abort(text, " uses none of the columns, ", listed(ticked(data$names)), ".")
@@ -20,6 +21,18 @@ as_expression <- function(formula, data, arg, condition = FALSE) {
     check_result(evaluate(values, heard), NROW(values[[1]]), text, condition)
   }
   expression
+}
+
+refuse_dates <- function(expression, data) {
+  known <- c(data$names, names(data$covariates$frame))
+  for (name in setdiff(intersect(expression$variables, data$time$column), known)) {
+    own <- get0(name, expression$env)
+    if (length(own) == 1 && !is.function(own)) next
+    abort(
+      expression$text, " uses ", ticked(name), ", but the fit does not know how its extremes depend ",
+      "on the date. Fit again with `covariates = ~ yearly_cycle(", name, ")`."
+    )
+  }
 }
 
 # The same without its checks, for the parts of an expression that has passed them. Its warnings go
@@ -70,13 +83,6 @@ formula_failure <- function(variables, env, data, error) {
   own <- c(data$names, names(data$covariates$frame), ".")
   unknown <- Filter(Negate(known), setdiff(variables, own))
   if (length(unknown) == 0) return(paste(" fails:", conditionMessage(error)))
-  if (any(unknown %in% data$time$column)) {
-    time <- intersect(unknown, data$time$column)[1]
-    return(paste0(
-      " uses ", ticked(time), ", but the fit does not know how its extremes depend on the date. ",
-      "Fit again with `covariates = ~ yearly_cycle(", time, ")`."
-    ))
-  }
   paste0(
     " uses the unknown name ", listed(ticked(unknown)), ", and fails: ", conditionMessage(error),
     ". The columns are ", listed(ticked(data$names)), ". To ask about another variable of the ",

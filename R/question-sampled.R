@@ -36,8 +36,11 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
       replace(result, inside$rows, defined(responses[[i]], inside$named, weights[inside$rows]))
     }
   }
-  observed <- length(object$contexts$of_row) > 1 &&
-    (length(covariates) > 0 || is_averaging(object, columns))
+  constraint <- constraint_of(data)
+  observed <- length(object$contexts$of_row) > 1 && (
+    length(c(covariates, constraint$covariates)) > 0 ||
+      is_averaging(object, c(columns, constraint$columns))
+  )
   list(
     handle = law_of(object, columns, covariates), columns = columns, responses = length(responses),
     on = on, covariates = if (isTRUE(object$contexts$each)) 3L else 1L + observed

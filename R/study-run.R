@@ -96,7 +96,8 @@ run_tasks <- function(tasks, targets, estimators, question) {
   if (has_workers()) {
     job$options <- options()[c("jointtail.threads", "jointtail.simd")] |>
       Filter(f = Negate(is.null))
-    needs <- lapply(estimators, function(f) {
+    own <- rapply(lapply(targets, function(target) unclass(target$model)), list, "function", how = "unlist")
+    needs <- lapply(c(estimators, own), function(f) {
       future::getGlobalsAndPackages(f, environment(f) %||% baseenv())
     })
     # A closure carries its own variables, so only the workspace's are sent.

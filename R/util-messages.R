@@ -81,7 +81,7 @@ found <- function(x) {
   if (is.null(x)) return("NULL")
   if (!is.atomic(x) || is.object(x)) return(paste("an object of class", class(x)[1]))
   if (length(x) == 0) return("an empty vector")
-  listed(if (is.character(x)) quoted(x) else number(utils::head(x, 50), 7), most = 5)
+  listed(if (is.character(x)) quoted(x) else number(utils::head(x, 50), 15), most = 5)
 }
 
 say <- function(text, ...) writeLines(strwrap(text, ...))

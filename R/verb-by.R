@@ -11,6 +11,7 @@ for_each_level <- function(verb, call) {
   by <- check_formula(call$by, "by", "~ cut(direction, seq(0, 360, 45))")
   text <- paste0("`by` (", shortened(formula_text(by)), ")")
   groups <- new_expression(by[[2]], environment(by), data, text)
+  refuse_dates(groups, data)
   levels <- levels_of(object, groups)
   # The factor keeps its own environment, and `given` its own.
   env <- new.env(parent = if (is_formula(call$given)) environment(call$given) else baseenv())

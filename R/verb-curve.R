@@ -35,6 +35,7 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   columns <- check_pair(columns, data, "return_curve")
   event <- check_event(event, c("both", "either"))
   per_year <- check_per_year(per_year, data = data)
+  period <- read_period(period, !is.null(per_year))
   check_size(length(check_rarity(p, period, per_year)), 100, "curves")
   timed <- !is.null(c(period, per_year))
   level <- check_level(level)

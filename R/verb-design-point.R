@@ -34,6 +34,7 @@ design_point <- function(object, p = NULL, period = NULL, of = NULL, ...) {
   settings <- list(...)
   object <- under_newdata(with_block(object, settings$block), settings$newdata, "design_point")
   settings[c("newdata", "block")] <- NULL
+  period <- read_period(period, !is.null(c(object$data$time$step, settings$per_year)))
   check_size(length(c(p, period)), 100, "design points")
   if (is.null(p) == is.null(period)) abort("Give either `p` or `period`.")
   find <- if (is.null(of)) curve_design else response_design
@@ -145,7 +146,10 @@ likeliest_scenario <- function(object, condition) {
       covariates_at(object, condition$covariates, drawn$places[nearest])
     )
   }
-  flip(object$data, pinned(t(mode), condition$pin, seen, seq_along(mode)))
+  point <- pinned(t(mode), condition$pin, seen, seq_along(mode))
+  # A mode may lie across a bay of the constraint, or on its edge.
+  if (!is_allowed(object, point, drawn$places[nearest])) point <- drawn$values[nearest, , drop = FALSE]
+  flip(object$data, point)
 }
 
 # The highest one or two peaks of a kernel density, by mean shifts from several starts: their

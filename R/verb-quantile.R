@@ -16,7 +16,7 @@
 #' @param of A column's name or position; weights, named by column or one for each; or
 #'   a one-sided formula such as `~ surge + 0.3 * wave`. A fit to one column needs none.
 #' @param period Positive numbers, return periods in place of `p`: in years with `time` or
-#'   `per_year`, and otherwise in rows.
+#'   `per_year`, and otherwise in rows. Or a difftime.
 #' @param ... Not used.
 #' @inheritParams fit_margin
 #' @inheritParams tail_prob
@@ -36,7 +36,9 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
                           by = NULL) {
   check_no_dots(...)
   if (!is.null(by)) return(for_each_level(tail_quantile, environment()))
-  if (inherits(object, "tail_years")) {
+  yearly <- inherits(object, "tail_years")
+  period <- read_period(period, yearly || !is.null(c(per_year, check_law(object)$data$time$step)))
+  if (yearly) {
     refuse_for_years(method = method, block = block, per_year = per_year, newdata = newdata)
     return(years_quantile(object, p, period, of, given, level))
   }
@@ -85,13 +87,13 @@ response_levels <- function(object, response, aim, level, condition = NULL, meth
   j <- response[["column"]]
   # A column's own levels are those of its margin, unless they are of the rows of storms.
   own <- !is.null(j) && is.null(condition) && !is_averaging(object, j) &&
-    (aim$kind == "peak" || !has_storms(object))
+    !is_constrained(object) && (aim$kind == "peak" || !has_storms(object))
   profiled <- own && is.null(object$adjusted) && !is_averaged(fitted_margins(object)[[j]]) &&
     all(aim$error == 0, aim$p <= 0.5 | !is_two_sided(object$data)[j])
   refuse_method(method, profiled)
   measure <- new_measure(aim$kind, aim$p)
   if (!own) {
-    return(sampled_levels(object, response, condition, measure, wanted_of(level, aim$error)))
+    return(sampled_levels(object, list(response), condition, measure, wanted_of(level, aim$error)))
   }
 
   wanted <- wanted_of(if (!profiled) level, aim$error)
@@ -101,18 +103,18 @@ response_levels <- function(object, response, aim, level, condition = NULL, meth
     figures[c("estimate", "lower", "upper")] <- margin_interval(object, levels, level, method)
   }
   if (has_storms(object)) {
-    sampled <- quietly(sampled_levels(object, response, NULL, measure, wanted_of(NULL)))
+    sampled <- quietly(sampled_levels(object, list(response), NULL, measure, wanted_of(NULL)))
     figures[c("events", "rows")] <- sampled[c("events", "rows")]
   }
   figures
 }
 
-sampled_levels <- function(object, response, condition, measure, wanted) {
+sampled_levels <- function(object, responses, condition, measure, wanted) {
   by_period <- measure$kind == new_measure("peak")$kind
   if (by_period && !is.null(condition) && length(pins_of(object, condition)$which) > 0) {
     abort(condition$text, " holds for no length of time, so it has no `period`. Give a range.")
   }
-  figures <- given_figures(object, list(response), condition, measure, wanted)
+  figures <- given_figures(object, responses, condition, measure, wanted)
   if (any(figures$estimate == -Inf)) {
     abort("`period` is too short: ", condition$text, " itself does not hold that often.")
   }

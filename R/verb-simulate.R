@@ -66,8 +66,24 @@ check_whole <- function(object, condition, nsim) {
   check_size(nsim * event_span(object) * length(object$data$names), 2e7, "values in whole storms")
 }
 
-# The oriented `values` of `count` rows that meet a condition, or of as many whole `storms`.
+# The oriented `values` of `count` rows that meet a condition, or of as many whole `storms`. Rows
+# that the core has not seen may break a constraint, and their scenarios are rejected.
 scenarios_of <- function(object, condition, count, central, plan, storms = FALSE) {
+  draw <- function(count) drawn_scenarios(object, condition, count, central, plan, storms)
+  if (!is_constrained(object) || !storms && is.null(condition$pin)) return(draw(count))
+  for (tried in ceiling(count * c(1.5, 4, 20)) + 20) {
+    drawn <- draw(tried)
+    starts <- if (storms) drawn$starts else seq_len(tried + 1)
+    kept <- which(allowed_events(is_allowed(object, drawn$values, drawn$places), starts[-1] - 1L))
+    if (length(kept) < count) next
+    sizes <- diff(starts)[kept[seq_len(count)]]
+    rows <- sequence(sizes, starts[kept[seq_len(count)]])
+    return(c(frame_rows(drawn[c("values", "places", "sources")], rows), list(starts = cumsum(c(1, sizes)))))
+  }
+  abort("Hardly any scenario meets both ", condition$text, " and the fit's `constraint`.")
+}
+
+drawn_scenarios <- function(object, condition, count, central, plan, storms) {
   columns <- seq_along(object$data$names)
   nothing <- list(of = function(values) double(NROW(values[[1]])))
   question <- core_question(

@@ -62,6 +62,7 @@ record_calendar <- function(data, columns, start) {
   # Stamps may stand at the ends of their steps.
   slot <- slot - (min(slot) > 1 && max(slot) > steps)
   present <- which(rowSums(data$values[, columns, drop = FALSE] == -Inf) == 0)
+  if (!is.null(data$filled)) present <- intersect(present, data$filled$recorded)
   cells <- matrix(NA_integer_, steps, max(year))
   placed <- present[slot[present] <= steps]
   cells[cbind(slot[placed], year[placed])] <- placed

@@ -26,6 +26,7 @@ read_summary <- function(formula, name, data, ordered) {
   code <- counting_rows(unwrapped(formula[[2]]), as.name(data$names[1]))
   text <- paste0("`", name, "` (", shortened(formula_text(formula)), ")")
   whole <- c(new_expression(code, environment(formula), data, text), heard = first_only())
+  refuse_dates(whole, data)
   simple <- call_name(code) %in% c("sum", "max") && length(code) == 2
   if (!simple && !ordered) refuse_unordered(name, data)
   if (is_constant(whole) && !simple) abort(text, " uses none of the columns.")

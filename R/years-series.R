@@ -144,6 +144,7 @@ year_pools <- function(series, columns) {
   pool <- function(years, weights, draw) {
     values <- matrix(0, length(years), 0)
     if (length(columns) > 0) values <- span_values(list(series), 1, t(years), draw, columns)
+    if (is_constrained(series$object)) weights <- weights * allowed_years(series, years, draw)
     list(years = years, weights = weights / mean(weights), values = values)
   }
   weights <- cpp_series_weights(series$handle, 0)
@@ -161,6 +162,14 @@ year_pools <- function(series, columns) {
     years <- order[systematic_sample(sizes[order], count, offsets[draw])]
     pool(years, 1 / favour[years], draw)
   }))
+}
+
+# A stretched storm may break a constraint, and its year then has no weight.
+allowed_years <- function(series, years, draw) {
+  broken <- series$object$data$constraint
+  broken[[2]] <- call("max", call("!", call("(", broken[[2]])))
+  column <- read_summary(broken, "constraint", series$object$data, TRUE)
+  span_values(list(series), 1, t(years), draw, list(column))[, 1] == 0
 }
 
 systematic_sample <- function(sizes, count, offset) {
@@ -181,8 +190,8 @@ spans_from <- function(pools, stages, count, draw) {
     for (year in seq_along(stages)) {
       weights <- pools[[stages[year]]]$weights
       members[year, ] <- shuffled(weights, count)
-      members[year, forced == year] <- shuffled(weights^0, sum(forced == year))
-      favoured <- favoured + mean(forced == year) / weights[members[year, ]]
+      members[year, forced == year] <- shuffled(weights > 0, sum(forced == year))
+      favoured <- favoured + mean(forced == year) / mean(weights > 0) / weights[members[year, ]]
     }
     list(members = members, weights = 1 / (mean(forced == 0) + favoured))
   })

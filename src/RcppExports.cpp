@@ -522,8 +522,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_margin
-Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool maxima, const Rcpp::NumericMatrix& history);
-RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP maximaSEXP, SEXP historySEXP) {
+Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth, double inflation, bool maxima, const Rcpp::NumericMatrix& history, SEXP prior);
+RcppExport SEXP _jointtail_cpp_fit_margin(SEXP dataSEXP, SEXP columnSEXP, SEXP depthSEXP, SEXP inflationSEXP, SEXP maximaSEXP, SEXP historySEXP, SEXP priorSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
@@ -532,7 +532,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type inflation(inflationSEXP);
     Rcpp::traits::input_parameter< bool >::type maxima(maximaSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type history(historySEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, maxima, history));
+    Rcpp::traits::input_parameter< SEXP >::type prior(priorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margin(data, column, depth, inflation, maxima, history, prior));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1012,7 +1013,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_default_depth", (DL_FUNC) &_jointtail_cpp_default_depth, 2},
     {"_jointtail_cpp_inflation", (DL_FUNC) &_jointtail_cpp_inflation, 4},
     {"_jointtail_cpp_joint_orders", (DL_FUNC) &_jointtail_cpp_joint_orders, 5},
-    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 6},
+    {"_jointtail_cpp_fit_margin", (DL_FUNC) &_jointtail_cpp_fit_margin, 7},
     {"_jointtail_cpp_margin", (DL_FUNC) &_jointtail_cpp_margin, 6},
     {"_jointtail_cpp_margin_end", (DL_FUNC) &_jointtail_cpp_margin_end, 2},
     {"_jointtail_cpp_fit_effect", (DL_FUNC) &_jointtail_cpp_fit_effect, 8},

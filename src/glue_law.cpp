@@ -81,6 +81,24 @@ GroupFit as_group(const Rcpp::List& group) {
           as_positions(group["strays"])};
 }
 
+// From core_constraint() in R.
+std::optional<RowConstraint> as_constraint(SEXP constraint) {
+  if (Rf_isNull(constraint) != 0) return std::nullopt;
+  const Rcpp::List parts(constraint);
+  const Rcpp::Function factors = parts["factors"];
+  return RowConstraint{
+      as_positions(parts["columns"]),
+      [factors](const Rows& rows, const std::vector<Index>& columns) {
+        std::vector<int> ends(rows.starts.empty() ? rows.size()
+                                                  : length(rows.starts) - 1);
+        for (Index i = 0; i < length(ends); ++i)
+          ends[i] = static_cast<int>(rows.start(i + 1));
+        return Rcpp::as<Vector>(factors(
+            from_columns(rows.values, length(columns)), from_positions(columns),
+            from_positions(rows.places), ends));
+      }};
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -175,7 +193,8 @@ SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan) {
                  as_positions<int>(parts["places"]),
                  as_dependence(parts["dependence"]),
                  {},
-                 {}};
+                 {},
+                 as_constraint(parts["constraint"])};
   const Rcpp::List sides = parts["sides"];
   const Rcpp::List opposites = parts["opposites"];
   law.opposites.resize(sides.size());

@@ -36,6 +36,16 @@ struct Wanted {
 Rcpp::List from_figures(const Figures& figures, const Wanted& wanted);
 Rcpp::List from_caveats(const Caveats& caveats);
 
+// A list of vectors, from `count` columns that follow one another.
+inline Rcpp::List from_columns(const Vector& values, Index count) {
+  Rcpp::List columns(count);
+  const Index rows = length(values) / count;
+  for (Index c = 0; c < count; ++c)
+    columns[c] = Rcpp::NumericVector(values.begin() + c * rows,
+                                     values.begin() + (c + 1) * rows);
+  return columns;
+}
+
 // A row for each response, with the sign of each draw's infinite mean.
 inline Rcpp::NumericMatrix from_ways(
     const std::vector<std::vector<Infinite>>& ways) {

@@ -80,14 +80,19 @@ Rcpp::IntegerMatrix cpp_joint_orders(const Rcpp::List& data, int depth,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_margin(const Rcpp::List& data, int column, int depth,
                           double inflation, bool maxima,
-                          const Rcpp::NumericMatrix& history) {
-  std::vector<Unrecorded> periods;
-  periods.reserve(history.nrow());
+                          const Rcpp::NumericMatrix& history, SEXP prior) {
+  Knowledge known;
+  if (Rf_isNull(prior) == 0) {
+    const Rcpp::List parts(prior);
+    const double sd = parts["sd"];
+    known.shape =
+        ShapePrior{parts["mean"], std::max(sd, kFixedShapeSd), parts["stated"]};
+  }
   for (int i = 0; i < history.nrow(); ++i)
-    periods.push_back({history(i, 0), history(i, 1)});
+    known.history.push_back({history(i, 0), history(i, 1)});
   const MarginFit fit =
       fit_margin(Column(as_sample(data), column - 1), depth, inflation,
-                 maxima ? Kept::kMaxima : Kept::kAll, periods);
+                 maxima ? Kept::kMaxima : Kept::kAll, known);
   return Rcpp::List::create(Rcpp::Named("draws") = from_margin_draws(fit.draws),
                             Rcpp::Named("weights") = from_rows(fit.weights));
 }

@@ -11,15 +11,11 @@ using namespace jointtail;
 Question jointtail::as_question(const Rcpp::List& question) {
   const Rcpp::Function on = question["on"];
   const std::vector<Index> columns = as_positions(question["columns"]);
-  const auto width = static_cast<int>(columns.size());
   return {columns, Rcpp::as<int>(question["responses"]),
-          [on, width](const Rows& rows, const Vector& weights) -> Responses {
-            Rcpp::List values(width);
-            for (int c = 0; c < width; ++c) {
-              const double* first = rows.values.data() + c * rows.size();
-              values[c] = Rcpp::NumericVector(first, first + rows.size());
-            }
-            const Rcpp::Function respond = on(values, rows.places, weights);
+          [on](const Rows& rows, const Vector& weights) -> Responses {
+            const Rcpp::Function respond =
+                on(from_columns(rows.values, length(rows.values) / rows.size()),
+                   rows.places, weights);
             return [respond](Index response) {
               return Rcpp::as<Vector>(respond(static_cast<int>(response) + 1));
             };

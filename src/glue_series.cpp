@@ -78,18 +78,14 @@ Rcpp::List cpp_series_rows(SEXP handle, const std::vector<int>& years, int draw,
                            const std::vector<int>& columns, bool placed) {
   const YearRows rows = as_series(handle).rows(as_positions(years), draw - 1,
                                                as_positions(columns));
-  Rcpp::List values(length(columns));
-  for (Index c = 0; c < length(columns); ++c) {
-    const auto first = rows.values.begin() + c * length(rows.steps);
-    values[c] = Rcpp::NumericVector(first, first + length(rows.steps));
-  }
   const auto wanted = [&](const std::vector<int>& positions) {
     return placed ? from_positions(positions) : std::vector<int>();
   };
-  return Rcpp::List::create(Rcpp::Named("values") = values,
-                            Rcpp::Named("sources") = wanted(rows.sources),
-                            Rcpp::Named("steps") = wanted(rows.steps),
-                            Rcpp::Named("ends") = rows.ends);
+  return Rcpp::List::create(
+      Rcpp::Named("values") = from_columns(rows.values, length(columns)),
+      Rcpp::Named("sources") = wanted(rows.sources),
+      Rcpp::Named("steps") = wanted(rows.steps),
+      Rcpp::Named("ends") = rows.ends);
 }
 
 // The sum, or the `largest`, of each run of `values` up to one of the `ends`.

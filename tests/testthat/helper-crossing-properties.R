@@ -222,7 +222,8 @@ crossing_properties <- list(
   invariance = feature(0.7, function(case, fit) {
     how <- one_of(c("mirror", "units", if (case$clock != "block") "rows", if (several(case)) "columns"))
     a <- switch(how, mirror = -1, units = one_of(c(1e-5, 1e7)), 1)
-    b <- if (how == "units") a * one_of(c(0, 273.15)) else 0
+    # A covariate may multiply the values, and then their zero has a meaning.
+    b <- if (how == "units" && !has(case, "covariate")) a * one_of(c(0, 273.15)) else 0
     other <- rescaled(case, a, b)
     if (how == "rows") other <- with_rows(other, sample(nrow(other$table)))
     if (how == "columns") other$arguments$columns <- rev(other$arguments$columns)

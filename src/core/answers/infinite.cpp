@@ -83,7 +83,7 @@ std::vector<Infinite> infinite_means(Inquiry& inquiry, Index response) {
   };
   for (const Tails tail : {Tails::kUpper, Tails::kLower}) {
     std::vector<Index> fitted;
-    for (Index c = 0; c < length(batch.peaks().columns); ++c) {
+    for (Index c = 0; c < length(inquiry.question().columns); ++c) {
       const Index j = batch.peaks().columns[c];
       if (tail == Tails::kLower && !law.two_sided(j)) continue;
       fitted.push_back(c);

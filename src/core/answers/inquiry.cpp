@@ -21,6 +21,23 @@ Index needed(Index count, double error, double wanted, Index fewest,
       most);
 }
 
+// The columns of a constraint come after those of the question.
+std::vector<Index> sampled_columns(const Law& law, std::vector<Index> columns) {
+  if (!law.constraint()) return columns;
+  for (const Index j : law.constraint()->columns) {
+    if (std::count(columns.begin(), columns.end(), j) == 0)
+      columns.push_back(j);
+  }
+  return columns;
+}
+
+void constrain(const Law& law, const Peaks& peaks, Vector& weights) {
+  if (!law.constraint()) return;
+  const Vector factors =
+      law.constraint()->factors(law.rows(peaks, std::nullopt), peaks.columns);
+  for (Index i = 0; i < length(weights); ++i) weights[i] *= factors[i];
+}
+
 }  // namespace
 
 Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
@@ -30,7 +47,8 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
       measure_(std::move(measure)),
       effort_(effort),
       seed_(static_cast<std::uint64_t>(effort.seed)),
-      sampler_(law, question.columns, question.covariates, effort) {
+      sampler_(law, sampled_columns(law, question.columns), question.covariates,
+               effort) {
   find_central(std::max(fewest, kFewestEvents));
   if (effort.varied != Varied::kNothing) find_common();
 }
@@ -38,6 +56,8 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
 std::unique_ptr<Batch> Inquiry::batch(const Events& events, Index draw) const {
   Chosen chosen = sampler_.chosen(events, draw);
   Peaks peaks = sampler_.peaks(events, chosen.events, draw);
+  constrain(law_, peaks, chosen.weights);
+  if (law_.constraint()) calibrate(chosen.weights.data(), peaks.size());
   return std::make_unique<Batch>(law_, question_, std::move(peaks),
                                  std::move(chosen));
 }
@@ -47,6 +67,7 @@ std::unique_ptr<Batch> Inquiry::moved(Index draw, std::vector<Index> events,
   Peaks peaks =
       sampler_.peaks(draw < 0 ? events_ : common_, events, draw, &random);
   Vector weights(events.size(), 1.0);
+  constrain(law_, peaks, weights);
   return std::make_unique<Batch>(law_, question_, std::move(peaks),
                                  Chosen{std::move(events), std::move(weights)});
 }
@@ -176,8 +197,10 @@ void Inquiry::calibrate_common() {
       calibrate(weights.data(), own->size(), values.data(), total);
     calibrate(weights.data(), own->size());
   }
-  for (Index i = 0; i < own->size(); ++i)
-    common_.weights[own->events()[i]] *= weights[i] / own->weights()[i];
+  for (Index i = 0; i < own->size(); ++i) {
+    if (weights[i] > 0)
+      common_.weights[own->events()[i]] *= weights[i] / own->weights()[i];
+  }
 }
 
 }  // namespace jointtail

@@ -21,13 +21,15 @@ Figures level_figures(const Law& law, const std::vector<Levels>& events,
                       const Effort& effort) {
   const Varied varied = effort.varied;
   const bool summed = length(law.context_weights()) <= kMostSummedContexts;
-  if (scale == Scale::kValues && (law.storms() || !summed)) {
+  if (scale == Scale::kValues &&
+      (law.storms() || law.constraint() || !summed)) {
     Question question = levels_question(events, givens);
     question.covariates = covariates_of(law);
     Figures result =
         figures_of(law, question, {Measure::Kind::kMean, {}}, effort);
     for (Index i = 0; i < length(events); ++i) {
-      if (rests_on_peaks(events[i]) && question.covariates == Covariates::kNone)
+      if (rests_on_peaks(events[i]) && !law.constraint() &&
+          question.covariates == Covariates::kNone)
         result.figures[i].events = law.probability(events[i], scale, varied);
     }
     return result;

@@ -56,7 +56,8 @@ void move_apart(const Inquiry& inquiry, Index draw, std::vector<Origin> open,
     moved->evaluate(0);
     std::vector<Origin> left;
     for (Index i = 0; i < length(open); ++i) {
-      if (std::isnan(moved->values()[moved->rows().start(i) + open[i].row])) {
+      if (moved->weights()[i] == 0 ||
+          std::isnan(moved->values()[moved->rows().start(i) + open[i].row])) {
         left.push_back(open[i]);
       } else {
         keep(*moved, i, open[i], result);

@@ -5,6 +5,7 @@
 // stretched to those peaks and moved by the covariates.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "group.h"
@@ -66,6 +67,13 @@ struct Rows {
   double span(Index row) const { return spans.empty() ? 1 : spans[row]; }
 };
 
+// A condition on some `columns` that every row meets. It gives a factor for the
+// weight of each event of some rows, which have the columns that are named.
+struct RowConstraint {
+  std::vector<Index> columns;
+  std::function<Vector(const Rows&, const std::vector<Index>&)> factors;
+};
+
 // It makes tables when first asked, so it must stay on one thread.
 class Law {
  public:
@@ -84,6 +92,7 @@ class Law {
     std::unique_ptr<Dependence> model;
     std::vector<GroupFit> groups;
     std::optional<Storms> storms;
+    std::optional<RowConstraint> constraint;  // the exact sums leave it out
   };
   explicit Law(Parts parts);
 
@@ -93,6 +102,9 @@ class Law {
   const std::vector<Group>& groups() const { return groups_; }
   const Dependence* model() const { return parts_.model.get(); }
   const std::optional<Storms>& storms() const { return parts_.storms; }
+  const std::optional<RowConstraint>& constraint() const {
+    return parts_.constraint;
+  }
   const Vector& context_weights() const { return parts_.context_weights; }
   const std::vector<int>& context_of_row() const {
     return parts_.context_of_row;

@@ -52,6 +52,10 @@ constexpr double kParetoShapeSd = 0.33;
 // The prior never falls below this share of its peak, from a shape of -1.2 to
 // one near 3, so that data can show a sharp end point or a very heavy tail.
 constexpr double kParetoShapeFloor = 0.08;
+// A given prior is followed out to this many standard deviations. One that
+// fixes the shape has this one.
+constexpr double kPriorReach = 8;
+constexpr double kFixedShapeSd = 1e-7;
 // The Weibull exponent's logarithm is centred on the exponential tail, and the
 // normal tail is one standard deviation away.
 constexpr double kWeibullLogShapeSd = 0.7;

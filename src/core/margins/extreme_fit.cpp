@@ -11,13 +11,20 @@
 namespace jointtail {
 namespace {
 
-// A value less the median, with its weight as an exact value and as a limit
-// that years without a record stayed below.
+// A value less the median, with its weight as an exact value, as a limit that
+// years without a record stayed below, and as a level that a year passed.
 struct Point {
   double excess;
   double exact;
   double limit;
+  double passed = 0;
 };
+
+Point point_at(const Column& column, Index i, double median) {
+  const double weight = 1 / column.copies_at(i);
+  if (column.censored_at(i)) return {column.top(i) - median, 0, 0, weight};
+  return {column.top(i) - median, weight, 0};
+}
 
 // A row that stands for several years is one year's value, and says of the
 // others only that they were below the next mark. It is empty if the copies do
@@ -28,15 +35,13 @@ std::vector<Point> points_of(const Column& column, double median) {
   for (Index i = 0; i < column.size(); ++i) {
     const double copies = column.copies_at(i);
     const double before = i > 0 ? column.copies_at(i - 1) : 1;
-    if (column.censored_at(i) || copies < before - 1e-9 ||
-        (i == 0 && copies > 1 + 1e-9))
-      return {};
+    if (copies < before - 1e-9 || (i == 0 && copies > 1 + 1e-9)) return {};
     if (copies > before + 1e-9) {
       marks.push_back(length(points));
       points.push_back(
           {(column.top(i - 1) + column.top(i)) / 2 - median, 0, 0});
     }
-    points.push_back({column.top(i) - median, 1 / copies, 0});
+    points.push_back(point_at(column, i, median));
     if (!marks.empty()) points[marks.back()].limit += 1 - 1 / copies;
   }
   return points;
@@ -47,10 +52,8 @@ std::vector<Point> points_of(const Column& column, double median,
                              const std::vector<Unrecorded>& history) {
   if (history.empty()) return points_of(column, median);
   std::vector<Point> points;
-  for (Index i = 0; i < column.size(); ++i) {
-    if (column.censored_at(i)) return {};
-    points.push_back({column.top(i) - median, 1 / column.copies_at(i), 0});
-  }
+  for (Index i = 0; i < column.size(); ++i)
+    points.push_back(point_at(column, i, median));
   for (const Unrecorded& period : history)
     points.push_back({period.level - median, 0, period.count});
   return points;
@@ -68,35 +71,45 @@ struct Cell {
 // Minus the log of the peaks beyond a point, as a share of those beyond the
 // median. NaN outside the law's range.
 double decay(double excess, double shape, double scale) {
-  const double z = 1 + shape * excess / scale;
-  return z > 0 ? std::log(z) / shape : kNaN;
+  const double z = shape * excess / scale;
+  return z > -1 ? std::log1p(z) / shape : kNaN;
 }
 
 Cell cell_at(const std::vector<Point>& points, double shape, double scale,
-             double power) {
+             double power, const ShapePrior& prior) {
   double count = 0;
   double exposure = 0;
   double logs = 0;
   for (const Point& point : points) {
     const double own = decay(point.excess, shape, scale);
     // A limit beyond the law's end is sure to hold.
-    if (std::isnan(own) && point.exact == 0 && point.excess > 0) continue;
-    count += point.exact;
-    exposure += (point.exact + point.limit) * std::exp(-own);
-    logs -= point.exact * (1 + shape) * own;
+    if (std::isnan(own) && point.exact + point.passed == 0 && point.excess > 0)
+      continue;
+    // With m peaks beyond a level, a year passes it with 1 - exp(-m). Above the
+    // median that is m exp(-m / 2) to within 2%, which keeps the gamma form.
+    count += point.exact + point.passed;
+    exposure += (point.exact + point.limit + point.passed / 2) * std::exp(-own);
+    logs -= point.exact * ((1 + shape) * own + std::log(scale)) +
+            point.passed * own;
   }
-  const double log_weight =
-      power * (logs - count * std::log(scale * exposure)) -
-      square((shape - kExtremeShapeMean) / kExtremeShapeSd) / 2;
+  const double log_weight = power * (logs - count * std::log(exposure)) -
+                            square((shape - prior.mean) / prior.sd) / 2;
   return {shape, scale, exposure, std::isnan(log_weight) ? -kInf : log_weight};
 }
 
 // The grid is narrowed about the posterior, from a wide start.
 std::vector<Cell> grid_of(const std::vector<Point>& points, double unit,
-                          double power) {
+                          double power,
+                          const std::optional<ShapePrior>& known) {
   constexpr Index kSide = 30;
   constexpr double kNegligible = 8;
   std::array<double, 4> box{-0.7, 0.9, std::log(unit / 5), std::log(5 * unit)};
+  const ShapePrior prior =
+      known.value_or(ShapePrior{kExtremeShapeMean, kExtremeShapeSd, false});
+  if (known) {
+    box[0] = std::max(prior.mean - kPriorReach * prior.sd, -1.2);
+    box[1] = prior.mean + kPriorReach * prior.sd;
+  }
   std::vector<Cell> cells;
   for (int pass = 0; pass < 3; ++pass) {
     const double shape_step = (box[1] - box[0]) / kSide;
@@ -105,9 +118,9 @@ std::vector<Cell> grid_of(const std::vector<Point>& points, double unit,
     double best = -kInf;
     for (Index i = 0; i < kSide; ++i) {
       for (Index j = 0; j < kSide; ++j) {
-        cells.push_back(
-            cell_at(points, box[0] + shape_step * (real(i) + 0.5) + 1e-9,
-                    std::exp(box[2] + scale_step * (real(j) + 0.5)), power));
+        cells.push_back(cell_at(
+            points, box[0] + shape_step * (real(i) + 0.5) + 1e-9,
+            std::exp(box[2] + scale_step * (real(j) + 0.5)), power, prior));
         best = std::max(best, cells.back().log_weight);
       }
     }
@@ -129,6 +142,7 @@ double misfit_of(const Column& column, double median, const Cell& cell,
                  double peaks) {
   double total = 0;
   for (Index i = 0; i < column.size(); ++i) {
+    if (column.censored_at(i)) continue;
     const Column::Run run = column.run_at(i);
     const double seen = real(run.above + run.end) / real(2 * column.size());
     const double fitted =
@@ -144,18 +158,26 @@ double misfit_of(const Column& column, double median, const Cell& cell,
 }  // namespace
 
 std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
-                                      const std::vector<Unrecorded>& history) {
+                                      const Knowledge& known) {
   const Index size = column.size();
   const double median = column.top(size / 2);
   const double least = column.top(size - 1);
   const double spread = column.top(size / 4) - column.top(3 * size / 4);
-  const std::vector<Point> points = points_of(column, median, history);
+  const std::vector<Point> points = points_of(column, median, known.history);
   if (points.empty() || !(spread > 0) || 10 * column.varying() < 9 * size)
     return {};
+  // Many censored values, or low ones, leave the ranks in doubt.
+  double passed = 0;
+  for (const Point& point : points) {
+    if (point.passed > 0 && point.excess < 0) return {};
+    passed += point.passed;
+  }
+  if (5 * passed > real(size)) return {};
   // A Gumbel law's quartiles are 1.57 scales apart.
-  std::vector<Cell> cells = grid_of(points, spread / 1.57, 1 / inflation);
+  std::vector<Cell> cells =
+      grid_of(points, spread / 1.57, 1 / inflation, known.shape);
   if (cells.empty()) return {};
-  double count = 0;
+  double count = passed;
   for (const Point& point : points) count += point.exact;
   const Cell best = *std::max_element(
       cells.begin(), cells.end(),

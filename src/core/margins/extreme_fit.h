@@ -1,6 +1,8 @@
 // The generalised extreme-value law of a whole sample of yearly maxima.
 #pragma once
 
+#include <optional>
+
 #include "../sample/column.h"
 #include "tail.h"
 
@@ -12,9 +14,24 @@ struct Unrecorded {
   double count;
 };
 
+// A normal prior on the shape, in place of the usual one. If it is `stated`, it
+// is for generalised Pareto and extreme-value tails alone. Otherwise a
+// generalised Weibull tail has it for its shape at a typical excess.
+struct ShapePrior {
+  double mean;
+  double sd;
+  bool stated;
+};
+
+// What is known beside a column's values.
+struct Knowledge {
+  std::vector<Unrecorded> history;
+  std::optional<ShapePrior> shape;
+};
+
 // As many draws as the law deserves of kDraws. There are none if it does not
-// fit, or if the column has censored values or an atom.
+// fit, or if the column has an atom or many censored values.
 std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
-                                      const std::vector<Unrecorded>& history);
+                                      const Knowledge& known);
 
 }  // namespace jointtail

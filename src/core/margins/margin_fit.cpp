@@ -49,8 +49,10 @@ struct Node {
 class Candidates {
  public:
   Candidates(const Column& column, const std::vector<Bin>& bins,
-             Index first_bin, TailKind kind, double power)
-      : bins_(bins),
+             Index first_bin, TailKind kind, double power,
+             const std::optional<ShapePrior>& prior)
+      : prior_(prior),
+        bins_(bins),
         first_(first_bin),
         kind_(kind),
         power_(power),
@@ -70,6 +72,18 @@ class Candidates {
                      ? (-1.2 - kParetoShapeMean) / kParetoShapeSd
                      : -kWeibullReach;
     double high = kind_ == TailKind::kPareto ? 8 : kWeibullReach;
+    if (prior_) {
+      // The Weibull exponent stays within the usual prior's reach.
+      const double least =
+          kind_ == TailKind::kPareto
+              ? -1.2
+              : std::expm1(-kWeibullReach * kWeibullLogShapeSd) / (base_ + 1);
+      low = std::max((least - prior_->mean) / prior_->sd, -kPriorReach);
+      high = kPriorReach;
+      if (low >= high) return {};
+    }
+    const double floor =
+        kind_ == TailKind::kPareto && !prior_ ? kParetoShapeFloor : 0;
     std::vector<Node> nodes(kNodes);
     for (int pass = 0; pass < 12; ++pass) {
       const double width = (high - low) / kNodes;
@@ -77,9 +91,8 @@ class Candidates {
       for (Index i = 0; i < kNodes; ++i) {
         const double score = low + width * (real(i) + 0.5);
         nodes[i] = node(score);
-        nodes[i].log_weight += std::log(
-            width * (std::exp(-score * score / 2) +
-                     (kind_ == TailKind::kPareto ? kParetoShapeFloor : 0)));
+        nodes[i].log_weight +=
+            std::log(width * (std::exp(-score * score / 2) + floor));
         best = std::max(best, nodes[i].log_weight);
       }
       Index first = 0;
@@ -111,12 +124,20 @@ class Candidates {
     return power_ * total;
   }
 
+  double shape_at(double score) const {
+    if (prior_) {
+      const double shape = prior_->mean + prior_->sd * score;
+      return kind_ == TailKind::kPareto ? shape : 1 + shape * (base_ + 1);
+    }
+    return kind_ == TailKind::kPareto
+               ? kParetoShapeMean + kParetoShapeSd * score
+               : std::exp(kWeibullLogShapeSd * score);
+  }
+
   // Integrates out the scale, whose logarithm has a flat prior, by Laplace's
   // method. `score` is the shape in prior standard deviations.
   Node node(double score) const {
-    const double shape = kind_ == TailKind::kPareto
-                             ? kParetoShapeMean + kParetoShapeSd * score
-                             : std::exp(kWeibullLogShapeSd * score);
+    const double shape = shape_at(score);
     Tail tail{kind_, 1, shape, base_};
     const double least = std::max(-shape * largest_, 0.0);
     const double start =
@@ -154,6 +175,7 @@ class Candidates {
             spread,   peak + std::log(spread)};
   }
 
+  std::optional<ShapePrior> prior_;
   const std::vector<Bin>& bins_;
   Index first_;
   TailKind kind_;
@@ -246,7 +268,8 @@ Index default_depth(Index size, double inflation) {
 }
 
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Kept kept, const std::vector<Unrecorded>& history) {
+                     Kept kept, const Knowledge& known) {
+  const std::vector<Unrecorded>& history = known.history;
   const std::vector<Bin> bins = tail_bins(column, depth, inflation);
   const std::vector<Index> thresholds =
       threshold_bins(bins, kFewestExcesses * inflation);
@@ -257,9 +280,13 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation,
     for (Index i = 0; i < first; ++i)
       left_to_data += power * saturated(bins[i]) - kBinPenalty;
     for (const TailKind kind : {TailKind::kPareto, TailKind::kWeibull}) {
+      if (kind == TailKind::kWeibull && known.shape &&
+          (known.shape->stated || kept == Kept::kMaxima))
+        continue;
       const double prior =
           kind == TailKind::kPareto ? kParetoShare : 1 - kParetoShare;
-      for (Node node : Candidates(column, bins, first, kind, power).nodes()) {
+      for (Node node :
+           Candidates(column, bins, first, kind, power, known.shape).nodes()) {
         node.log_weight += left_to_data + std::log(prior);
         if (std::isfinite(node.log_weight)) nodes.push_back(node);
       }
@@ -271,9 +298,9 @@ MarginFit fit_margin(const Column& column, Index depth, double inflation,
   const double total = log_sum_exp(weights);
   for (double& weight : weights) weight = std::exp(weight - total);
 
-  std::vector<MarginDraw> draws =
-      kept == Kept::kMaxima ? extreme_draws(column, inflation, history)
-                            : std::vector<MarginDraw>{};
+  std::vector<MarginDraw> draws = kept == Kept::kMaxima
+                                      ? extreme_draws(column, inflation, known)
+                                      : std::vector<MarginDraw>{};
   const double extreme = real(length(draws)) / kDraws;
   const Index rest = kDraws - length(draws);
   const std::vector<MarginDraw> tails =

@@ -22,7 +22,6 @@ struct MarginFit {
 // Block maxima may also follow an extreme-value law.
 enum class Kept { kAll, kMaxima };
 MarginFit fit_margin(const Column& column, Index depth, double inflation,
-                     Kept kept = Kept::kAll,
-                     const std::vector<Unrecorded>& history = {});
+                     Kept kept = Kept::kAll, const Knowledge& known = {});
 
 }  // namespace jointtail
