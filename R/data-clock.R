@@ -56,7 +56,7 @@ with_episodes <- function(clock, data, present) {
   at <- times_above(storm_share(data))
   if (clock$gap_chosen) {
     ordered <- is.null(clock$shared) && is.null(clock$yearly)
-    clock$gap <- if (length(at) > 10 && ordered) cpp_choose_gap(at, clock$step, data$n) else 0
+    clock$gap <- if (length(at) > 10 && ordered) chosen_gap(clock, data, at) else 0
     # In a list of events, a busy spell brings extremes close in time without joining them.
     doubtful <- clock$gap > 0 && (clock$gap <= clock$step || !clock$regular)
     if (doubtful && most_clustered(data) == 1) clock$gap <- 0
@@ -80,6 +80,16 @@ with_episodes <- function(clock, data, present) {
   }
   clock$block <- as.integer(clamp(ceiling(rows - 1e-6), 1, max(data$n %/% 20, 1)))
   clock
+}
+
+# The run length of the stormy rows at the times `at`. One column's brief extremes must not cut
+# another's long storms apart, so it is at least what most of the columns would have alone.
+chosen_gap <- function(clock, data, at) {
+  gap_of <- function(at) if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
+  if (length(data$names) == 1) return(gap_of(at))
+  levels <- storm_levels(data, storm_share(list(names = 1)))
+  own <- vapply(seq_along(levels), function(j) gap_of(clock$at[data$values[, j] > levels[j]]), 0)
+  max(gap_of(at), quantile(own, 0.6, type = 1))
 }
 
 # Each episode's `first` and `last` position in `at`, and the `span` of time between.

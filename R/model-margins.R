@@ -54,5 +54,8 @@ as_model_margin <- function(margin) {
   if (!is.function(margin$p) || !is.function(margin$q)) {
     abort("A margin of your own must be list(p = , q = ), with two functions.")
   }
-  list(survival = function(x) 1 - margin$p(x), level = function(u) margin$q(1 - u), name = "custom")
+  list(
+    survival = function(x) 1 - margin$p(x), level = function(u) margin$q(1 - u), name = "custom",
+    own = margin[c("p", "q")]
+  )
 }

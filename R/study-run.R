@@ -96,7 +96,7 @@ run_tasks <- function(tasks, targets, estimators, question) {
   if (has_workers()) {
     job$options <- options()[c("jointtail.threads", "jointtail.simd")] |>
       Filter(f = Negate(is.null))
-    own <- rapply(lapply(targets, function(target) unclass(target$model)), list, "function", how = "unlist")
+    own <- unlist(lapply(targets, function(target) lapply(target$model$margins, `[[`, "own")))
     needs <- lapply(c(estimators, own), function(f) {
       future::getGlobalsAndPackages(f, environment(f) %||% baseenv())
     })

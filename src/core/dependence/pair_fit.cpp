@@ -19,6 +19,8 @@ Parameters clayton(double s, double) {
 Parameters gaussian(double s, double) {
   return {std::sin(0.495 * kPi * std::min(3 * s - 1, (3 * s - 1) / 2))};
 }
+// Up to a rank correlation of 0.8, and with a fifth of the steps negative.
+Parameters frank(double s, double) { return {10 * s - 2}; }
 // With 2, 4 or 8 degrees of freedom.
 Parameters student(double s, double t) {
   return {std::sin(kPi * (0.75 * s - 0.26)), std::exp2(std::ceil(3 * t))};
@@ -101,7 +103,8 @@ const std::vector<PairFamily>& pair_families() {
       {"gaussian", false, true, 0.2, {60, 1}, gaussian},
       {"inverted_logistic", false, false, 0.1, {40, 1}, logistic},
       {"inverted_asymmetric_logistic", false, false, 0.05, {8, 10}, lopsided},
-      {"clayton", false, false, 0.15, {40, 1}, clayton}};
+      {"clayton", false, false, 0.08, {40, 1}, clayton},
+      {"frank", false, true, 0.07, {40, 1}, frank}};
   return table;
 }
 

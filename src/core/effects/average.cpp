@@ -78,15 +78,26 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                          return a.fit.misfit < b.fit.misfit;
                        });
   const double inflation = inflation_of(closest->fit.residuals, block);
+  const Index size = sample.count_above(atom, j);
+  const double shortness =
+      ramp(real(size), kRowsForCurvature, kShortRecord / 2.0);
+  const double least = sample.top(size - 1, j);
+  const double most = sample.top(0, j);
+  const double spread = sample.top(size / 4, j) - sample.top(3 * size / 4, j);
+  const bool far_from_zero = std::max(least, -most) > kFarFromZero * spread;
   Vector weights;
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    const double price = kEffectPenalty * real(fit.parameters) +
-                         (candidate.scale == ScaleCurve::kLinear ||
-                                  runs_away(candidate, proportional)
-                              ? kUnusualPenalty
-                              : 0);
+    const bool unusual =
+        candidate.scale == ScaleCurve::kLinear ||
+        runs_away(candidate, proportional) ||
+        (candidate.form == EffectForm::kMultiplicative && far_from_zero);
+    const double price =
+        kEffectPenalty * real(fit.parameters) +
+        (unusual ? kUnusualPenalty : 0) +
+        (candidate.form == EffectForm::kBoth ? kShortScalePenalty * shortness
+                                             : 0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }

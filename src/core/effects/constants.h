@@ -10,12 +10,21 @@ namespace jointtail {
 // Effects are fitted to the counts beyond these shares of the values: far
 // enough out to describe the tail, and with enough rows to be precise.
 constexpr std::array<double, 5> kEffectShares{0.7, 0.45, 0.25, 0.1, 0.03};
+// A short record has too few rows beyond the last of those, and uses these.
+constexpr std::array<double, 5> kShortEffectShares{0.9, 0.72, 0.5, 0.28, 0.1};
+constexpr Index kShortRecord = 200;
 // The penalty in chi-squared for each parameter of an effect. It is twice
 // Akaike's, because a needless parameter does its harm in extrapolation.
 constexpr double kEffectPenalty = 4;
 // A scale's further penalty if it is linear, or if a milder curve is on offer:
 // odds of 1 to 7.
 constexpr double kUnusualPenalty = 4;
+// In a short record, a scale that moves apart from the location is so uncertain
+// far out that it pays this further penalty. It fades out by kRowsForCurvature.
+constexpr double kShortScalePenalty = 8;
+// Where the least value is this many spreads above zero, as with temperatures,
+// zero is unlikely to be the origin of a scale, and that form is unusual too.
+constexpr double kFarFromZero = 5;
 // Fewer rows cannot show how an effect bends, and the attempt adds noise.
 constexpr Index kRowsForCurvature = 500;
 // The share of zeros follows a logistic curve, or one of these bends of it. A

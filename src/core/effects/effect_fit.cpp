@@ -136,8 +136,10 @@ struct Moments {
     sums.resize(kLevels * q);
     slopes.resize(kLevels * q, 2 * p);
     covariance.resize(kLevels * q, kLevels * q);
+    const auto& shares =
+        z.size() < kShortRecord ? kShortEffectShares : kEffectShares;
     for (Index l = 0; l < kLevels; ++l) {
-      const double share = kEffectShares[l];
+      const double share = shares[l];
       const double level = quantile(share);
       Eigen::VectorXd beyond = (z.array() > level).cast<double>();
       for (Index i = 0; i < z.size(); ++i) {
@@ -147,13 +149,13 @@ struct Moments {
       }
       sums.segment(l * q, q) = rows.centred.transpose() * beyond;
       // The density, over a window that is wide enough for rounded values.
-      const double width = quantile(0.7 * share) - quantile(1.3 * share);
-      const double density =
-          0.6 * share / std::max({width, range / 50, 1e-300});
+      const double window = 0.3 * std::min(share, 2.5 * (1 - share));
+      const double width = quantile(share - window) - quantile(share + window);
+      const double density = 2 * window / std::max({width, range / 50, 1e-300});
       slopes.block(l * q, 0, q, p) = density * tilted;
       slopes.block(l * q, p, q, p) = density * level * scaled_spread;
       for (Index m = 0; m < kLevels; ++m) {
-        const double other = kEffectShares[m];
+        const double other = shares[m];
         covariance.block(l * q, m * q, q, q) =
             (std::min(share, other) - share * other) * rows.spread;
       }

@@ -231,6 +231,13 @@ double frank_joint(const Copula& c, double u, double v) {
                      std::expm1(-theta)) /
          theta;
 }
+double frank_quantile(const Copula& c, double u, double w) {
+  const double theta = c.theta[0];
+  if (theta == 0) return w;
+  return -std::log1p(w * std::expm1(-theta) /
+                     (w + (1 - w) * std::exp(-theta * u))) /
+         theta;
+}
 double fgm_joint(const Copula& c, double u, double v) {
   return u * v * (1 + c.theta[0] - c.theta[0] * (u + v - u * v));
 }
@@ -297,7 +304,8 @@ const std::vector<Family>& families() {
      nullptr, nullptr, nullptr, inverted_logistic_quantile},
     {"clayton", {"theta"}, clayton_range, clayton_joint, nullptr,
      nullptr, clayton_draw, nullptr, nullptr, clayton_quantile},
-    {"frank", {"theta"}, box({-20}, {20}), frank_joint},
+    {"frank", {"theta"}, box({-20}, {20}), frank_joint, nullptr, nullptr,
+     nullptr, nullptr, nullptr, frank_quantile},
     {"fgm", {"theta"}, box({-1}, {1}), fgm_joint, nullptr, product_eta},
     {"amh", {"theta"}, box({-1}, {1}), amh_joint, nullptr, product_eta},
     {"benth_kettler", {"theta"}, box({-0.125}, {0.125}), benth_kettler_joint,

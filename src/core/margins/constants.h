@@ -88,5 +88,8 @@ constexpr double kExtremeShapeSd = 0.18;
 constexpr double kExtremeWeight = 0.85;
 constexpr double kExtremeDoubted = 0.8;
 constexpr double kExtremeRejected = 1.5;
+// The other tails guard against a shape that only the body has, so a stated
+// shape needs less of them.
+constexpr double kStatedExtremeWeight = 0.98;
 
 }  // namespace jointtail

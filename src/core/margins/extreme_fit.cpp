@@ -185,7 +185,9 @@ std::vector<MarginDraw> extreme_draws(const Column& column, double inflation,
   const double misfit =
       misfit_of(column, median, best, count / best.exposure) / inflation;
   const Index draws =
-      std::lround(kDraws * kExtremeWeight *
+      std::lround(kDraws *
+                  (known.shape && known.shape->stated ? kStatedExtremeWeight
+                                                      : kExtremeWeight) *
                   ramp(misfit, kExtremeRejected, kExtremeDoubted));
   if (draws == 0) return {};
   Vector weights;
