@@ -14,16 +14,20 @@ print.tail_check <- function(x, ...) {
   )
   most <- 30
   shown <- table[sort(utils::head(order(table$p.value), most)), ]
-  remarks <- c(drift = ", last half", maxima = ", years", rate = ", events", other = "")
-  remarks <- remarks[match(shown$kind, names(remarks), 4)]
+  remarks <- c(
+    other = "", drift = ", last half", maxima = ", years", rate = ", events",
+    independence = ", repeats", shortfall = ", shortfall"
+  )
+  remarks <- remarks[match(shown$kind, names(remarks), 1)]
+  figures <- function(x) ifelse(shown$kind == "shortfall", number(x), as.character(x))
   print(data.frame(
     event = paste0(strtrim(shown$event, 34), remarks),
     level = replace(
       ifelse(is.na(shown$level), paste("top", percent(shown$share)), number(shown$level, 4)),
       shown$kind == "rate", ""
     ),
-    observed = shown$observed, expected = number(shown$expected),
-    `95% range` = paste(shown$lower, "to", shown$upper), ` ` = ifelse(shown$ok, "", "fails"),
+    observed = figures(shown$observed), expected = number(shown$expected),
+    `95% range` = paste(figures(shown$lower), "to", figures(shown$upper)), ` ` = ifelse(shown$ok, "", "fails"),
     check.names = FALSE
   ), row.names = FALSE)
   if (nrow(table) > most) {
@@ -39,7 +43,7 @@ print.tail_check <- function(x, ...) {
 tidy.tail_check <- function(x, ...) list2DF(lapply(x, identity))
 
 check_panel <- function(x) {
-  counts <- x[x$kind != "drift", ]
+  counts <- x[!x$kind %in% c("drift", "independence", "shortfall"), ]
   # Zeros are drawn at the edge of the logarithmic axes.
   shown <- function(count) pmax(count, 0.3)
   expected <- shown(counts$expected)
@@ -75,6 +79,7 @@ check_panel <- function(x) {
 #' @rdname tail_check
 #' @export
 plot.tail_check <- function(x, ...) {
-  draw_panels(list(check_panel(x)), ...)
+  series <- attr(x, "series")
+  draw_panels(c(if (!is.null(series)) list(breaches_panel(series)), list(check_panel(x))), ...)
   invisible(x)
 }

@@ -1,23 +1,30 @@
 # A back-test of value at risk: the rows beyond a response's fitted levels.
 
 # The levels are those of each row's own covariates, so they move as a daily value at risk does.
-response_counts <- function(object, rows, of) {
+response_check <- function(object, rows, of) {
   data <- rows %||% object$data
   response <- as_response(of, object$data)
   values <- on_record(list(data = data), response)
   present <- !is.na(values)
   shares <- c(0.1, 0.05, 0.01, 0.005, 0.001, 1e-4)
   shares <- shares[shares * sum(present) >= 0.2 | shares == 0.1]
-  levels <- levels_by_row(object, data, response, new_aim(shares))
+  p <- sort(c(shares, if (!is.null(rows)) shortfall_shares), decreasing = TRUE)
+  all <- levels_by_row(object, data, response, new_aim(p))
+  levels <- all[, match(shares, p), drop = FALSE]
   expected <- shares * sum(present)
   # A fitted level is about as uncertain as the count of the fitted rows beyond it.
   doubt <- if (is.null(rows)) 0 else expected^2 / pmax(shares * object$data$n, 1)
-  new_counts(
+  table <- judged(new_counts(
     "response", response$label, shares, colSums(values > levels, na.rm = TRUE), expected,
     cluster_size(object) * (expected + doubt), count_unit(object, FALSE), cluster_size(object),
     level = if (is.null(object$contexts)) response$side * levels[1, ] else NA,
     side = side_word(response$side)
-  )
+  ))
+  unit <- count_unit(object, FALSE)
+  if (is.null(rows)) return(new_check(table, unit, FALSE))
+  table <- stack_tables(table, breach_tests(object, response, values, all, p, shares))
+  series <- back_test_series(rows, response, values, levels, shares)
+  structure(new_check(table, unit, TRUE), breaches = breaches_of(series), series = series)
 }
 
 # A row of oriented levels for each row of `data`.

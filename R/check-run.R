@@ -20,6 +20,14 @@
 #'
 #' The verdict includes whatever made the fit warn.
 #'
+#' @section A back-test of value at risk:
+#' With both `newdata` and `of`, each level that has three breaches gets two more tests. The row of
+#' kind `"independence"` counts the breaches that follow another. Its p-value is that of
+#' Christoffersen's likelihood ratio, from its exact law given the number of breaches. The row of
+#' kind `"shortfall"` sets the mean of the breaches against the fit's expected shortfall in those
+#' rows, and allows for the fit's own error. The attribute `"breaches"` lists each breach with its
+#' `time`, `row`, `share`, `level` and `value`, and `plot()` draws the level against the values.
+#'
 #' @param object A fit, or a result of [return_contour()] or [tail_years()].
 #' @param newdata `NULL`, or new rows with the fit's columns, and its time and
 #'   covariates if it has any. For a fit to [tail_events()], the record itself.
@@ -28,7 +36,7 @@
 #' @param ... Graphical parameters.
 #' @return A data frame of class `tail_check`, with a row per count: its `kind`
 #'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"rate"`, `"maxima"`,
-#'   `"response"`, `"tangent"` or `"years"`), the `event`, its marginal
+#'   `"response"`, `"independence"`, `"shortfall"`, `"tangent"` or `"years"`), the `event`, its marginal
 #'   exceedance probability `share`, a margin's `level`, the `observed` and
 #'   `expected` counts, the 95% range from `lower` to `upper`, the `p.value`, and
 #'   whether it is `ok`. The attribute `"verdict"` sums it up in words.
@@ -47,10 +55,7 @@ tail_check <- function(object, newdata = NULL, of = NULL) {
 tail_check.jointtail_fit <- function(object, newdata = NULL, of = NULL) {
   object <- opened(object)
   rows <- if (!is.null(newdata)) like_record(newdata, object$data, "newdata")
-  if (!is.null(of)) {
-    table <- judged(response_counts(check_law(object), rows, of))
-    return(new_check(table, count_unit(object, FALSE), !is.null(rows)))
-  }
+  if (!is.null(of)) return(response_check(check_law(object), rows, of))
   tested <- object
   if (!is.null(rows) && !is.null(object$effects)) {
     frame <- read_newdata(rows$covariates$frame, object$data)
@@ -129,6 +134,8 @@ contradiction <- function(table) {
 }
 
 verdict_of <- function(table) {
+  tests <- table$kind %in% c("independence", "shortfall")
+  if (any(tests)) return(c(verdict_of(frame_rows(table, !tests)), breach_verdict(table)))
   drift <- table$kind == "drift"
   counts <- contradiction(frame_rows(table, !drift))
   drifting <- contradiction(frame_rows(table, drift))

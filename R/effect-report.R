@@ -26,7 +26,7 @@ effect_axes <- function(data, j) {
   cyclic <- vapply(terms, function(term) "yearly_cycle" %in% all.names(term), NA)
   trending <- unlist(lapply(terms[!cyclic], all.vars))
   frame <- Filter(Negate(is.matrix), frame)
-  Map(x = frame, name = names(frame), f = function(x, name) {
+  axes <- Map(x = frame, name = names(frame), f = function(x, name) {
     # One year shows all of a yearly cycle.
     if (!name %in% trending) {
       years <- as_years(as_stamps(x, name))
@@ -36,6 +36,7 @@ effect_axes <- function(data, j) {
     if (length(distinct) <= 100 || length(model$levels) > 0 && !is.double(x)) return(distinct)
     distinct[round(seq(1, length(distinct), length.out = min(length(distinct), 401)))]
   })
+  structure(axes, seasonal = setNames(!names(axes) %in% trending, names(axes)))
 }
 
 explain_effects <- function(object) {
@@ -49,7 +50,7 @@ explain_effects <- function(object) {
       bounds <- number(quantile(change[-1], c(0.025, 0.975)))
       where <- format(axes[[name]][ends], digits = 6, trim = TRUE)
       paste0(
-        "From ", name, " = ", where[1], " to ", where[2], ", its 1-in-100 level goes from ",
+        "From ", name, " = ", where[1], " to ", where[2], ", the level passed in 1 row of 100 goes from ",
         number(levels[ends[1], 1]), " to ", number(levels[ends[2], 1]), ", a change of ",
         number(change[1]), " (95% interval ", bounds[1], " to ", bounds[2], ")."
       )

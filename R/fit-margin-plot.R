@@ -6,7 +6,10 @@ plot.jointtail_margin <- function(x, which = NULL, ..., of = NULL) plot_fit(x, w
 panel_makers.jointtail_margin <- function(x, of = NULL) {
   structure(
     c(list(qq = qq_maker(1), mean_excess = mean_excess_panel), posterior_makers(of)),
-    default = c("qq", "mean_excess", "return_level", if (is.null(x$effects)) "check" else "effects")
+    default = c(
+      c("qq", "mean_excess", "return_level")[if (is.null(x$data$time)) 1:3 else c(3, 1, 2)],
+      if (is.null(x$effects)) "check" else "effects"
+    )
   )
 }
 
@@ -21,14 +24,17 @@ qq_maker <- function(j) {
     # Censored values raise the share that each rank stands for.
     counts <- pmax(cpp_count_above(data, j, observed), 1)
     weight <- pmax(cpp_observed_shares(data, j, observed) * column_size(data, j) / counts, 1)
-    fitted <- data$signs[j] *
-      margin_level(data, margin, pmin(weight * depth / (column_size(data, j) + 1), 1))
+    size <- column_size(data, j)
+    level_at <- function(p) data$signs[j] * margin_level(data, margin, pmin(weight * p, 1))
+    fitted <- level_at(depth / (size + 1))
+    # Where 95% of such order statistics would lie, if the fit were right.
+    band <- lapply(c(0.025, 0.975), function(p) level_at(stats::qbeta(p, depth, size + 1 - depth)))
     observed <- data$signs[j] * observed
     new_panel(
       paste0("Tail of ", data$names[j], if (!is.null(x$effects[[j]])) ", less its effects"),
       "Fitted quantile", "Observed",
       c(
-        qq_layers(fitted[!capped], observed[!capped]),
+        list(band_layer(fitted, band[[1]], band[[2]])), qq_layers(fitted[!capped], observed[!capped]),
         if (any(capped)) {
           list(point_layer(fitted[capped], observed[capped], 4, "censored", shape = 2, size = 0.7))
         }

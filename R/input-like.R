@@ -84,16 +84,21 @@ named_formulas <- function(data) {
 }
 
 # Ranked data again, with some of the arguments of tail_data() changed, and those `removed` unset.
-reread <- function(data, settings, removed = NULL) {
+# Only the `kept` rows are used, if any are named.
+reread <- function(data, settings, removed = NULL, kept = NULL) {
   if (!is.null(settings$columns)) {
     data <- select_columns(data, as_columns(settings$columns, data$names, "columns"))
   }
   if (is.null(c(data$sizes, data$omitted$rows))) settings$na <- NULL
-  if (all(c(names(settings), removed) == "columns")) return(data)
+  if (all(c(names(settings), removed) == "columns") && is.null(kept)) return(data)
   if (is_events(data) && any(c("time", "gap") %in% c(names(settings), removed))) {
     abort("These rows are storms already. Give `time` and `gap` to tail_events().")
   }
   rows <- given_rows(data, !is.null(settings$na))
+  if (!is.null(kept)) {
+    own <- function(x) if (is.list(x) && !is.object(x)) lapply(x, own) else frame_rows(list(x), kept)[[1]]
+    rows <- own(rows)
+  }
   by_name <- function(x) if (!is.null(x)) setNames(asplit(x, 2), data$names)
   timed <- !is_events(data) && !"time" %in% removed
   before <- list(

@@ -32,8 +32,8 @@
 #'   * `"qq1"`, `"qq2"`: the first or second column's tail against its fit.
 #'   * `"structure"`: fitted chi for every pair, with groups side by side.
 #'   * `"check"`: the counts of [tail_check()], observed against expected.
-#'   * `"effects"`: each covariate's effect on each column's 1-in-100 level.
-#'   * `"return_level"`: the level of `of` by return period, with its band.
+#'   * `"effects"`: each covariate's effect on the level that 1 row in 100 passes.
+#'   * `"return_level"`: the level of `of`, or of the first two columns, by return period.
 #' @param of For the `"return_level"` panel, a column's name or a formula, as in
 #'   [tail_quantile()].
 #' @inheritParams fit_margin

@@ -5,6 +5,7 @@ plot.jointtail_joint <- function(x, which = NULL, ..., of = NULL) plot_fit(x, wh
 #' @export
 panel_makers.jointtail_joint <- function(x, of = NULL) {
   pair <- length(x$data$names) == 2
+  timed <- !is.null(x$data$time) && is.null(x$margin_problem)
   structure(
     c(
       list(
@@ -14,8 +15,8 @@ panel_makers.jointtail_joint <- function(x, of = NULL) {
       posterior_makers(of)
     ),
     default = c(
-      if (pair) c("curves", "chi") else c("structure", "check"),
-      if (!is.null(x$effects)) "effects" else if (pair) c("qq1", "qq2")
+      if (timed) "return_level", if (pair) c("curves", "chi") else c("structure", "check"),
+      if (!is.null(x$effects)) "effects" else if (pair && !timed) c("qq1", "qq2")
     )
   )
 }
@@ -24,12 +25,23 @@ panel_makers.jointtail_joint <- function(x, of = NULL) {
 posterior_makers <- function(of) {
   list(
     check = function(x) check_panel(tail_check(x)), effects = effect_panels,
-    return_level = function(x) return_level_panel(x, of)
+    return_level = function(x) {
+      first <- as.list(utils::head(x$data$names, 2))
+      lapply(if (is.null(of)) first else several_responses(of), return_level_panel, x = x)
+    }
   )
 }
 
 curves_panel <- function(x) {
-  curves <- return_curve(x, 10^-(floor(log10(x$data$n)) + -1:1), level = NULL, columns = 1:2)
+  years <- x$data$time$years
+  curves <- if (is.null(years)) {
+    return_curve(x, 10^-(floor(log10(x$data$n)) + -1:1), level = NULL, columns = 1:2)
+  } else {
+    # The shortest period must hold a few events.
+    periods <- 10^(ceiling(log10(years)) + -1:1)
+    periods <- periods * if (periods[1] < 4 * years / working_data(x)$n) 10 else 1
+    return_curve(x, period = periods, level = NULL, columns = 1:2)
+  }
   curve_panel(curves, design = FALSE)
 }
 
@@ -63,6 +75,14 @@ effect_panels <- function(x) {
       ends <- column_quantiles(t(levels[, -1, drop = FALSE]), c(0.025, 0.975))
       smooth <- is.double(axes[[name]]) || is.integer(axes[[name]]) && !is.factor(axes[[name]])
       at <- if (smooth) as_years(axes[[name]]) else seq_along(axes[[name]])
+      ticks <- if (smooth) list() else list(x = as.character(axes[[name]]))
+      if (isTRUE(attr(axes, "seasonal")[[name]])) {
+        order <- order(at %% 1)
+        at <- 0.5 + 12 * (at %% 1)[order]
+        levels <- levels[order, , drop = FALSE]
+        ends <- ends[, order, drop = FALSE]
+        ticks <- list(x = month.abb)
+      }
       layers <- if (smooth) {
         list(band_layer(at, ends[1, ], ends[2, ]), line_layer(at, levels[, 1], width = 2))
       } else {
@@ -72,9 +92,9 @@ effect_panels <- function(x) {
         )
       }
       new_panel(
-        paste("Effect on", data$names[j]), if (smooth) name else "", "1-in-100 level", layers,
-        x = if (!smooth) range(at) + c(-0.5, 0.5), y = ends,
-        ticks = if (smooth) list() else list(x = as.character(axes[[name]]))
+        paste("Effect of", name, "on", data$names[j]), if (length(ticks) == 0) name else "",
+        "Level passed in 1 row of 100", layers, x = if (!smooth) range(at) + c(-0.5, 0.5), y = ends,
+        ticks = ticks
       )
     })
   })
@@ -85,18 +105,9 @@ return_level_panel <- function(x, of) {
   data <- x$data
   response <- as_response(of, data)
   values <- on_record(x, response)
-  rows <- which(!is.na(values))
-  clock <- episode_clock(x)
-  rows <- rows[
-    values[rows] > quantile(values[rows], 1 - min(x$k / data$n, if (clock$reach >= 0) 0.03))
-  ]
-  if (length(rows) < 3) abort("`of` has too few distinct large values to draw.")
-  episode <- if (clock$reach >= 0) {
-    cumsum(episode_starts(clock$at[rows], clock$reach))
-  } else {
-    seq_along(rows)
-  }
-  peaks <- sort(vapply(split(values[rows], episode), max, 0), decreasing = TRUE)
+  peaks <- recorded_peaks(x, values, 20)
+  if (!isTRUE(data$time$yearly) && !has_episodes(x)) peaks <- utils::head(peaks, max(x$k, 20))
+  if (length(unique(peaks)) < 3) abort("`of` has too few distinct large values to draw.")
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
   longest <- max(10 * span, if (!is.null(data$time)) 1000)
   period <- exp(
@@ -104,11 +115,18 @@ return_level_panel <- function(x, of) {
   )
   fitted <- tail_quantile(x, period = period, of = of)
   depth <- log_steps(1, length(peaks), 500)
-  label <- response$label
-  new_panel("Return level", paste0("Return period (", period_unit(data$time$per_year), ")"), label,
-            list(
-    band_layer(period, fitted$lower, fitted$upper),
-    line_layer(period, fitted$estimate, label = "fitted", width = 2),
-    point_layer(span / depth, response$side * peaks[depth], "black", "observed")
-  ), y = band_room(fitted$estimate, c(fitted$lower, fitted$upper)), log = "x")
+  seen <- response$side * peaks[depth]
+  # A heavy tail would leave the record along the bottom of the panel.
+  skewed <- min(seen, fitted$estimate) > 0 && max(fitted$estimate) > 5 * max(seen) ||
+    min(seen) > 0 && max(seen) > 10 * min(seen)
+  new_panel(
+    paste("Return levels of", response$label),
+    paste0("Return period (", period_unit(data$time$per_year), ")"), response$label,
+    list(
+      band_layer(period, fitted$lower, fitted$upper),
+      line_layer(period, fitted$estimate, label = "fitted", width = 2),
+      point_layer(span / depth, seen, "black", "observed")
+    ),
+    y = band_room(fitted$estimate, c(fitted$lower, fitted$upper)), log = if (skewed) "xy" else "x"
+  )
 }

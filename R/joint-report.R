@@ -12,7 +12,13 @@ interval_text <- function(values) {
 
 #' @export
 describe.jointtail_joint <- function(object) {
-  model <- object$dependence
+  model <- law_dependence(object)
+  if (is.null(model)) {
+    return(c(
+      "Joint tail, averaged over thresholds and tails",
+      "The dependence of the storms' highs and lows is that of the smoothed record"
+    ))
+  }
   c(
     "Joint tail, averaged over thresholds, tails and dependence regimes",
     paste0(
@@ -127,6 +133,13 @@ chi_rows <- function(chi, labels) {
   )
 }
 
+# Whether the parametric copula, which has the regimes and the families, is a part of the law.
+has_regimes <- function(object) {
+  !is.null(law_dependence(object)) && any(vapply(object$groups, function(group) {
+    length(group$columns) > 1 && group$weight >= 0.005
+  }, NA))
+}
+
 print_pair <- function(object) {
   shares <- reported_shares(object)
   chi <- c(
@@ -137,6 +150,7 @@ print_pair <- function(object) {
     if (has_storms(object)) "other's" else "other", " is (chi):"
   ))
   print(noquote(chi_rows(chi, paste("top", percent(shares)))), right = TRUE)
+  if (!has_regimes(object)) return(invisible())
   lasting <- object$draws[object$draws[, 1] > 0, 1]
   weight <- object$regimes[["dependent"]]
   say(paste0(
@@ -155,13 +169,16 @@ print_groups <- function(object) {
   n <- working_data(object)$n
   share <- utils::tail(reported_shares(object), 2)[1 + (n < 1e4 && n >= 1e3)]
   table <- group_table(object, share)
-  shown <- sort(unique(c(utils::head(order(-table$estimate), 11), length(table$label))))
+  # A group is shown if it is extreme together clearly more often than by chance.
+  together <- intersect(order(-table$estimate), which(table$estimate > 1.5 * share))
+  shown <- sort(union(utils::head(together, 11), length(table$label)))
   say(paste0(
-    "Groups that are extreme together. For a typical pair in each, the chance that one is in ",
-    "its top ",
-    percent(share), " given that the other is (chi), and the weight on chi lasting in the limit:"
+    "For a typical pair in each group of columns, the chance that one is in its top ", percent(share),
+    " given that the other is (chi)",
+    if (has_regimes(object)) ", and the weight on chi lasting in the limit", ":"
   ))
-  rows <- cbind(chi_rows(table, strtrim(table$label, 36)), lasting = weight_text(table$lasting))
+  rows <- chi_rows(table, strtrim(table$label, 36))
+  if (has_regimes(object)) rows <- cbind(rows, lasting = weight_text(table$lasting))
   print(noquote(rows[shown, , drop = FALSE]), right = TRUE)
   if (length(shown) < nrow(rows)) {
     say(paste("And", nrow(rows) - length(shown), "weaker groups; see plot()."))
@@ -199,7 +216,7 @@ explain.jointtail_joint <- function(object) {
   leading <- utils::head(object$weights[object$weights >= 0.01], 3)
   few <- length(object$data$names) <= 8
   c(
-    paste0(
+    if (has_regimes(object)) paste0(
       regime_text(object), " Leading families: ",
       listed(paste(names(leading), weight_text(leading))), "."
     ),

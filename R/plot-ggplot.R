@@ -58,7 +58,10 @@ autoplot.tail_compare <- function(object, point = 1, ...) {
 
 #' @rdname jointtail_autoplot
 #' @exportS3Method ggplot2::autoplot
-autoplot.tail_check <- function(object, ...) as_ggplot(check_panel(object), ...)
+autoplot.tail_check <- function(object, ...) {
+  series <- attr(object, "series")
+  as_ggplot(if (is.null(series)) check_panel(object) else breaches_panel(series), ...)
+}
 
 #' @rdname jointtail_autoplot
 #' @exportS3Method ggplot2::autoplot

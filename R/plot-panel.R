@@ -38,7 +38,7 @@ band_layer <- function(x, lower, upper, colour = 1) {
 }
 
 # The part of a band that a panel makes room for: beyond its curve by `share` of that curve's range.
-band_room <- function(curve, ends, share = 1) {
+band_room <- function(curve, ends, share = 0.4) {
   room <- range(curve) + c(-share, share) * diff(range(curve))
   clamp(c(ends), room[1], room[2])
 }

@@ -33,6 +33,37 @@ observed_figures <- function(object, response, condition, kind, p, estimates) {
   own
 }
 
+# The peaks of the record's episodes, from the highest down. `values` are NA in rows that do not
+# count. Episodes are those of the top 5% of the rows, or of more if `count` are needed.
+recorded_peaks <- function(object, values, count = 1) {
+  clock <- episode_clock(object)
+  rows <- which(!is.na(values))
+  if (clock$reach < 0 || length(rows) == 0) return(sort(values[rows], decreasing = TRUE))
+  for (share in c(0.05, 0.1, 0.2, 0.4)) {
+    own <- rows[values[rows] >= quantile(values[rows], 1 - share, type = 1)]
+    peaks <- cpp_by_runs(values[own], find_episodes(clock$at[own], clock$reach)$last, TRUE)
+    if (length(peaks) >= count) break
+  }
+  sort(peaks, decreasing = TRUE)
+}
+
+# The levels that the record's episodes reach at some `rates` a row. They are NA where that is less
+# than once in the record, and where censored values would change them.
+observed_return_levels <- function(object, response, condition, rates) {
+  if (!is_as_observed(object)) return(rep(NA_real_, length(rates)))
+  levels_of <- function(raised) {
+    values <- on_record(object, response, raised)
+    met <- if (is.null(condition)) 1 else on_record(object, condition, raised)
+    counts <- rates * sum(!is.na(values + met))
+    values[!met %in% 1] <- NA
+    vapply(counts, function(count) {
+      if (count < 1 - 1e-3) NA else recorded_peaks(object, values, count)[round(count)]
+    }, 0)
+  }
+  levels <- levels_of(FALSE)
+  if (is.null(object$data$censored)) levels else ifelse(levels == levels_of(TRUE), levels, NA_real_)
+}
+
 seen_figures <- function(values, kind, p) {
   measure <- new_measure(if (kind == "share") "mean" else kind, p, bounded = TRUE)
   weights <- list(rep(1, length(values)))

@@ -1,10 +1,35 @@
-# Tables by month, by sector, or by any other factor.
+# Tables of answers: by month, by sector or by any other factor, and for several responses.
 
-# The answers of a `verb` given each level of `by`. `call` is the frame of its own call, which has
-# its arguments.
+# The arguments that were given to a verb, from the frame of its `call`.
+given_arguments <- function(call) {
+  mget(Filter(function(name) !eval(bquote(missing(.(as.name(name)))), call), ls(call)), call)
+}
+
+is_several <- function(of) is.list(of) || is.character(of) && length(of) > 1
+
+several_responses <- function(of) {
+  if (length(of) == 0 && !is.null(of)) abort("`of` is empty.")
+  if (is_several(of)) as.list(of) else list(of)
+}
+
+response_labels <- function(of, data) {
+  labels <- vapply(of, function(one) as_response(one, data)$label, "", USE.NAMES = FALSE)
+  if (is.null(names(of))) labels else ifelse(nzchar(names(of)), names(of), labels)
+}
+
+for_each_response <- function(verb, call) {
+  arguments <- given_arguments(call)
+  of <- several_responses(call$of)
+  check_size(length(of), 1e3, "responses")
+  tables <- once(slowly_apply(of, function(one) do.call(verb, replace(arguments, "of", list(one)))))
+  labels <- rep(response_labels(of, call$object$data), vapply(tables, nrow, 0L))
+  with_footer(list2DF(c(list(of = labels), do.call(rbind, tables))), attr(tables[[1]], "footer"))
+}
+
+# The answers of a `verb` given each level of `by`.
 for_each_level <- function(verb, call) {
-  given <- Filter(function(name) !eval(bquote(missing(.(as.name(name)))), call), ls(call))
-  arguments <- mget(setdiff(given, "by"), call)
+  arguments <- given_arguments(call)
+  arguments$by <- NULL
   yearly <- inherits(call$object, "tail_years")
   object <- if (yearly) opened_years(call$object) else opened(check_law(call$object))
   data <- object$data

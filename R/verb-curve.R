@@ -9,7 +9,7 @@
 #' @param p Numbers between 0 and 1, the probabilities.
 #' @param event A string: `"both"` or `"either"`.
 #' @param columns Names or positions of two columns, for a larger fit.
-#' @param newdata `NULL`, or a data frame with one row of covariates.
+#' @param newdata `NULL`, or a data frame of covariates. Each of its rows has its own curves.
 #' @param x A result of `return_curve()`.
 #' @param design `TRUE` or `FALSE`: whether to mark each curve's [design_point()].
 #' @param row.names,optional Not used.
@@ -20,7 +20,10 @@
 #'   methods. The data frame has `p`, the two levels, and their values on the inner
 #'   and outer edge of the band, with the suffixes `_lower` and `_upper`. It has
 #'   `return_period` when `period`, `per_year` or `time` is given, and with
-#'   episodes their `duration`; `p` then varies along a curve of one period.
+#'   episodes their `duration`; `p` then varies along a curve of one period. Several rows of
+#'   `newdata` add their covariates as the last columns.
+#' @seealso [simulate.return_curve()] for events along a curve, and [design_point()] for the
+#'   likeliest one.
 #' @examples
 #' fit <- joint_tail(loss_alae)
 #' plot(return_curve(fit, p = c(1e-3, 1e-4)))
@@ -30,7 +33,32 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
                          per_year = NULL, replicates = 200, block = NULL, columns = NULL,
                          newdata = NULL) {
   object <- with_block(check_class(object, "jointtail_fit", "a jointtail fit"), block)
-  object <- under_newdata(object, newdata, "return_curve")
+  if (is.null(newdata)) {
+    return(once(curves_under(object, p, event, level, period, per_year, replicates, columns)))
+  }
+  frame <- stated_frame(object, newdata)
+  rows <- seq_len(NROW(frame[[1]]))
+  check_size(length(rows) * length(c(p, period)), 100, "curves")
+  curves <- once(slowly_apply(rows, function(row) {
+    own <- under_stated(object, frame_rows(frame, row))
+    curves_under(own, p, event, level, period, per_year, replicates, columns)
+  }))
+  result <- curves[[1]]
+  if (length(rows) == 1) return(result)
+  parts <- function(name) lapply(curves, `[[`, name)
+  result$settings_of_curve <- rep(rows, each = length(c(p, period)))
+  stated <- frame_rows(Filter(Negate(is.matrix), frame), rep(result$settings_of_curve, each = curve_points))
+  table <- c(do.call(rbind, parts("curve")), stated)
+  result$curve <- list2DF(setNames(table, make.unique(names(table))))
+  result$labelled <- c(result$labelled, utils::tail(seq_along(table), length(stated)))
+  result$design <- if (all(lengths(parts("design")) > 0)) do.call(rbind, parts("design"))
+  result$stated <- frame
+  result$fit <- if (has_law(object)) object
+  result
+}
+
+# The curves of a fit under its own contexts. The columns that are `labelled` tell them apart.
+curves_under <- function(object, p, event, level, period, per_year, replicates, columns) {
   data <- object$data
   columns <- check_pair(columns, data, "return_curve")
   event <- check_event(event, c("both", "either"))
@@ -40,10 +68,9 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   timed <- !is.null(c(period, per_year))
   level <- check_level(level)
   found <- if (has_law(object)) {
-    curves <- once(slowly_apply(seq_along(c(p, period)), function(i) {
+    stacked_curves(slowly_apply(seq_along(c(p, period)), function(i) {
       law_curve(object, columns, event, level, rarity_aim(object, p[i], period[i], per_year))
     }))
-    stacked_curves(curves)
   } else {
     searched_curves(object, columns, event, level, replicates, p, period, per_year)
   }
@@ -56,7 +83,8 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
         found$reached$p, lapply(found$points, flip, data = pair), periods, pair$names
       ),
       event = event, data = pair, unit = if (by_period) period_unit(per_year),
-      design = found$design, rivals = found$rivals,
+      design = found$design, rivals = found$rivals, fit = if (has_law(object)) object,
+      columns = columns, labelled = if (!is.null(period)) 8L,
       footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"
@@ -158,61 +186,4 @@ check_pair <- function(columns, data, verb) {
     abort(verb, "() needs two columns, not ", d, ".", if (d > 2) " Choose a pair with `columns`.")
   }
   as_columns(columns %||% 1:2, data$names, "columns", 2)
-}
-
-#' @rdname return_curve
-#' @export
-as.data.frame.return_curve <- function(x, row.names = NULL, optional = FALSE, ...) x$curve # nolint
-
-#' @rdname return_curve
-#' @export
-tidy.return_curve <- function(x, ...) x$curve
-
-#' @export
-print.return_curve <- function(x, ...) {
-  say(paste0("Return curves for \"", x$event, "\", at 5 of the ", curve_points, " points on each"))
-  shown <- x$curve[seq_len(nrow(x$curve)) %% 5 == 3, ]
-  print(shown[colSums(!is.na(shown)) > 0], digits = 3, row.names = FALSE)
-  if (length(x$footer) > 0) say(x$footer)
-  invisible(x)
-}
-
-each_curve <- function(x) split(x$curve, (seq_len(nrow(x$curve)) - 1) %/% curve_points)
-
-curve_panel <- function(x, design = TRUE) {
-  curves <- each_curve(x)
-  # The arms of an "either" curve have no end, so only its corner is sure of room.
-  shown <- x$event == "both" | seq_len(nrow(x$curve)) %% curve_points %in% 6:20
-  labels <- vapply(curves, function(curve) {
-    if (is.null(x$unit)) {
-      paste("p =", number(curve[1, 1], 2))
-    } else {
-      paste(number(curve[1, 8]), x$unit)
-    }
-  }, "")
-  layers <- edged_layers(curves, labels)
-  if (design && !is.null(x$design)) {
-    marks <- flip(x$data, x$design)
-    layers <- c(
-      layers,
-      list(point_layer(marks[, 1], marks[, 2], "black", "design point", shape = 18, size = 1.5))
-    )
-  }
-  data_panel(
-    x$data, paste0("Return curves (", x$event, ")"), as.matrix(x$curve[shown, 2:3]), layers
-  )
-}
-
-#' @rdname return_curve
-#' @export
-plot.return_curve <- function(x, ..., design = TRUE) {
-  draw_panels(list(curve_panel(x, check_flag(design, "design"))), ...)
-  invisible(x)
-}
-
-#' @rdname return_curve
-#' @export
-lines.return_curve <- function(x, ...) {
-  for (curve in each_curve(x)) lines(curve[2:3], ...)
-  invisible(x)
 }

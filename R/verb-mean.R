@@ -36,11 +36,9 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
   yearly <- inherits(object, "tail_years")
   if (yearly) refuse_for_years(newdata = newdata)
   object <- if (yearly) opened_years(object) else opened(check_law(object))
-  several <- is.list(of) || is.character(of) && length(of) > 1
-  responses <- lapply(if (several) as.list(of) else list(of), as_response, data = object$data)
-  if (length(responses) == 0) abort("`of` is empty.")
-  labels <- vapply(responses, `[[`, "", "label")
-  if (!is.null(names(of)) && several) labels <- ifelse(nzchar(names(of)), names(of), labels)
+  several <- is_several(of)
+  responses <- lapply(several_responses(of), as_response, data = object$data)
+  labels <- if (several) response_labels(of, object$data)
   condition <- as_condition(given, object$data, "given")
   if (!is.null(p)) p <- check_share(p, "p", NULL)
   count <- max(length(p), 1)
@@ -59,7 +57,7 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
     result <- figure_columns(figures, rep_len(sides, rows))
     table <- answer_table(cbind(rep_len(p %||% NA, rows)), "p", result)
     if (!several) return(table)
-    list2DF(c(list(of = rep_len(rep(unname(labels), each = count), rows)), table))
+    list2DF(c(list(of = rep_len(rep(labels, each = count), rows)), table))
   })
 }
 

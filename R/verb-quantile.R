@@ -15,6 +15,7 @@
 #' @param p Numbers between 0 and 1, the probabilities of exceeding the level.
 #' @param of A column's name or position; weights, named by column or one for each; or
 #'   a one-sided formula such as `~ surge + 0.3 * wave`. A fit to one column needs none.
+#'   Several names, or a named list of responses, get their own rows.
 #' @param period Positive numbers, return periods in place of `p`: in years with `time` or
 #'   `per_year`, and otherwise in rows. Or a difftime.
 #' @param ... Not used.
@@ -22,7 +23,8 @@
 #' @inheritParams tail_prob
 #' @return A data frame of `p`, `estimate`, `lower`, `upper` and `observed`. With a period, a
 #'   `per_year` or a `time` it has `return_period`, and with episodes their
-#'   `duration`.
+#'   `duration`. Several responses are named in a first column, `of`. For a period, `observed` is the
+#'   level that the record's episodes reach that often, and `NA` beyond the record's length.
 #' @seealso [tail_mean()] for the expected shortfall, and [design_point()]. `plot(object,
 #'   "return_level")` draws the levels.
 #' @examples
@@ -36,6 +38,7 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
                           by = NULL) {
   check_no_dots(...)
   if (!is.null(by)) return(for_each_level(tail_quantile, environment()))
+  if (is_several(of)) return(for_each_response(tail_quantile, environment()))
   yearly <- inherits(object, "tail_years")
   period <- read_period(period, yearly || !is.null(c(per_year, check_law(object)$data$time$step)))
   if (yearly) {
@@ -59,6 +62,9 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
     figures <- response_levels(object, response, aim, level, condition, method)
     reached <- aim_reached(object, aim, figures)
     figures$observed <- observed_levels_of(object, response, condition, reached$p, figures$estimate)
+    if (!is.null(period) && (has_episodes(object) || !is.null(condition))) {
+      figures$observed <- observed_return_levels(object, response, condition, aim$rates)
+    }
     result <- figure_columns(figures, response$side)
     warn_of_crossing(data, response, result)
     periods <- if (timed) period_columns(object, reached, rate_of(object), figures$condition)

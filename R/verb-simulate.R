@@ -117,10 +117,16 @@ storm_columns <- function(object, drawn, condition, count) {
       if (has_far_tail(data)[j]) abs(height) else height
     })
     peaks <- cpp_peak_rows(cbind(Reduce(pmax, heights)), drawn$starts)
-    at <- if (is.null(data$time)) episode_clock(object)$at else as_seconds(data$time$stamps) / 3600
+    at <- row_hours(object)
     hours <- at[drawn$sources] - at[drawn$sources[peaks]][event]
   }
   setNames(list(event, hours), utils::tail(make.unique(c(data$names, "event", "hours")), 2))
+}
+
+# Without `time`, hours are rows.
+row_hours <- function(object) {
+  clock <- object$data$time
+  if (is.null(clock)) episode_clock(object)$at else as_seconds(clock$stamps) / 3600
 }
 
 default_condition <- function(object) {

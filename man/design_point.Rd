@@ -12,7 +12,7 @@ design_point(object, p = NULL, period = NULL, of = NULL, ...)
 \item{p}{Numbers between 0 and 1, the probabilities of exceeding the level.}
 
 \item{period}{Positive numbers, return periods in place of \code{p}: in years with \code{time} or
-\code{per_year}, and otherwise in rows.}
+\code{per_year}, and otherwise in rows. Or a difftime.}
 
 \item{of}{\code{NULL}, or a response as in \code{\link[=tail_quantile]{tail_quantile()}}.}
 
@@ -30,9 +30,10 @@ one with the highest density: on the \code{\link[=return_curve]{return_curve()}}
 \code{of}, among all the values at which that response reaches its return level.
 }
 \details{
-With \code{of} the point is a mode of simulated scenarios, found to within a few percent. Heavy
-tails can have a mode for each column that is large alone, on an arm of the curve; the
-highest is given. An atom, such as the dry days, has no density and is never chosen.
+The density is smoothed, so that the point moves steadily with the period, and each period is
+found on its own. Heavy tails can have a mode for each column that is large alone. The highest
+is given, with a message if another is nearly as high. An atom, such as the dry days, has no
+density and is never chosen.
 
 For a \code{\link[=return_contour]{return_contour()}}, it is the point of each contour at which \code{of} is most
 extreme. The interval holds the worst values on the edges of the band.

@@ -13,7 +13,8 @@ fit_margin(
   k = NULL,
   threshold = NULL,
   block = NULL,
-  ...
+  ...,
+  shape = NULL
 )
 
 \method{plot}{jointtail_margin}(x, which = NULL, ..., of = NULL)
@@ -43,6 +44,11 @@ fit_margin(
 \item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
+
+\item{shape}{\code{c(mean, sd)} of a normal prior on the shape of the generalised Pareto or
+extreme-value law, which is positive for a heavy tail. An \code{sd} of 0 fixes it. For several
+columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns if
+the data contradict it.}
 
 \item{which}{Strings that name the panels to draw: \code{"qq"}, the tail against its fit;
 \code{"mean_excess"}, by threshold; \code{"return_level"}, the level of \code{of} by return period;
@@ -83,7 +89,7 @@ the peaks of storms.
 }
 \details{
 With one row a year, a generalised extreme-value law of all the rows has most of the weight,
-as long as it fits and no value is censored.
+as long as it fits and few values are censored.
 
 With \code{model}, \code{k} or \code{threshold} it is the classical fit of one model to the \eqn{k} values
 beyond a threshold \eqn{u}, with the empirical distribution for the rest.

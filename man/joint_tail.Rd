@@ -5,13 +5,13 @@
 \alias{plot.jointtail_joint}
 \title{The recommended model for joint extremes}
 \usage{
-joint_tail(data, k = NULL, block = NULL, ...)
+joint_tail(data, k = NULL, block = NULL, ..., shape = NULL, pool = NULL)
 
 \method{plot}{jointtail_joint}(x, which = NULL, ..., of = NULL)
 }
 \arguments{
 \item{data}{Two to 100 columns, in any form that \code{\link[=tail_data]{tail_data()}} accepts. Two columns
-need 25 rows, or 15 yearly maxima. More need 40, and 10 for each column.}
+need 25 rows, or 15 yearly maxima. More need 30 rows, or 20 yearly maxima.}
 
 \item{k}{A whole number, at least 10, of largest observations beyond the
 lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn{n/4}.}
@@ -19,6 +19,13 @@ lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn
 \item{block}{A whole number of rows that spans a cluster of extremes; see \code{\link[=tail_data]{tail_data()}}.}
 
 \item{...}{Arguments of \code{\link[=tail_data]{tail_data()}}, or graphical parameters.}
+
+\item{shape}{\code{c(mean, sd)} of a normal prior on the shape of the generalised Pareto or
+extreme-value law, which is positive for a heavy tail. An \code{sd} of 0 fixes it. For several
+columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns if
+the data contradict it.}
+
+\item{pool}{\code{TRUE}, or the names of the columns whose tails have like shapes.}
 
 \item{x}{A fit.}
 
@@ -30,8 +37,8 @@ the first is, fitted and observed.
 \item \code{"qq1"}, \code{"qq2"}: the first or second column's tail against its fit.
 \item \code{"structure"}: fitted chi for every pair, with groups side by side.
 \item \code{"check"}: the counts of \code{\link[=tail_check]{tail_check()}}, observed against expected.
-\item \code{"effects"}: each covariate's effect on each column's 1-in-100 level.
-\item \code{"return_level"}: the level of \code{of} by return period, with its band.
+\item \code{"effects"}: each covariate's effect on the level that 1 row in 100 passes.
+\item \code{"return_level"}: the level of \code{of}, or of the first two columns, by return period.
 }}
 
 \item{of}{For the \code{"return_level"} panel, a column's name or a formula, as in
@@ -60,6 +67,14 @@ runs declustering. No random numbers are used.
 Fitting makes a quick part of \code{\link[=tail_check]{tail_check()}}, and warns if the fit contradicts its
 own data. It also warns of stray codes such as 999, caps, drift and clusters.
 }
+\section{Pooling}{
+
+With \code{pool}, like columns learn their shapes from one another, as in regional frequency analysis.
+The shapes are taken to scatter normally about a common mean, by an amount that is estimated.
+Columns that move together count as fewer. Each keeps its own level and scale, and columns that
+turn out to be unlike are fitted as if alone.
+}
+
 \examples{
 fit <- joint_tail(loss_alae)
 tail_prob(fit, at = c(Loss = 2e6, ALAE = 5e5))

@@ -14,7 +14,8 @@ return_contour(
   period = NULL,
   columns = NULL,
   level = 0.95,
-  newdata = NULL
+  newdata = NULL,
+  given = NULL
 )
 
 \method{as.data.frame}{return_contour}(x, row.names = NULL, optional = FALSE, ...)
@@ -38,6 +39,8 @@ fit has \code{time}, and otherwise in rows.}
 \item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
 \item{newdata}{\code{NULL}, or a data frame with one row of covariates.}
+
+\item{given}{\code{NULL}, or a condition as in \code{\link[=tail_quantile]{tail_quantile()}}, such as a month or a sector.}
 
 \item{x}{A result of \code{return_contour()}.}
 

@@ -27,7 +27,7 @@ covariates if it has any. For a fit to \code{\link[=tail_events]{tail_events()}}
 \value{
 A data frame of class \code{tail_check}, with a row per count: its \code{kind}
 (\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"rate"}, \code{"maxima"},
-\code{"response"}, \code{"tangent"} or \code{"years"}), the \code{event}, its marginal
+\code{"response"}, \code{"independence"}, \code{"shortfall"}, \code{"tangent"} or \code{"years"}), the \code{event}, its marginal
 exceedance probability \code{share}, a margin's \code{level}, the \code{observed} and
 \code{expected} counts, the 95\% range from \code{lower} to \code{upper}, the \code{p.value}, and
 whether it is \code{ok}. The attribute \code{"verdict"} sums it up in words.
@@ -54,6 +54,16 @@ at risk. For a \code{\link[=return_contour]{return_contour()}} they are of the s
 
 The verdict includes whatever made the fit warn.
 }
+\section{A back-test of value at risk}{
+
+With both \code{newdata} and \code{of}, each level that has three breaches gets two more tests. The row of
+kind \code{"independence"} counts the breaches that follow another. Its p-value is that of
+Christoffersen's likelihood ratio, from its exact law given the number of breaches. The row of
+kind \code{"shortfall"} sets the mean of the breaches against the fit's expected shortfall in those
+rows, and allows for the fit's own error. The attribute \code{"breaches"} lists each breach with its
+\code{time}, \code{row}, \code{share}, \code{level} and \code{value}, and \code{plot()} draws the level against the values.
+}
+
 \examples{
 early <- seq(1, 1500, by = 2)
 fit <- joint_tail(loss_alae[early, ])

@@ -10,7 +10,8 @@ tail_mean(
   given = NULL,
   p = NULL,
   level = 0.95,
-  newdata = NULL
+  newdata = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -29,6 +30,9 @@ beyond the level that \code{\link[=tail_quantile]{tail_quantile()}} gives.}
 
 \item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
 Those left out are averaged as observed.}
+
+\item{by}{A one-sided formula that gives a factor, such as \code{~ cut(direction, seq(0, 360, 45))}.
+Each of its levels has the answer that \code{given} would give, and is named in a last column, \code{by}.}
 }
 \value{
 A data frame of \code{estimate}, \code{lower}, \code{upper} and \code{observed}, after \code{of} if

@@ -40,7 +40,8 @@ tail_prob(
   ...,
   given = NULL,
   at_least = NULL,
-  newdata = NULL
+  newdata = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -79,6 +80,9 @@ may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
 Those left out are averaged as observed.}
+
+\item{by}{A one-sided formula that gives a factor, such as \code{~ cut(direction, seq(0, 360, 45))}.
+Each of its levels has the answer that \code{given} would give, and is named in a last column, \code{by}.}
 }
 \value{
 A data frame with the levels, \code{estimate}, \code{lower} and \code{upper}. With

@@ -15,7 +15,8 @@ tail_quantile(
   given = NULL,
   period = NULL,
   per_year = NULL,
-  newdata = NULL
+  newdata = NULL,
+  by = NULL
 )
 }
 \arguments{
@@ -33,23 +34,28 @@ tail_quantile(
 \item{...}{Not used.}
 
 \item{of}{A column's name or position; weights, named by column or one for each; or
-a one-sided formula such as \code{~ surge + 0.3 * wave}. A fit to one column needs none.}
+a one-sided formula such as \code{~ surge + 0.3 * wave}. A fit to one column needs none.
+Several names, or a named list of responses, get their own rows.}
 
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
 may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{period}{Positive numbers, return periods in place of \code{p}: in years with \code{time} or
-\code{per_year}, and otherwise in rows.}
+\code{per_year}, and otherwise in rows. Or a difftime.}
 
 \item{per_year}{A positive number of rows a year, for a fit without \code{time}.}
 
 \item{newdata}{A data frame with a row for each setting of the covariates or \code{exposure}.
 Those left out are averaged as observed.}
+
+\item{by}{A one-sided formula that gives a factor, such as \code{~ cut(direction, seq(0, 360, 45))}.
+Each of its levels has the answer that \code{given} would give, and is named in a last column, \code{by}.}
 }
 \value{
 A data frame of \code{p}, \code{estimate}, \code{lower}, \code{upper} and \code{observed}. With a period, a
 \code{per_year} or a \code{time} it has \code{return_period}, and with episodes their
-\code{duration}.
+\code{duration}. Several responses are named in a first column, \code{of}. For a period, \code{observed} is the
+level that the record's episodes reach that often, and \code{NA} beyond the record's length.
 }
 \description{
 The level of a column, or of any expression in the columns, that is exceeded

@@ -8,7 +8,14 @@
 \alias{plot.tail_years}
 \title{From events to years}
 \usage{
-tail_years(object, ..., years = 1, per_year = NULL, newdata = NULL)
+tail_years(
+  object,
+  ...,
+  years = 1,
+  per_year = NULL,
+  newdata = NULL,
+  year_start = "01-01"
+)
 
 \method{tail_prob}{tail_years}(
   object,
@@ -18,7 +25,8 @@ tail_years(object, ..., years = 1, per_year = NULL, newdata = NULL)
   per_year = NULL,
   ...,
   given = NULL,
-  at_least = NULL
+  at_least = NULL,
+  by = NULL
 )
 
 \method{simulate}{tail_years}(
@@ -27,7 +35,8 @@ tail_years(object, ..., years = 1, per_year = NULL, newdata = NULL)
   seed = NULL,
   ...,
   given = NULL,
-  parameters = c("posterior", "central")
+  parameters = c("posterior", "central"),
+  whole = FALSE
 )
 
 \method{plot}{tail_years}(x, of = NULL, ...)
@@ -36,9 +45,8 @@ tail_years(object, ..., years = 1, per_year = NULL, newdata = NULL)
 \item{object}{A result of \code{\link[=joint_tail]{joint_tail()}} or \code{\link[=fit_margin]{fit_margin()}}; for \code{simulate()}, of
 \code{tail_years()}.}
 
-\item{...}{For \code{tail_years()}, up to 20 named formulas, each \code{~ sum(x)} or
-\code{~ max(x)} of any expression \code{x} of a row. Each becomes a column. For \code{plot()},
-graphical parameters.}
+\item{...}{For \code{tail_years()}, up to 20 named formulas, each of which becomes a column. For
+\code{plot()}, graphical parameters.}
 
 \item{years}{A whole number: the length of the span that makes one row.}
 
@@ -47,6 +55,9 @@ graphical parameters.}
 
 \item{newdata}{A data frame of covariates, with one row or one for each year. Those left out
 are averaged as observed.}
+
+\item{year_start}{A string: the month and day on which a year starts, such as \code{"10-01"} for
+water years.}
 
 \item{at}{Levels: a numeric vector for one point, or a matrix or data frame
 with a row per point. Names are matched to the data's columns, and may be
@@ -64,12 +75,18 @@ may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
 \item{at_least}{A whole number: how many of the columns in \code{at} must exceed.}
 
+\item{by}{A one-sided formula that gives a factor, such as \code{~ cut(direction, seq(0, 360, 45))}.
+Each of its levels has the answer that \code{given} would give, and is named in a last column, \code{by}.}
+
 \item{nsim}{A whole number of scenarios.}
 
 \item{seed}{\code{NULL}, or a whole number for \code{\link[=set.seed]{set.seed()}}; R's generator is then
 left as it was.}
 
 \item{parameters}{A string: \code{"posterior"} or \code{"central"}.}
+
+\item{whole}{\code{TRUE} for the rows of whole years of a series, with their covariates. The last
+columns are \code{year}, from 1 to \code{nsim}, and \code{day}, which is 1 at its start.}
 
 \item{x}{A result of \code{tail_years()}.}
 
@@ -78,38 +95,53 @@ left as it was.}
 \value{
 An object for \code{\link[=tail_prob]{tail_prob()}}, \code{\link[=tail_quantile]{tail_quantile()}}, \code{\link[=tail_mean]{tail_mean()}},
 \code{\link[=tail_check]{tail_check()}}, \code{simulate()} and \code{plot()}. Their probabilities are per year, or
-per span. \code{observed} is the figure among the record's whole calendar years.
+per span. \code{observed} is the figure among the record's whole years.
 \code{simulate()} resamples the weighted years, so a long run repeats some.
 }
 \description{
 Turns a fit to events, or to the rows of a series, into a posterior of whole
-years: their totals and their largest values. The usual verbs then give the
-1-in-200 year, a layer's yearly cost, or the chance of failure in a design life.
+years. The usual verbs then give the 1-in-200 year, a layer's yearly cost, the
+longest drought, or the chance of failure in a design life.
 }
 \details{
 \tabular{ll}{
    For \tab Write \cr
    the aggregate curve (AEP) \tab \code{total = ~ sum(a + b)}, then \code{\link[=tail_quantile]{tail_quantile()}} \cr
    the occurrence curve (OEP) \tab \code{largest = ~ max(a + b)} \cr
+   the number of events \tab \code{count = ~ sum(1)} \cr
    a layer of 5 over 10 \tab \code{ceded = ~ sum(pmin(pmax(a + b - 10, 0), 5))} \cr
    its cost with two reinstatements \tab \code{tail_mean(years, ~ pmin(ceded, 15))} \cr
    the lines' shares of the shortfall \tab \code{tail_mean(years, c("a", "b"), given = ~ a + b > x)} \cr
    failure within 50 years \tab \code{peak = ~ max(level)} and \code{years = 50}, then \code{\link[=tail_prob]{tail_prob()}} \cr
+   the wettest two days of a series \tab \code{two = ~ max(rain[-1] + rain[-length(rain)])} \cr
 }
 }
-\section{Counts}{
+\section{A series}{
 
-For a list of events the count is Poisson, unless the record's years vary more, and intervals
-include the uncertainty of the rate and of that variation. Rows at a regular step have a
-fixed count. Where they cluster, a year is made of whole storms, so a sum adds up their rows.
-Covariates that persist, such as a climate index, are drawn a year at a time.
+A year of a series has a row for every step of 365 days, in order, so a formula may be any
+function of its columns that gives one number. It is spliced from recorded years on three calm
+dates, among years whose last weeks were alike, and its most severe storms take their peaks from
+the fit. Intervals include how few years the record has. A short gap repeats the row before it,
+and a long one is filled with the same dates of another year.
+
+Years are independent of one another, and swings that last a year or more come out about 30\% too
+small. A series needs two years of record, and warns below five.
+}
+
+\section{A list of events}{
+
+A year is a count of events in no order, so only sums and maxima are possible. The count is
+Poisson, unless the record's years vary more, and intervals include the uncertainty of the rate
+and of that variation. A year without events has a largest value of 0. Covariates that persist,
+such as a climate index, are drawn a year at a time. Yearly maxima, classical fits, and any fit
+that is given \code{per_year} have such years too.
 }
 
 \section{Accuracy}{
 
-Years are drawn from the fit's law by importance sampling. The numerical error is about 2\% of
-a probability, down to 1e-5, with a warning above 15\%. Years are independent, and a year
-without events has a largest value of 0.
+Years are drawn by importance sampling. The numerical error is about 2\% of a probability, down to
+1e-5, with a warning above 15\%. For a series that holds of the years that a storm makes extreme.
+Those that are extreme throughout, as in a drought, reach about 1e-3.
 }
 
 \examples{
@@ -122,4 +154,9 @@ years <- tail_years(
 tail_quantile(years, 0.005, of = "total")
 tail_mean(years, ~ pmin(ceded, 100))
 plot(years)
+
+sea <- fit_margin(sea_states, columns = "hs", time = "time")
+winters <- tail_years(sea, stormy = ~ mean(hs > 4), year_start = "07-01")
+tail_quantile(winters, period = 20)
+head(simulate(winters, 2, whole = TRUE))
 }
