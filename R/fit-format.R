@@ -87,14 +87,3 @@ joint_from_format_1 <- function(object) {
   object[setdiff(names(object), c("members", "drawn", "tail_share"))] |>
     structure(class = class(object))
 }
-
-# Years of format 3 are made again from their record, unless they were made under `newdata`, which
-# they did not keep.
-opened_years <- function(object) {
-  if (!is.null(object$format) || !is.null(object$stated)) return(object)
-  record <- object$record
-  fit <- quietly((if (length(record$names) == 1) fit_margin else joint_tail)(record))
-  per_year <- object$counts$mean / object$span
-  known <- if (!isTRUE(all.equal(per_year, record$time$per_year))) per_year
-  quietly(do.call(tail_years, c(list(fit, years = object$span, per_year = known), object$formulas)))
-}

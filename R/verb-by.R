@@ -31,7 +31,7 @@ for_each_level <- function(verb, call) {
   arguments <- given_arguments(call)
   arguments$by <- NULL
   yearly <- inherits(call$object, "tail_years")
-  object <- if (yearly) opened_years(call$object) else opened(check_law(call$object))
+  object <- if (yearly) call$object else opened(check_law(call$object))
   data <- object$data
   by <- check_formula(call$by, "by", "~ cut(direction, seq(0, 360, 45))")
   text <- paste0("`by` (", shortened(formula_text(by)), ")")

@@ -35,7 +35,7 @@ tail_mean <- function(object, of = NULL, given = NULL, p = NULL, level = 0.95, n
   if (!is.null(by)) return(for_each_level(tail_mean, environment()))
   yearly <- inherits(object, "tail_years")
   if (yearly) refuse_for_years(newdata = newdata)
-  object <- if (yearly) opened_years(object) else opened(check_law(object))
+  if (!yearly) object <- opened(check_law(object))
   several <- is_several(of)
   responses <- lapply(several_responses(of), as_response, data = object$data)
   labels <- if (several) response_labels(of, object$data)

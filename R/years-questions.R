@@ -114,7 +114,6 @@ years_note <- function(object) {
 span_probability <- function(p, span) -expm1(span * log1p(-p))
 
 years_quantile <- function(object, p, period, of, given, level) {
-  object <- opened_years(object)
   if (!is.null(period) && !is.null(given)) {
     abort("A conditional level of years has no return period: give `p`.")
   }
@@ -142,7 +141,6 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
   refuse_for_years(per_year = per_year, newdata = list(...)$newdata)
   check_no_dots(...)
   if (!is.null(by)) return(for_each_level(tail_prob, environment()))
-  object <- opened_years(object)
   data <- object$data
   asked <- read_event(data, at, NULL, given, at_least, new_question(data, event, level))
   question <- asked$question
@@ -171,7 +169,6 @@ tail_prob.tail_years <- function(object, at, event = c("both", "either", "condit
 simulate.tail_years <- function(object, nsim = 1, seed = NULL, ..., given = NULL,
                                 parameters = c("posterior", "central"), whole = FALSE) {
   check_no_dots(...)
-  object <- opened_years(object)
   nsim <- check_count(nsim, "nsim", 1, 1e6)
   central <- check_choice(parameters, "parameters", c("posterior", "central")) == "central"
   if (check_flag(whole, "whole") && is.null(object$recipe)) {
@@ -190,7 +187,6 @@ simulate.tail_years <- function(object, nsim = 1, seed = NULL, ..., given = NULL
 # The years beyond each column's levels: the record's own, or those of new rows.
 #' @export
 tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
-  object <- opened_years(object)
   data <- object$data
   observed <- object$observed
   if (!is.null(newdata)) {

@@ -2,8 +2,6 @@
 
 #' @export
 print.tail_years <- function(x, ...) {
-  saved <- x
-  x <- opened_years(x)
   counts <- x$counts
   unit <- if (x$span == 1) "year" else "span"
   say(paste0(
@@ -34,7 +32,7 @@ print.tail_years <- function(x, ...) {
   colnames(table) <- c("median", "1 in 10", paste0("1 in 200 ", unit, "s"), "its 95% interval")
   cat("\n")
   print(noquote(table), right = TRUE)
-  invisible(saved)
+  invisible(x)
 }
 
 years_panel <- function(name, x) {
@@ -63,6 +61,6 @@ years_panel <- function(name, x) {
 #' @export
 plot.tail_years <- function(x, of = NULL, ...) {
   columns <- if (is_formula(of)) list(of) else of %||% x$data$names
-  draw_panels(lapply(columns, years_panel, opened_years(x)), ...)
+  draw_panels(lapply(columns, years_panel, x), ...)
   invisible(x)
 }

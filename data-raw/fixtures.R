@@ -18,7 +18,9 @@ fits <- list(
   fit_margin(x[, 1], time = rep(2001:2010, 30), exposure = setNames(11:20, 2001:2010)),
   joint_tail(
     cbind(apply(x, 2, stats::filter, c(1, 1, 1) / 2, circular = TRUE), cash = 1), block = 4
-  )
+  ),
+  joint_tail(cbind(x, Z = rev(x[, 1])), shape = list(X = c(0, 0.1)), pool = c("Y", "Z")),
+  joint_tail(x, constraint = as.formula("~ X < Y + 5", baseenv()))
 )
 cases <- lapply(fits, function(fit) {
   at <- rep(5, length(fit$data$names))

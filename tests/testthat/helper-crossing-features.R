@@ -167,6 +167,27 @@ crossing_features <- list(
     case$arguments$tail[["more"]] <- case$arguments$tail[["x2"]]
     case
   }),
+  # A sixth of each year is lost in most years.
+  lost_seasons = feature(0.5, allows = \(case) case$clock == "days" && case$n > 1500, function(case) {
+    kept <- seq_len(case$n) %% 365 > 60 | seq_len(case$n) %/% 365 %% 3 == 0
+    case$truth <- case$truth[kept, , drop = FALSE]
+    with_rows(case, kept)
+  }),
+  shape = feature(0.2, allows = \(case) !has(case, "bounds"), function(case) {
+    case$arguments$shape <- list(x1 = c(0, 0.2))
+    case
+  }),
+  pool = feature(0.3, allows = \(case) case$d > 1 && !has(case, "shape"), function(case) {
+    case$arguments$pool <- case$columns
+    case
+  }),
+  # The two columns are never much further apart than they have been.
+  constraint = feature(0.15, allows = \(case) case$d > 1 && !has(case, "censored"), function(case) {
+    gap <- sprintf("x1 / %.17g - x2 / %.17g", stats::sd(case$truth$x1, TRUE), stats::sd(case$truth$x2, TRUE))
+    case$constraint <- paste(gap, "<", max(in_truth(case, gap), na.rm = TRUE) + 0.2)
+    case$arguments$constraint <- one_sided(case$constraint)
+    case
+  }),
   saved = feature(0.25, identity)
 )
 

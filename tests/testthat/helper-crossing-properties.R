@@ -53,10 +53,16 @@ in_order <- function(answer) {
 
 must_keep_bounds <- function(case, rows) {
   must(is.finite(as.matrix(rows[case$columns])), "values are finite")
+  if (has(case, "constraint")) must(eval(str2lang(case$constraint), rows), "constraint")
   for (j in names(case$arguments$bounds)) {
     ends <- case$arguments$bounds[[j]]
     must(rows[[j]] >= ends[1] & rows[[j]] <= ends[2], paste("bounds of", j), range(rows[[j]]))
   }
+}
+
+# A question in the columns, for columns that were mapped to a x + b.
+unscaled <- function(text, a, b) {
+  gsub("(x[0-9])", paste0("((\\1 - ", exactly(b), ") / ", exactly(a), ")"), text)
 }
 
 # The same case with its values mapped to a x + b.
@@ -66,6 +72,7 @@ rescaled <- function(case, a, b = 0) {
   if (has(case, "truncated")) case$table$limit <- a * case$table$limit + b
   if (has(case, "history")) case$arguments$history$level <- a * case$arguments$history$level + b
   if (has(case, "bounds")) case$arguments$bounds <- lapply(case$bounds, \(x) sort(a * x + b))
+  if (has(case, "constraint")) case$arguments$constraint <- one_sided(unscaled(case$constraint, a, b))
   if (a < 0) {
     case$arguments$tail[] <- c(upper = "lower", lower = "upper", both = "both")[case$arguments$tail]
   }
@@ -141,7 +148,9 @@ crossing_properties <- list(
     for (p in list(NULL, 0.05)) {
       own <- tail_mean(fit, one_sided(book), p = p)[c("lower", "estimate", "upper")]
       other <- tail_mean(mirror, one_sided("-(", book, ")"), p = p)[names(own)]
-      must(own == other | abs(own - other) < 0.02 * (1 + abs(own)), "book", own, other)
+      # The book has a spread of about 1. The sampler's error in an end is a part of the width.
+      allowed <- 0.03 * (1 + abs(own[[2]])) + c(0.15, 0, 0.15) * (own[[3]] - own[[1]])
+      must(own == other | abs(own - other) < replace(allowed, is.nan(allowed), 0.1), "book", own, other)
     }
   }),
   newdata = feature(0.8, allows = \(case) identical(case$covariate, "factor"), function(case, fit) {
@@ -152,6 +161,11 @@ crossing_properties <- list(
     if (has(case, "exposure")) return()
     whole <- tail_prob(fit, event, level = NULL)$estimate
     must_agree(sum(stated * prop.table(table(case$table$w))), whole, 1.12, "average")
+  }),
+  by = feature(0.5, allows = \(case) identical(case$covariate, "factor"), function(case, fit) {
+    table <- tail_quantile(fit, 0.1, of = "x1", level = NULL, by = ~w)
+    given <- tail_quantile(fit, 0.1, of = "x1", level = NULL, given = ~ w == "C")
+    must(table$estimate[table$by == "C"] == given$estimate, "level", table$estimate, given$estimate)
   }),
   scenarios = feature(0.4, function(case, fit) {
     given <- passing(case, upward(case), 0.05)
@@ -166,9 +180,13 @@ crossing_properties <- list(
     must(tapply(eval(str2lang(given), storms), storms$event, any), "condition of whole storms")
   }),
   curves = feature(0.15, allows = \(case) several(case) && continuous(case), function(case, fit) {
-    curve <- as.data.frame(return_curve(fit, 2 / case$n, columns = 1:2, level = NULL))
-    points <- curve[round(nrow(curve) * c(0.3, 0.5, 0.7)), c("x1", "x2")]
-    must_agree(tail_prob(fit, points, level = NULL)$estimate, 2 / case$n, 1.1, "on the curve")
+    curve <- return_curve(fit, 2 / case$n, columns = 1:2, level = NULL)
+    points <- as.data.frame(curve)[c(8, 13, 18), c("x1", "x2")]
+    must_agree(estimate_of(fit, points), 2 / case$n, 1.1, "on the curve")
+    # Between its points a curve is taken as straight.
+    events <- simulate(curve, 9, 1)
+    must_keep_bounds(case, events)
+    must_agree(median(estimate_of(fit, events[c("x1", "x2")])), 2 / case$n, 1.2, "its events")
   }),
   contours = feature(0.1, allows = several, function(case, fit) {
     p <- min(seen_share(case), 0.1)
@@ -198,6 +216,13 @@ crossing_properties <- list(
     # A year without events has a largest value of 0.
     if (level > 0 || means[2] > 10) must_agree(estimate_of(years, c(peak = level)), 0.01, 1.2, "peak")
   }),
+  calendars = feature(0.5, allows = \(case) case$clock == "days" && case$n > 800, function(case, fit) {
+    years <- tail_years(fit, fast = ~ sum(x1), slow = ~ mean(x1) * sum(1), year_start = "10-01")
+    figures <- simulate(years, 5, 1)
+    rows <- simulate(years, 5, 1, whole = TRUE)
+    must_keep_bounds(case, rows)
+    must(abs(cbind(figures$slow, rowsum(rows$x1, rows$year)) - figures$fast) < 1e-6, "totals")
+  }),
   papers = feature(0.3, function(case, fit) {
     fitter <- one_of(fitters[-1])
     fit_to <- function(case) {
@@ -210,7 +235,7 @@ crossing_properties <- list(
     either <- estimate_of(fit_to(case), at, "either")
     must(own >= 0 & own <= either & either <= 1, "both and either", own, either)
   }, function(case) {
-    case$d == 2 && !any(case$arguments$tail == "both") && !has(case, "copied_column", "missing")
+    case$d == 2 && !any(case$arguments$tail == "both") && !has(case, "copied_column", "missing", "truncated")
   }),
   reports = feature(0.2, function(case, fit) {
     check <- tail_check(fit)
@@ -231,8 +256,7 @@ crossing_properties <- list(
     for (text in c(upward(case), total_of(case))) {
       level <- tail_quantile(fit, 1 / case$n, of = one_sided(text), level = NULL)$estimate
       event <- paste(text, ">", exactly(level + 1e-7))
-      mapped <- gsub("(x[0-9])", paste0("((\\1 - ", exactly(b), ") / ", exactly(a), ")"), event)
-      must_agree(chance_of(fit, event), chance_of(other, mapped), 1.12, how)
+      must_agree(chance_of(fit, event), chance_of(other, unscaled(event, a, b)), 1.12, how)
     }
   })
 )

@@ -1,4 +1,4 @@
-for (format in 1:4) {
+for (format in 1:5) {
   test_that(paste("fits saved in format", format, "open whole"), {
     saved <- readRDS(test_path("fixtures", paste0("format-", format, ".rds")))
     expect_setequal(sapply(saved, \(case) case$fit$fitter), c(names(fitters), "fit_margin"))
@@ -11,7 +11,7 @@ for (format in 1:4) {
       mended <- format == 1 &&
         fit$fitter %in% c("joint_tail", "fit_stdf", "fit_eta", "fit_conditional")
       # Older fits answer from today's law and margins, which moves an answer by a few percent.
-      moved <- format == 2 && fit$fitter != "fit_margin" || format == 3 && has_law(fit)
+      moved <- format == 2 && fit$fitter != "fit_margin" || format %in% 3:4 && has_law(fit)
       expect_near(
         estimate_of(fit, case$at) / case$estimate, 1,
         if (mended) 0.25 else if (moved) 0.05 else 1e-6
@@ -21,7 +21,7 @@ for (format in 1:4) {
       answer <- quietly(tail_prob(fit, case$at))
       expect_lt(answer$lower, answer$upper)
       expect_gt(nrow(quietly(tail_check(fit))), 0)
-      expect_identical(quietly(update(fit))$format, 4L)
+      expect_identical(quietly(update(fit))$format, 5L)
     }
   })
 }
@@ -38,4 +38,18 @@ test_that("an offset that a format 2 fit ignored is not added to its answers", {
   before <- estimate_of(fit, c(Y = 5))
   fit$data$covariates$models[[2]]$terms <- terms(~ year + offset(year))
   expect_identical(estimate_of(fit, c(Y = 5)), before)
+})
+
+test_that("years saved by earlier releases give the answers that they gave", {
+  for (format in 3:4) {
+    for (case in readRDS(test_path("fixtures", paste0("years-", format, ".rds")))) {
+      expect_equal(level_of(case$years, c(0.5, 0.01), of = "total"), case$levels)
+      answer <- silently(tail_mean(case$years, "peak", given = ~ total > case$levels[1]))
+      expect_true(answer$lower < answer$estimate && answer$estimate < answer$upper)
+      expect_match(printed(case$years), "A posterior of years")
+      expect_identical(nrow(simulate(case$years, 3)), 3L)
+      expect_gt(nrow(tail_check(case$years)), 0)
+      expect_refused(simulate(case$years, whole = TRUE), "no rows in time order")
+    }
+  }
 })

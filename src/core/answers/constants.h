@@ -12,6 +12,8 @@ namespace jointtail {
 constexpr Index kPilotEvents = 3072;
 constexpr Index kDrawnPilotEvents = 384;
 constexpr Index kWiderSearch = 16;
+// The draws that the first of their rounds asks. The second asks twice as many.
+constexpr Index kPilotDraws = 32;
 
 // The responses of one question that guide the search, and its levels that do.
 constexpr Index kGuidingResponses = 12;
@@ -33,13 +35,17 @@ constexpr double kUsualPrecision = 0.01;
 constexpr Index kFewestEvents = 6144;
 constexpr double kMostEvents = 4e5;
 constexpr double kMostHeld = 1.6e7;
-constexpr double kMostEvaluated = 1.2e8;
+constexpr double kMostEvaluated = 9e7;
+
+// A peak costs as much as this many values of rows, since it passes a margin.
+constexpr double kPeakCost = 10;
 
 // A draw may have this many times the error of the estimate. That is still a
 // small part of an interval's width. Its events have limits of their own.
 constexpr double kDrawnSlack = 6;
-constexpr Index kFewestDrawnEvents = 1200;
-constexpr double kMostDrawnValues = 9e5;
+constexpr Index kFewestDrawnEvents = 900;
+constexpr double kMostDrawnValues = 4e5;
+constexpr double kMostDrawnStormValues = 1.2e6;
 
 // A draw whose mean is below this part of the estimate is sampled no better
 // than one at it.

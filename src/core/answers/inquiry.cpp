@@ -110,11 +110,13 @@ Index Inquiry::most_events(double held, double evaluated) const {
   const double responses =
       real(all_responses(law_, question_)) *
       (question_.covariates == Covariates::kEach ? width : 2);
+  const double peaks =
+      kPeakCost * real(length(law_.tracks_of(question_.columns)));
   const double growth =
       square(kUsualPrecision / std::min(effort_.precision, kUsualPrecision));
   return std::lround(std::max(
       std::min({growth * kMostEvents, std::sqrt(growth) * held / (rows * width),
-                growth * evaluated / (rows * (width + responses))}),
+                growth * evaluated / (peaks + rows * (width + responses))}),
       real(kDrawnPilotEvents)));
 }
 
@@ -153,15 +155,25 @@ void Inquiry::find_central(Index fewest) {
 void Inquiry::find_common() {
   constexpr int kRounds = 2;
   constexpr Index kResponses = 4;
+  constexpr double kMilderLevels = 4;
   // The draws at an interval's ends are about this far up by their error.
   constexpr double kHardDraws = 0.9;
   const bool mean = measure_.kind == Measure::Kind::kMean;
+  // A draw's levels are passed by events that fall a little short of the
+  // centre's.
+  const Measure asked = measure_;
+  for (const double p : asked.p) {
+    if (p < 0.5 / kMilderLevels) measure_.p.push_back(kMilderLevels * p);
+  }
+  sampler_.adapt(events_,
+                 assess(*central_, events_, kGuidingResponses).importance);
+  measure_ = asked;
   double error = kNaN;
   for (int round = 0; round < kRounds; ++round) {
     common_ = sampler_.draw(kDrawnPilotEvents, kTypical, next_seed());
     Vector importance(common_.size(), 0.0);
     Vector errors;
-    for (Index draw = 0; draw < kLawDraws; ++draw) {
+    for (const Index draw : some_of(kLawDraws, (round + 1) * kPilotDraws)) {
       const Assessed own = assess(*drawn(draw), common_, kResponses,
                                   mean ? &assessed_.parts : nullptr);
       for (Index i = 0; i < common_.size(); ++i)
@@ -174,7 +186,9 @@ void Inquiry::find_common() {
   }
   const Index count =
       needed(kDrawnPilotEvents, error, kDrawnSlack * effort_.precision,
-             kFewestDrawnEvents, most_events(kInf, kMostDrawnValues));
+             kFewestDrawnEvents,
+             most_events(kInf, law_.storms() ? kMostDrawnStormValues
+                                             : kMostDrawnValues));
   drawn_error_ = error * std::sqrt(real(kDrawnPilotEvents) / real(count));
   common_ = sampler_.draw(count, kTypical, next_seed());
   calibrate_common();

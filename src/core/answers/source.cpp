@@ -13,6 +13,9 @@ namespace {
 // No part of a copula, and no point, is starved: the draws may need it.
 constexpr double kLeastShare = 0.15;
 
+// What an earlier round saw better than this one keeps up to this weight.
+constexpr double kMostKept = 0.7;
+
 std::vector<Index> places_in(const Group& group,
                              const std::vector<Index>& tracks) {
   std::vector<Index> places;
@@ -151,16 +154,28 @@ void Source::adapt(const Picks& picks, const Vector& importance) {
   Vector own(record.size(), 0.0);
   for (Index i = modelled; i < picks.size(); ++i)
     own[picks.points[i]] += importance[i];
-  if (!(sum(own) > 0)) return;
-  chances_.assign(record.size(), kLeastShare / real(record.size()));
+  const double sum_own = sum(own);
+  if (!(sum_own > 0)) return;
+  // The share of what matters that these picks have seen, and not guessed at.
+  double seen = 0;
+  for (Index i = modelled; i < picks.size(); ++i)
+    seen += importance[i] * picks.chances[i] / sum_own;
+  const double kept = std::min(seen_ / (seen_ + seen + 1e-9), kMostKept);
+  seen_ = std::max(seen_, seen);
+  chances_.resize(record.size());
+  for (double& chance : chances_)
+    chance = kept * chance + (1 - kept) * kLeastShare / real(record.size());
   const auto add = [&](double share, const Vector& chances) {
-    const double factor = (1 - kLeastShare) * share / sum(chances);
+    const double factor = (1 - kept) * (1 - kLeastShare) * share / sum(chances);
     for (Index point = 0; point < record.size(); ++point)
       chances_[point] += factor * chances[point];
   };
-  add(0.4, by_direction(record, own));
-  add(0.4, by_depth(record, own, columns_));
-  add(0.2, own);
+  // Directions are costly to guess at, and needless once most is seen.
+  const double guessed = 0.8 - 0.5 * seen;
+  const double directed = seen < 0.5 ? guessed / 2 : 0;
+  if (directed > 0) add(directed, by_direction(record, own));
+  add(guessed - directed, by_depth(record, own, columns_));
+  add(0.2 + 0.5 * seen, own);
 }
 
 double Source::factor(const Picks& picks, Index event, Index draw) const {

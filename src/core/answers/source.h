@@ -58,7 +58,8 @@ class Source {
   double typical_ = 0;
   Proposal proposal_;
   double modelled_share_ = 0.5;  // of the picks
-  Vector chances_;  // of the points, and empty while they are equal
+  Vector chances_;   // of the points, and empty while they are equal
+  double seen_ = 0;  // the most that a round has seen of what matters
 };
 
 }  // namespace jointtail

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <functional>
 
 #include "../numerics/random.h"
@@ -61,12 +63,15 @@ std::vector<const float*> weights_of(const SmoothedRecord& record,
 // Octave k holds the probabilities from 2^-(k + 2) to 2^-(k + 1). The last one
 // runs down to 0.
 double octave_start(Index k, Index octaves) {
-  return k < octaves ? std::ldexp(0.5, -static_cast<int>(k)) : 0;
+  return k < octaves ? 0.5 / static_cast<double>(std::int64_t{1} << k) : 0;
 }
 
+// It is read from the exponent's bits, which is much quicker than std::ilogb().
 Index octave_of(double share, Index octaves) {
-  return share > 0 ? std::clamp<Index>(-2 - std::ilogb(share), 0, octaves - 1)
-                   : octaves - 1;
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &share, sizeof bits);
+  return std::clamp<Index>(1021 - static_cast<Index>(bits >> 52U), 0,
+                           octaves - 1);
 }
 
 }  // namespace

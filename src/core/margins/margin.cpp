@@ -54,6 +54,7 @@ Margin::Margin(Column column, std::vector<MarginDraw> draws,
 // The draws' noise tells how many independent values the column is worth.
 const Body& Margin::body(Index draw) const {
   if (!bodies_.empty()) return bodies_[draw];
+  for (Index i = 0; i < column_.size(); ++i) sorted_.push_back(column_.top(i));
   double inflation = 0;
   for (const MarginDraw& own : draws_)
     inflation += square(own.noise) / real(draws());
@@ -118,8 +119,8 @@ void Margin::find_decays(double x) const {
 double Margin::level(Index draw, double p) const {
   const MarginDraw& own = draws_[draw];
   if (p <= own.rate) return observed_level(own, p);
-  return std::min(column_.top(column_.position_of(body(draw).observed(p))),
-                  own.threshold);
+  const Index position = column_.position_of(body(draw).observed(p));
+  return std::min(sorted_[position], own.threshold);
 }
 
 // The level of a draw whose body is the observed one.

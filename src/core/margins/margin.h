@@ -66,6 +66,7 @@ class Margin {
   mutable double unit_ = 1;
   mutable std::optional<LevelTable> quick_;
   mutable std::vector<Body> bodies_;
+  mutable Vector sorted_;  // the column from the top, made with the bodies
 };
 
 }  // namespace jointtail

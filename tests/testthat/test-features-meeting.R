@@ -1,0 +1,124 @@
+# Cases in which two features meet, each with its right value.
+
+test_that("a long and short book has the record's shortfall", {
+  returns <- diff(log(EuStockMarkets))
+  fit <- silently(joint_tail(returns, tail = "both"))
+  answer <- silently(tail_mean(fit, c(DAX = -1, CAC = 1), p = 0.025))
+  book <- returns[, "CAC"] - returns[, "DAX"]
+  expect_within_factor(answer$estimate, mean(book[book > quantile(book, 0.975)]), 1.1)
+  expect_lt(answer$upper, 0.04)
+})
+
+test_that("an infinite mean in one tail does not hide one in the other", {
+  set.seed(1)
+  fit <- silently(fit_margin(rt(3000, 0.7), tail = "both"))
+  expect_identical(silently(tail_mean(fit, p = 0.01))$estimate, Inf)
+  expect_identical(silently(tail_mean(fit, ~ -X, p = 0.01))$estimate, Inf)
+})
+
+test_that("independent columns are as rarely low together as high together", {
+  set.seed(1)
+  x <- data.frame(a = rnorm(2000), b = rnorm(2000))
+  low <- estimate_of(joint_tail(x, tail = "both"), ~ a < -3 & b < -3)
+  expect_within_factor(low, estimate_of(joint_tail(-x, tail = "both"), ~ a > 3 & b > 3), 1.1)
+})
+
+test_that("minus a series has the same storms, and the mirror image of its answers", {
+  set.seed(4)
+  x <- data.frame(a = exp(autoregression(1500, 0.9) / 2), b = autoregression(1500, 0.9))
+  fits <- lapply(c(1, -1), \(sign) silently(joint_tail(sign * x, time = hours(1500), tail = "both")))
+  expect_identical(fits[[1]]$storms$outline, fits[[2]]$storms$outline)
+  expect_within_factor(estimate_of(fits[[1]], ~ a + b > 5), estimate_of(fits[[2]], ~ a + b < -5), 1.06)
+})
+
+test_that("a storm's peak is censored only where a censored row could have been it", {
+  set.seed(1)
+  x <- autoregression(10000, 0.8)
+  answer <- \(...) estimate_of(silently(fit_margin(x, time = fifty_years[1:10000], ...)), 3)
+  expect_within_factor(answer(censored = x < quantile(x, 0.1)), answer(), 1.3)
+  peaks <- peaks_of(tail_data(c(1, 5, 2, 3, 0, 4, 1, 2), censored = c(2, 5)), c(1L, 4L, 9L))
+  expect_identical(c(peaks$censored), c(TRUE, FALSE))
+})
+
+test_that("with exposure and a trend, a year's count is one over the return period", {
+  set.seed(1)
+  book <- setNames(round(100 * 1.2^(0:14)), 2005:2019)
+  year <- rep(2005:2019, rpois(15, book / 5))
+  claims <- data.frame(
+    x = exp(rnorm(length(year), 0.08 * (year - 2012), 0.6)), year,
+    day = as.Date(paste0(year, "-01-01")) + sample(0:364, length(year), TRUE)
+  )
+  fit <- silently(fit_margin(claims, time = "day", exposure = book, covariates = ~year))
+  count <- silently(tail_mean(tail_years(fit, count = ~ sum(x > 6))))$estimate
+  expect_within_factor(count, 1 / period_of(fit, 6), 1.1)
+})
+
+test_that("a constant column counts in `.`, and the columns' order does not count", {
+  set.seed(1)
+  fit <- silently(joint_tail(data.frame(a = rexp(2000), b = rexp(2000), k = 5)))
+  expect_within_factor(estimate_of(fit, ~ rowSums(. > 3) >= 2), 1 - pexp(3)^2, 1.2)
+  x <- as.data.frame(matrix(rnorm(5 * 2000), 2000))
+  at <- c(V1 = 2.5, V2 = 2.5)
+  expect_within_factor(estimate_of(joint_tail(x), at), estimate_of(joint_tail(rev(x)), at), 1.05)
+})
+
+test_that("years in which a gauge did not exist are not expected to have its maxima", {
+  set.seed(1)
+  x <- data.frame(a = autoregression(18262, 0.7), b = autoregression(18262, 0.7))
+  x$b[1:14600] <- NA
+  check <- silently(tail_check(joint_tail(x, time = fifty_years, na = "keep")))
+  expect_between(check$expected[check$kind == "maxima" & check$event == "b"], 0, 11)
+})
+
+test_that("a formula that is lagged, recycled or random is refused with its cause", {
+  fit <- joint_tail(loss_alae)
+  expect_refused(tail_prob(fit, ~ Loss > 3e5 & c(0, head(Loss, -1)) > 3e5), "other rows.*tail_years")
+  expect_refused(tail_prob(fit, ~ Loss > c(3e6, 1e7)), "length 2, and would be recycled")
+  expect_refused(tail_prob(fit, ~ Loss * rlnorm(length(Loss)) > 3e6), "random numbers")
+})
+
+test_that("a user's own warning reaches them once", {
+  damage <- function(x) {
+    if (any(x > 3e6)) warning("beyond the calibration")
+    x
+  }
+  said <- testthat::capture_warnings(tail_prob(joint_tail(loss_alae), ~ damage(Loss) > 4e6))
+  expect_identical(said, "beyond the calibration")
+})
+
+# ---- The net under every answer
+
+test_that("an estimate that contradicts the record warns with both numbers, and is not changed", {
+  set.seed(1)
+  x <- rlnorm(2000)
+  fit <- joint_tail(data.frame(x, y = x * runif(2000, 0.7, 1)))
+  answer <- expect_noted(tail_prob(fit, ~ y > x), "contradicts the record, which shows 0.*`constraint`")
+  expect_gt(answer$estimate, 0.005)
+})
+
+test_that("the net catches a wrong law in a probability, a level and a shortfall", {
+  set.seed(1)
+  fit <- silently(fit_margin(autoregression(10000, 0.8), time = fifty_years[1:10000]))
+  fit$margins[[1]]$draws[, "scale"] <- 4 * fit$margins[[1]]$draws[, "scale"]
+  expect_noted(tail_prob(fit, 3.5), "contradicts the record")
+  expect_noted(tail_quantile(fit, 0.004), "contradicts the record")
+  said <- testthat::capture_warnings(tail_mean(fit, p = c(0.05, 0.025)))
+  expect_length(grep("contradicts the record", said), 1)
+})
+
+test_that("the net is silent on records that the fit describes", {
+  said <- unlist(lapply(1:25, function(seed) {
+    set.seed(seed)
+    phi <- 0.7 * seed %% 2
+    common <- autoregression(1500, phi)
+    x <- data.frame(a = exp(common / 2), b = common + autoregression(1500, phi))
+    fit <- silently(joint_tail(x, time = if (phi > 0) hours(1500)))
+    attempt({
+      tail_prob(fit, cbind(c(1, 2, 3), c(1, 2, 3)), level = NULL)
+      tail_prob(fit, ~ a - b > 3, level = NULL)
+      tail_quantile(fit, c(0.2, 0.02), of = ~ a + b, level = NULL)
+      tail_mean(fit, ~ a + b, p = 0.05, level = NULL)
+    })$warnings
+  }))
+  expect_lte(length(grep("contradicts", said)), 1)
+})

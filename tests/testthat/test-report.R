@@ -1,0 +1,85 @@
+page_of <- function(fit, ...) {
+  skip_if_not(can_render())
+  file <- withr::local_tempfile(fileext = ".html")
+  expect_identical(expect_invisible(tail_report(fit, file, ...)), file)
+  gsub("\\s+", " ", paste(readLines(file), collapse = " "))
+}
+
+test_that("a report has the fit's own figures, and stands alone", {
+  skip_on_cran()
+  set.seed(1)
+  floods <- data.frame(year = 1981:2020, flow = round(1000 - 300 * log(-log(runif(40)))))
+  fit <- fit_margin(floods, time = "year", shape = c(0.1, 0.1))
+  page <- page_of(fit, period = c(10, 100))
+  cell <- \(fit) paste0("<td> ?", format(level_of(fit, period = 100), digits = 3, big.mark = ","), " ?</td>")
+  expect_match(page, cell(fit))
+  expect_match(page, cell(update(fit, data = floods[-which.max(floods$flow), ])))
+  for (text in c("normal with mean 0.1", "agrees with all", format(packageVersion("jointtail")))) {
+    expect_match(page, text, fixed = TRUE)
+  }
+  expect_match(page, "<img src=\"data:image/png")
+  expect_no_match(page, "(src|href)=\"(http|[^d#])")
+})
+
+test_that("names stay text, and warnings and the run length reach the page", {
+  skip_on_cran()
+  table <- setNames(wave_surge[1:1500, ], c("<script>alert(1)</script>", "`r stop()` ``` *b*"))
+  table[7, 1] <- 999
+  fit <- silently(joint_tail(table, block = 20))
+  page <- page_of(fit)
+  expect_no_match(page, "<script>alert|<em>b")
+  expect_match(page, "(&#60;|&lt;)script")
+  expect_match(page, "<li>[^<]*999")
+  expect_match(page, "A run length of 40 rows")
+})
+
+test_that("a report's bad arguments, and a missing rmarkdown, are named", {
+  fit <- joint_tail(loss_alae)
+  expect_refused(tail_report(fit), "`file` must be")
+  expect_refused(tail_report(fit, file.path(tempfile(), "a.html")), "can be written")
+  expect_refused(tail_report(fit, tempfile(), of = "loss"), "`of` must name")
+  expect_refused(tail_report(fit_pot(loss_alae), tempfile()), "joint_tail")
+  testthat::local_mocked_bindings(can_render = \() FALSE)
+  expect_refused(tail_report(fit, tempfile()), "needs the rmarkdown package and pandoc")
+})
+
+test_that("a fit's call gives the fit again", {
+  data <- crossed(1, 2)
+  fit <- silently(joint_tail(
+    data, time = "when", gap = "6 hours", censored = list(X2 = "cap"), covariates = list(X1 = ~push),
+    na = "keep", tail = c("both", "upper"), shape = list(X1 = c(0, 0.1)), constraint = ~ X1 < X2 + 50
+  ))
+  expect_identical(coef(silently(eval(str2lang(deparse1(getCall(fit)))))), coef(fit))
+  expect_identical(deparse1(getCall(fit_margin(rexp(50), tail = "lower"))), "fit_margin(data, tail = \"lower\")")
+})
+
+test_that("a subset of ranked data keeps what was said of them", {
+  data <- tail_data(loss_alae, censored = list(Loss = attr(loss_alae, "capped")))
+  kept <- seq_len(1500) > 700
+  own <- subset(data, kept)
+  expect_identical(own$censored[, 1], data$censored[kept, 1])
+  expect_identical(own$values, data$values[kept, ])
+  expect_refused(subset(data, TRUE), "each of the 1500 rows")
+})
+
+test_that("a fit with `time` is drawn in years, and a season in months", {
+  fit <- silently(joint_tail(sea_states, columns = c("hs", "tp"), time = "time", covariates = ~ yearly_cycle(time)))
+  expect_identical(fit_panels(fit, NULL)[[1]]$xlab, "Return period (years)")
+  expect_true(all(c("10 years", "Jul") %in% text_drawn(plot(fit, c("curves", "effects")))))
+})
+
+test_that("a quantile plot's band holds about 95% of the points of a right fit", {
+  inside <- unlist(lapply(1:20, function(seed) {
+    layers <- fit_panels(fit_margin(withr::with_seed(seed, rexp(300))), "qq")[[1]]$layers
+    ends <- matrix(layers[[1]]$y, ncol = 2)
+    layers[[3]]$y < ends[, 1] & layers[[3]]$y > rev(ends[, 2])
+  }))
+  # The fit follows its own sample, so it holds a few more.
+  expect_between(mean(inside), 0.94, 0.9999)
+})
+
+test_that("a printout names no regime or family that is not in the law", {
+  fit <- silently(joint_tail(wave_surge, block = 20, tail = "both"))
+  expect_no_match(printed(summary(fit)), "asymptotic|Leading families|parametric copula")
+  expect_match(printed(summary(joint_tail(loss_alae))), "asymptotic.*Leading families")
+})
