@@ -12,7 +12,7 @@ namespace jointtail {
 constexpr Index kPilotEvents = 3072;
 constexpr Index kDrawnPilotEvents = 384;
 constexpr Index kWiderSearch = 16;
-// The draws that the first of their rounds asks. The second asks twice as many.
+// The draws that each of their rounds asks.
 constexpr Index kPilotDraws = 32;
 
 // The responses of one question that guide the search, and its levels that do.

@@ -152,45 +152,52 @@ void Inquiry::find_central(Index fewest) {
 
 // The best proposal for all the draws follows the root mean square of their
 // importance. A mean keeps the central law's parts, and a level has its own.
-void Inquiry::find_common() {
-  constexpr int kRounds = 2;
+Inquiry::Assessed Inquiry::assess_common(Index draws) const {
   constexpr Index kResponses = 4;
-  constexpr double kMilderLevels = 4;
   // The draws at an interval's ends are about this far up by their error.
   constexpr double kHardDraws = 0.9;
   const bool mean = measure_.kind == Measure::Kind::kMean;
-  // A draw's levels are passed by events that fall a little short of the
-  // centre's.
+  Assessed all{Vector(common_.size(), 0.0), kNaN, {}};
+  Vector errors;
+  for (const Index draw : some_of(kLawDraws, draws)) {
+    const Assessed own = assess(*drawn(draw), common_, kResponses,
+                                mean ? &assessed_.parts : nullptr);
+    for (Index i = 0; i < common_.size(); ++i)
+      all.importance[i] += square(own.importance[i]);
+    errors.push_back(own.error);
+  }
+  for (double& squares : all.importance) squares = std::sqrt(squares);
+  all.error = quantile(errors, kHardDraws);
+  return all;
+}
+
+// As for the central law, a round that falls short is one more pilot.
+void Inquiry::find_common() {
+  constexpr int kMostRounds = 4;
+  // A draw's levels are passed by events that fall short of the centre's.
+  constexpr double kMilderLevels = 4;
   const Measure asked = measure_;
   for (const double p : asked.p) {
     if (p < 0.5 / kMilderLevels) measure_.p.push_back(kMilderLevels * p);
   }
-  sampler_.adapt(events_,
-                 assess(*central_, events_, kGuidingResponses).importance);
+  Assessed last = assess(*central_, events_, kGuidingResponses);
   measure_ = asked;
-  double error = kNaN;
-  for (int round = 0; round < kRounds; ++round) {
-    common_ = sampler_.draw(kDrawnPilotEvents, kTypical, next_seed());
-    Vector importance(common_.size(), 0.0);
-    Vector errors;
-    for (const Index draw : some_of(kLawDraws, (round + 1) * kPilotDraws)) {
-      const Assessed own = assess(*drawn(draw), common_, kResponses,
-                                  mean ? &assessed_.parts : nullptr);
-      for (Index i = 0; i < common_.size(); ++i)
-        importance[i] += square(own.importance[i]);
-      errors.push_back(own.error);
-    }
-    for (double& squares : importance) squares = std::sqrt(squares);
-    sampler_.adapt(common_, importance);
-    error = quantile(errors, kHardDraws);
+  sampler_.adapt(events_, last.importance);
+
+  const double wanted = kDrawnSlack * effort_.precision;
+  const Index most = most_events(
+      kInf, law_.storms() ? kMostDrawnStormValues : kMostDrawnValues);
+  Index count = kDrawnPilotEvents;
+  for (int round = 0; round < kMostRounds; ++round) {
+    if (round > 0) sampler_.adapt(common_, last.importance);
+    if (round > 0)
+      count = needed(count, last.error, wanted,
+                     std::max(count, kFewestDrawnEvents), most);
+    common_ = sampler_.draw(count, kTypical, next_seed());
+    last = assess_common(kPilotDraws);
+    if (round > 0 && (!(last.error > 1.2 * wanted) || count == most)) break;
   }
-  const Index count =
-      needed(kDrawnPilotEvents, error, kDrawnSlack * effort_.precision,
-             kFewestDrawnEvents,
-             most_events(kInf, law_.storms() ? kMostDrawnStormValues
-                                             : kMostDrawnValues));
-  drawn_error_ = error * std::sqrt(real(kDrawnPilotEvents) / real(count));
-  common_ = sampler_.draw(count, kTypical, next_seed());
+  drawn_error_ = last.error;
   calibrate_common();
 }
 

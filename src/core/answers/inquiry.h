@@ -44,6 +44,7 @@ class Inquiry {
   std::unique_ptr<Batch> batch(const Events& events, Index draw) const;
   Assessed assess(Batch& batch, const Events& events, Index responses,
                   const std::vector<Part>* known = nullptr) const;
+  Assessed assess_common(Index draws) const;
   Index most_events(double values, double evaluated) const;
   void draw_central(Index count, Index draw);
   void find_central(Index fewest);

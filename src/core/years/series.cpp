@@ -48,7 +48,8 @@ Series::Series(Inquiry& inquiry, Calendar calendar,
   Random random(Seed{0}, 0);
   for (Index event = 0; event < length(events_); ++event) {
     const Severe& storm = storms_[coupling_.recorded_for(event, random)];
-    add_year(storm.period.year, storm.peak, event, random);
+    add_year(storm.peak / calendar_.steps, storm.peak % calendar_.steps, event,
+             random);
   }
   const Index plain =
       std::lround(size * kPlainYears / real(calendar_.years) + 0.5);
@@ -71,14 +72,13 @@ Index Series::peak_step(const Period& period, Index track) const {
 
 Eigen::MatrixXd Series::find_storms(double rate) {
   std::vector<Period> all;
-  for (Index year = 0; year < calendar_.years; ++year) {
-    for (Index step = 0, last = -1; step < calendar_.steps; ++step) {
-      const Index row = calendar_.row(year, step);
-      if (row < 0) continue;
-      if (calendar_.event_of_row[row] != last) all.push_back({year, step, 0});
-      last = calendar_.event_of_row[row];
-      all.back().to = step + 1;
-    }
+  for (Index step = 0, last = -1; step < calendar_.years * calendar_.steps;
+       ++step) {
+    const Index row = calendar_.row(0, step);
+    if (row < 0) continue;
+    if (calendar_.event_of_row[row] != last) all.push_back({0, step, 0});
+    last = calendar_.event_of_row[row];
+    all.back().to = step + 1;
   }
   const auto peak = [&](const Period& period, Index track) {
     return value(calendar_.row(period.year, peak_step(period, track)), track);
@@ -105,7 +105,9 @@ Eigen::MatrixXd Series::find_storms(double rate) {
     Index main = 0;
     (kept.col(i) = shares.col(order[i])).minCoeff(&main);
     storms_.push_back({period, peak_step(period, tracks_[main])});
-    storms_of_year_[period.year].push_back(i);
+    for (Index year = period.from / calendar_.steps;
+         year * calendar_.steps < period.to; ++year)
+      storms_of_year_[year].push_back(i);
     for (Index track = 0; track < length(middles_); ++track)
       recorded_peaks_(track, i) = peak(period, track);
   }
@@ -200,11 +202,13 @@ void Series::add_year(Index year, Index step, Index forced, Random& random) {
   for (const Period& period : path) {
     for (const Index s : storms_of_year_[period.year]) {
       const Severe& storm = storms_[s];
-      const Period part{period.year, std::max(period.from, storm.period.from),
-                        std::min(period.to, storm.period.to)};
+      const Index start = period.year * calendar_.steps;
+      const Period part{period.year,
+                        std::max(period.from, storm.period.from - start),
+                        std::min(period.to, storm.period.to - start)};
       if (part.from >= part.to) continue;
-      const bool peaks = part.holds(storm.peak);
-      const Index event = forced >= 0 && peaks && storm.peak == step
+      const bool peaks = part.holds(storm.peak - start);
+      const Index event = forced >= 0 && peaks && storm.peak - start == step
                               ? forced
                               : coupling_.fitted_for(s, random);
       replaced.push_back({s, part, event});

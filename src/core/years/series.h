@@ -33,7 +33,8 @@ class Series {
                 const std::vector<Index>& columns) const;
 
  private:
-  // A recorded storm that is replaced, and the step of its main peak.
+  // A recorded storm that is replaced, and the step of its main peak. It may
+  // run into the next year, so its steps count from the start of the first.
   struct Severe {
     Period period;
     Index peak;
