@@ -117,8 +117,8 @@ cpp_moves <- function(regression) {
     .Call(`_jointtail_cpp_moves`, regression)
 }
 
-cpp_law <- function(parts, plan) {
-    .Call(`_jointtail_cpp_law`, parts, plan)
+cpp_law <- function(given, plan) {
+    .Call(`_jointtail_cpp_law`, given, plan)
 }
 
 cpp_limits <- function(dependence, points, all, draws, plan) {

@@ -29,7 +29,10 @@ read_summary <- function(formula, name, data, ordered) {
   refuse_dates(whole, data)
   simple <- call_name(code) %in% c("sum", "max") && length(code) == 2
   if (!simple && !ordered) refuse_unordered(name, data)
-  if (is_constant(whole) && !simple) abort(text, " uses none of the columns.")
+  if (is_constant(whole) && !simple) {
+    in_each_year(whole, list(), 1L, data)
+    abort(text, " uses none of the columns.")
+  }
   read <- function() as_response(as_one_sided(code[[2]], environment(formula)), data, name)
   amount <- if (!ordered) read() else if (simple) tryCatch(read(), jointtail_error = \(e) NULL)
   list(amount = amount, whole = whole, largest = call_name(code) == "max", formula = formula)

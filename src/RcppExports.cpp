@@ -375,13 +375,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_law
-SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan);
-RcppExport SEXP _jointtail_cpp_law(SEXP partsSEXP, SEXP planSEXP) {
+SEXP cpp_law(const Rcpp::List& given, const Rcpp::List& plan);
+RcppExport SEXP _jointtail_cpp_law(SEXP givenSEXP, SEXP planSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type given(givenSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_law(parts, plan));
+    rcpp_result_gen = Rcpp::wrap(cpp_law(given, plan));
     return rcpp_result_gen;
 END_RCPP
 }

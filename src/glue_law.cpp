@@ -1,6 +1,7 @@
 // Fitting the dependence, and building the law that questions are put to.
 #include "glue_law.h"
 
+#include <map>
 #include <memory>
 #include <utility>
 
@@ -99,7 +100,25 @@ std::optional<RowConstraint> as_constraint(SEXP constraint) {
       }};
 }
 
+// What occurs twice is copied once.
+Rcpp::RObject pin(SEXP x, std::map<SEXP, Rcpp::RObject>& done) {
+  if (const auto found = done.find(x); found != done.end())
+    return found->second;
+  if (TYPEOF(x) != VECSXP)
+    return ALTREP(x) != 0 ? done[x] = Rf_duplicate(x) : Rcpp::RObject(x);
+  Rcpp::List list(Rf_xlength(x));
+  SHALLOW_DUPLICATE_ATTRIB(list, x);
+  for (R_xlen_t i = 0; i < list.size(); ++i)
+    list[i] = pin(VECTOR_ELT(x, i), done);
+  return done[x] = static_cast<SEXP>(list);
+}
+
 }  // namespace
+
+Rcpp::List jointtail::pinned(const Rcpp::List& list) {
+  std::map<SEXP, Rcpp::RObject> done;
+  return {pin(list, done)};
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_pair(const Rcpp::List& data, int depth, double inflation,
@@ -181,9 +200,11 @@ Rcpp::List cpp_moves(const Rcpp::List& regression) {
                             Rcpp::Named("above_pile") = factors);
 }
 
-// A handle that lives for one call of a verb, and keeps `parts` alive as long.
+// A handle that lives for one call of a verb, and keeps its parts alive as
+// long.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_law(const Rcpp::List& parts, const Rcpp::List& plan) {
+SEXP cpp_law(const Rcpp::List& given, const Rcpp::List& plan) {
+  const Rcpp::List parts = pinned(given);
   Law::Parts law{as_sample(parts["events"]),
                  parts["turned"],
                  {},

@@ -10,6 +10,11 @@ namespace jointtail {
 Rcpp::NumericMatrix from_margin_draws(const std::vector<MarginDraw>& draws);
 Margin as_margin(const Sample& sample, const Rcpp::List& margin, Kernel kernel);
 
+// A list whose arrays stay where they are while it is kept. R may move the
+// values of an ALTREP vector whenever other code touches it, so those are
+// copied.
+Rcpp::List pinned(const Rcpp::List& list);
+
 // What the handle from cpp_law() holds.
 inline const Law& as_law(SEXP handle) { return *Rcpp::XPtr<Law>(handle); }
 

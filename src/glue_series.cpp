@@ -58,7 +58,7 @@ const Series& as_series(SEXP handle) {
 Rcpp::List cpp_series(SEXP handle, const Rcpp::List& guide,
                       const Rcpp::List& calendar, const Rcpp::List& plan) {
   const Rcpp::XPtr<HeldSeries> held(
-      new HeldSeries(handle, guide, calendar, plan));
+      new HeldSeries(handle, guide, pinned(calendar), plan));
   std::vector<std::vector<Infinite>> ways;
   for (Index r = 0; r < held->question.responses; ++r)
     ways.push_back(infinite_means(held->inquiry, r));

@@ -28,6 +28,18 @@ test_that("sums have one answer by either way, and sum(1) counts the rows", {
   expect_between(values[, 6], 0, 0.5)
 })
 
+test_that("years are the same whenever R collects its garbage", {
+  columns <- read_summaries(river_years$formulas["peak"], river, TRUE)
+  fit <- silently(fit_margin(seasonal_flow(5), time = "day"))
+  series <- staged_series(replace(river_years$recipe, "fit", list(fit)), columns)[[1]]
+  rows <- \() cpp_series_rows(series$handle, 1:50, 0, 1, FALSE)
+  first <- rows()
+  gc()
+  litter <- lapply(1:200, \(i) rep(1e6, fit$data$n))
+  expect_identical(rows(), first)
+  expect_identical(tail_years(river, peak = ~ max(flow)), tail_years(river, peak = ~ max(flow)))
+})
+
 test_that("a year's largest value agrees with the fit's return levels", {
   period <- c(20, 100, 1e4)
   levels <- tail_quantile(river, period = period)
