@@ -15,7 +15,9 @@ breach_tests <- function(object, response, values, levels, p, shares) {
     if (sum(breached, na.rm = TRUE) < fewest_breaches) return(NULL)
     own <- which(breached)
     fitted <- c(object$data$n * p[i], cluster_size(object))
-    deep <- shortfall_test(values[own], levels[own, i:length(p), drop = FALSE], p[i:length(p)], fitted)
+    deep <- shortfall_test(
+      values[own], levels[own, i:length(p), drop = FALSE], p[i:length(p)], fitted
+    )
     deep[1:4] <- response$side * deep[c(1, 2, if (response$side > 0) 3:4 else 4:3)]
     cbind(share = p[i], rbind(independence_test(breached[!is.na(breached)]), deep))
   })
@@ -33,9 +35,9 @@ breach_tests <- function(object, response, values, levels, p, shares) {
   frame_rows(table, order(table$kind))
 }
 
-# Christoffersen's likelihood ratio of a Markov chain to independent breaches. It depends on how many
-# breaches follow another, whose law given their number is hypergeometric. That gives an exact mid-p
-# value, where the usual chi-squared one is far off with few breaches.
+# Christoffersen's likelihood ratio of a Markov chain to independent breaches. It depends on how
+# many breaches follow another, whose law given their number is hypergeometric. That gives an exact
+# mid-p value, where the usual chi-squared one is far off with few breaches.
 independence_test <- function(breached) {
   n <- length(breached)
   count <- sum(breached)
@@ -85,7 +87,10 @@ breaches_of <- function(series) {
   cells <- which(series$breached, arr.ind = TRUE)
   list2DF(c(
     frame_rows(Filter(length, series[c("time", "row")]), cells[, 1]),
-    list(share = series$shares[cells[, 2]], level = series$levels[cells], value = series$value[cells[, 1]])
+    list(
+      share = series$shares[cells[, 2]], level = series$levels[cells],
+      value = series$value[cells[, 1]]
+    )
   ))
 }
 
@@ -118,7 +123,9 @@ breaches_panel <- function(series) {
     cloud_layers(at, series$value),
     list(
       line_layer(at, series$levels[, i], label = paste(percent(series$shares[i]), "level")),
-      if (length(breached) > 0) point_layer(at[breached], series$value[breached], 2, "breach", size = 0.9)
+      if (length(breached) > 0) {
+        point_layer(at[breached], series$value[breached], 2, "breach", size = 0.9)
+      }
     )
   ))
 }

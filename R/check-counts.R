@@ -162,7 +162,10 @@ yearly_maxima_counts <- function(data, table) {
     level <- in_columns(cbind(data$signs[columns[i]] * own$level[i]), columns[i], data)
     # A year counts for as much of it as the column was gauged.
     gauged <- tapply(data$values[, columns[i]] > -Inf, year, mean, default = 1)
-    c(length(unique(stats::na.omit(year[rows_beyond(data, level)]))), -sum(expm1(-rates[i] * gauged)))
+    c(
+      length(unique(stats::na.omit(year[rows_beyond(data, level)]))),
+      -sum(expm1(-rates[i] * gauged))
+    )
   }, c(0, 0))
   observed <- counts[1, ]
   expected <- counts[2, ]

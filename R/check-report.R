@@ -27,7 +27,8 @@ print.tail_check <- function(x, ...) {
       shown$kind == "rate", ""
     ),
     observed = figures(shown$observed), expected = number(shown$expected),
-    `95% range` = paste(figures(shown$lower), "to", figures(shown$upper)), ` ` = ifelse(shown$ok, "", "fails"),
+    `95% range` = paste(figures(shown$lower), "to", figures(shown$upper)),
+    ` ` = ifelse(shown$ok, "", "fails"),
     check.names = FALSE
   ), row.names = FALSE)
   if (nrow(table) > most) {

@@ -36,10 +36,10 @@
 #' @param ... Graphical parameters.
 #' @return A data frame of class `tail_check`, with a row per count: its `kind`
 #'   (`"margin"`, `"joint"`, `"count"`, `"drift"`, `"covariate"`, `"rate"`, `"maxima"`,
-#'   `"response"`, `"independence"`, `"shortfall"`, `"tangent"` or `"years"`), the `event`, its marginal
-#'   exceedance probability `share`, a margin's `level`, the `observed` and
-#'   `expected` counts, the 95% range from `lower` to `upper`, the `p.value`, and
-#'   whether it is `ok`. The attribute `"verdict"` sums it up in words.
+#'   `"response"`, `"independence"`, `"shortfall"`, `"tangent"` or `"years"`), the `event`, its
+#'   marginal exceedance probability `share`, a margin's `level`, the `observed` and `expected`
+#'   counts, the 95% range from `lower` to `upper`, the `p.value`, and whether it is `ok`. The
+#'   attribute `"verdict"` sums it up in words.
 #' @examples
 #' early <- seq(1, 1500, by = 2)
 #' fit <- joint_tail(loss_alae[early, ])

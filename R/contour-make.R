@@ -143,9 +143,8 @@ unfitted_note <- function(pair) {
 # A function that says which points of two `columns` a constraint on those alone allows; or NULL.
 allowed_pairs <- function(object, columns) {
   constraint <- constraint_of(object$data)
-  if (is.null(constraint) || !all(constraint$columns %in% columns) || length(constraint$covariates) > 0) {
-    return(NULL)
-  }
+  within <- all(constraint$columns %in% columns) && length(constraint$covariates) == 0
+  if (is.null(constraint) || !within) return(NULL)
   function(points) {
     is_allowed(object, flip(list(signs = object$data$signs[columns]), points), NULL, columns)
   }

@@ -33,7 +33,9 @@ print.return_contour <- function(x, ...) {
 
 contour_panel <- function(x) {
   edges <- lapply(1:2, function(j) band_room(x$contour[[1 + j]], x$contour[[5 + j]], 0.25))
-  if (!is.null(x$given)) x$data[c("values", "n", "depths", "order")] <- ranked(x$data$values[x$given, , drop = FALSE])
+  if (!is.null(x$given)) {
+    x$data[c("values", "n", "depths", "order")] <- ranked(x$data$values[x$given, , drop = FALSE])
+  }
   data_panel(
     x$data, "Return contours", rbind(as.matrix(x$contour[2:3]), do.call(cbind, edges)),
     edged_layers(each_contour(x), contour_labels(x))

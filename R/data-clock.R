@@ -116,7 +116,9 @@ describe_clock <- function(data) {
     paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
     toString(c(
-      paste(number(clock$exposure$observed %||% data$filled$years %||% clock$years), "years observed"),
+      paste(
+        number(clock$exposure$observed %||% data$filled$years %||% clock$years), "years observed"
+      ),
       clock$pattern,
       if (is_events(data)) paste(number(clock$per_year), "storms a year") else pace
     )),

@@ -84,7 +84,8 @@ as_covariate <- function(x, name, unit = unit_of(x)) {
   if (is.numeric(x) && is.null(dim(x))) as_numbers(x, name, unit) else x
 }
 
-# Stamps without a zone are in local time. It is named, so that a saved fit reads them alike anywhere.
+# Stamps without a zone are in local time. It is named, so that a saved fit reads them alike
+# anywhere.
 with_zone <- function(stamps) {
   if (nzchar(attr(stamps, "tzone")[1] %||% "")) return(stamps)
   zone <- Sys.getenv("TZ")

@@ -128,7 +128,9 @@ unrecorded_events <- function(data) {
 describe_history <- function(data) {
   periods <- data$truncated$history
   if (is.null(periods)) return(NULL)
-  known <- paste(counted(periods$recorded, "value"), side_word(data$signs), number(periods$level, 6))
+  known <- paste(
+    counted(periods$recorded, "value"), side_word(data$signs), number(periods$level, 6)
+  )
   known[is.infinite(periods$level)] <- "nothing known"
   paste("History:", listed(paste(known, "from", periods$from, "to", periods$to), most = 4))
 }

@@ -8,8 +8,8 @@
 #' one is dropped with a message. Levels with units are converted to the column's.
 #'
 #' Only [joint_tail()] and [fit_margin()] can use `censored`, `covariates`, `bounds`,
-#' `truncated`, `history`, `constraint`, `tail = "both"` and `na = "keep"`; the other fits refuse them.
-#' [joint_tail()] also carries a constant column, such as cash, for use in formulas.
+#' `truncated`, `history`, `constraint`, `tail = "both"` and `na = "keep"`; the other fits refuse
+#' them. [joint_tail()] also carries a constant column, such as cash, for use in formulas.
 #'
 #' @section Time:
 #' With `time`, rows are sorted, and return periods are in calendar years. Rows that are absent

@@ -81,7 +81,8 @@ shared_pace <- function(distinct, n, alike, say) {
     "Rows share their stamps, ", number(n / count), " to each on average, so they are taken as ",
     "events with no order within a stamp.", if (alike) paste0(
       " If they are the members of an ensemble, each is a record of its own: give `per_year = ",
-      number(count * seconds_a_year / pace$observed), "` with each question, or lay them end to end."
+      number(count * seconds_a_year / pace$observed),
+      "` with each question, or lay them end to end."
     )
   )
   list(

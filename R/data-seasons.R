@@ -19,16 +19,21 @@ with_seasons_filled <- function(data) {
   if (max(place) < seasonal_years * steps || max(place) > 20 * data$n || steps < 11) return(data)
   month <- floor((12 * (place - 0.5) / steps) %% 12) + 1
   seen <- tabulate(month, 12)
-  if (min(seen) > uneven_months * max(seen) || !favours_extremes(data, 1 / seen[month])) return(data)
+  if (min(seen) > uneven_months * max(seen) || !favours_extremes(data, 1 / seen[month])) {
+    return(data)
+  }
 
   row_at <- replace(integer(max(place)), place, seq_len(data$n))
   lent <- double(data$n)
-  shifts <- round(steps * seq(-1, 1, by = 1 / ceiling(max(place) / steps)) * ceiling(max(place) / steps))
+  years <- ceiling(max(place) / steps)
+  shifts <- round(steps * seq(-years, years))
   filled <- row_at
   for (before in which(diff(place) > longest_held + 1)) {
     # Whole years that are missing favour no season.
-    gap <- place[before] + seq_len(round((place[before + 1] - place[before] - 1) %% steps) %% round(steps))
-    rows <- matrix(c(0L, row_at, 0L)[clamp(outer(gap, shifts, "+"), 0, max(place) + 1) + 1], length(gap))
+    missing <- round((place[before + 1] - place[before] - 1) %% steps) %% round(steps)
+    gap <- place[before] + seq_len(missing)
+    places <- clamp(outer(gap, shifts, "+"), 0, max(place) + 1)
+    rows <- matrix(c(0L, row_at, 0L)[places + 1], length(gap))
     if (length(gap) == 0 || all(rows == 0)) next
     costs <- colMeans(matrix(c(max(lent) + 5, lent)[rows + 1], length(gap)))
     filled[gap] <- rows[, which.min(costs + 1e-6 * abs(shifts) / steps)]
@@ -42,8 +47,9 @@ favours_extremes <- function(data, weights) {
   any(vapply(seq_along(data$names), function(j) {
     size <- column_size(data, j)
     rows <- data$order[seq_len(size), j]
-    ends <- list(utils::head(rows, size / 20), if (is_two_sided(data)[j]) utils::tail(rows, size / 20))
-    ratios <- vapply(Filter(length, ends), function(own) mean(weights[own]), 0) / mean(weights[rows])
+    ends <- list(utils::head(rows, size / 20), utils::tail(rows, size / 20))
+    ends <- Filter(length, ends[c(TRUE, is_two_sided(data)[j])])
+    ratios <- vapply(ends, function(own) mean(weights[own]), 0) / mean(weights[rows])
     any(abs(log(ratios)) > log(seasonal_bias))
   }, NA))
 }

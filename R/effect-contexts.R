@@ -1,8 +1,9 @@
 # The covariates that an answer is for.
 #
-# A fit's `contexts` are a `frame` of the combinations of them that have distinct effects, with their
-# `weights`, and for each row of the record its own, `of_row`. A context's `pull` is its effect on
-# the extremes, in units of about a tenfold probability. `stated` holds what `newdata` has fixed.
+# A fit's `contexts` are a `frame` of the combinations of them that have distinct effects, with
+# their `weights`, and for each row of the record its own, `of_row`. A context's `pull` is its
+# effect on the extremes, in units of about a tenfold probability. `stated` holds what `newdata` has
+# fixed.
 
 # `data` are the residuals.
 contexts_of <- function(data, effects, frame = data$covariates$frame) {

@@ -34,7 +34,8 @@ qq_maker <- function(j) {
       paste0("Tail of ", data$names[j], if (!is.null(x$effects[[j]])) ", less its effects"),
       "Fitted quantile", "Observed",
       c(
-        list(band_layer(fitted, band[[1]], band[[2]])), qq_layers(fitted[!capped], observed[!capped]),
+        list(band_layer(fitted, band[[1]], band[[2]])),
+        qq_layers(fitted[!capped], observed[!capped]),
         if (any(capped)) {
           list(point_layer(fitted[capped], observed[capped], 4, "censored", shape = 2, size = 0.7))
         }

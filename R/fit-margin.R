@@ -40,8 +40,8 @@
 #' @param block A whole number of rows that spans a cluster of extremes; see [tail_data()].
 #' @param shape `c(mean, sd)` of a normal prior on the shape of the generalised Pareto or
 #'   extreme-value law, which is positive for a heavy tail. An `sd` of 0 fixes it. For several
-#'   columns, a list named by column. With `tail = "both"` it is that of both tails. The fit warns if
-#'   the data contradict it.
+#'   columns, a list named by column. With `tail = "both"` it is that of both tails. The fit warns
+#'   if the data contradict it.
 #' @param object A result of `fit_margin()`.
 #' @param at A numeric vector of levels, or a formula as in [tail_prob()].
 #' @param method `NULL`, or `"profile"` or `"wald"` for the interval of a classical fit

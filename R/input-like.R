@@ -96,7 +96,9 @@ reread <- function(data, settings, removed = NULL, kept = NULL) {
   }
   rows <- given_rows(data, !is.null(settings$na))
   if (!is.null(kept)) {
-    own <- function(x) if (is.list(x) && !is.object(x)) lapply(x, own) else frame_rows(list(x), kept)[[1]]
+    own <- function(x) {
+      if (is.list(x) && !is.object(x)) lapply(x, own) else frame_rows(list(x), kept)[[1]]
+    }
     rows <- own(rows)
   }
   by_name <- function(x) if (!is.null(x)) setNames(asplit(x, 2), data$names)

@@ -130,7 +130,9 @@ joined_stamps <- function(columns, arg) {
     if (length(columns) > 2) abort("After a date, `", arg, "` takes one column, the time of day.")
     clock <- columns[[2]]
     # hms and ITime count seconds, and chron days.
-    if (inherits(clock, "difftime")) clock <- as.difftime(unclass(clock), units = attr(clock, "units"))
+    if (inherits(clock, "difftime")) {
+      clock <- as.difftime(unclass(clock), units = attr(clock, "units"))
+    }
     if (inherits(clock, "difftime")) clock <- as.double(clock, units = "hours")
     if (inherits(clock, "ITime")) clock <- unclass(clock) / 3600
     if (inherits(clock, "times")) clock <- 24 * as.double(unclass(clock))

@@ -36,10 +36,12 @@ warn_of_day_numbers <- function(stamps) {
   if (is.object(stamps) || all(is.na(stamps))) return(invisible())
   ends <- range(stamps, na.rm = TRUE)
   # Decimal years that start near 0 are usual in a simulation, but not hundreds of them.
-  if (ends[1] >= 1000 && ends[2] <= 2500 || !is_whole(stamps) && diff(ends) < 500) return(invisible())
+  if (ends[1] >= 1000 && ends[2] <= 2500 || !is_whole(stamps) && diff(ends) < 500) {
+    return(invisible())
+  }
   warn(
-    "The numbers in `time`, from ", number(ends[1], 10), " to ", number(ends[2], 10), ", are taken ",
-    "as years. If they count days or seconds, convert them with as.Date() or as.POSIXct()."
+    "The numbers in `time`, from ", number(ends[1], 10), " to ", number(ends[2], 10), ", are ",
+    "taken as years. If they count days or seconds, convert them with as.Date() or as.POSIXct()."
   )
 }
 

@@ -173,8 +173,8 @@ print_groups <- function(object) {
   together <- intersect(order(-table$estimate), which(table$estimate > 1.5 * share))
   shown <- sort(union(utils::head(together, 11), length(table$label)))
   say(paste0(
-    "For a typical pair in each group of columns, the chance that one is in its top ", percent(share),
-    " given that the other is (chi)",
+    "For a typical pair in each group of columns, the chance that one is in its top ",
+    percent(share), " given that the other is (chi)",
     if (has_regimes(object)) ", and the weight on chi lasting in the limit", ":"
   ))
   rows <- chi_rows(table, strtrim(table$label, 36))

@@ -24,13 +24,15 @@ with_constraint <- function(data, constraint) {
   if (length(condition$columns) == 0) abort(condition$text, " uses none of the columns.")
   met <- on_record(list(data = data), condition)
   # A censored value is only a bound.
-  if (!is.null(data$censored)) met[rowSums(data$censored[, condition$columns, drop = FALSE]) > 0] <- 1
+  if (!is.null(data$censored)) {
+    met[rowSums(data$censored[, condition$columns, drop = FALSE]) > 0] <- 1
+  }
   broken <- which(recorded_only(met, data) == 0)
   if (length(broken) > 0) {
     own <- unlist(user_columns(data, data$values[broken[1], , drop = FALSE]))[condition$columns]
     abort(
-      "The record breaks its ", condition$text, " in ", counted(length(broken), "row"), ", such as ",
-      "row ", data$rows[broken[1]] %||% broken[1], ", where ",
+      "The record breaks its ", condition$text, " in ", counted(length(broken), "row"), ", such ",
+      "as row ", data$rows[broken[1]] %||% broken[1], ", where ",
       listed(paste(names(own), "is", number(own, 15)), most = 6), ". Correct them, or widen it."
     )
   }
@@ -73,9 +75,9 @@ with_raking <- function(fit) {
   allowed <- mean(weights)
   if (allowed < least_allowed) {
     abort(
-      "Only ", percent(allowed), " of the fitted events meet the ", condition$text, ". It must leave ",
-      "room on one side, as an inequality does. If a column follows from the others, leave it out ",
-      "and write it as a formula in the question."
+      "Only ", percent(allowed), " of the fitted events meet the ", condition$text, ". It must ",
+      "leave room on one side, as an inequality does. If a column follows from the others, leave ",
+      "it out and write it as a formula in the question."
     )
   }
   raking <- lapply(condition$columns, function(j) {

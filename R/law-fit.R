@@ -62,7 +62,9 @@ with_groups <- function(fit, order = seq_along(fit$data$names)) {
   groups <- cpp_fit_groups(
     with_columns(events, order), law_dependence(fit), two_sided, has_storms(fit)
   )
-  fit$groups <- lapply(groups, function(group) replace(group, "columns", list(order[group$columns])))
+  fit$groups <- lapply(
+    groups, function(group) replace(group, "columns", list(order[group$columns]))
+  )
   fit
 }
 

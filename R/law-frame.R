@@ -44,7 +44,9 @@ law_events <- function(object) {
   events <- working_data(object)
   if (is.null(object$opposite) || !has_storms(object) && !any(object$turned)) return(events)
   lows <- working_data(object$opposite)
-  parts <- c("values", "depths", "order", if (!is.null(events$censored %||% lows$censored)) "censored")
+  parts <- c(
+    "values", "depths", "order", if (!is.null(events$censored %||% lows$censored)) "censored"
+  )
   for (part in parts) {
     events[[part]] <- do.call(cbind, lapply(list(events, lows), function(side) {
       side[[part]] %||% array(FALSE, dim(side$values))
@@ -91,5 +93,8 @@ framed_tracks <- function(fit) {
   uppers <- seq_along(two_sided)
   lowers <- length(uppers) + cumsum(two_sided)
   order <- fitting_order(turned_data(fit$data, fit$turned))
-  c(ifelse(fit$turned, lowers, uppers)[order], ifelse(fit$turned, uppers, lowers)[order[two_sided[order]]])
+  c(
+    ifelse(fit$turned, lowers, uppers)[order],
+    ifelse(fit$turned, uppers, lowers)[order[two_sided[order]]]
+  )
 }

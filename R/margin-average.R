@@ -33,7 +33,9 @@ average_margin <- function(data, j, block, prior = NULL) {
   colnames(fit$weights) <- c("k", tail_kinds)
   thresholds <- sort(fit$draws[fit$draws[, "kind"] < 2, "threshold"])
   threshold <- thresholds[ceiling(length(thresholds) / 2)]
-  margin <- new_averaged(data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation)
+  margin <- new_averaged(
+    data, j, fit$draws, threshold, weights = fit$weights, inflation = inflation
+  )
   margin$prior <- prior
   margin
 }

@@ -65,7 +65,9 @@ shape_priors <- function(data, settings, block) {
   pooled <- match(settings$pool, data$names)
   if (length(pooled) > 0) {
     draws <- vapply(pooled, own_shapes, double(constant("draws")), stated = FALSE)
-    priors[pooled] <- pooled_priors(draws, column_size(data, pooled), shape_correlations(data, pooled))
+    priors[pooled] <- pooled_priors(
+      draws, column_size(data, pooled), shape_correlations(data, pooled)
+    )
   }
   priors
 }
@@ -123,9 +125,9 @@ prior_notes <- function(fit) {
     prior <- margin[["prior"]]
     if (!isTRUE(prior$conflict)) return(NULL)
     paste0(
-      "The data contradict the `shape` of ", ticked(fit$data$names[margin$column]), ": its prior is ",
-      prior_text(prior), ", and alone they give ", interval_text(prior$own), ". Check the prior's ",
-      "sign, which is positive for a heavy tail, or widen it."
+      "The data contradict the `shape` of ", ticked(fit$data$names[margin$column]), ": its prior ",
+      "is ", prior_text(prior), ", and alone they give ", interval_text(prior$own), ". Check the ",
+      "prior's sign, which is positive for a heavy tail, or widen it."
     )
   })))
 }

@@ -29,8 +29,8 @@ refuse_dates <- function(expression, data) {
     own <- get0(name, expression$env)
     if (length(own) == 1 && !is.function(own)) next
     abort(
-      expression$text, " uses ", ticked(name), ", but the fit does not know how its extremes depend ",
-      "on the date. Fit again with `covariates = ~ yearly_cycle(", name, ")`."
+      expression$text, " uses ", ticked(name), ", but the fit does not know how its extremes ",
+      "depend on the date. Fit again with `covariates = ~ yearly_cycle(", name, ")`."
     )
   }
 }

@@ -3,8 +3,8 @@
 # Each argument of these must work row by row too. A fault is plainer in a part than in the whole,
 # which may be FALSE in nearly every row.
 elementwise <- c(
-  "(", "I", "!", "&", "|", "+", "-", "*", "/", "^", ">", ">=", "<", "<=", "==", "!=", "pmin", "pmax",
-  "ifelse", "abs", "exp", "log", "sqrt", "rowSums", "rowMeans"
+  "(", "I", "!", "&", "|", "+", "-", "*", "/", "^", ">", ">=", "<", "<=", "==", "!=", "pmin",
+  "pmax", "ifelse", "abs", "exp", "log", "sqrt", "rowSums", "rowMeans"
 )
 
 # `calls` are all those in the expression.
@@ -17,8 +17,8 @@ check_row_by_row <- function(expression, calls, data, condition) {
     before <- state()
     whole <- expression$of(probe)
     if (!identical(before, state())) {
-      refuse("it draws random numbers. Add the noise to the table as a column, or to the rows that ",
-             "simulate() gives.")
+      refuse("it draws random numbers. Add the noise to the table as a column, or to the rows ",
+             "that simulate() gives.")
     }
   })
   check_result(whole, size, expression$text, condition)

@@ -87,7 +87,9 @@ compare_figures <- function(object, values, kind, p, estimates, observed, side =
     if (kind == "shortfall") parts <- pmax(values - seen_figures(values, "level", p[i]), 0) / p[i]
     if (size * mean(parts != stats::median(parts)) < fewest_for_mean) return(0)
     abs(estimates[i] - observed[i]) /
-      max(contradiction_errors * stats::sd(parts) / sqrt(size), 0.1 * mean(abs(parts - mean(parts))))
+      max(
+        contradiction_errors * stats::sd(parts) / sqrt(size), 0.1 * mean(abs(parts - mean(parts)))
+      )
   }, 0)
   warn_of_contradiction(object, side * estimates, side * observed, surprise)
 }
@@ -101,13 +103,16 @@ share_surprise <- function(expected, seen, size) {
     stats::pgamma(counts[, 1], counts[, 2] + 1, lower.tail = FALSE, log.p = TRUE)
   )
   off <- abs(log(counts[, 1] / counts[, 2])) > log(contradiction_factor)
-  ifelse((off & pmax(counts[, 1], counts[, 2]) >= 5) %in% TRUE, chance / log(contradiction_level), 0)
+  ifelse(
+    (off & pmax(counts[, 1], counts[, 2]) >= 5) %in% TRUE, chance / log(contradiction_level), 0
+  )
 }
 
 # The same for the probabilities of passing `at_least` of some `levels`, perhaps `given` others.
 compare_shares <- function(object, result, levels, at_least, given) {
   data <- object$data
-  size <- data$n / cluster_size(object) * if (is.null(given)) 1 else observed_shares(data, given, NA)
+  size <- data$n / cluster_size(object)
+  if (!is.null(given)) size <- size * observed_shares(data, given, NA)
   surprise <- share_surprise(result$estimate, result$observed, size)
   # Missing and censored values leave fewer rows to judge by.
   for (i in utils::head(order(-surprise), min(sum(surprise > 1), 10))) {
@@ -140,7 +145,7 @@ likely_cause <- function(object, observed) {
   } else if (!is.null(object$effects)) {
     "`covariates` may have the wrong form."
   } else if (several) {
-    "The dependence may be sharper than the fit can follow, or a tail is needed that was not fitted."
+    "The dependence may be sharper than the fit can follow, or a tail that matters was not fitted."
   } else {
     "The record may mix several kinds of event, which one tail does not describe."
   }

@@ -48,11 +48,15 @@ tail_report <- function(object, file, of = NULL, period = NULL) {
     file.path(folder, "report.Rmd"), params = list(fit = object, of = of, period = period),
     envir = new.env(parent = globalenv()), quiet = TRUE
   )
-  if (!file.copy(page, file, overwrite = TRUE)) abort("The page could not be written to ", quoted(file), ".")
+  if (!file.copy(page, file, overwrite = TRUE)) {
+    abort("The page could not be written to ", quoted(file), ".")
+  }
   invisible(file)
 }
 
-can_render <- function() requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()
+can_render <- function() {
+  requireNamespace("rmarkdown", quietly = TRUE) && rmarkdown::pandoc_available()
+}
 
 #' @rdname jointtail_fit
 #' @importFrom stats getCall
@@ -69,14 +73,20 @@ getCall.jointtail_fit <- function(x, ...) {
     tail = if (length(unique(tails)) > 1) tails else setdiff(tails, "upper"),
     na = if (!is.null(data$sizes)) "keep",
     time = if (!is.null(data$time) && !is_events(data)) data$time$column %||% quote(time),
-    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) paste(data$time$gap / 3600, "hours"),
+    gap = if (isFALSE(data$time$gap_chosen) && !is_events(data)) {
+      paste(data$time$gap / 3600, "hours")
+    },
     censored = if (any(flags)) Filter(length, lapply(setNames(nm = data$names), function(name) {
       attr(data$censored, "columns")[[name]] %||% sort(rows[flags[, data$names == name]])
     })),
     covariates = named_formulas(data), bounds = named_bounds(data),
-    truncated = lapply(setNames(nm = names(levels)), \(name) data$truncated$columns[[name]] %||% quote(levels)),
+    truncated = lapply(
+      setNames(nm = names(levels)), \(name) data$truncated$columns[[name]] %||% quote(levels)
+    ),
     exposure = data$time$exposure$column %||% data$time$exposure$given,
-    history = lapply(data$truncated$history[c("from", "to", "level")], \(x) if (is.object(x)) format(x) else x),
+    history = lapply(
+      data$truncated$history[c("from", "to", "level")], \(x) if (is.object(x)) format(x) else x
+    ),
     constraint = data$constraint
   )
   settings <- x$settings

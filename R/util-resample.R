@@ -7,7 +7,8 @@ sample_plan <- function() {
   precision <- getOption("jointtail.precision", 0.01)
   if (!identical(precision, 0.01)) {
     precision <- check_numbers(
-      precision, "jointtail.precision", "a number from 0.001 to 0.1", function(x) x >= 0.001 & x <= 0.1
+      precision, "jointtail.precision", "a number from 0.001 to 0.1",
+      function(x) x >= 0.001 & x <= 0.1
     )
   }
   list(

@@ -43,7 +43,8 @@ simulate.return_curve <- function(object, nsim = 1, seed = NULL, whole = FALSE, 
 # This many scenarios beyond a curve are drawn for each that is kept, and those nearest to it are.
 curve_surplus <- 3
 
-# A function of two oriented columns that is 1 on a `curve`, and grows along each line from `origin`.
+# A function of two oriented columns that is 1 on a `curve`, and grows along each line from
+# `origin`.
 curve_radius <- function(curve, origin) {
   points <- sweep(curve, 2, origin)
   units <- apply(points, 2, max)
@@ -72,7 +73,8 @@ curve_events <- function(fit, columns, curve, count, whole) {
   beyond <- list(
     columns = columns, variables = data$names[columns], text = "The far side of the curve",
     of = function(values) {
-      radius(signs[1] * values[[data$names[columns[1]]]], signs[2] * values[[data$names[columns[2]]]]) > 1
+      own <- Map(`*`, signs, values[data$names[columns]])
+      radius(own[[1]], own[[2]]) > 1
     }
   )
   storms <- whole && has_storms(fit)

@@ -47,7 +47,9 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   if (length(rows) == 1) return(result)
   parts <- function(name) lapply(curves, `[[`, name)
   result$settings_of_curve <- rep(rows, each = length(c(p, period)))
-  stated <- frame_rows(Filter(Negate(is.matrix), frame), rep(result$settings_of_curve, each = curve_points))
+  stated <- frame_rows(
+    Filter(Negate(is.matrix), frame), rep(result$settings_of_curve, each = curve_points)
+  )
   table <- c(do.call(rbind, parts("curve")), stated)
   result$curve <- list2DF(setNames(table, make.unique(names(table))))
   result$labelled <- c(result$labelled, utils::tail(seq_along(table), length(stated)))

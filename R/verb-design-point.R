@@ -148,7 +148,9 @@ likeliest_scenario <- function(object, condition) {
   }
   point <- pinned(t(mode), condition$pin, seen, seq_along(mode))
   # A mode may lie across a bay of the constraint, or on its edge.
-  if (!is_allowed(object, point, drawn$places[nearest])) point <- drawn$values[nearest, , drop = FALSE]
+  if (!is_allowed(object, point, drawn$places[nearest])) {
+    point <- drawn$values[nearest, , drop = FALSE]
+  }
   flip(object$data, point)
 }
 

@@ -23,8 +23,8 @@
 #' @inheritParams tail_prob
 #' @return A data frame of `p`, `estimate`, `lower`, `upper` and `observed`. With a period, a
 #'   `per_year` or a `time` it has `return_period`, and with episodes their
-#'   `duration`. Several responses are named in a first column, `of`. For a period, `observed` is the
-#'   level that the record's episodes reach that often, and `NA` beyond the record's length.
+#'   `duration`. Several responses are named in a first column, `of`. For a period, `observed` is
+#'   the level that the record's episodes reach that often, and `NA` beyond the record's length.
 #' @seealso [tail_mean()] for the expected shortfall, and [design_point()]. `plot(object,
 #'   "return_level")` draws the levels.
 #' @examples

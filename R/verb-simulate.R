@@ -78,7 +78,8 @@ scenarios_of <- function(object, condition, count, central, plan, storms = FALSE
     if (length(kept) < count) next
     sizes <- diff(starts)[kept[seq_len(count)]]
     rows <- sequence(sizes, starts[kept[seq_len(count)]])
-    return(c(frame_rows(drawn[c("values", "places", "sources")], rows), list(starts = cumsum(c(1, sizes)))))
+    events <- frame_rows(drawn[c("values", "places", "sources")], rows)
+    return(c(events, list(starts = cumsum(c(1, sizes)))))
   }
   abort("Hardly any scenario meets both ", condition$text, " and the fit's `constraint`.")
 }

@@ -107,10 +107,11 @@ year_kinds <- function(object, span) {
   sizes <- if (is.null(data$time$exposure)) rates^0 else lengths(rows) / rates
   lapply(unname(split(seq_along(kind), kind)), function(members) {
     own <- c(spans[members, ])
+    mean_rate <- function(years) stats::weighted.mean(rates[years], sizes[years])
+    some <- own[ceiling(ppoints(min(length(own), 60), 0.5) * length(own))]
     object$contexts[c("places", "share", "rate")] <- list(
-      unlist(rows[own[ceiling(ppoints(min(length(own), 60), 0.5) * length(own))]], use.names = FALSE),
-      sum(sizes[own]) / sum(sizes[spans]),
-      stats::weighted.mean(rates[own], sizes[own]) / stats::weighted.mean(rates[spans], sizes[spans])
+      unlist(rows[some], use.names = FALSE), sum(sizes[own]) / sum(sizes[spans]),
+      mean_rate(own) / mean_rate(spans)
     )
     object
   })

@@ -51,7 +51,8 @@ years_at_level <- function(object, pin, weights) {
     inside <- which(years$weights > 0)
     years$values[inside, ] <- pinned(
       years$values[inside, , drop = FALSE], new_pin(object$data, pin$response, pin$value),
-      function(x) formula_values(object$data, x, pin$response$variables), seq_len(ncol(years$values))
+      function(x) formula_values(object$data, x, pin$response$variables),
+      seq_len(ncol(years$values))
     )
     years
   }, object[names(weights)], gaps, weights, c(1, ncol(object$infinite)))
@@ -191,7 +192,9 @@ tail_check.tail_years <- function(object, newdata = NULL, of = NULL) {
   observed <- object$observed
   if (!is.null(newdata)) {
     rows <- like_record(newdata, object$record, "newdata")
-    columns <- lapply(object$formulas, read_summary, "newdata", object$record, is_dated_series(rows))
+    columns <- lapply(
+      object$formulas, read_summary, "newdata", object$record, is_dated_series(rows)
+    )
     observed <- observed_years(rows, columns, object$span, object$start %||% c(1, 1))
   }
   if (is.null(observed)) {

@@ -39,7 +39,8 @@ series_parts <- function(object, calendar, used, size) {
   starts <- object$storms$starts %||% seq_len(data$n + 1)
   values <- moved_record(object, filled_values(record_data(object), starts))
   list(
-    cells = calendar$cells, event_of_row = rep(seq_along(starts[-1]), diff(starts)), values = values,
+    cells = calendar$cells, values = values,
+    event_of_row = rep(seq_along(starts[-1]), diff(starts)),
     splices = calendar_splices(calendar, values[, used, drop = FALSE], has_far_tail(data)[used]),
     seen = min(calendar$years / ncol(calendar$cells), 1), columns = used, size = size,
     rate = data$time$per_year / event_span(object)
@@ -105,7 +106,9 @@ year_pools <- function(series, columns) {
   main <- cbind(seq_along(weights), max.col(-pmin(above, 1 - above), "first"))
   favour <- (pmin(above[main], 1 - above[main]) + 1e-7)^-rarity_power
   order <- order(main[, 2], above[main])
-  count <- min(drawn_years[["least"]] + drawn_years[["each"]] * length(columns), drawn_years[["most"]])
+  count <- min(
+    drawn_years[["least"]] + drawn_years[["each"]] * length(columns), drawn_years[["most"]]
+  )
   offsets <- evenly_spread(constant("draws") / 2)
   c(list(central), slowly_apply(seq_along(offsets), function(draw) {
     sizes <- cpp_series_weights(series$handle, draw) * favour
@@ -129,7 +132,8 @@ systematic_sample <- function(sizes, count, offset) {
 # The central and the drawn spans of a series, and the `recipe` from which they were made.
 series_years <- function(object, columns, span, path, start) {
   recipe <- list(
-    fit = object, path = path, start = start, stages = path_stages(path, span), plan = sample_plan(),
+    fit = object, path = path, start = start, stages = path_stages(path, span),
+    plan = sample_plan(),
     sizes = span_sizes(span, object$data$time$per_year, columns)
   )
   stages <- recipe$stages
@@ -179,7 +183,8 @@ infinite_summaries <- function(series, columns) {
     if (!any(open) || all(simple)) next
     far <- rows
     j <- match(series$tracks[[i]]$columns, used)
-    far$values[[j]][rows$ends - rows$ends[1] %/% 2] <- (if (i > length(used)) -1 else 1) * c(1e20, 1e40)
+    way <- if (i > length(used)) -1 else 1
+    far$values[[j]][rows$ends - rows$ends[1] %/% 2] <- way * c(1e20, 1e40)
     grown <- attempt(summaries_of(series$object, columns, far))$value
     growing <- which(!simple & abs(grown[2, ]) > 1e19 * abs(grown[1, ]))
     ways[growing, open] <- sign(grown[2, growing])

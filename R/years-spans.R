@@ -69,7 +69,8 @@ span_rows <- function(series, stages, members, draw, columns, covariates, placed
     each <- function(name) lapply(parts, `[[`, name)
     rows <- list(
       values = do.call(Map, c(joined, each("values"))), ends = cumsum(tabulate(years)),
-      covariates = do.call(Map, c(joined, each("covariates"))), steps = do.call(joined, each("steps"))
+      covariates = do.call(Map, c(joined, each("covariates"))),
+      steps = do.call(joined, each("steps"))
     )
   }
   rows$year_ends <- rows$ends
@@ -110,7 +111,8 @@ whole_years <- function(object, picked, central) {
   recipe <- object$recipe
   data <- object$record
   check_size(
-    length(picked) * object$span * data$time$per_year * length(data$names), 1e8, "values in whole years"
+    length(picked) * object$span * data$time$per_year * length(data$names), 1e8,
+    "values in whole years"
   )
   columns <- read_summaries(object$formulas, recipe$fit, TRUE)
   series <- staged_series(recipe, columns)
@@ -132,8 +134,8 @@ whole_years <- function(object, picked, central) {
     )
   })
   table <- do.call(Map, c(list(c), unname(parts)))
-  last <- length(table) - 1:0
-  # The data's own columns give way to these two names.
-  names(table)[c(last, seq_len(last[1] - 1))] <- make.unique(names(table)[c(last, seq_len(last[1] - 1))])
+  # The data's own columns give way to the last two names.
+  ranked <- c(length(table) - 1:0, seq_len(length(table) - 2))
+  names(table)[ranked] <- make.unique(names(table)[ranked])
   frame_rows(table, order(table$year))
 }

@@ -1,11 +1,13 @@
-# Saves years of a series and of a list of events, for the tests of later versions. Run it under each
-# release, with its format as the argument. An existing file must never be replaced.
+# Saves years of a series and of a list of events, for the tests of later versions. Run it under
+# each release, with its format as the argument. An existing file must never be replaced.
 library(jointtail)
 set.seed(1)
 x <- c(stats::filter(rexp(3000), 0.5, "recursive"))
 fits <- list(
   # Version 0.3.0 had no sums of rows that cluster.
-  fit_margin(x, time = as.Date("2000-01-01") + 0:2999, gap = if (commandArgs(TRUE)[1] == 3) "0 days"),
+  fit_margin(
+    x, time = as.Date("2000-01-01") + 0:2999, gap = if (commandArgs(TRUE)[1] == 3) "0 days"
+  ),
   fit_margin(x[10 * 1:300], time = 2000 + sort(runif(300, 0, 10)))
 )
 cases <- lapply(fits, function(fit) {

@@ -117,7 +117,7 @@ Rcpp::RObject pin(SEXP x, std::map<SEXP, Rcpp::RObject>& done) {
 
 Rcpp::List jointtail::pinned(const Rcpp::List& list) {
   std::map<SEXP, Rcpp::RObject> done;
-  return {pin(list, done)};
+  return Rcpp::as<Rcpp::List>(pin(list, done));
 }
 
 // [[Rcpp::export(rng = false)]]

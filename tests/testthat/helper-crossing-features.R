@@ -38,7 +38,9 @@ with_first_column <- function(case, values) {
 crossing_features <- list(
   size = feature(1, function(case) {
     case$d <- one_of(c(1, 2, 3, 5), c(4, 5, 2, 1))
-    case$clock <- one_of(c("none", "block", "hours", "days", "years", "events"), c(3, 1, 2, 3, 1, 2))
+    case$clock <- one_of(
+      c("none", "block", "hours", "days", "years", "events"), c(3, 1, 2, 3, 1, 2)
+    )
     range <- if (case$clock == "years") c(30 + 10 * case$d, 150) else c(300, 10000)
     case$n <- round(exp(runif(1, log(range[1]), log(range[2]))))
     case$phi <- if (case$clock %in% c("block", "hours", "days")) one_of(c(0, 0.6, 0.9)) else 0
@@ -69,7 +71,9 @@ crossing_features <- list(
     case
   }),
   tails = feature(1, function(case) {
-    tails <- sample(c("upper", "lower", "both"), if (runif(1) < 0.2) case$d else 1, TRUE, c(2, 1, 2))
+    tails <- sample(
+      c("upper", "lower", "both"), if (runif(1) < 0.2) case$d else 1, TRUE, c(2, 1, 2)
+    )
     case$arguments$tail <- setNames(rep_len(tails, case$d), case$columns)
     case$sign <- ifelse(case$arguments$tail == "lower", -1, 1)
     noting(case, paste(tails, collapse = "/"))
@@ -156,7 +160,9 @@ crossing_features <- list(
     old$when <- first - 60:1
     level <- stats::quantile(case$sign[[1]] * case$table$x1, 0.96, names = FALSE)
     case$table <- rbind(old[case$sign[[1]] * old$x1 > level, ], case$table)
-    case$arguments$history <- list(from = first - 60, to = first - 1, level = case$sign[[1]] * level)
+    case$arguments$history <- list(
+      from = first - 60, to = first - 1, level = case$sign[[1]] * level
+    )
     case
   }, function(case) {
     case$d == 1 && case$clock == "years" && case$arguments$tail != "both" && !has(case, "covariate")
@@ -168,7 +174,7 @@ crossing_features <- list(
     case
   }),
   # A sixth of each year is lost in most years.
-  lost_seasons = feature(0.5, allows = \(case) case$clock == "days" && case$n > 1500, function(case) {
+  lost_seasons = feature(0.5, allows = \(case) has_days(case, 1500), function(case) {
     kept <- seq_len(case$n) %% 365 > 60 | seq_len(case$n) %/% 365 %% 3 == 0
     case$truth <- case$truth[kept, , drop = FALSE]
     with_rows(case, kept)
@@ -183,7 +189,9 @@ crossing_features <- list(
   }),
   # The two columns are never much further apart than they have been.
   constraint = feature(0.15, allows = \(case) case$d > 1 && !has(case, "censored"), function(case) {
-    gap <- sprintf("x1 / %.17g - x2 / %.17g", stats::sd(case$truth$x1, TRUE), stats::sd(case$truth$x2, TRUE))
+    gap <- sprintf(
+      "x1 / %.17g - x2 / %.17g", stats::sd(case$truth$x1, TRUE), stats::sd(case$truth$x2, TRUE)
+    )
     case$constraint <- paste(gap, "<", max(in_truth(case, gap), na.rm = TRUE) + 0.2)
     case$arguments$constraint <- one_sided(case$constraint)
     case
@@ -211,3 +219,5 @@ crossing_fit <- function(case) {
   saveRDS(fit, file)
   readRDS(file)
 }
+
+has_days <- function(case, fewest) case$clock == "days" && case$n > fewest

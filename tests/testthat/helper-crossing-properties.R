@@ -72,7 +72,9 @@ rescaled <- function(case, a, b = 0) {
   if (has(case, "truncated")) case$table$limit <- a * case$table$limit + b
   if (has(case, "history")) case$arguments$history$level <- a * case$arguments$history$level + b
   if (has(case, "bounds")) case$arguments$bounds <- lapply(case$bounds, \(x) sort(a * x + b))
-  if (has(case, "constraint")) case$arguments$constraint <- one_sided(unscaled(case$constraint, a, b))
+  if (has(case, "constraint")) {
+    case$arguments$constraint <- one_sided(unscaled(case$constraint, a, b))
+  }
   if (a < 0) {
     case$arguments$tail[] <- c(upper = "lower", lower = "upper", both = "both")[case$arguments$tail]
   }
@@ -87,7 +89,9 @@ crossing_properties <- list(
     events <- c(
       passing(case, upward(case), seen_share(case)), passing(case, upward(case), 0.5),
       passing(case, total_of(case), seen_share(case)),
-      if (several(case)) paste(passing(case, upward(case), 0.2), "&", passing(case, upward(case, 2), 0.2))
+      if (several(case)) {
+        paste(passing(case, upward(case), 0.2), "&", passing(case, upward(case, 2), 0.2))
+      }
     )
     for (event in events) {
       estimate <- in_order(tail_prob(fit, one_sided(event)))$estimate
@@ -137,20 +141,25 @@ crossing_properties <- list(
     p <- exp(seq(log(0.05), log(0.001), length.out = 30))
     levels <- case$sign[[1]] * tail_quantile(fit, p, of = "x1", level = NULL)$estimate
     layer <- one_sided(
-      "pmin(pmax(", upward(case), "-", exactly(levels[1]), ", 0),", exactly(levels[30] - levels[1]), ")"
+      "pmin(pmax(", upward(case), "-", exactly(levels[1]), ", 0),", exactly(levels[30] - levels[1]),
+      ")"
     )
     area <- sum(diff(levels) * sqrt(p[-1] * p[-30]))
     must_agree(in_order(tail_mean(fit, layer))$estimate, area, 1.1, "layer")
   }),
   mirrored_means = feature(0.4, function(case, fit) {
     mirror <- crossing_fit(rescaled(case, -1))
-    book <- paste(total_of(case), "- 2 *", upward(case), "/", exactly(stats::sd(case$truth$x1, TRUE)))
+    book <- paste(
+      total_of(case), "- 2 *", upward(case), "/", exactly(stats::sd(case$truth$x1, TRUE))
+    )
     for (p in list(NULL, 0.05)) {
       own <- tail_mean(fit, one_sided(book), p = p)[c("lower", "estimate", "upper")]
       other <- tail_mean(mirror, one_sided("-(", book, ")"), p = p)[names(own)]
       # The book has a spread of about 1. The sampler's error in an end is a part of the width.
       allowed <- 0.03 * (1 + abs(own[[2]])) + c(0.15, 0, 0.15) * (own[[3]] - own[[1]])
-      must(own == other | abs(own - other) < replace(allowed, is.nan(allowed), 0.1), "book", own, other)
+      must(
+        own == other | abs(own - other) < replace(allowed, is.nan(allowed), 0.1), "book", own, other
+      )
     }
   }),
   newdata = feature(0.8, allows = \(case) identical(case$covariate, "factor"), function(case, fit) {
@@ -214,9 +223,11 @@ crossing_properties <- list(
       fit, period = 100, of = one_sided(upward(case)), level = NULL, per_year = per_year
     )$estimate
     # A year without events has a largest value of 0.
-    if (level > 0 || means[2] > 10) must_agree(estimate_of(years, c(peak = level)), 0.01, 1.2, "peak")
+    if (level > 0 || means[2] > 10) {
+      must_agree(estimate_of(years, c(peak = level)), 0.01, 1.2, "peak")
+    }
   }),
-  calendars = feature(0.5, allows = \(case) case$clock == "days" && case$n > 800, function(case, fit) {
+  calendars = feature(0.5, allows = \(case) has_days(case, 800), function(case, fit) {
     years <- tail_years(fit, fast = ~ sum(x1), slow = ~ mean(x1) * sum(1), year_start = "10-01")
     figures <- simulate(years, 5, 1)
     rows <- simulate(years, 5, 1, whole = TRUE)
@@ -235,7 +246,9 @@ crossing_properties <- list(
     either <- estimate_of(fit_to(case), at, "either")
     must(own >= 0 & own <= either & either <= 1, "both and either", own, either)
   }, function(case) {
-    case$d == 2 && !any(case$arguments$tail == "both") && !has(case, "copied_column", "missing", "truncated")
+    case$d == 2 && !any(case$arguments$tail == "both") && !has(
+      case, "copied_column", "missing", "truncated"
+    )
   }),
   reports = feature(0.2, function(case, fit) {
     check <- tail_check(fit)
@@ -245,7 +258,9 @@ crossing_properties <- list(
     must(length(text_drawn(plot(fit))) > 0, "plot")
   }),
   invariance = feature(0.7, function(case, fit) {
-    how <- one_of(c("mirror", "units", if (case$clock != "block") "rows", if (several(case)) "columns"))
+    how <- one_of(
+      c("mirror", "units", if (case$clock != "block") "rows", if (several(case)) "columns")
+    )
     a <- switch(how, mirror = -1, units = one_of(c(1e-5, 1e7)), 1)
     # A covariate may multiply the values, and then their zero has a meaning.
     b <- if (how == "units" && !has(case, "covariate")) a * one_of(c(0, 273.15)) else 0

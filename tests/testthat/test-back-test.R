@@ -20,7 +20,9 @@ test_that("the test of the shortfall has its size, and finds deep breaches", {
   p <- c(0.05, shortfall_shares)
   levels <- matrix(qt(1 - p, 5), 50, length(p), byrow = TRUE)
   test <- function(factor) {
-    shortfall_test(levels[1] + factor * (qt(1 - 0.05 * runif(50), 5) - levels[1]), levels, p, c(1e6, 1))
+    shortfall_test(
+      levels[1] + factor * (qt(1 - 0.05 * runif(50), 5) - levels[1]), levels, p, c(1e6, 1)
+    )
   }
   # The shortfall of Student's law, in closed form.
   expect_within_factor(test(1)[2], (5 + levels[1]^2) / 4 * dt(levels[1], 5) / 0.05, 1.01)
@@ -39,12 +41,18 @@ test_that("a back-test lists its breaches, and tells a level that moves from one
   expect_setequal(check$kind, c("response", "independence", "shortfall"))
   expect_true(all(check$ok))
   breaches <- attr(check, "breaches")
-  expect_equal(as.vector(table(-breaches$share)), Filter(\(n) n > 0, check$observed[check$kind == "response"]))
+  expect_equal(
+    as.vector(table(-breaches$share)), Filter(\(n) n > 0, check$observed[check$kind == "response"])
+  )
   expect_identical(breaches$value, late$gain[match(breaches$time, late$day)])
   expect_true(all(breaches$value < breaches$level))
-  expect_equal(check$observed[check$kind == "shortfall"][1], mean(breaches$value[breaches$share == 0.1]))
+  expect_equal(
+    check$observed[check$kind == "shortfall"][1], mean(breaches$value[breaches$share == 0.1])
+  )
   expect_true(all(c("1% level", "breach") %in% text_drawn(plot(check))))
 
   fixed <- silently(fit_margin(early, columns = "gain", time = "day", tail = "lower"))
-  expect_match(printed(silently(tail_check(fixed, late, of = "gain"))), "breaches are not independent")
+  expect_match(
+    printed(silently(tail_check(fixed, late, of = "gain"))), "breaches are not independent"
+  )
 })

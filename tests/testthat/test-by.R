@@ -12,7 +12,9 @@ test_that("each level of `by` has the answer of `given`, in the last column", {
   expect_equal(table[2, -ncol(table)], alone, ignore_attr = TRUE)
   least <- 5
   means <- tail_mean(sea, "hs", given = ~ tp > least, by = ~ dir > 180, level = NULL)
-  expect_equal(means$estimate[2], tail_mean(sea, "hs", given = ~ tp > 5 & dir > 180, level = NULL)$estimate)
+  expect_equal(
+    means$estimate[2], tail_mean(sea, "hs", given = ~ tp > 5 & dir > 180, level = NULL)$estimate
+  )
 })
 
 test_that("the sectors' probabilities add up to the whole's", {
@@ -23,7 +25,9 @@ test_that("the sectors' probabilities add up to the whole's", {
 
 test_that("a fit that lacks the covariate says which to add", {
   plain <- silently(fit_margin(sectors, columns = "hs", time = "day"))
-  expect_refused(tail_quantile(plain, 0.01, by = ~ months(day)), "covariates = ~ yearly_cycle[(]day[)]")
+  expect_refused(
+    tail_quantile(plain, 0.01, by = ~ months(day)), "covariates = ~ yearly_cycle[(]day[)]"
+  )
   expect_refused(tail_prob(plain, 3, given = ~ months(day) == "July"), "yearly_cycle[(]day[)]")
   expect_refused(tail_mean(plain, by = ~ cut(heading, 4)), "`heading`.*`covariates`")
   expect_refused(tail_mean(sea, "hs", by = "dir"), "`by` must be")
@@ -48,7 +52,9 @@ test_that("for a period, `observed` is the level that the record's episodes reac
   x <- withr::with_seed(1, runif(3652))
   x[c(100:102, 900, 2000:2001, 3000)] <- c(5, 9, 8, 7, 6, 6.5, 4)
   fit <- silently(fit_margin(x, time = fifty_years[1:3652], gap = "3 days"))
-  observed <- \(fit) silently(tail_quantile(fit, period = c(2.5, 3.33, 5, 9.99, 11), level = NULL))$observed
+  observed <- function(fit) {
+    silently(tail_quantile(fit, period = c(2.5, 3.33, 5, 9.99, 11), level = NULL))$observed
+  }
   expect_identical(observed(fit), c(4, 6.5, 7, 9, NA))
   expect_identical(observed(silently(update(fit, shape = c(1, 0)))), observed(fit))
 })

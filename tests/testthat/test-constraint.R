@@ -13,7 +13,9 @@ test_that("no answer, scenario or contour leaves a constraint", {
     expect_true(with(simulate(bounded, 2000, 1, given = given), all(part <= total)))
   }
   contour <- as.data.frame(silently(return_contour(bounded, 1e-4)))
-  expect_true(with(contour, all(part <= total, part_upper <= total_upper, part_lower <= total_lower)))
+  expect_true(
+    with(contour, all(part <= total, part_upper <= total_upper, part_lower <= total_lower))
+  )
   expect_true(with(silently(design_point(bounded, 1e-3, of = "part")), part <= total))
   years <- tail_years(bounded, over = ~ max(part - total), per_year = 100)
   expect_lte(level_of(years, 1e-4), 0)
@@ -33,7 +35,9 @@ test_that("the margins still match the record, where the constraint takes much o
 
 test_that("whole storms, years and the events on a curve keep a limit of steepness", {
   limit <- with(sea_states, 1.001 * max(hs / tp^2))
-  fit <- silently(joint_tail(sea_states, columns = c("hs", "tp"), time = "time", constraint = ~ hs < limit * tp^2))
+  fit <- silently(
+    joint_tail(sea_states, columns = c("hs", "tp"), time = "time", constraint = ~ hs < limit * tp^2)
+  )
   keeps <- function(rows) expect_true(all(rows$hs < limit * rows$tp^2))
   keeps(simulate(fit, 100, 1, given = ~ hs > 7, whole = TRUE))
   keeps(simulate(return_curve(fit, period = 50, level = NULL), 50, 1, whole = TRUE))
@@ -51,7 +55,9 @@ test_that("a constraint survives update() and a saved fit, with its variables", 
 
 test_that("a bad constraint is refused with its cause", {
   broken <- replace(shares, cbind(17, 2), 100)
-  expect_refused(joint_tail(broken, constraint = ~ part <= total), "breaks its.*1 row, such as row 17")
+  expect_refused(
+    joint_tail(broken, constraint = ~ part <= total), "breaks its.*1 row, such as row 17"
+  )
   expect_refused(joint_tail(shares, constraint = ~ part <= max(total)), "row by row")
   expect_refused(joint_tail(shares, constraint = ~ part - total), "logical condition")
   expect_refused(joint_tail(shares, constraint = ~ parts <= total), "unknown name `parts`")

@@ -26,9 +26,13 @@ test_that("independent columns are as rarely low together as high together", {
 test_that("minus a series has the same storms, and the mirror image of its answers", {
   set.seed(4)
   x <- data.frame(a = exp(autoregression(1500, 0.9) / 2), b = autoregression(1500, 0.9))
-  fits <- lapply(c(1, -1), \(sign) silently(joint_tail(sign * x, time = hours(1500), tail = "both")))
+  fits <- lapply(
+    c(1, -1), \(sign) silently(joint_tail(sign * x, time = hours(1500), tail = "both"))
+  )
   expect_identical(fits[[1]]$storms$outline, fits[[2]]$storms$outline)
-  expect_within_factor(estimate_of(fits[[1]], ~ a + b > 5), estimate_of(fits[[2]], ~ a + b < -5), 1.06)
+  expect_within_factor(
+    estimate_of(fits[[1]], ~ a + b > 5), estimate_of(fits[[2]], ~ a + b < -5), 1.06
+  )
 })
 
 test_that("a storm's peak is censored only where a censored row could have been it", {
@@ -72,7 +76,9 @@ test_that("years in which a gauge did not exist are not expected to have its max
 
 test_that("a formula that is lagged, recycled or random is refused with its cause", {
   fit <- joint_tail(loss_alae)
-  expect_refused(tail_prob(fit, ~ Loss > 3e5 & c(0, head(Loss, -1)) > 3e5), "other rows.*tail_years")
+  expect_refused(
+    tail_prob(fit, ~ Loss > 3e5 & c(0, head(Loss, -1)) > 3e5), "other rows.*tail_years"
+  )
   expect_refused(tail_prob(fit, ~ Loss > c(3e6, 1e7)), "length 2, and would be recycled")
   expect_refused(tail_prob(fit, ~ Loss * rlnorm(length(Loss)) > 3e6), "random numbers")
 })
@@ -92,7 +98,9 @@ test_that("an estimate that contradicts the record warns with both numbers, and 
   set.seed(1)
   x <- rlnorm(2000)
   fit <- joint_tail(data.frame(x, y = x * runif(2000, 0.7, 1)))
-  answer <- expect_noted(tail_prob(fit, ~ y > x), "contradicts the record, which shows 0.*`constraint`")
+  answer <- expect_noted(
+    tail_prob(fit, ~ y > x), "contradicts the record, which shows 0.*`constraint`"
+  )
   expect_gt(answer$estimate, 0.005)
 })
 

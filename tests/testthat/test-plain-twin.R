@@ -45,7 +45,9 @@ for (name in names(twins)) {
     at <- c(a = quantile(rows$a, 0.96, names = FALSE), b = quantile(rows$b, 0.96, names = FALSE))
     both <- rows$a > at[1] & rows$b > at[2]
     expect_within_factor(estimate_of(fit, at), mean(both), 1.08)
-    expect_within_factor(estimate_of(fit, at, "either"), mean(rows$a > at[1] | rows$b > at[2]), 1.05)
+    expect_within_factor(
+      estimate_of(fit, at, "either"), mean(rows$a > at[1] | rows$b > at[2]), 1.05
+    )
     expect_within_factor(estimate_of(fit, at[1], given = at[2]), mean(both[rows$b > at[2]]), 1.08)
     expect_within_factor(estimate_of(fit, ~ a + b > top), 0.01, 1.08)
     expect_within_factor(mean(total > level_of(fit, 0.01, of = ~ a + b)), 0.01, 1.08)
@@ -59,7 +61,9 @@ for (name in names(twins)) {
     expect_within_factor(mean(rows$a > curve$a & rows$b > curve$b), 0.01, 1.08)
     if (!has_storms(fit)) return()
     years <- nrow(rows) / 365.25
-    expect_within_factor(period_of(fit, ~ a + b > top), years / length(unique(rows$event[total > top])), 1.08)
+    expect_within_factor(
+      period_of(fit, ~ a + b > top), years / length(unique(rows$event[total > top])), 1.08
+    )
   })
 
   # A draw has six times the estimate's error, and that is the sampler's own aim.
@@ -68,7 +72,9 @@ for (name in names(twins)) {
     top <- level_of(fit, 0.01, of = ~ a + b)
     event <- as_condition(~ a + b > top, fit$data, "at")
     wanted <- wanted_of(0.95, draws = TRUE)
-    draws <- sampled_figures(fit, list(event), NULL, new_measure("mean", bounded = TRUE), wanted)$draws
+    draws <- sampled_figures(
+      fit, list(event), NULL, new_measure("mean", bounded = TRUE), wanted
+    )$draws
     chosen <- order(draws)[c(3, 20, 100, 180, 198)]
     plain <- vapply(chosen, function(draw) {
       with(plain_rows(fit, draw, if (has_storms(fit)) 2e4 else 1e5), mean(a + b > top))

@@ -1,7 +1,9 @@
 extreme_level <- function(u, shape) ((-log(u))^-shape - 1) / shape
 region <- function(shapes, years = 40, r = 0) {
   common <- rnorm(years)
-  table <- sapply(shapes, \(shape) extreme_level(pnorm(sqrt(r) * common + sqrt(1 - r) * rnorm(years)), shape))
+  table <- sapply(
+    shapes, \(shape) extreme_level(pnorm(sqrt(r) * common + sqrt(1 - r) * rnorm(years)), shape)
+  )
   data.frame(table, year = 1980 + seq_len(years))
 }
 width_of <- function(answer) answer$upper - answer$lower
@@ -27,7 +29,10 @@ test_that("a right prior narrows the interval, and covers", {
     answers <- lapply(list(NULL, c(0.1, 0.05)), function(prior) {
       tail_quantile(silently(fit_margin(site, time = "year", shape = prior)), period = 100)
     })
-    c(width_of(answers[[2]]) / width_of(answers[[1]]), covers(answers[[2]], extreme_level(0.99, shape)))
+    c(
+      width_of(answers[[2]]) / width_of(answers[[1]]),
+      covers(answers[[2]], extreme_level(0.99, shape))
+    )
   })
   expect_lt(median(results[1, ]), 0.6)
   expect_gte(sum(results[2, ]), 35)
@@ -38,7 +43,10 @@ test_that("a prior holds with storms, censoring, covariates and history", {
   expect_near(coef(fit)[["shape_X2"]], -0.2, 0.02)
   expect_gt(diff(confint(fit)["shape_X1", ]), 0.15)
   set.seed(1)
-  old <- fit_margin(region(0.1), time = "year", history = list(from = 1900, to = 1980, level = 9), shape = c(0.3, 0.01))
+  old <- fit_margin(
+    region(0.1), time = "year", history = list(from = 1900, to = 1980, level = 9),
+    shape = c(0.3, 0.01)
+  )
   expect_near(coef(old)[["shape"]], 0.3, 0.02)
 })
 
@@ -52,7 +60,9 @@ test_that("data that contradict a prior warn, and a bad prior is refused", {
   expect_refused(fit_margin(x, bounds = c(0, 1e4), shape = c(0.1, 0.1)), "with a bound")
   expect_refused(joint_tail(loss_alae, shape = list(Los = c(0, 1))), "names[(]shape[)]")
   expect_refused(joint_tail(loss_alae, pool = "Loss"), "at least two")
-  expect_refused(joint_tail(danish_fire, pool = 1:2, shape = list(Building = c(0, 1))), "cannot have a `shape`")
+  expect_refused(
+    joint_tail(danish_fire, pool = 1:2, shape = list(Building = c(0, 1))), "cannot have a `shape`"
+  )
 })
 
 test_that("pooling like sites cuts the error and the width", {
@@ -63,7 +73,10 @@ test_that("pooling like sites cuts the error and the width", {
       fit <- silently(joint_tail(sites, time = "year", pool = pool))
       answer <- tail_quantile(fit, period = 100, of = paste0("X", 1:20))
       truth <- extreme_level(0.99, 0.1)
-      cbind(log(answer$estimate / truth)^2, width_of(answer), answer$lower < truth & truth < answer$upper)
+      cbind(
+        log(answer$estimate / truth)^2, width_of(answer),
+        answer$lower < truth & truth < answer$upper
+      )
     }))
   }))
   expect_lt(sqrt(mean(results[, 4]) / mean(results[, 1])), 0.8)
@@ -72,7 +85,9 @@ test_that("pooling like sites cuts the error and the width", {
 })
 
 test_that("columns that move together count as fewer, and unlike ones teach nothing", {
-  prior_of <- function(sites) silently(joint_tail(sites, time = "year", pool = TRUE))$margins[[1]][["prior"]]
+  prior_of <- function(sites) {
+    silently(joint_tail(sites, time = "year", pool = TRUE))$margins[[1]][["prior"]]
+  }
   set.seed(1)
   apart <- prior_of(region(rep(0.1, 20)))
   expect_gt(prior_of(region(rep(0.1, 20), r = 0.9))$sd %||% Inf, 1.5 * apart$sd)
@@ -100,7 +115,9 @@ test_that("a trend in yearly maxima is found nearly as well as by its own likeli
   warming <- 1.2 * (0:73 / 73)^2
   errors <- sapply(1:60, function(seed) {
     set.seed(seed)
-    table <- data.frame(year = 1950:2023, warming, heat = 34 + 2 * warming + 1.5 * extreme_level(runif(74), -0.2))
+    table <- data.frame(
+      year = 1950:2023, warming, heat = 34 + 2 * warming + 1.5 * extreme_level(runif(74), -0.2)
+    )
     fit <- silently(fit_margin(table, columns = "heat", time = "year", covariates = ~warming))
     own <- diff(level_of(fit, period = 100, newdata = data.frame(warming = c(0, 1.2))))
     c(own, 1.2 * evd::fgev(table$heat, nsloc = warming, std.err = FALSE)$estimate[[2]]) - 2.4
@@ -111,5 +128,7 @@ test_that("a trend in yearly maxima is found nearly as well as by its own likeli
 test_that("a column has one return level, alone or beside another", {
   alone <- silently(fit_margin(sea_states, columns = "hs", time = "time"))
   beside <- silently(joint_tail(sea_states, columns = c("hs", "tp"), time = "time", tail = "both"))
-  expect_within_factor(level_of(beside, period = 100, of = "hs"), level_of(alone, period = 100), 1.05)
+  expect_within_factor(
+    level_of(beside, period = 100, of = "hs"), level_of(alone, period = 100), 1.05
+  )
 })

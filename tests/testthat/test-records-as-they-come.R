@@ -3,22 +3,30 @@ old_floods <- function() {
   data.frame(year = c(1850, 1890, 1920, 1961:2020), q = c(2600, 2900, 2500, gauged))
 }
 with_history <- function(table, from = 1800, to = 1960, level = 2400, ...) {
-  silently(fit_margin(table, time = "year", history = list(from = from, to = to, level = level), ...))
+  silently(
+    fit_margin(table, time = "year", history = list(from = from, to = to, level = level), ...)
+  )
 }
 
 test_that("an outage that has a perception level is counted once", {
   set.seed(1)
-  peaks <- data.frame(year = as.Date("1981-01-01") + sort(sample(14610, 120)), q = 1000 + rexp(120, 1 / 300))
+  peaks <- data.frame(
+    year = as.Date("1981-01-01") + sort(sample(14610, 120)), q = 1000 + rexp(120, 1 / 300)
+  )
   kept <- peaks[!format(peaks$year, "%Y") %in% 1995:2002 | peaks$q > 1800, ]
   expect_near(with_history(kept, 1995, 2002, 1800)$data$time$years, 40, 1)
 })
 
 test_that("a history may have water years, unknown years and dates in any zone", {
   floods <- old_floods()
-  water <- transform(floods, year = as.Date(paste0(year - 1, "-10-01")) + (seq_along(q) * 137) %% 365)
+  water <- transform(
+    floods, year = as.Date(paste0(year - 1, "-10-01")) + (seq_along(q) * 137) %% 365
+  )
   water$year[4] <- as.Date("1960-11-15")
   expect_near(with_history(water)$data$time$years, 221, 0.01)
-  unknown <- with_history(floods[!floods$year %in% 1980:1989, ], c(1800, 1980), c(1960, 1989), c(2400, Inf))
+  unknown <- with_history(
+    floods[!floods$year %in% 1980:1989, ], c(1800, 1980), c(1960, 1989), c(2400, Inf)
+  )
   expect_near(unknown$data$time$years, 211, 0.01)
   expect_identical(coef(unknown), coef(with_history(floods[!floods$year %in% 1980:1989, ])))
   expect_match(printed(unknown), "nothing known from 1980 to 1989")
@@ -76,13 +84,21 @@ test_that("rounding at a bound is forgiven, and a real excess is shown in full",
 test_that("a period may be a difftime, and seconds that look like years warn", {
   x <- withr::with_seed(1, autoregression(14400, 0.9))
   fit <- silently(fit_margin(x, time = hours(1) + 1:14400 / 4))
-  expect_identical(level_of(fit, period = as.difftime(3, units = "hours")), level_of(fit, period = 3 / 8766))
-  expect_refused(tail_quantile(fit_margin(x), period = as.difftime(3, units = "hours")), "needs a fit with `time`")
+  expect_identical(
+    level_of(fit, period = as.difftime(3, units = "hours")), level_of(fit, period = 3 / 8766)
+  )
+  expect_refused(
+    tail_quantile(fit_margin(x), period = as.difftime(3, units = "hours")),
+    "needs a fit with `time`"
+  )
   expect_noted(tail_data(x, time = 1:14400 / 4), "are taken as years")
 })
 
 test_that("points as thousands marks are named, among decimal commas", {
-  expect_refused(tail_data(data.frame(flow = c(rep("986,6", 300), "1.204,5"))), "\"1.204,5\".*points as thousands")
+  expect_refused(
+    tail_data(data.frame(flow = c(rep("986,6", 300), "1.204,5"))),
+    "\"1.204,5\".*points as thousands"
+  )
 })
 
 test_that("a model's own margins find the workspace's variables on a worker", {

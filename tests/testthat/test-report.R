@@ -11,7 +11,9 @@ test_that("a report has the fit's own figures, and stands alone", {
   floods <- data.frame(year = 1981:2020, flow = round(1000 - 300 * log(-log(runif(40)))))
   fit <- fit_margin(floods, time = "year", shape = c(0.1, 0.1))
   page <- page_of(fit, period = c(10, 100))
-  cell <- \(fit) paste0("<td> ?", format(level_of(fit, period = 100), digits = 3, big.mark = ","), " ?</td>")
+  cell <- function(fit) {
+    paste0("<td> ?", format(level_of(fit, period = 100), digits = 3, big.mark = ","), " ?</td>")
+  }
   expect_match(page, cell(fit))
   expect_match(page, cell(update(fit, data = floods[-which.max(floods$flow), ])))
   for (text in c("normal with mean 0.1", "agrees with all", format(packageVersion("jointtail")))) {
@@ -39,18 +41,22 @@ test_that("a report's bad arguments, and a missing rmarkdown, are named", {
   expect_refused(tail_report(fit, file.path(tempfile(), "a.html")), "can be written")
   expect_refused(tail_report(fit, tempfile(), of = "loss"), "`of` must name")
   expect_refused(tail_report(fit_pot(loss_alae), tempfile()), "joint_tail")
-  testthat::local_mocked_bindings(can_render = \() FALSE)
-  expect_refused(tail_report(fit, tempfile()), "needs the rmarkdown package and pandoc")
+  unable <- tail_report
+  environment(unable) <- list2env(list(can_render = \() FALSE), parent = environment(tail_report))
+  expect_refused(unable(fit, tempfile()), "needs the rmarkdown package and pandoc")
 })
 
 test_that("a fit's call gives the fit again", {
   data <- crossed(1, 2)
   fit <- silently(joint_tail(
-    data, time = "when", gap = "6 hours", censored = list(X2 = "cap"), covariates = list(X1 = ~push),
-    na = "keep", tail = c("both", "upper"), shape = list(X1 = c(0, 0.1)), constraint = ~ X1 < X2 + 50
+    data, time = "when", gap = "6 hours", censored = list(X2 = "cap"),
+    covariates = list(X1 = ~push), na = "keep", tail = c("both", "upper"),
+    shape = list(X1 = c(0, 0.1)), constraint = ~ X1 < X2 + 50
   ))
   expect_identical(coef(silently(eval(str2lang(deparse1(getCall(fit)))))), coef(fit))
-  expect_identical(deparse1(getCall(fit_margin(rexp(50), tail = "lower"))), "fit_margin(data, tail = \"lower\")")
+  expect_identical(
+    deparse1(getCall(fit_margin(rexp(50), tail = "lower"))), "fit_margin(data, tail = \"lower\")"
+  )
 })
 
 test_that("a subset of ranked data keeps what was said of them", {
@@ -63,7 +69,11 @@ test_that("a subset of ranked data keeps what was said of them", {
 })
 
 test_that("a fit with `time` is drawn in years, and a season in months", {
-  fit <- silently(joint_tail(sea_states, columns = c("hs", "tp"), time = "time", covariates = ~ yearly_cycle(time)))
+  fit <- silently(
+    joint_tail(
+      sea_states, columns = c("hs", "tp"), time = "time", covariates = ~ yearly_cycle(time)
+    )
+  )
   expect_identical(fit_panels(fit, NULL)[[1]]$xlab, "Return period (years)")
   expect_true(all(c("10 years", "Jul") %in% text_drawn(plot(fit, c("curves", "effects")))))
 })

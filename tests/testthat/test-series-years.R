@@ -43,7 +43,9 @@ test_that("years are the same whenever R collects its garbage", {
 test_that("a year's largest value agrees with the fit's return levels", {
   period <- c(20, 100, 1e4)
   levels <- tail_quantile(river, period = period)
-  expect_within_factor(estimate_of(river_years, cbind(peak = levels$estimate)), -expm1(-1 / period), 1.05)
+  expect_within_factor(
+    estimate_of(river_years, cbind(peak = levels$estimate)), -expm1(-1 / period), 1.05
+  )
   own <- tail_quantile(river_years, period = period[2], of = "peak")
   expect_within_factor(own$upper - own$lower, levels$upper[2] - levels$lower[2], 1.3)
 })
@@ -76,11 +78,16 @@ test_that("`year_start` turns the year", {
   expect_identical(nrow(winters$observed), 39L)
   expect_match(printed(winters), "starting on 1 July")
   expect_refused(tail_years(river, a = ~ sum(flow), year_start = "02-29"), "every year has")
-  expect_refused(tail_years(joint_tail(loss_alae), a = ~ sum(Loss), year_start = "07-01"), "needs a fit with `time`")
+  expect_refused(
+    tail_years(joint_tail(loss_alae), a = ~ sum(Loss), year_start = "07-01"),
+    "needs a fit with `time`"
+  )
 })
 
 test_that("a span is years end to end", {
-  spans <- tail_years(river, total = ~ sum(flow), peak = ~ max(flow), size = ~ length(flow), years = 3)
+  spans <- tail_years(
+    river, total = ~ sum(flow), peak = ~ max(flow), size = ~ length(flow), years = 3
+  )
   expect_identical(unique(spans$central$values[, 3]), 1095)
   spread <- \(years) diff(level_of(years, c(0.9, 0.1), of = "total"))
   expect_within_factor(spread(spans), sqrt(3) * spread(river_years), 1.1)
@@ -115,7 +122,9 @@ test_that("a covariate that changes the share of dry days changes a year's count
 test_that("two columns' yearly maximum of a sum is the law's", {
   set.seed(1)
   common <- autoregression(7305, 0.6)
-  table <- data.frame(a = common + autoregression(7305, 0.6), b = common + autoregression(7305, 0.6))
+  table <- data.frame(
+    a = common + autoregression(7305, 0.6), b = common + autoregression(7305, 0.6)
+  )
   fit <- silently(joint_tail(table, time = fifty_years[1:7305]))
   years <- tail_years(fit, peak = ~ max(a + b))
   levels <- level_of(fit, period = c(100, 1e4), of = ~ a + b)
@@ -159,7 +168,9 @@ test_that("a function that grows with a tail that has no mean has none", {
   set.seed(1)
   fit <- silently(fit_margin(1 / runif(3653)^1.5, time = fifty_years[1:3653]))
   years <- tail_years(fit, average = ~ mean(X), middle = ~ median(X))
-  expect_identical(is.finite(silently(tail_mean(years, c("average", "middle")))$estimate), c(FALSE, TRUE))
+  expect_identical(
+    is.finite(silently(tail_mean(years, c("average", "middle")))$estimate), c(FALSE, TRUE)
+  )
 })
 
 # ---- Gaps that favour a season, ensembles and catalogues
@@ -173,7 +184,9 @@ test_that("a record that lost most of its flood seasons is weighted, and says so
   answers <- rbind(silently(tail_prob(fit, 7)), tail_prob(river, 7))
   expect_within_factor(answers$return_period[1], answers$return_period[2], 1.4)
   # Copies add no knowledge: a third of the winters leave the interval wider.
-  expect_gt(log(answers$upper[1] / answers$lower[1]), 1.3 * log(answers$upper[2] / answers$lower[2]))
+  expect_gt(
+    log(answers$upper[1] / answers$lower[1]), 1.3 * log(answers$upper[2] / answers$lower[2])
+  )
   expect_match(printed(fit), paste(sum(!lost), "observations.*Gaps favour a season"))
   expect_equal(as.data.frame(fit$data)$flow, record$flow[!lost])
   expect_identical(coef(silently(update(fit, tail = "upper"))), coef(fit))

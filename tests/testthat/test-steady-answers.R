@@ -19,7 +19,9 @@ test_that("a storm's interval does not depend on the other levels in the call", 
 test_that("design points are the same alone as among others, and move smoothly", {
   fit <- silently(joint_tail(wave_surge, block = 20))
   points <- silently(design_point(fit, c(7e-4, 5e-4, 3e-4, 2e-4), level = NULL))
-  expect_equal(silently(design_point(fit, 5e-4, level = NULL))[2:3], points[2, 2:3], ignore_attr = TRUE)
+  expect_equal(
+    silently(design_point(fit, 5e-4, level = NULL))[2:3], points[2, 2:3], ignore_attr = TRUE
+  )
   expect_between(unlist(points[-1, 2:3] / points[-4, 2:3]), 0.95, 1.15)
 })
 
@@ -35,8 +37,12 @@ test_that("a rare sector is as exact as a common one", {
   dir <- (270 + 50 * autoregression(7305, 0.6)) %% 360
   hs <- (1.2 + 0.8 * cospi((dir - 270) / 180)) * exp(0.45 * autoregression(7305, 0.6))
   sea <- data.frame(day = fifty_years[1:7305], dir, hs)
-  fit <- silently(fit_margin(sea, columns = "hs", time = "day", covariates = ~ direction_cycle(dir)))
-  level <- expect_no_warning(tail_quantile(fit, period = 10, given = ~ dir > 45 & dir <= 135))$estimate
+  fit <- silently(
+    fit_margin(sea, columns = "hs", time = "day", covariates = ~ direction_cycle(dir))
+  )
+  level <- expect_no_warning(
+    tail_quantile(fit, period = 10, given = ~ dir > 45 & dir <= 135)
+  )$estimate
   # The truth is from a simulation of 20,000 years. The record has 56 rows in the sector.
   expect_within_factor(level, 1.18, 1.3)
   expect_within_factor(period_of(fit, ~ dir > 45 & dir <= 135 & hs > level), 10, 1.05)
@@ -48,7 +54,9 @@ test_that("the sampler's error follows `jointtail.precision`, and is the error t
   event <- as_condition(~ Loss + 0 > 1e6 & ALAE > 2e5, fit$data, "at")
   for (precision in c(0.02, 0.004)) {
     withr::local_options(jointtail.precision = precision)
-    figures <- sampled_figures(fit, list(event), NULL, new_measure("mean", bounded = TRUE), wanted_of(NULL))
+    figures <- sampled_figures(
+      fit, list(event), NULL, new_measure("mean", bounded = TRUE), wanted_of(NULL)
+    )
     expect_lt(figures$caveats$error, 1.4 * precision)
     expect_within_factor(figures$estimate, exact, 1 + 3 * precision)
   }
@@ -57,13 +65,17 @@ test_that("the sampler's error follows `jointtail.precision`, and is the error t
 })
 
 test_that("a limit of the sampler is told once, with its remedy", {
-  said <- testthat::capture_warnings(once(for (error in c(0.1, 0.4, 0.2)) warn_of_error(list(error = error))))
+  said <- testthat::capture_warnings(
+    once(for (error in c(0.1, 0.4, 0.2)) warn_of_error(list(error = error)))
+  )
   expect_match(said, "40% in probability.*jointtail.precision")
   expect_length(said, 1)
 })
 
 test_that("a level beyond what the draws can show is not given in silence", {
-  expect_noted(tail_prob(joint_tail(loss_alae), c(1e6, 2e5), level = 0.9999), "cannot show a `level`")
+  expect_noted(
+    tail_prob(joint_tail(loss_alae), c(1e6, 2e5), level = 0.9999), "cannot show a `level`"
+  )
 })
 
 test_that("the lines' shares of a year at a level add up, and have intervals", {
