@@ -89,7 +89,9 @@ chosen_gap <- function(clock, data, at) {
   if (length(data$names) == 1) return(gap_of(at))
   levels <- storm_levels(data, storm_share(list(names = 1)))
   own <- vapply(seq_along(levels), function(j) gap_of(clock$at[data$values[, j] > levels[j]]), 0)
-  max(gap_of(at), quantile(own, 0.6, type = 1))
+  joint <- gap_of(at)
+  # Where the rows together show no clusters, one column's may well be chance.
+  max(joint, quantile(own, if (joint > 0) 0.6 else 0.4, type = 1))
 }
 
 # Each episode's `first` and `last` position in `at`, and the `span` of time between.

@@ -28,10 +28,11 @@ warn_of_caveats <- function(data, columns, caveats, expression, level) {
 }
 
 # The sampler aims at the precision, and a draw at six times that. It stops short only at its
-# limits. `slack` is for answers that can bear more.
+# limits. The draws' error is that of the worst response in a hard draw, and an interval's end has
+# under half of it. `slack` is for answers that can bear more.
 warn_of_error <- function(caveats, slack = 1) {
   errors <- c(caveats$error, caveats$drawn_error %||% 0)
-  over <- errors / (slack * sample_plan()$precision * c(3, 25))
+  over <- errors / (slack * sample_plan()$precision * c(3, 45))
   if (!isTRUE(max(over, 0, na.rm = TRUE) > 1)) return(invisible())
   worst <- which.max(over)
   warn(

@@ -46,6 +46,10 @@ constexpr double kDrawnSlack = 6;
 constexpr Index kFewestDrawnEvents = 900;
 constexpr double kMostDrawnValues = 4e5;
 constexpr double kMostDrawnStormValues = 1.2e6;
+// Those grow with the root of the number of responses, and by this much where
+// covariates are sampled too, up to a limit.
+constexpr double kCovariateBreadth = 3;
+constexpr double kMostBreadth = 8;
 
 // A draw whose mean is below this part of the estimate is sampled no better
 // than one at it.

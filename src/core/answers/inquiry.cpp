@@ -46,6 +46,7 @@ Inquiry::Inquiry(const Law& law, const Question& question, Measure measure,
       question_(question),
       measure_(std::move(measure)),
       effort_(effort),
+      guides_(some_of(all_responses(law, question), kGuidingResponses)),
       seed_(static_cast<std::uint64_t>(effort.seed)),
       sampler_(law, sampled_columns(law, question.columns), question.covariates,
                effort) {
@@ -74,7 +75,7 @@ std::unique_ptr<Batch> Inquiry::moved(Index draw, std::vector<Index> events,
 
 // The error is that of independent events, which a lattice's does not pass.
 Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
-                                  Index responses,
+                                  const std::vector<Index>& responses,
                                   const std::vector<Part>* known) const {
   Assessed result{Vector(events.size(), 0.0), kNaN, {}};
   const auto add = [&](const Part& part, const Vector& values) {
@@ -95,8 +96,7 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
           part.share * batch.weights()[i] * values[i] / total;
     }
   };
-  for_each_part(batch, measure_,
-                some_of(all_responses(law_, question_), responses), known, add);
+  for_each_part(batch, measure_, responses, known, add);
   return result;
 }
 
@@ -124,7 +124,7 @@ void Inquiry::draw_central(Index count, Index draw) {
   central_.reset();
   events_ = sampler_.draw(count, draw, next_seed());
   central_ = batch(events_, draw);
-  assessed_ = assess(*central_, events_, kGuidingResponses);
+  assessed_ = assess(*central_, events_, guides_);
 }
 
 // Each round's error tells how many events the next one needs. A round that
@@ -153,14 +153,18 @@ void Inquiry::find_central(Index fewest) {
 // The best proposal for all the draws follows the root mean square of their
 // importance. A mean keeps the central law's parts, and a level has its own.
 Inquiry::Assessed Inquiry::assess_common(Index draws) const {
-  constexpr Index kResponses = 4;
+  // Where there are many responses, the draws take them in turn.
+  const Index turns = (length(guides_) + 3) / 4;
   // The draws at an interval's ends are about this far up by their error.
   constexpr double kHardDraws = 0.9;
   const bool mean = measure_.kind == Measure::Kind::kMean;
   Assessed all{Vector(common_.size(), 0.0), kNaN, {}};
   Vector errors;
   for (const Index draw : some_of(kLawDraws, draws)) {
-    const Assessed own = assess(*drawn(draw), common_, kResponses,
+    std::vector<Index> responses;
+    for (Index i = length(errors) % turns; i < length(guides_); i += turns)
+      responses.push_back(guides_[i]);
+    const Assessed own = assess(*drawn(draw), common_, responses,
                                 mean ? &assessed_.parts : nullptr);
     for (Index i = 0; i < common_.size(); ++i)
       all.importance[i] += square(own.importance[i]);
@@ -180,13 +184,17 @@ void Inquiry::find_common() {
   for (const double p : asked.p) {
     if (p < 0.5 / kMilderLevels) measure_.p.push_back(kMilderLevels * p);
   }
-  Assessed last = assess(*central_, events_, kGuidingResponses);
+  Assessed last = assess(*central_, events_, guides_);
   measure_ = asked;
   sampler_.adapt(events_, last.importance);
 
   const double wanted = kDrawnSlack * effort_.precision;
+  const double breadth =
+      std::sqrt(real(all_responses(law_, question_))) *
+      (question_.covariates == Covariates::kObserved ? kCovariateBreadth : 1);
   const Index most = most_events(
-      kInf, law_.storms() ? kMostDrawnStormValues : kMostDrawnValues);
+      kInf, std::min(breadth, kMostBreadth) *
+                (law_.storms() ? kMostDrawnStormValues : kMostDrawnValues));
   Index count = kDrawnPilotEvents;
   for (int round = 0; round < kMostRounds; ++round) {
     if (round > 0) sampler_.adapt(common_, last.importance);
@@ -207,9 +215,8 @@ void Inquiry::calibrate_common() {
   constexpr int kSweeps = 4;
   const std::unique_ptr<Batch> own = batch(common_, kCentral);
   std::vector<std::pair<double, Vector>> known;
-  for_each_part(*own, measure_,
-                some_of(all_responses(law_, question_), kGuidingResponses),
-                &assessed_.parts, [&](const Part& part, const Vector& values) {
+  for_each_part(*own, measure_, guides_, &assessed_.parts,
+                [&](const Part& part, const Vector& values) {
                   if (part.total > 0) known.emplace_back(part.total, values);
                 });
   Vector weights = own->weights();

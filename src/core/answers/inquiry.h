@@ -42,7 +42,8 @@ class Inquiry {
     std::vector<Part> parts;
   };
   std::unique_ptr<Batch> batch(const Events& events, Index draw) const;
-  Assessed assess(Batch& batch, const Events& events, Index responses,
+  Assessed assess(Batch& batch, const Events& events,
+                  const std::vector<Index>& responses,
                   const std::vector<Part>* known = nullptr) const;
   Assessed assess_common(Index draws) const;
   Index most_events(double values, double evaluated) const;
@@ -56,6 +57,7 @@ class Inquiry {
   const Question& question_;
   Measure measure_;
   const Effort& effort_;
+  std::vector<Index> guides_;  // the responses that the proposal is fitted to
   std::uint64_t seed_;
   Sampler sampler_;
   Events events_;
