@@ -45,11 +45,11 @@ constexpr double kMostReplaced = 1500;
 constexpr double kLeastBandwidth = 0.3;
 constexpr double kTopStorms = 2;
 
-// Years with a forced event, and plain ones. Forced events are even in the log
-// of their rarity, and as many as this many factors e hold are even in itself.
-constexpr double kForcedYears = 4000;
-constexpr double kPlainYears = 8000;
-constexpr double kEvenSpread = 4;
+// Years with a forced event, and plain ones. An event is favoured by this power
+// of its rarity. At 1, each factor of ten in rarity would have as many.
+constexpr double kForcedYears = 6000;
+constexpr double kPlainYears = 6000;
+constexpr double kForcedPower = 0.9;
 
 // The scale of the years' scores in a draw. At 1 a total's mean has its
 // standard error, if its periods are independent.

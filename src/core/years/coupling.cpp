@@ -24,6 +24,7 @@ Index pick(const Eigen::MatrixXf& reached, Index column, Random& random) {
 
 Coupling::Coupling(const Eigen::MatrixXd& recorded,
                    const Eigen::MatrixXd& fitted, const Vector& weights,
+                   const std::vector<Preference>& preferences,
                    double bandwidth) {
   constexpr int kMostSweeps = 300;
   constexpr double kTolerance = 0.004;
@@ -36,6 +37,8 @@ Coupling::Coupling(const Eigen::MatrixXd& recorded,
         (recorded.colwise() - fitted.col(e)).colwise().squaredNorm() /
         (2 * square(bandwidth));
     kernel.col(e) = (-(costs - costs.minCoeff()).min(kFarthest)).exp();
+    if (const auto [own, odds] = preferences[e]; own >= 0)
+      kernel(own, e) += odds * kernel.col(e).sum();
   }
   const auto wanted = Eigen::VectorXd::Map(weights.data(), length(weights));
   Eigen::VectorXd rows = Eigen::VectorXd::Ones(count);

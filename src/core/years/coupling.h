@@ -6,6 +6,13 @@
 
 namespace jointtail {
 
+// The recorded event whose course one of the law's has, or -1, and the odds
+// that it would rather take that one's place than another's.
+struct Preference {
+  Index recorded;
+  double odds;
+};
+
 // A joint law in which the recorded events are equally likely, the law's have
 // their own weights, and like goes with like. It is the entropic optimal
 // transport between the two, by Sinkhorn's iteration.
@@ -14,7 +21,8 @@ class Coupling {
   Coupling() = default;
   // Each event is a column of normal scores. The `weights` sum to 1.
   Coupling(const Eigen::MatrixXd& recorded, const Eigen::MatrixXd& fitted,
-           const Vector& weights, double bandwidth);
+           const Vector& weights, const std::vector<Preference>& preferences,
+           double bandwidth);
 
   Index fitted_for(Index recorded, Random& random) const;
   Index recorded_for(Index fitted, Random& random) const;

@@ -40,7 +40,7 @@ Series::Series(Inquiry& inquiry, Calendar calendar,
   const Eigen::MatrixXd fitted = scores_of(
       find_events(inquiry, rate, std::lround(size * breadth * kForcedYears)),
       events);
-  coupling_ = Coupling(recorded, fitted, event_weights_,
+  coupling_ = Coupling(recorded, fitted, event_weights_, preferences_,
                        std::max(std::pow(events, -0.2), kLeastBandwidth) *
                            std::sqrt(0.75 * real(length(tracks_))));
 
@@ -131,8 +131,18 @@ Eigen::MatrixXd Series::peaks_of(const std::vector<Index>& events,
   return peaks;
 }
 
+std::vector<Index> Series::replaced_storms() const {
+  if (!inquiry_.law().storms()) return {};
+  std::vector<Index> positions(inquiry_.law().storms()->count(), -1);
+  for (Index s = 0; s < length(storms_); ++s)
+    positions[calendar_.event_of_row[calendar_.row(0, storms_[s].peak)] - 1] =
+        s;
+  return positions;
+}
+
 // The law's most severe events have the same rate as the storms that they
-// replace. About `count` are kept, evenly spread in the log of their rarity.
+// replace. About `count` are kept, well spread in the log of their rarity.
+// The rarer one is, the more surely it keeps the course that the law gives it.
 Eigen::MatrixXd Series::find_events(Inquiry& inquiry, double rate,
                                     Index count) {
   Batch& batch = inquiry.central();
@@ -160,13 +170,15 @@ Eigen::MatrixXd Series::find_events(Inquiry& inquiry, double rate,
   }
 
   const double mass = real(length(storms_)) / (rate * real(calendar_.years));
+  const auto rareness = [&](Index e) {
+    return mass / (rarity[e] + 1 / (kRarestForced * rate));
+  };
   Vector weights(batch.size(), 0.0);
   Vector sizes = weights;
   double left = mass;
   for (const Index e : ascending(severity)) {
     left -= weights[e] = std::min(batch.weights()[e], left);
-    sizes[e] = weights[e] * (kEvenSpread / mass +
-                             1 / (rarity[e] + 1 / (kRarestForced * rate)));
+    sizes[e] = weights[e] * std::pow(rareness(e), kForcedPower);
     kinds[e] += rarity[e] / 2;
   }
   const Vector copies = inclusions(sizes, count, kInf);
@@ -182,11 +194,15 @@ Eigen::MatrixXd Series::find_events(Inquiry& inquiry, double rate,
     }
   }
   const double total = sum(event_weights_);
+  const std::vector<Index> replaced = replaced_storms();
   Eigen::MatrixXd own(length(tracks_), length(kept));
   for (Index i = 0; i < length(kept); ++i) {
     own.col(i) = shares.col(kept[i]);
     event_weights_[i] /= total;
     events_.push_back(batch.events()[kept[i]]);
+    preferences_.push_back(
+        {replaced.empty() ? -1 : replaced[batch.peaks().donors[kept[i]]],
+         rareness(kept[i])});
   }
   return own;
 }

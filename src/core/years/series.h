@@ -52,6 +52,8 @@ class Series {
   Index peak_step(const Period& period, Index track) const;
   // A column of peaks for each of some of the inquiry's `events`.
   Eigen::MatrixXd peaks_of(const std::vector<Index>& events, Index draw) const;
+  // For each of the law's storms, its position in `storms_`, or -1.
+  std::vector<Index> replaced_storms() const;
   // These two give the events' probabilities of a higher peak on each track.
   Eigen::MatrixXd find_storms(double rate);
   Eigen::MatrixXd find_events(Inquiry& inquiry, double rate, Index count);
@@ -67,6 +69,7 @@ class Series {
   Eigen::MatrixXd recorded_peaks_;
   std::vector<Index> events_;
   Vector event_weights_;
+  std::vector<Preference> preferences_;
   Coupling coupling_;
   std::vector<Path> paths_;
   std::vector<std::vector<Replaced>> replaced_;
