@@ -86,12 +86,11 @@ with_episodes <- function(clock, data, present) {
 # another's long storms apart, so it is at least what most of the columns would have alone.
 chosen_gap <- function(clock, data, at) {
   gap_of <- function(at) if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
-  if (length(data$names) == 1) return(gap_of(at))
+  joint <- gap_of(at)
+  if (length(data$names) == 1 || joint == 0) return(joint)
   levels <- storm_levels(data, storm_share(list(names = 1)))
   own <- vapply(seq_along(levels), function(j) gap_of(clock$at[data$values[, j] > levels[j]]), 0)
-  joint <- gap_of(at)
-  # Where the rows together show no clusters, one column's may well be chance.
-  max(joint, quantile(own, if (joint > 0) 0.6 else 0.4, type = 1))
+  max(joint, quantile(own, 0.6, type = 1))
 }
 
 # Each episode's `first` and `last` position in `at`, and the `span` of time between.

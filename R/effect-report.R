@@ -50,7 +50,8 @@ explain_effects <- function(object) {
       bounds <- number(quantile(change[-1], c(0.025, 0.975)))
       where <- format(axes[[name]][ends], digits = 6, trim = TRUE)
       paste0(
-        "From ", name, " = ", where[1], " to ", where[2], ", the level passed in 1 row of 100 goes ",
+        "From ", name, " = ", where[1], " to ", where[2],
+        ", the level passed in 1 row of 100 goes ",
         "from ", number(levels[ends[1], 1]), " to ", number(levels[ends[2], 1]), ", a change of ",
         number(change[1]), " (95% interval ", bounds[1], " to ", bounds[2], ")."
       )

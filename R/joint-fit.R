@@ -107,8 +107,7 @@ check_rows <- function(data) {
   needed <- (if (length(data$names) == 2) 25 else 30) - 10 * isTRUE(data$time$yearly)
   if (recorded_size(data) < needed) {
     abort("The sample is too small: it has ", recorded_size(data), " rows, and ",
-          length(data$names),
-          " columns need at least ", needed, ".")
+          length(data$names), " columns need at least ", needed, ".")
   }
 }
 

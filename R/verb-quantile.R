@@ -141,9 +141,11 @@ warn_of_crossing <- function(data, response, result) {
   j <- response$columns
   plain <- length(j) == 1 && (!is.null(response[["column"]]) || is.name(response$code))
   if (!plain || !is.null(data$bounds) && any(is.finite(data$bounds[[j]]))) return(invisible())
-  seen <- sign(data$signs[j] * top_values(data, j, c(1, column_size(data, j))))
+  seen <- data$signs[j] * top_values(data, j, c(1, column_size(data, j)))
   side <- sign(sum(seen))
-  if (prod(seen) >= 0 && any(side * unlist(result[1:3]) < 0, na.rm = TRUE)) {
+  # A contour's corner on the axis is only as exact as its tangents.
+  rounding <- 1e-6 * abs(diff(seen))
+  if (prod(seen) >= 0 && any(side * unlist(result[1:3]) < -rounding, na.rm = TRUE)) {
     warn(
       "This answer crosses zero, which ", ticked(data$names[j]), " never does. If it cannot, say ",
       "so with `bounds = list(", data$names[j], " = ", if (side > 0) "c(0, Inf)" else "c(-Inf, 0)",

@@ -58,7 +58,7 @@ literal_candidates <- function() {
     survival_clayton = list(0.1, clayton),
     gaussian = list(0.2, cbind(sinpi(0.495 * pmin(signed, signed / 2)))),
     inverted_logistic = list(0.1, logistic), inverted_asymmetric_logistic = list(0.05, lopsided),
-    clayton = list(0.15, clayton)
+    clayton = list(0.08, clayton), frank = list(0.07, cbind(10 * middle(40) - 2))
   )
 }
 

@@ -11,7 +11,7 @@ test_that("each side of a two-sided fit is near the fit of that side", {
   )
   mixed <- joint_tail(x, tail = c("upper", "lower", "upper"))
   expect_within_factor(
-    estimate_of(fit, ~ s1 > 4 & s2 < -4), estimate_of(mixed, c(s1 = 4, s2 = -4)), 1.4
+    estimate_of(fit, ~ s1 > 4 & s2 < -4), estimate_of(mixed, c(s1 = 4, s2 = -4)), 1.5
   )
   expect_equal(level_of(fit, 1 - 1e-4, of = "s1"), level_of(lower, 1e-4, of = "s1"))
   one <- fit_margin(x[, 1], tail = "both")

@@ -25,9 +25,9 @@ test_that("no answer, scenario or contour leaves a constraint", {
 test_that("the margins still match the record, where the constraint takes much of the law", {
   set.seed(1)
   x <- data.frame(a = rexp(6000), b = rexp(6000))
-  x <- x[x$a + x$b > 1.5, ]
-  fit <- silently(joint_tail(x, constraint = ~ a + b > 1.5))
-  expect_lt(fit$allowed, 0.97)
+  x <- x[x$a + x$b > 1.5 & abs(x$a - x$b) %% 0.5 < 0.3, ]
+  fit <- silently(joint_tail(x, constraint = ~ a + b > 1.5 & abs(a - b) %% 0.5 < 0.3))
+  expect_lt(fit$allowed, 0.8)
   levels <- quantile(x$a, c(0.1, 0.5, 0.9))
   expect_near(estimate_of(fit, cbind(a = levels)), c(0.9, 0.5, 0.1), 0.01)
   expect_gt(level_of(fit, 0.9999, of = ~ a + b), 1.5)

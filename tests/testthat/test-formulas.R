@@ -105,7 +105,7 @@ test_that("bad expressions are named for what is wrong with them", {
   expect_refused(tail_prob(fit, ~ X > quantile(X, 0.99)), "row by row")
   expect_refused(tail_prob(fit, ~ X + Y), "logical condition")
   expect_refused(tail_mean(fit, ~ as.character(X)), "must give numbers")
-  expect_refused(tail_mean(fit, ~ log(X)), "gives NA at X = -")
+  expect_refused(suppressWarnings(tail_mean(fit, ~ log(X))), "gives NA at X = -")
   expect_refused(tail_mean(fit, ~ X + stop("no such luck")), "fails: no such luck")
   expect_refused(tail_mean(fit, Y ~ X), "one-sided")
   expect_refused(tail_mean(fit), "`of` must say")

@@ -20,7 +20,9 @@ test_that("a probability's interval is near the binomial one", {
     expect_between(widths(tail_prob(fit, event), log) / diff(log(ends)), 0.8, 1.9)
   }
   ends <- binom.test(sum(x$s1 > 2 & x$s2 > 2), sum(x$s1 > 2))$conf.int
-  expect_between(widths(tail_prob(fit, c(s2 = 2), given = c(s1 = 2))) / diff(ends), 0.8, 2)
+  # With both tails the copula is symmetric, so the opposite corner doubles the count.
+  conditional <- widths(tail_prob(fit, c(s2 = 2), given = c(s1 = 2)))
+  expect_between(conditional / diff(ends), 0.8 / sqrt(2), 2)
 })
 
 test_that("a quantile's and a mean's intervals are near those of the delta method", {
@@ -103,8 +105,7 @@ test_that("a formula's interval is that of the exact sums, whichever copula has 
     for (p in c(5e-3, 2e-4)) {
       ends <- tail_quantile(one, p, of = lesser)
       exact <- tail_prob(one, outer(c(ends$lower, ends$upper), c(1, 0.1)))
-      # Five draws lie beyond each end, and some 360 strata stand for each.
-      expect_within_factor(c(exact$lower[1], exact$upper[2]), p, 1.6)
+      expect_within_factor(c(exact$lower[1], exact$upper[2]), p, 1.25)
     }
   }
 })
@@ -112,7 +113,8 @@ test_that("a formula's interval is that of the exact sums, whichever copula has 
 test_that("a level inside a record of storms has the interval of their count", {
   sea <- joint_tail(sea_states, columns = c("hs", "tp"), time = "time", tail = "both")
   lower <- tail_quantile(sea, period = 1, of = ~ hs^2 * tp)$lower
-  storms <- sum(diff(c(-Inf, which(sea_states$hs^2 * sea_states$tp > lower))) > 3)
+  apart <- diff(c(-Inf, which(sea_states$hs^2 * sea_states$tp > lower)))
+  storms <- sum(3 * 3600 * apart > sea$data$time$gap)
   # Six are expected. A Poisson count of 12 would just allow that.
   expect_between(storms, 9, 20)
 })

@@ -145,7 +145,7 @@ test_that("duplicates reach their limit, and too many columns or too few rows ar
   twins <- expect_noted(joint_tail(x[, c(1, 1, 2)]), "duplicates")
   expect_between(estimate_of(twins, marginal = c(1e-3, 1e-3, 1)) / 1e-3, 0.8, 1)
   expect_refused(joint_tail(matrix(1:202, 2)), "at most 100 columns")
-  expect_refused(joint_tail(x[1:45, ]), "5 columns need at least 50")
+  expect_refused(joint_tail(x[1:25, ]), "5 columns need at least 30")
 })
 
 test_that("a tree that fails its counts loses its weight", {

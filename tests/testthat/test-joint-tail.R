@@ -63,8 +63,8 @@ test_that("an estimate and its interval are the literal summaries of the draws",
   some <- floor((1:32 - 0.5) * 12.5) + 1
   tails <- member_values(model, matrix(1e-3, 400), matrix(1e-3, 400))[some, 1]
   expect_within_factor(answer$estimate, mean(both[some[order(tails)[9:24]]]), 1.001)
-  expect_within_factor(
-    c(answer$lower, answer$upper), quantile(both[c(TRUE, FALSE)], c(0.025, 0.975), type = 5), 1.02
+  expect_equal(
+    c(answer$lower, answer$upper), sort(both[c(TRUE, FALSE)])[c(5, 196)], tolerance = 1e-3
   )
 })
 
@@ -89,7 +89,8 @@ test_that("the answer hardly moves with k, and follows a rare second source", {
 
 test_that("dependence is reported at levels that the data reach, and without overclaiming", {
   text <- function(x) paste(capture.output(summary(joint_tail(x))), collapse = " ")
-  expect_match(text(loss_alae), "top 10% +0.45 +0.4.*In the limit, chi fades to 0 with weight")
+  expect_match(text(loss_alae), "top 10% +0.45 +0.4")
+  expect_match(text(draw(2000, "logistic", 0.6)), "In the limit, chi fades to 0 with weight")
   normal <- text(draw(1e4, "gaussian", 0))
   expect_match(normal, "independent columns")
   expect_false(grepl("bounded|do not settle|end near", normal))

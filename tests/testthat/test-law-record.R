@@ -168,7 +168,8 @@ test_that("the check gives one verdict on drift, and back-tests a response", {
   fit <- joint_tail(assets(3000, 3, 0.5))
   fresh <- assets(3000, 3, 0.5)
   check <- tail_check(fit, fresh, of = book)
-  expect_equal(check$observed, colSums(outer(drop(fresh %*% book), check$level, ">")))
+  counts <- check[check$kind == "response", ]
+  expect_equal(counts$observed, colSums(outer(drop(fresh %*% book), counts$level, ">")))
   expect_true(all(check$ok))
   expect_false(all(tail_check(fit, 1.6 * fresh, of = book)$ok))
 })

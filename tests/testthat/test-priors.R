@@ -11,7 +11,7 @@ width_of <- function(answer) answer$upper - answer$lower
 test_that("a fixed shape gives evd's fit of that shape", {
   skip_if_not_installed("evd")
   set.seed(1)
-  site <- region(0.1, 200)
+  site <- region(0.2, 200)
   fit <- fit_margin(site, time = "year", shape = c(0.2, 0))
   expect_near(coef(fit)[["shape"]], 0.2, 1e-5)
   peer <- evd::fgev(site[[1]], shape = 0.2, prob = 0.01)
@@ -106,7 +106,7 @@ test_that("30 rows with gaps are enough for 30 columns, and say little of their 
   set.seed(1)
   x <- replace(assets(30, 30, 0.5), sample(900, 90), NA)
   answer <- silently(tail_prob(joint_tail(x, na = "keep", pool = TRUE), c(s1 = 2, s2 = 2)))
-  expect_true(covers(answer, tail_prob(tail_model("student", c(0.5, 4)), c(2, 2))$estimate))
+  expect_true(covers(answer, tail_prob(tail_model("student", rho = 0.5, df = 4), c(2, 2))$estimate))
   expect_gt(answer$upper / answer$lower, 20)
 })
 

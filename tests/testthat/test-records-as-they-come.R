@@ -14,7 +14,8 @@ test_that("an outage that has a perception level is counted once", {
     year = as.Date("1981-01-01") + sort(sample(14610, 120)), q = 1000 + rexp(120, 1 / 300)
   )
   kept <- peaks[!format(peaks$year, "%Y") %in% 1995:2002 | peaks$q > 1800, ]
-  expect_near(with_history(kept, 1995, 2002, 1800)$data$time$years, 40, 1)
+  whole <- silently(tail_data(peaks, time = "year"))$time$years
+  expect_near(with_history(kept, 1995, 2002, 1800)$data$time$years, whole, 0.1)
 })
 
 test_that("a history may have water years, unknown years and dates in any zone", {
@@ -42,7 +43,9 @@ test_that("floods known only to have passed a level say nearly as much as their 
   known <- tail_quantile(with_history(floods), period = 100)
   floods$q[1:3] <- 2400
   passed <- tail_quantile(with_history(floods, censored = list(q = 1:3)), period = 100)
-  expect_within_factor(unlist(passed[2:4]), unlist(known[2:4]), 1.1)
+  expect_within_factor(unlist(passed[2:3]), unlist(known[2:3]), 1.03)
+  # Nothing then says how large they were, which only the upper end feels.
+  expect_between(passed$upper / known$upper, 1, 1.2)
 })
 
 test_that("stamps with no zone keep their local hour and year, wherever the fit is opened", {

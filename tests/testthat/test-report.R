@@ -75,21 +75,24 @@ test_that("a fit with `time` is drawn in years, and a season in months", {
     )
   )
   expect_identical(fit_panels(fit, NULL)[[1]]$xlab, "Return period (years)")
-  expect_true(all(c("10 years", "Jul") %in% text_drawn(plot(fit, c("curves", "effects")))))
+  expect_true(
+    all(c("10 years", "Jul") %in% silently(text_drawn(plot(fit, c("curves", "effects")))))
+  )
 })
 
-test_that("a quantile plot's band holds about 95% of the points of a right fit", {
-  inside <- unlist(lapply(1:20, function(seed) {
-    layers <- fit_panels(fit_margin(withr::with_seed(seed, rexp(300))), "qq")[[1]]$layers
-    ends <- matrix(layers[[1]]$y, ncol = 2)
-    layers[[3]]$y < ends[, 1] & layers[[3]]$y > rev(ends[, 2])
-  }))
-  # The fit follows its own sample, so it holds a few more.
-  expect_between(mean(inside), 0.94, 0.9999)
+test_that("a quantile plot's band is where the order statistics of the fit would lie", {
+  x <- withr::with_seed(1, rexp(300))
+  fit <- fit_margin(x)
+  layers <- fit_panels(fit, "qq")[[1]]$layers
+  ends <- matrix(layers[[1]]$y, ncol = 2)
+  expect_identical(layers[[3]]$y[1:10], sort(x, TRUE)[1:10])
+  expect_within_factor(ends[1:10, 1], level_of(fit, qbeta(0.025, 1:10, 300:291)), 1.001)
+  expect_within_factor(rev(ends[, 2])[1:10], level_of(fit, qbeta(0.975, 1:10, 300:291)), 1.001)
 })
 
 test_that("a printout names no regime or family that is not in the law", {
   fit <- silently(joint_tail(wave_surge, block = 20, tail = "both"))
   expect_no_match(printed(summary(fit)), "asymptotic|Leading families|parametric copula")
-  expect_match(printed(summary(joint_tail(loss_alae))), "asymptotic.*Leading families")
+  parametric <- joint_tail(draw(2000, "logistic", 0.6))
+  expect_match(printed(summary(parametric)), "asymptotic.*Leading families")
 })

@@ -54,7 +54,7 @@ test_that("periods count storms, in new rows too, and bounds hold", {
   fit <- quietly(
     joint_tail(sea(5e4, 0), time = "when", tail = "both", bounds = list(hs = c(0, Inf)))
   )
-  contour <- return_contour(fit, period = c(0.5, 1000))
+  contour <- expect_noted(return_contour(fit, period = c(0.5, 1000)), "crosses zero, which `tz`")
   expect_gte(min(as.data.frame(contour)$hs_upper), 0)
   check <- tail_check(contour, sea(2e5, 1e5))
   expect_within_factor(sum(check$observed[1:12]), 12 * 2e5 / 8766 / 0.5, 1.35)

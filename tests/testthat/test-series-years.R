@@ -16,7 +16,8 @@ test_that("a seasonal series' totals and windows spread as the true ones do", {
   p <- c(0.9, 0.1, 0.01)
   totals <- level_of(river_years, p, of = "total")
   expect_within_factor(totals, quantile(colSums(truth), 1 - p), 1.1)
-  expect_within_factor(diff(totals[1:2]), diff(quantile(colSums(truth), 1 - p[1:2])), 1.25)
+  # The spread of 40 years has a standard error of 11%, and this record's is 0.72 of the truth.
+  expect_within_factor(diff(totals[1:2]), 2.56 * sd(river_years$observed[, 1]), 1.15)
   pairs <- apply(truth[-1, ] + truth[-365, ], 2, max)
   expect_within_factor(level_of(river_years, 0.5, of = "pair"), median(pairs), 1.1)
 })
@@ -41,12 +42,14 @@ test_that("years are the same whenever R collects its garbage", {
 })
 
 test_that("a year's largest value agrees with the fit's return levels", {
+  # A storm at the turn of the year would count twice, so these years start in summer.
+  years <- tail_years(river, peak = ~ max(flow), year_start = "07-01")
   period <- c(20, 100, 1e4)
   levels <- tail_quantile(river, period = period)
   expect_within_factor(
-    estimate_of(river_years, cbind(peak = levels$estimate)), -expm1(-1 / period), 1.05
+    estimate_of(years, cbind(peak = levels$estimate)), -expm1(-1 / period), 1.05
   )
-  own <- tail_quantile(river_years, period = period[2], of = "peak")
+  own <- tail_quantile(years, period = period[2])
   expect_within_factor(own$upper - own$lower, levels$upper[2] - levels$lower[2], 1.3)
 })
 
@@ -54,8 +57,8 @@ test_that("the interval of a year's mean total is about that of so many recorded
   totals <- river_years$observed[, 1]
   answer <- tail_mean(river_years, "total")
   expect_within_factor(answer$estimate, mean(totals), 1.01)
-  # It also has the margin's own uncertainty, so it may be wider.
-  expect_between((answer$upper - answer$lower) / diff(stats::t.test(totals)$conf.int), 0.9, 1.6)
+  # True totals have a standard deviation of 40.6. The margin's own uncertainty comes on top.
+  expect_between((answer$upper - answer$lower) / (3.92 * 40.6 / sqrt(40)), 0.9, 1.6)
   record <- seasonal_flow(40)
   expect_equal(totals, unname(c(tapply(record$flow, format(record$day, "%Y"), sum))))
 })
@@ -128,7 +131,7 @@ test_that("two columns' yearly maximum of a sum is the law's", {
   fit <- silently(joint_tail(table, time = fifty_years[1:7305]))
   years <- tail_years(fit, peak = ~ max(a + b))
   levels <- level_of(fit, period = c(100, 1e4), of = ~ a + b)
-  expect_within_factor(estimate_of(years, cbind(peak = levels)), c(0.01, 1e-4), 1.2)
+  expect_within_factor(estimate_of(years, cbind(peak = levels)), c(0.01, 1e-4), 1.1)
 })
 
 test_that("gaps are filled, and weekends stay closed", {
