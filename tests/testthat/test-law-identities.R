@@ -114,8 +114,8 @@ test_that("scenarios keep the law's shape where a few rows lend it", {
   }
   expect_within_factor(share("central"), long, 1.03)
   # The draws' shares run from 0.3 to 1, so their mean is not the central law's.
-  events <- lapply(c(~ tp > 15, ~ hs > 6), as_expression, fit$data, "at", condition = TRUE)
+  events <- lapply(c(~ tp > 15, ~ hs > 6), as_condition, fit$data, "at")
   wanted <- wanted_of(0.95, draws = TRUE)
-  drawn <- sampled_figures(fit, events[1], events[[2]], new_measure("mean", bounded = TRUE), wanted)
+  drawn <- sampled_figures(fit, events[1], events[2], new_measure("mean", bounded = TRUE), wanted)
   expect_within_factor(share("posterior"), mean(drawn$draws, na.rm = TRUE), 1.03)
 })

@@ -140,7 +140,7 @@ test_that("a multiplicative and an additive trend are both found and extrapolate
     summary(fit)$details, "From year = 1990 to 2020, .* a change of (2\\.[89]|3\\.[0-2])",
     all = FALSE
   )
-  expect_true("Effect on Y" %in% text_drawn(plot(fit)))
+  expect_true("Effect of year on Y" %in% text_drawn(plot(fit)))
   expect_match(attr(tail_check(fit), "verdict"), "No drift", all = FALSE)
 })
 
