@@ -98,7 +98,7 @@ test_that("a higher level nests a lower one, about as the normal quantiles do", 
   }
 })
 
-# Levels have exact sums in every draw, where a formula has only some strata of events.
+# Levels have exact sums in every draw, where a formula has a sample of events.
 test_that("a formula's interval is that of the exact sums, whichever copula has the weight", {
   for (one in list(fit, quietly(joint_tail(danish_fire[1:2])), quietly(joint_tail(wave_surge)))) {
     lesser <- as.formula(sprintf("~ pmin(%s, 10 * %s)", one$data$names[1], one$data$names[2]))

@@ -168,7 +168,7 @@ test_that("seasons, factors, splines and zeros work untuned", {
   days <- data.frame(when = c("2020-01-01", "2020-07-01"))
   expect_true(covers(tail_quantile(wet, 0.003, newdata = days), log(100) * exp(c(0.5, -0.5))))
   expect_near(estimate_of(wet, 0, newdata = days), 0.3, 0.03)
-  expect_true("Effect on rain" %in% text_drawn(plot(wet)))
+  expect_true("Effect of when on rain" %in% text_drawn(plot(wet)))
   site <- sample(c("north", "south"), 3000, TRUE)
   curved <- data.frame(y = x[, 2] + 3 * (site == "south") + (year - 2005)^2 / 100, site, year)
   bent <- fit_margin(curved, covariates = ~ site + splines::ns(year, 3))
