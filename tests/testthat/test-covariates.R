@@ -134,8 +134,7 @@ test_that("an interval under `newdata` stays in proportion when the model is out
   )
   fit <- joint_tail(returns, tail = "both", covariates = ~vol)
   width <- function(...) with(tail_quantile(fit, 0.01, of = c(-6, -4, 5, 3), ...), upper / lower)
-  # The two are sampled apart, and the ends of each have an error of some 5%.
-  expect_between(quietly(width(newdata = list(vol = 1.5)) / width()), 0.85, 2)
+  expect_between(quietly(width(newdata = list(vol = 1.5)) / width()), 1, 2)
   shortfall <- quietly(tail_mean(fit, c(-6, -4, 5, 3), p = 0.025, newdata = list(vol = 1.5)))
   level <- level_of(fit, 0.025, of = c(-6, -4, 5, 3), newdata = list(vol = 1.5))
   # The ratio is 1.19 for a normal law, and 1.58 for Student's with 3 degrees of freedom.

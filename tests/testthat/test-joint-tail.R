@@ -17,8 +17,7 @@ test_that("estimates and intervals hold in both regimes", {
   table <- summary(quietly(tail_study(models, joint_tail, 2000, 30, c(2e-3, 2e-3), seed = 1)))
   expect_between(table$within_3, 0.7, 1)
   expect_between(table$coverage, 0.87, 1)
-  # Under near independence, 0.01 such rows are expected in a sample.
-  expect_between(table$width, 2, c(70, 100))
+  expect_between(table$width, 2, 70)
 })
 
 test_that("a large sample's interval for chi keeps a width, and the truth", {

@@ -88,7 +88,7 @@ test_that("an event has one answer however it is written, and complements add up
   # few draws, each with a sample of its own.
   for (event in c(~ !(X <= 6 | exp(Y) <= exp(6)), ~ X + Y - abs(X - Y) > 12)) {
     expect_within_factor(figures(event)[1], figures(c(6, 6))[1], 1.02)
-    expect_within_factor(figures(event)[-1], figures(c(6, 6))[-1], 1.35)
+    expect_within_factor(figures(event)[-1], figures(c(6, 6))[-1], 1.1)
   }
   expect_equal(estimate_of(fit, ~ X + Y > 9) + estimate_of(fit, ~ X + Y <= 9), 1)
   expect_equal(estimate_of(fit, ~ . %*% c(2, 1) > 15), estimate_of(fit, ~ 2 * X + Y > 15))
@@ -184,6 +184,7 @@ test_that("independent groups multiply, each with the shape of its own record", 
   expect_true(covers(tail_prob(fit, rep(4, 15)), prod(shares)))
   expect_true(covers(tail_prob(fit, rep(4, 15)), mean(rowSums(group(1e6) > 4) == 5)^3))
   groups <- ifelse(outer(1:3, rep(1:3, each = 5), "=="), 4, -Inf)
+  # Each share is a count of about 45, whose two standard errors are a factor 1.35.
   expect_within_factor(estimate_of(fit, groups), shares, 1.4)
   expect_within_factor(estimate_of(fit, rep(4, 15)), prod(estimate_of(fit, groups)), 1.001)
 })

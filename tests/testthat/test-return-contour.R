@@ -16,9 +16,8 @@ test_that("contours are convex and nested, and reach the columns' own levels", {
   for (table in vertices) {
     steps <- diff(as.matrix(table[c(1:72, 1:2), 2:3]))
     expect_gt(min(steps[-73, 1] * steps[-1, 2] - steps[-73, 2] * steps[-1, 1]), -1e-9)
-    # The 72 tangents share a sample, whose error of 2% in probability is 0.3% in these levels.
     expect_equal(
-      range(table$Y), level_of(fit, c(1 - table$p[1], table$p[1]), of = "Y"), tolerance = 6e-3
+      range(table$Y), level_of(fit, c(1 - table$p[1], table$p[1]), of = "Y"), tolerance = 1e-3
     )
   }
   with(contours$tangents, {
@@ -35,6 +34,7 @@ test_that("units and other columns do not change a contour", {
     data.frame(Z = sin(1:2e4), X = 1000 * x[, 1], Y = x[, 2]), tail = "both"
   ) |> quietly()
   table <- as.data.frame(quietly(return_contour(other, 1e-4, columns = c("X", "Y"), level = NULL)))
+  # A third column changes the copula's fit, and so the sample. 2% in probability is 0.3% in level.
   expect_equal(
     c(range(table$X) / 1000, range(table$Y)), c(range(vertices[[2]]$X), range(vertices[[2]]$Y)),
     tolerance = 6e-3

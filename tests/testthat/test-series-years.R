@@ -176,6 +176,17 @@ test_that("a function that grows with a tail that has no mean has none", {
   )
 })
 
+test_that("a season as a covariate leaves the winters as they were", {
+  set.seed(1)
+  day <- fifty_years[1:14610]
+  record <- data.frame(
+    day, tx = 20 - 10 * cospi(2 * 1:14610 / 365.25) + 3 * autoregression(14610, 0.75)
+  )
+  fit <- silently(fit_margin(record, time = "day", covariates = ~ yearly_cycle(day)))
+  years <- silently(tail_years(fit, degree_days = ~ sum(pmax(18 - tx, 0))))
+  expect_within_factor(level_of(years, c(0.9, 0.1)), quantile(years$observed, c(0.1, 0.9)), 1.06)
+})
+
 # ---- Gaps that favour a season, ensembles and catalogues
 
 test_that("a record that lost most of its flood seasons is weighted, and says so", {

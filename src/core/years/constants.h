@@ -45,6 +45,10 @@ constexpr double kMostReplaced = 1500;
 constexpr double kLeastBandwidth = 0.3;
 constexpr double kTopStorms = 2;
 
+// An event keeps the course that the law gives it with these odds, times how
+// much rarer it is than the mildest that replaces a storm.
+constexpr double kLoyalty = 0.1;
+
 // Years with a forced event, and plain ones. An event is favoured by this power
 // of its rarity. At 1, each factor of ten in rarity would have as many.
 constexpr double kForcedYears = 6000;

@@ -30,6 +30,9 @@ Coupling::Coupling(const Eigen::MatrixXd& recorded,
   constexpr double kTolerance = 0.004;
   // No pair is impossible, so that the iteration always has an end.
   constexpr double kFarthest = 12;
+  // Covariates may move an event to another season than that of its course. It
+  // has no preference beyond this mean squared distance.
+  constexpr double kUnlike = 1.5;
   const Index count = recorded.cols();
   Eigen::MatrixXd kernel(count, fitted.cols());
   for (Index e = 0; e < fitted.cols(); ++e) {
@@ -37,7 +40,9 @@ Coupling::Coupling(const Eigen::MatrixXd& recorded,
         (recorded.colwise() - fitted.col(e)).colwise().squaredNorm() /
         (2 * square(bandwidth));
     kernel.col(e) = (-(costs - costs.minCoeff()).min(kFarthest)).exp();
-    if (const auto [own, odds] = preferences[e]; own >= 0)
+    const auto [own, odds] = preferences[e];
+    if (own >= 0 && (recorded.col(own) - fitted.col(e)).squaredNorm() <
+                        kUnlike * real(recorded.rows()))
       kernel(own, e) += odds * kernel.col(e).sum();
   }
   const auto wanted = Eigen::VectorXd::Map(weights.data(), length(weights));

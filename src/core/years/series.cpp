@@ -202,7 +202,7 @@ Eigen::MatrixXd Series::find_events(Inquiry& inquiry, double rate,
     events_.push_back(batch.events()[kept[i]]);
     preferences_.push_back(
         {replaced.empty() ? -1 : replaced[batch.peaks().donors[kept[i]]],
-         rareness(kept[i])});
+         kLoyalty * rareness(kept[i])});
   }
   return own;
 }
