@@ -61,8 +61,10 @@ with_bound <- function(data, j) {
 atom_of <- function(data, j) {
   size <- column_size(data, j)
   bottom <- tie_runs(data, j, size)
-  if (bottom$size >= max(0.02 * size, 5)) bottom$value else -Inf
+  if (is_atom(bottom, size)) bottom$value else -Inf
 }
+
+is_atom <- function(run, size) run$size >= max(0.02 * size, 5)
 
 fit_effect <- function(data, j, block) {
   design <- column_design(data, j, data$covariates$frame)

@@ -107,7 +107,7 @@ return_level_panel <- function(x, of) {
   values <- on_record(x, response)
   peaks <- recorded_peaks(x, values, 20)
   if (!isTRUE(data$time$yearly) && !has_episodes(x)) peaks <- utils::head(peaks, max(x$k, 20))
-  if (length(unique(peaks)) < 3) abort("`of` has too few distinct large values to draw.")
+  if (length(unique(values)) < 4) abort("`of` has too few distinct values to draw.")
   span <- (sum(!is.na(values)) + 1) / (data$time$per_year %||% 1)
   longest <- max(10 * span, if (!is.null(data$time)) 1000)
   period <- exp(

@@ -10,7 +10,7 @@ centred_ranks <- function(data, missing = 0) {
 }
 
 # The columns with both tails that are turned over, so that the columns tend to rise together: with
-# those that have one tail, or else toward their longer tails.
+# those that have one tail, or else toward their longer tails. An atom is put at the bottom.
 turned_columns <- function(data) {
   two_sided <- has_far_tail(data)
   if (!any(two_sided)) return(two_sided)
@@ -19,7 +19,7 @@ turned_columns <- function(data) {
     x <- x[x > -Inf]
     (mean(x) - stats::median(x)) / stats::sd(x)
   })
-  two_sided & loadings * sum(loadings * leaning) < 0
+  two_sided & (loadings * sum(loadings * leaning) < 0 | ends_at_atom(data))
 }
 
 # Rounding keeps the order of the rows from breaking a tie.

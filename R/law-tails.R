@@ -10,6 +10,13 @@ has_far_tail <- function(data) {
   two_sided
 }
 
+# With both tails, so does a column that has an atom at its top, unless that is a censored cap.
+ends_at_atom <- function(data) {
+  vapply(seq_along(data$names), function(j) {
+    is_atom(tie_runs(data, j, 1), column_size(data, j)) && !any(data$censored[, j])
+  }, NA)
+}
+
 # Ranked data with some columns `turned` over. A censored value is no bound in that direction.
 turned_data <- function(data, turned) {
   values <- data$values

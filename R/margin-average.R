@@ -23,6 +23,7 @@ average_margin <- function(data, j, block, prior = NULL) {
           if (!maxima && size >= 10) " If these are yearly maxima, give their years as `time`.")
   }
   inflation <- cpp_inflation(data, j, cpp_default_depth(size, 1), block)
+  if (isTRUE(data$closed[j])) return(closed_margin(data, j, inflation))
   depth <- cpp_default_depth(size, inflation)
   fit <- cpp_fit_margin(data, j, depth, inflation, maxima, unrecorded_events(data), prior)
   if (nrow(fit$draws) == 0) {
@@ -38,6 +39,18 @@ average_margin <- function(data, j, block, prior = NULL) {
   )
   margin$prior <- prior
   margin
+}
+
+# The margin of a column that ends at an atom: the observed one, with a tail of no weight or length.
+closed_margin <- function(data, j, inflation) {
+  top <- tie_runs(data, j, 1)
+  count <- constant("draws")
+  draws <- cbind(0, 1e-300, 0, 1, top$value, 1e-300, sqrt(inflation) * qnorm(ppoints(count)))
+  weights <- cbind(top$size, 1, 0, 0)
+  colnames(draws) <- draw_columns
+  colnames(weights) <- c("k", tail_kinds)
+  margin <- new_averaged(data, j, draws, top$value, weights = weights, inflation = inflation)
+  replace(margin, c("k", "rate", "end"), list(top$size, top$size / column_size(data, j), top$value))
 }
 
 # The factor by which clusters and copied rows raise the variance of a count of extremes.
@@ -108,6 +121,10 @@ as_core_draws <- function(margin) {
 
 # What can be said of a tail without claiming more than its interval does.
 explain_margin <- function(data, margin) {
+  if (margin$end == margin$threshold) {
+    end <- number(data$signs[margin$column] * margin$end)
+    return(paste0("The tail of ", data$names[margin$column], " ends at its atom, ", end, "."))
+  }
   ends <- column_quantiles(averaged_coefficients(margin), c(0.5, 0.025, 0.975))[, 2]
   kind <- c(
     "is lighter", "may be lighter or heavier", "is heavier"

@@ -130,3 +130,17 @@ test_that("the net is silent on records that the fit describes", {
   }))
   expect_lte(length(grep("contradicts", said)), 1)
 })
+
+test_that("with both tails, a column ends at an atom on whichever side it is", {
+  x <- withr::with_seed(
+    1, data.frame(a = pmax(autoregression(3000, 0.7) - 0.5, 0), b = rnorm(3000))
+  )
+  for (time in list(NULL, fifty_years[1:3000])) {
+    fits <- lapply(c(1, -1), \(sign) silently(joint_tail(sign * x, time = time, tail = "both")))
+    means <- lapply(fits, \(fit) unlist(tail_mean(fit, "a")[1:3]))
+    expect_within_factor(-means[[2]][c(1, 3, 2)], means[[1]], 1.06)
+    expect_identical(level_of(fits[[2]], c(0.5, 1e-9), of = "a"), c(0, 0))
+    expect_near(estimate_of(fits[[2]], ~ a >= 0), mean(x$a == 0), 0.01)
+    expect_no_error(text_drawn(plot(fits[[2]], c("qq1", "chi"))))
+  }
+})

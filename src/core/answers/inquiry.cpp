@@ -113,6 +113,7 @@ Index Inquiry::most_events(double held, double evaluated) const {
   const double peaks =
       kPeakCost * real(length(law_.tracks_of(question_.columns)));
   const double growth =
+      effort_.budget *
       square(kUsualPrecision / std::min(effort_.precision, kUsualPrecision));
   return std::lround(std::max(
       std::min({growth * kMostEvents, std::sqrt(growth) * held / (rows * width),

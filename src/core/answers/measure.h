@@ -32,6 +32,7 @@ struct Effort {
   double precision;  // the relative error of a probability that will do
   Runtime runtime;
   Seed seed{};
+  double budget = 1;  // the share of the usual limits of work
 };
 
 }  // namespace jointtail

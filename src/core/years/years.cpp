@@ -24,10 +24,17 @@ Years simulate_years(const Law& law, const Question& amounts,
       counts[0].mean * (law.storms() ? law.storms()->mean_span : 1);
   Measure aims = aims_for(Measure::Kind::kShortfall, counts[0].mean);
   aims.p.insert(aims.p.begin(), 0.5);
-  Inquiry inquiry(law, amounts, aims, effort);
+  // The parts' errors average out, so they share the work of one.
+  const double averaging = std::sqrt(real(part.parts));
+  Effort shared = effort;
+  shared.precision *= averaging;
+  shared.budget /= real(part.parts);
+  Inquiry inquiry(law, amounts, aims, shared);
 
   Years years;
   years.caveats = caveats_of(inquiry);
+  years.caveats.error /= averaging;
+  years.caveats.drawn_error /= averaging;
   for (Index c = 0; c < length(summaries); ++c) {
     for (Infinite& way :
          years.infinite.emplace_back(infinite_means(inquiry, c))) {
