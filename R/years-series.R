@@ -10,6 +10,9 @@ rarity_power <- 0.8
 
 most_stages <- 10
 
+# Storms that reach this share of a column's rows follow the fitted tail, and not the record.
+replaced_share <- 0.025
+
 # The calendar of a fit's years, or NULL if they have no order.
 years_calendar <- function(object, used, start) {
   data <- object$data
@@ -38,13 +41,22 @@ series_parts <- function(object, calendar, used, size) {
   data <- object$data
   starts <- object$storms$starts %||% seq_len(data$n + 1)
   values <- moved_record(object, filled_values(record_data(object), starts))
+  event_of_row <- rep(seq_along(starts[-1]), diff(starts))
   list(
-    cells = calendar$cells, values = values,
-    event_of_row = rep(seq_along(starts[-1]), diff(starts)),
+    cells = calendar$cells, values = values, event_of_row = event_of_row,
+    extremes = length(unique(event_of_row[extreme_rows(data, values, used)])),
     splices = calendar_splices(calendar, values[, used, drop = FALSE], has_far_tail(data)[used]),
     seen = min(calendar$years / ncol(calendar$cells), 1), columns = used, size = size,
     rate = data$time$per_year / event_span(object)
   )
+}
+
+# The rows whose storms must take their peaks from the law: in a tail of some `used` column, or
+# censored.
+extreme_rows <- function(data, values, used) {
+  tracks <- cbind(values[, used], -values[, used[has_far_tail(data)[used]]])
+  beyond <- apply(tracks, 2, function(x) x > quantile(x, 1 - replaced_share))
+  rowSums(cbind(beyond, data$censored[, used])) > 0
 }
 
 # Where stated covariates change the share of an atom, such as the dry days, rows take the law's

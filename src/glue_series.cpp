@@ -23,7 +23,8 @@ Calendar as_calendar(const Rcpp::List& calendar) {
           events.begin(),
           {values.nrow(), values.ncol(), values.begin()},
           std::move(splices),
-          calendar["seen"]};
+          calendar["seen"],
+          Rcpp::as<int>(calendar["extremes"])};
 }
 
 // A series, with all that it refers to.

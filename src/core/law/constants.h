@@ -140,6 +140,12 @@ constexpr Index kSampledRows = 14;
 // the lower of its old and new peaks. Its calm stays as it was.
 constexpr double kStretchedFrom = 0.3;
 
+// The trials that even out how often the storms lend their course: for each
+// storm, and in all. The steps start as if this many had been made for each.
+constexpr Index kTrialsForDonor = 300;
+constexpr Index kMostDonorTrials = 60000;
+constexpr double kFirstDonorTrials = 12;
+
 // ---- Lattice axes. Each source of noise has its own, so no two move together.
 
 constexpr Index kMisfitAxis = 4;

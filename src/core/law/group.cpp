@@ -143,22 +143,54 @@ const Bootstrap& Group::bootstrap() const {
 
 // The nearest of a few at random, so that a severe storm has a severe one's
 // course.
-Index Group::donor(const Share* by_track, Random& random) const {
+Index Group::nearest_donor(const double* scores, Random& random) const {
   const Donors& all = donors();
-  std::array<double, kMostColumns> scores;  // NOLINT: written before it is read
-  for (Index c = 0; c < all.dim(); ++c)
-    scores[c] = by_track[columns()[c]].score();
   Index nearest = 0;
   double least = kInf;
   for (Index tries = std::clamp<Index>(all.size() / 6, 6, 48); tries > 0;
        --tries) {
     const Index candidate = random.below(all.size());
-    double distance = 0;
+    double distance = handicaps_[candidate];
     for (Index c = 0; c < all.dim(); ++c)
       distance += square(all.scores(candidate, c) - scores[c]);
     if (distance < least) least = distance, nearest = candidate;
   }
-  return all.rows[nearest];
+  return nearest;
+}
+
+// Typical storms are near to most events, and would lend their course too
+// often. So a donor's distance grows each time it is picked in some trials,
+// until all are picked equally often. That is a stochastic semi-discrete
+// transport.
+void Group::balance_donors() const {
+  const Index count = donors().size();
+  const Index dim = donors().dim();
+  const std::vector<Index> inputs = model_->inputs_of(columns());
+  Random random(Seed{3}, 0);
+  Vector z(inputs.size());
+  std::vector<Share> shares(events_.dim);
+  Vector scores;
+  for (Index i = 0; i < kJudgingEvents; ++i) {
+    for (double& score : z) score = random.normal();
+    model_->transform(members()[i % kCentralMembers], inputs, z.data(),
+                      shares.data());
+    for (const Index j : columns()) scores.push_back(shares[j].score());
+  }
+  handicaps_.assign(count, 0.0);
+  for (Index trial = 0;
+       trial < std::min(kTrialsForDonor * count, kMostDonorTrials); ++trial) {
+    handicaps_[nearest_donor(&scores[trial % kJudgingEvents * dim], random)] +=
+        real(dim) / (kFirstDonorTrials + real(trial) / real(count));
+  }
+}
+
+Index Group::donor(const Share* by_track, Random& random) const {
+  if (handicaps_.empty()) balance_donors();
+  std::array<double, 2 * kMostColumns>
+      scores;  // NOLINT: written before it is read
+  for (Index c = 0; c < length(columns()); ++c)
+    scores[c] = by_track[columns()[c]].score();
+  return donors().rows[nearest_donor(scores.data(), random)];
 }
 
 Values Group::probability(const Box& central,

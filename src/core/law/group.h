@@ -58,6 +58,9 @@ class Group {
   Values probability(const Box& central, const std::vector<Box>& drawn) const;
 
  private:
+  Index nearest_donor(const double* scores, Random& random) const;
+  void balance_donors() const;
+
   Sample events_;
   std::vector<bool> turned_;  // for each of the columns
   const Dependence* model_;
@@ -67,6 +70,7 @@ class Group {
   mutable std::unique_ptr<Donors> donors_;
   mutable std::unique_ptr<SmoothedRecord> record_;
   mutable std::unique_ptr<Bootstrap> bootstrap_;
+  mutable Vector handicaps_;  // added to each donor's squared distance
 };
 
 }  // namespace jointtail

@@ -38,7 +38,8 @@ struct Calendar {
   const int* event_of_row;
   Tracks record;  // its columns
   std::vector<Splice> splices;
-  double seen;  // the share of the cells that were observed, and not filled
+  double seen;     // the share of the cells that were observed, and not filled
+  Index extremes;  // the storms that reach the tail of some column
 
   Index row(Index year, Index step) const {
     return cells[year * steps + step] - 1;

@@ -34,8 +34,9 @@ constexpr double kTilt = 2.7;
 constexpr Index kSplices = 3;
 constexpr double kLikeYears = 0.35;
 
-// The storms a year that take their peaks from the law: this many, and as many
-// again for each tail. A year's largest value is nearly always among them.
+// The storms a year that take their peaks from the law: at least this many, and
+// as many again for each tail. A year's largest value is nearly always among
+// them.
 constexpr double kReplacedStorms = 2;
 constexpr double kMostReplaced = 1500;
 

@@ -76,7 +76,9 @@ Eigen::MatrixXd Series::find_storms(double rate) {
        ++step) {
     const Index row = calendar_.row(0, step);
     if (row < 0) continue;
-    if (calendar_.event_of_row[row] != last) all.push_back({0, step, 0});
+    // A row that is repeated across a gap stays in its storm, if it has one.
+    if (calendar_.event_of_row[row] != last || !inquiry_.law().storms())
+      all.push_back({0, step, 0});
     last = calendar_.event_of_row[row];
     all.back().to = step + 1;
   }
@@ -94,9 +96,11 @@ Eigen::MatrixXd Series::find_storms(double rate) {
   Eigen::RowVectorXd::Map(peaks.data(), length(peaks)) =
       shares.colwise().minCoeff();
   const std::vector<Index> order = ascending(peaks);
-  const auto count = static_cast<Index>(std::min(
-      {real(calendar_.years) * kReplacedStorms * real(1 + length(tracks_)),
-       kMostReplaced, events, real(length(all))}));
+  const auto count = static_cast<Index>(
+      std::min({std::max(real(calendar_.years) * kReplacedStorms *
+                             real(1 + length(tracks_)),
+                         real(calendar_.extremes)),
+                kMostReplaced, events, real(length(all))}));
   storms_of_year_.resize(calendar_.years);
   recorded_peaks_.resize(length(middles_), count);
   Eigen::MatrixXd kept(length(tracks_), count);
