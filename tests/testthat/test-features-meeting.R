@@ -144,3 +144,11 @@ test_that("with both tails, a column ends at an atom on whichever side it is", {
     expect_no_error(text_drawn(plot(fits[[2]], c("qq1", "chi"))))
   }
 })
+
+test_that("a Student link keeps its margins far into the lower tail", {
+  fit <- silently(joint_tail(-withr::with_seed(1, assets(4000, 5, 0.4)), tail = "both"))
+  means <- silently(tail_mean(fit, paste0("s", 1:5)))
+  # A mean of 4000 Student values has a standard error of 0.022.
+  expect_between(means$upper - means$lower, 0.07, 0.25)
+  expect_within_factor(estimate_of(fit, ~ s1 + 0 * s2 < -500), estimate_of(fit, ~ s1 < -500), 1.05)
+})

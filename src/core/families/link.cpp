@@ -259,6 +259,19 @@ Vector Link::conditionals(const Vector& edges) const {
   return table;
 }
 
+double Link::outer_score(double level, double side) const {
+  Noise noise = noise_;
+  if (side < 0 && noise_ == Noise::kGumbel) noise = Noise::kReversedGumbel;
+  if (side < 0 && noise_ == Noise::kReversedGumbel) noise = Noise::kGumbel;
+  double beyond = 1e-300;
+  for (Index g = 0; g < grid_.size(); ++g) {
+    beyond +=
+        grid_.weights[g] *
+        noise_tail(noise, side * (level - shifts_[g]) * sharpness_[g]).value;
+  }
+  return side * quick_normal_quantile(beyond);
+}
+
 double Link::follow(Index factor_class, double z) const {
   const Vector& bounds = grid_.bounds;
   if (levels_.empty()) {
@@ -268,6 +281,8 @@ double Link::follow(Index factor_class, double z) const {
   }
   const double y =
       shifts_[factor_class] + noise_at(noise_, z) / sharpness_[factor_class];
+  if (y > levels_.front()) return outer_score(y, 1);
+  if (y < levels_.back()) return outer_score(y, -1);
   const Index i = std::lower_bound(levels_.begin() + 1, levels_.end() - 1, y,
                                    std::greater<>()) -
                   levels_.begin();

@@ -69,6 +69,8 @@ class Link {
   Tangent passing(double level, Index factor_class) const;
   double level(double u, double start, double* chances) const;
   Vector levels(const Vector& edges, double* chances) const;
+  // The normal score of a level beyond the grid: above it if `side` is 1.
+  double outer_score(double level, double side) const;
   double guess(double u) const;
 
   const FactorGrid& grid_;
