@@ -8,8 +8,10 @@ wide_prior <- list(mean = 0.1, sd = 0.4)
 # The data contradict a prior if they give its side of them less than this probability.
 prior_conflict <- 0.005
 
-# Like columns' shapes have a mean with this prior, and a spread whose prior is half Cauchy.
-pooled_mean <- list(mean = 0.1, sd = 0.3)
+# Like columns' shapes have a mean with one of these priors, and a spread whose prior is half
+# Cauchy. For yearly maxima it is that of a single column, so that few sites are never worse than
+# one.
+pooled_means <- list(peaks = list(mean = 0.1, sd = 0.3), maxima = list(mean = 0.05, sd = 0.18))
 pooled_spread <- 0.1
 
 # A pooled prior that is wider than this says no more than the usual one, which is then kept.
@@ -66,7 +68,8 @@ shape_priors <- function(data, settings, block) {
   if (length(pooled) > 0) {
     draws <- vapply(pooled, own_shapes, double(constant("draws")), stated = FALSE)
     priors[pooled] <- pooled_priors(
-      draws, column_size(data, pooled), shape_correlations(data, pooled)
+      draws, column_size(data, pooled), shape_correlations(data, pooled),
+      pooled_means[[1 + isTRUE(data$time$yearly)]]
     )
   }
   priors
@@ -90,7 +93,7 @@ shape_correlations <- function(data, columns) {
 
 # A normal hierarchical model. Each column's estimate is its shape plus an error, and the shapes
 # scatter about their mean. A column's prior is its posterior less what its own values say.
-pooled_priors <- function(draws, sizes, correlations) {
+pooled_priors <- function(draws, sizes, correlations, pooled_mean) {
   count <- ncol(draws)
   precision <- pmax(1 / apply(draws, 2, stats::var) - 1 / wide_prior$sd^2, 1)
   estimates <- colMeans(draws) + (colMeans(draws) - wide_prior$mean) / wide_prior$sd^2 / precision

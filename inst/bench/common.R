@@ -117,6 +117,21 @@ cran_data <- function(package, name) {
   found[[name]]
 }
 
+# Long real records, each as a function that loads it.
+real_records <- list(
+  "London air, 4" = function() cran_data("openair", "mydata")[c("nox", "no2", "pm10", "co")],
+  "Irish wind, 6" = function() {
+    cran_data("gstat", "wind")[c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")]
+  },
+  "French wind, 4" = function() cran_data("mev", "frwind")[c("S1", "S2", "S3", "S4")],
+  "Fort Collins weather, 2" = function() cran_data("extRemes", "FCwx")[c("MxT", "MnT")],
+  "Newlyn waves, 2" = function() wave_surge,
+  "Dow stocks, 8" = function() {
+    prices <- unclass(cran_data("qrmdata", "DJ_const"))
+    -100 * diff(log(prices[, c("BA", "CAT", "DD", "DIS", "GE", "IBM", "KO", "XOM")]))
+  }
+)
+
 # A Gaussian autoregression with standard normal margins.
 autoregression <- function(n, phi) {
   c(stats::filter(sqrt(1 - phi^2) * stats::rnorm(n), phi, "recursive", init = stats::rnorm(1)))
@@ -125,4 +140,23 @@ autoregression <- function(n, phi) {
 # A vine on all the ranks, as VineCopula selects it.
 fit_vine <- function(x) {
   VineCopula::RVineStructureSelect(VineCopula::pobs(x), familyset = 1:6, method = "itau")
+}
+
+# The quantile function of the generalised extreme-value law.
+gev <- function(p, shape) if (shape == 0) -log(-log(p)) else ((-log(p))^-shape - 1) / shape
+
+# The mean, and the second and third L-moments.
+l_moments <- function(x) {
+  place <- seq_along(x) - 1
+  n <- length(x)
+  b <- colMeans(sort(x) * cbind(1, place / (n - 1), place * (place - 1) / (n - 1) / (n - 2)))
+  unname(c(b[1], 2 * b[2] - b[1], 6 * b[3] - 6 * b[2] + b[1]))
+}
+
+# The 100-year level of the extreme-value law with those, by Hosking's approximation to the shape.
+l_moment_level <- function(moments) {
+  z <- 2 / (3 + moments[3] / moments[2]) - log(2) / log(3)
+  k <- 7.859 * z + 2.9554 * z^2
+  scale <- moments[2] * k / gamma(1 + k) / (1 - 2^-k)
+  moments[1] + scale * (gamma(1 + k) - 1) / k + scale * gev(0.99, -k)
 }

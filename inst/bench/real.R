@@ -7,20 +7,6 @@ source(system.file("bench", "common.R", package = "jointtail"))
 peers <- setting("peers", TRUE)
 if (peers) need_peers("VineCopula")
 
-records <- list(
-  "London air, 4" = function() cran_data("openair", "mydata")[c("nox", "no2", "pm10", "co")],
-  "Irish wind, 6" = function() {
-    cran_data("gstat", "wind")[c("VAL", "BEL", "MAL", "DUB", "KIL", "ROS")]
-  },
-  "French wind, 4" = function() cran_data("mev", "frwind")[c("S1", "S2", "S3", "S4")],
-  "Fort Collins weather, 2" = function() cran_data("extRemes", "FCwx")[c("MxT", "MnT")],
-  "Newlyn waves, 2" = function() wave_surge,
-  "Dow stocks, 8" = function() {
-    prices <- unclass(cran_data("qrmdata", "DJ_const"))
-    -100 * diff(log(prices[, c("BA", "CAT", "DD", "DIS", "GE", "IBM", "KO", "XOM")]))
-  }
-)
-
 mth_of_rows <- function(x, m) x[order(row(x), -x)][m + ncol(x) * (seq_len(nrow(x)) - 1)]
 
 # Each question has a `score` of a matrix of rows, which is above 0 in about `share` of the record.
@@ -90,7 +76,7 @@ one_record <- function(load) {
   })
 }
 
-rows <- over(records[setting("records", seq_along(records))], one_record)
+rows <- over(real_records[setting("records", seq_along(real_records))], one_record)
 figures <- c("score", "coverage", "width")
 table <- tabulated(rows[c("case", "where", "method", figures)], c("case", "where", "method"))
 show("Within a factor 3 at the edge, and 1.5 inside", table[table$case == "ALL", -1])

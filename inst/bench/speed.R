@@ -99,8 +99,16 @@ verb_table <- function() {
   assets <- rtail(2000, tail_model("student", df = 4, loadings = rep(0.65, 5)))
   vol <- exp(autoregression(2000, 0.98) / 3)
   book <- joint_tail(data.frame(vol * assets, vol), covariates = ~vol, tail = "both")
+  ten <- rtail(2000, tail_model("student", df = 4, loadings = rep(0.65, 10)))
+  fund <- joint_tail(data.frame(vol * ten, vol), covariates = ~vol, tail = "both")
+  flow <- exp(cospi(2 * 1:14610 / 365.25) + autoregression(14610, 0.7) / 2)
+  river <- fit_margin(data.frame(flow, day = as.Date("1980-01-01") + 0:14609), time = "day")
   jobs <- alist(
     tail_quantile(book, 0.01, of = c(1, 1, 1, -1, -1), newdata = list(vol = vol[1:250])),
+    tail_quantile(fund, 0.01, of = rep(c(1, -1), 5), newdata = list(vol = vol), level = NULL),
+    tail_prob(buoy, ~ hs^2 * tz > 400),
+    tail_quantile(tail_years(river, total = ~ sum(flow)), 0.01),
+    tail_quantile(tail_years(river, two = ~ max(flow[-1] + flow[-365])), 0.01),
     tail_quantile(stocks, c(0.05, 0.01, 0.001), of = rep(1, 26)),
     tail_quantile(trend, 0.01, newdata = data.frame(day = 8 * 1:250)),
     return_contour(buoy, period = c(1, 50)), tail_years(fit, total = ~ sum(X + Y), per_year = 100),

@@ -112,8 +112,6 @@ if ("life" %in% parts) {
   show("The chance of failure in 50 years", tabulated(rows, "case"))
 }
 
-gev <- function(p, shape) if (shape == 0) -log(-log(p)) else ((-log(p))^-shape - 1) / shape
-
 if ("truncated" %in% parts) {
   records <- list(
     "claims, three levels" = list(truth = stats::qlnorm(
@@ -150,16 +148,6 @@ if ("truncated" %in% parts) {
 
 if ("maxima" %in% parts) {
   need_peers("evd")
-  # Hosking's approximation to the shape.
-  l_moments <- function(x) {
-    place <- seq_along(x) - 1
-    n <- length(x)
-    b <- colMeans(sort(x) * cbind(1, place / (n - 1), place * (place - 1) / (n - 1) / (n - 2)))
-    z <- (2 * b[2] - b[1]) / (3 * b[3] - b[1]) - log(2) / log(3)
-    k <- 7.859 * z + 2.9554 * z^2
-    scale <- (2 * b[2] - b[1]) * k / gamma(1 + k) / (1 - 2^-k)
-    unname(b[1] + scale * (gamma(1 + k) - 1) / k + scale * gev(0.99, -k))
-  }
   cases <- expand.grid(n = c(30, 65, 100), shape = c(-0.2, -0.1, 0, 0.1, 0.2, 0.3))
   rows <- do.call(rbind, Map(function(n, shape) {
     truth <- gev(0.99, shape)
@@ -169,7 +157,7 @@ if ("maxima" %in% parts) {
       theta <- evd::fgev(x, std.err = FALSE)$estimate
       estimates <- c(
         ours = own$estimate, likelihood = theta[[1]] + theta[[2]] * gev(0.99, theta[[3]]),
-        l_moments = l_moments(x)
+        l_moments = l_moment_level(l_moments(x))
       )
       data.frame(n, shape, t((estimates - truth)^2), coverage = scored(own, truth)$coverage)
     })

@@ -96,7 +96,7 @@ test_that("columns that move together count as fewer, and unlike ones teach noth
 
 test_that("a pooled prior is the other columns' mean, where their shapes are known to be alike", {
   draws <- outer(0.1 * qnorm(ppoints(400)), c(0.3, 0.2, 0.2, 0.2, 0.2, 0.2), "+")
-  prior <- pooled_priors(draws, rep(40, 6), diag(6))[[1]]
+  prior <- pooled_priors(draws, rep(40, 6), diag(6), pooled_means$peaks)[[1]]
   # Five estimates of 0.2, each with an error of 0.1, and a spread that is not known to be 0.
   expect_near(prior$mean, 0.2, 0.01)
   expect_between(prior$sd, 0.1 / sqrt(5), 0.1)
