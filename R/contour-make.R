@@ -15,6 +15,9 @@
 #' together, and so is larger. Being convex, this one spans any bay in the record, as between
 #' wind sea and swell.
 #'
+#' virocon counts sea states, and not storms. For its contour, give `p` as a state's duration over
+#' the return period.
+#'
 #' @param object A result of [joint_tail()].
 #' @param p Numbers between 0 and 0.25, the probabilities per row.
 #' @param columns Names or positions of two columns, for a larger fit.

@@ -10,7 +10,7 @@
 #' runs declustering. No random numbers are used.
 #'
 #' Fitting makes a quick part of [tail_check()], and warns if the fit contradicts its
-#' own data. It also warns of stray codes such as 999, caps, drift and clusters.
+#' own data. It also warns of missing-value codes such as 999, caps, drift and clusters.
 #'
 #' @section Pooling:
 #' With `pool`, like columns learn their shapes from one another, as in regional frequency analysis.

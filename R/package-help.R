@@ -7,6 +7,8 @@
 #' [fit_stdf()], [fit_eta()], [fit_als()] and [fit_conditional()].
 #'
 #' @section Options:
+#' * `jointtail.precision`: the relative error of a probability that the sampler aims
+#'   at; 0.01 by default. A smaller one raises its limits too.
 #' * `jointtail.threads`: threads for resamples, paths, directions and pairs;
 #'   1 by default. Results do not depend on it.
 #' * `jointtail.progress`: whether work that takes over a second shows a

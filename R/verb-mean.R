@@ -10,6 +10,9 @@
 #' | the marginal expected shortfall | `tail_mean(fit, "a", given = c(b = 10))` |
 #' | the lines' shares of the shortfall | `tail_mean(fit, c("a", "b"), given = ~ a + b > level)` |
 #'
+#' The shortfall is the coherent one: the mean of the worst share `p`, with the needed part of any
+#' atom at the level. `actuar::CTE()` leaves that atom out.
+#'
 #' A heavy tail may have no mean. If the posterior gives that more weight than
 #' the interval leaves out, the upper end is infinite, with a warning. If it
 #' gives it more than half, so is the estimate.
@@ -18,8 +21,7 @@
 #'
 #' @param of A response as in [tail_quantile()]; or several names, or a named list of
 #'   responses, which get a row each. Given one condition, their means add up as they do.
-#' @param p `NULL`, or numbers between 0 and 1: the mean is then that of the values
-#'   beyond the level that [tail_quantile()] gives.
+#' @param p `NULL`, or numbers between 0 and 1: for the expected shortfall.
 #' @inheritParams tail_quantile
 #' @inheritParams tail_prob
 #' @return A data frame of `estimate`, `lower`, `upper` and `observed`, after `of` if

@@ -33,6 +33,9 @@
 #' duration, in place of whole storms. An event that holds most of the time has no return
 #' period. With `newdata`, a period assumes that those conditions hold throughout.
 #'
+#' One over a year's chance of passing a level is also called a return period, and is that of
+#' [tail_years()] and of yearly maxima. It is longer by about half a year.
+#'
 #' @param object A fit, a result of [tail_years()], or a [tail_model()], which gives
 #'   exact values.
 #' @param at Levels: a numeric vector for one point, or a matrix or data frame

@@ -47,8 +47,8 @@ fit_margin(
 
 \item{shape}{\code{c(mean, sd)} of a normal prior on the shape of the generalised Pareto or
 extreme-value law, which is positive for a heavy tail. An \code{sd} of 0 fixes it. For several
-columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns if
-the data contradict it.}
+columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns
+if the data contradict it.}
 
 \item{which}{Strings that name the panels to draw: \code{"qq"}, the tail against its fit;
 \code{"mean_excess"}, by threshold; \code{"return_level"}, the level of \code{of} by return period;

@@ -22,8 +22,8 @@ lowest threshold of the dependence. \code{NULL} is \eqn{3 n^{2/3}}, at most \eqn
 
 \item{shape}{\code{c(mean, sd)} of a normal prior on the shape of the generalised Pareto or
 extreme-value law, which is positive for a heavy tail. An \code{sd} of 0 fixes it. For several
-columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns if
-the data contradict it.}
+columns, a list named by column. With \code{tail = "both"} it is that of both tails. The fit warns
+if the data contradict it.}
 
 \item{pool}{\code{TRUE}, or the names of the columns whose tails have like shapes.}
 
@@ -65,7 +65,7 @@ that the families earned. With \code{time} or a \code{block}, the law is one of 
 runs declustering. No random numbers are used.
 
 Fitting makes a quick part of \code{\link[=tail_check]{tail_check()}}, and warns if the fit contradicts its
-own data. It also warns of stray codes such as 999, caps, drift and clusters.
+own data. It also warns of missing-value codes such as 999, caps, drift and clusters.
 }
 \section{Pooling}{
 

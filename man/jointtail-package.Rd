@@ -15,6 +15,8 @@ are fits of their own and answer \code{\link[=tail_prob]{tail_prob()}} too: \cod
 \section{Options}{
 
 \itemize{
+\item \code{jointtail.precision}: the relative error of a probability that the sampler aims
+at; 0.01 by default. A smaller one raises its limits too.
 \item \code{jointtail.threads}: threads for resamples, paths, directions and pairs;
 1 by default. Results do not depend on it.
 \item \code{jointtail.progress}: whether work that takes over a second shows a

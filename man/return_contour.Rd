@@ -74,6 +74,9 @@ a circle in normal scores, so its tangents have the stated probability only ther
 \strong{highest-density} contour leaves the stated probability outside it in all directions
 together, and so is larger. Being convex, this one spans any bay in the record, as between
 wind sea and swell.
+
+virocon counts sea states, and not storms. For its contour, give \code{p} as a state's duration over
+the return period.
 }
 
 \examples{

@@ -27,10 +27,10 @@ covariates if it has any. For a fit to \code{\link[=tail_events]{tail_events()}}
 \value{
 A data frame of class \code{tail_check}, with a row per count: its \code{kind}
 (\code{"margin"}, \code{"joint"}, \code{"count"}, \code{"drift"}, \code{"covariate"}, \code{"rate"}, \code{"maxima"},
-\code{"response"}, \code{"independence"}, \code{"shortfall"}, \code{"tangent"} or \code{"years"}), the \code{event}, its marginal
-exceedance probability \code{share}, a margin's \code{level}, the \code{observed} and
-\code{expected} counts, the 95\% range from \code{lower} to \code{upper}, the \code{p.value}, and
-whether it is \code{ok}. The attribute \code{"verdict"} sums it up in words.
+\code{"response"}, \code{"independence"}, \code{"shortfall"}, \code{"tangent"} or \code{"years"}), the \code{event}, its
+marginal exceedance probability \code{share}, a margin's \code{level}, the \code{observed} and \code{expected}
+counts, the 95\% range from \code{lower} to \code{upper}, the \code{p.value}, and whether it is \code{ok}. The
+attribute \code{"verdict"} sums it up in words.
 }
 \description{
 Counts the rows beyond several levels, in each margin and in joint events, and

@@ -91,8 +91,8 @@ that are not finite, varying numbers are refused with the likely cause, and a wh
 one is dropped with a message. Levels with units are converted to the column's.
 
 Only \code{\link[=joint_tail]{joint_tail()}} and \code{\link[=fit_margin]{fit_margin()}} can use \code{censored}, \code{covariates}, \code{bounds},
-\code{truncated}, \code{history}, \code{constraint}, \code{tail = "both"} and \code{na = "keep"}; the other fits refuse them.
-\code{\link[=joint_tail]{joint_tail()}} also carries a constant column, such as cash, for use in formulas.
+\code{truncated}, \code{history}, \code{constraint}, \code{tail = "both"} and \code{na = "keep"}; the other fits refuse
+them. \code{\link[=joint_tail]{joint_tail()}} also carries a constant column, such as cash, for use in formulas.
 }
 \section{Time}{
 

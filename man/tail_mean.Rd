@@ -23,8 +23,7 @@ responses, which get a row each. Given one condition, their means add up as they
 \item{given}{A condition: named levels that are all exceeded, or a formula. It
 may set an expression equal to a level, as in \code{~ a + b == 5}.}
 
-\item{p}{\code{NULL}, or numbers between 0 and 1: the mean is then that of the values
-beyond the level that \code{\link[=tail_quantile]{tail_quantile()}} gives.}
+\item{p}{\code{NULL}, or numbers between 0 and 1: for the expected shortfall.}
 
 \item{level}{The confidence level, between 0 and 1; or \code{NULL} for no interval.}
 
@@ -52,6 +51,9 @@ condition, or beyond its own level of exceedance probability \code{p}.
    the lines' shares of the shortfall \tab \code{tail_mean(fit, c("a", "b"), given = ~ a + b > level)} \cr
 }
 
+
+The shortfall is the coherent one: the mean of the worst share \code{p}, with the needed part of any
+atom at the level. \code{actuar::CTE()} leaves that atom out.
 
 A heavy tail may have no mean. If the posterior gives that more weight than
 the interval leaves out, the upper end is infinite, with a warning. If it

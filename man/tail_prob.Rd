@@ -133,6 +133,9 @@ episodes, and \code{return_period} is the mean time between the episodes of this
 is the mean time that an episode spends in the event. The papers' fits use the record's mean
 duration, in place of whole storms. An event that holds most of the time has no return
 period. With \code{newdata}, a period assumes that those conditions hold throughout.
+
+One over a year's chance of passing a level is also called a return period, and is that of
+\code{\link[=tail_years]{tail_years()}} and of yearly maxima. It is longer by about half a year.
 }
 
 \examples{

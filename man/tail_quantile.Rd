@@ -54,8 +54,8 @@ Each of its levels has the answer that \code{given} would give, and is named in 
 \value{
 A data frame of \code{p}, \code{estimate}, \code{lower}, \code{upper} and \code{observed}. With a period, a
 \code{per_year} or a \code{time} it has \code{return_period}, and with episodes their
-\code{duration}. Several responses are named in a first column, \code{of}. For a period, \code{observed} is the
-level that the record's episodes reach that often, and \code{NA} beyond the record's length.
+\code{duration}. Several responses are named in a first column, \code{of}. For a period, \code{observed} is
+the level that the record's episodes reach that often, and \code{NA} beyond the record's length.
 }
 \description{
 The level of a column, or of any expression in the columns, that is exceeded
