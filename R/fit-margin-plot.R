@@ -25,16 +25,17 @@ qq_maker <- function(j) {
     counts <- pmax(cpp_count_above(data, j, observed), 1)
     weight <- pmax(cpp_observed_shares(data, j, observed) * column_size(data, j) / counts, 1)
     size <- column_size(data, j)
-    level_at <- function(p) data$signs[j] * margin_level(data, margin, pmin(weight * p, 1))
-    fitted <- level_at(depth / (size + 1))
+    level_at <- function(p) data$signs[j] * margin_level(data, margin, pmin(p, 1))
+    fitted <- level_at(weight * depth / (size + 1))
     # Where 95% of such order statistics would lie, if the fit were right.
-    band <- lapply(c(0.025, 0.975), function(p) level_at(stats::qbeta(p, depth, size + 1 - depth)))
+    ranks <- sort(pmin(weight * depth, size))
+    band <- lapply(c(0.025, 0.975), function(p) level_at(stats::qbeta(p, ranks, size + 1 - ranks)))
     observed <- data$signs[j] * observed
     new_panel(
       paste0("Tail of ", data$names[j], if (!is.null(x$effects[[j]])) ", less its effects"),
       "Fitted quantile", "Observed",
       c(
-        list(band_layer(fitted, band[[1]], band[[2]])),
+        list(band_layer(level_at(ranks / (size + 1)), band[[1]], band[[2]])),
         qq_layers(fitted[!capped], observed[!capped]),
         if (any(capped)) {
           list(point_layer(fitted[capped], observed[capped], 4, "censored", shape = 2, size = 0.7))
