@@ -41,6 +41,8 @@ Margin jointtail::as_margin(const Sample& sample, const Rcpp::List& margin,
       Column(sample, Rcpp::as<int>(margin["column"]) - 1),
       as_margin_draws(margin["draws"]),
       classical ? as_margin_draws(margin["centre"]) : std::vector<MarginDraw>{},
+      classical && margin.containsElementNamed("drawn") ? BodyError::kByNoise
+                                                        : BodyError::kByClass,
       kernel};
 }
 

@@ -156,3 +156,11 @@ test_that("a threshold is too low once the gap is fifteen times the usual spacin
   expect_noted(fit_margin(x, threshold = min(x) - 0.6), "only start at")
   expect_false(any(grepl("only start", attempt(fit_margin(x, threshold = min(x) - 0.4))$warnings)))
 })
+
+test_that("below its threshold, a classical fit has the binomial interval", {
+  fit <- fit_margin(loss_alae$ALAE, "gpd")
+  ends <- binom.test(sum(loss_alae$ALAE > 1e4), 1500)$conf.int
+  for (method in c("profile", "wald")) {
+    expect_near(unlist(tail_prob(fit, 1e4, method = method)[c("lower", "upper")]), ends, 0.001)
+  }
+})

@@ -34,11 +34,13 @@ double perturb_share(double share, double size, double noise) {
 }
 
 Margin::Margin(Column column, std::vector<MarginDraw> draws,
-               std::vector<MarginDraw> centre, Kernel kernel)
+               std::vector<MarginDraw> centre, BodyError body_error,
+               Kernel kernel)
     : column_(std::move(column)),
       draws_(std::move(draws)),
       centre_(std::move(centre)),
       averaged_(centre_.empty()),
+      body_error_(body_error),
       kernel_(kernel) {
   if (averaged_) centre_ = draws_;
   Vector ends;
@@ -68,8 +70,12 @@ const Body& Margin::body(Index draw) const {
 
 double Margin::survival(Index draw, double x) const {
   const MarginDraw& own = draws_[draw];
-  if (x < own.threshold)
-    return body(draw).drawn(column_.share(column_.count_above(x)));
+  if (x < own.threshold) {
+    const double share = column_.share(column_.count_above(x));
+    return body_error_ == BodyError::kByClass
+               ? body(draw).drawn(share)
+               : perturb_share(share, real(column_.size()), own.noise);
+  }
   return own.rate * (averaged_ && x == decayed_at_
                          ? decays_[draw]
                          : std::exp(-own.tail.hazard(x - own.threshold)));
@@ -119,6 +125,10 @@ void Margin::find_decays(double x) const {
 double Margin::level(Index draw, double p) const {
   const MarginDraw& own = draws_[draw];
   if (p <= own.rate) return observed_level(own, p);
+  if (body_error_ == BodyError::kByNoise) {
+    const double share = perturb_share(p, real(column_.size()), -own.noise);
+    return std::min(column_.top(column_.position_of(share)), own.threshold);
+  }
   const Index position = column_.position_of(body(draw).observed(p));
   return std::min(sorted_[position], own.threshold);
 }

@@ -15,13 +15,18 @@ namespace jointtail {
 // arcsine scale. Certainty stays as it is.
 double perturb_share(double share, double size, double noise);
 
+// How a draw's body differs from the observed one: class by class, or with
+// every share moved by the draw's own noise. The points of a likelihood region
+// are no random draws, and need the second.
+enum class BodyError { kByClass, kByNoise };
+
 // It keeps tables and its last result, so it must stay on one thread.
 class Margin {
  public:
   // The central curve is the median of `centre`: the single estimate of a
   // classical fit, or if that is empty the draws themselves.
   Margin(Column column, std::vector<MarginDraw> draws,
-         std::vector<MarginDraw> centre, Kernel kernel);
+         std::vector<MarginDraw> centre, BodyError body_error, Kernel kernel);
 
   const Column& column() const { return column_; }
   Index draws() const { return length(draws_); }
@@ -52,6 +57,7 @@ class Margin {
   std::vector<MarginDraw> draws_;
   std::vector<MarginDraw> centre_;
   bool averaged_;
+  BodyError body_error_;
   Kernel kernel_;
   double end_point_ = kInf;
   // For each of `centre_`, the chance of passing `decayed_at_` from its
