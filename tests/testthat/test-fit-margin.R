@@ -158,7 +158,7 @@ test_that("a threshold is too low once the gap is fifteen times the usual spacin
 })
 
 test_that("below its threshold, a classical fit has the binomial interval", {
-  fit <- fit_margin(loss_alae$ALAE, "gpd")
+  fit <- quietly(fit_margin(loss_alae$ALAE, "gpd"))
   ends <- binom.test(sum(loss_alae$ALAE > 1e4), 1500)$conf.int
   for (method in c("profile", "wald")) {
     expect_near(unlist(tail_prob(fit, 1e4, method = method)[c("lower", "upper")]), ends, 0.001)
