@@ -125,7 +125,8 @@ explain_margin <- function(data, margin) {
     end <- number(data$signs[margin$column] * margin$end)
     return(paste0("The tail of ", data$names[margin$column], " ends at its atom, ", end, "."))
   }
-  ends <- column_quantiles(averaged_coefficients(margin), c(0.5, 0.025, 0.975))[, 2]
+  shapes <- averaged_coefficients(margin)[, "shape", drop = FALSE]
+  ends <- unlist(with_interval(median(shapes), shapes, 0.95), use.names = FALSE)
   kind <- c(
     "is lighter", "may be lighter or heavier", "is heavier"
   )[1 + (ends[3] >= 0) + (ends[2] > 0)]

@@ -27,13 +27,20 @@ Calendar as_calendar(const Rcpp::List& calendar) {
           Rcpp::as<int>(calendar["extremes"])};
 }
 
+// Only some of the inquiry's events are put in years, so they need be no finer.
+Effort series_effort(const Rcpp::List& plan) {
+  Effort effort = as_effort(Varied::kNothing, plan);
+  effort.precision *= 2;
+  return effort;
+}
+
 // A series, with all that it refers to.
 struct HeldSeries {
   HeldSeries(SEXP handle, const Rcpp::List& guide, const Rcpp::List& calendar,
              const Rcpp::List& plan)
       : kept(Rcpp::List::create(handle, guide, calendar, plan)),
         question(as_question(guide)),
-        effort(for_years(as_effort(Varied::kNothing, plan))),
+        effort(series_effort(plan)),
         inquiry(as_law(handle), question,
                 aims_for(Measure::Kind::kPeak, calendar["rate"]), effort),
         series(inquiry, as_calendar(calendar),

@@ -34,7 +34,7 @@ Rcpp::List cpp_years(SEXP handle, const Rcpp::List& amounts,
                   Rcpp::as<int>(counts["parameters"]), counts["error"]},
                  counts["mean"], counts["span"], kLawDraws);
   for (CountLaw& law : laws) law.fixed = counts["fixed"];
-  Effort effort = for_years(as_effort(Varied::kEverything, plan));
+  Effort effort = as_effort(Varied::kEverything, plan);
   effort.runtime = as_runtime(plan);
   const Years years =
       simulate_years(as_law(handle), as_question(amounts), summaries, laws,

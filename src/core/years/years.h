@@ -29,12 +29,6 @@ struct YearPart {
 // What the sampler aims at, for years of so many `events`.
 Measure aims_for(Measure::Kind kind, double events);
 
-// Drawing the years adds its own error, so their events need be no finer.
-inline Effort for_years(Effort effort) {
-  effort.precision *= 2;
-  return effort;
-}
-
 // The responses of `amounts` are the columns. `counts` are those of the central
 // law and then of each draw.
 Years simulate_years(const Law& law, const Question& amounts,
