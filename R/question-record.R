@@ -48,20 +48,27 @@ recorded_peaks <- function(object, values, count = 1) {
 }
 
 # The levels that the record's episodes reach at some `rates` a row. They are NA where that is less
-# than once in the record, and where censored values would change them.
-observed_return_levels <- function(object, response, condition, rates) {
+# than once in the record, and where censored values would change them. An estimate that many
+# episodes should have reached, and none did, contradicts the record.
+observed_return_levels <- function(object, response, condition, rates, estimates) {
   if (!is_as_observed(object)) return(rep(NA_real_, length(rates)))
-  levels_of <- function(raised) {
+  figures_of <- function(raised) {
     values <- on_record(object, response, raised)
     met <- if (is.null(condition)) 1 else on_record(object, condition, raised)
     counts <- rates * sum(!is.na(values + met))
     values[!met %in% 1] <- NA
-    vapply(counts, function(count) {
-      if (count < 1 - 1e-3) NA else recorded_peaks(object, values, count)[round(count)]
-    }, 0)
+    mapply(function(count, estimate) {
+      peaks <- if (count >= 1 - 1e-3) recorded_peaks(object, values, count)
+      unreached <- isTRUE(peaks[1] < estimate)
+      c(c(peaks, NA)[max(round(count), 1)], unreached * -count / log(contradiction_level))
+    }, counts, estimates)
   }
-  levels <- levels_of(FALSE)
-  if (is.null(object$data$censored)) levels else ifelse(levels == levels_of(TRUE), levels, NA_real_)
+  own <- figures_of(FALSE)
+  levels <- own[1, ]
+  if (!is.null(object$data$censored)) levels[!(levels == figures_of(TRUE)[1, ]) %in% TRUE] <- NA
+  surprise <- replace(own[2, ], is.na(levels), 0)
+  warn_of_contradiction(object, response$side * estimates, response$side * levels, surprise)
+  levels
 }
 
 seen_figures <- function(values, kind, p) {

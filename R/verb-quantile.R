@@ -63,7 +63,9 @@ tail_quantile <- function(object, p = NULL, level = 0.95, method = NULL, block =
     reached <- aim_reached(object, aim, figures)
     figures$observed <- observed_levels_of(object, response, condition, reached$p, figures$estimate)
     if (!is.null(period) && (has_episodes(object) || !is.null(condition))) {
-      figures$observed <- observed_return_levels(object, response, condition, aim$rates)
+      figures$observed <- observed_return_levels(
+        object, response, condition, aim$rates, figures$estimate
+      )
     }
     result <- figure_columns(figures, response$side)
     warn_of_crossing(data, response, result)

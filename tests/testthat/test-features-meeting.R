@@ -152,3 +152,13 @@ test_that("a Student link keeps its margins far into the lower tail", {
   expect_between(means$upper - means$lower, 0.07, 0.25)
   expect_within_factor(estimate_of(fit, ~ s1 + 0 * s2 < -500), estimate_of(fit, ~ s1 < -500), 1.05)
 })
+
+test_that("a return level that a dozen storms should have reached, and none did, warns", {
+  x <- withr::with_seed(1, autoregression(7305, 0.8))
+  fit <- silently(fit_margin(x, time = fifty_years[1:7305]))
+  level <- \(estimate) {
+    observed_return_levels(fit, as_response(1, fit$data), NULL, 12 / 7305, estimate)
+  }
+  expect_noted(level(max(x) + 0.01), "contradicts the record")
+  expect_no_warning(level(max(x) - 0.01))
+})

@@ -38,6 +38,7 @@ constexpr double kLikeYears = 0.35;
 // as many again for each tail. A year's largest value is nearly always among
 // them.
 constexpr double kReplacedStorms = 2;
+constexpr double kMostReplacedInYear = 40;
 constexpr double kMostReplaced = 1500;
 
 // A storm's replacement is like it to within a bandwidth in normal scores, of

@@ -100,7 +100,8 @@ Eigen::MatrixXd Series::find_storms(double rate) {
       std::min({std::max(real(calendar_.years) * kReplacedStorms *
                              real(1 + length(tracks_)),
                          real(calendar_.extremes)),
-                kMostReplaced, events, real(length(all))}));
+                real(calendar_.years) * kMostReplacedInYear, kMostReplaced,
+                events, real(length(all))}));
   storms_of_year_.resize(calendar_.years);
   recorded_peaks_.resize(length(middles_), count);
   Eigen::MatrixXd kept(length(tracks_), count);
