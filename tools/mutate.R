@@ -23,6 +23,7 @@ related <- list(
   "data-(pace|clock|events)|storms|episodes" = "storms|calendars|time",
   "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
   "effect|covariates|design[.]" = "covariates|arguments|both-tails|records",
+  "series|calendar[.]|coupling|spans" = "series-years",
   "years" = "tail-years|arguments|intervals|exposure|storms",
   "contour|design-point|verb-curve" = "return-contour|tail-prob|both-tails|intervals",
   "check" = "tail-check|exposure|storms|covariates|law-record",
@@ -33,7 +34,8 @@ related <- list(
   "conditional" = "fit-conditional|tail-prob|papers", "model-|families" = "tail-model|joint-many",
   "study" = "tail-study",
   "dependence|joint-" = "joint-tail|joint-many|fit-methods",
-  "." = "law-|intervals|formulas|storms|tail-prob|both-tails|fit-methods"
+  "priors" = "priors", "constraint" = "constraint",
+  "." = "plain-twin|intervals|storms|features-meeting|steady|law-|formulas|tail-prob|both-tails"
 )
 
 work <- file.path(tempdir(), "jointtail")
@@ -58,7 +60,7 @@ noticed_by <- function(file) {
       "package = 'jointtail', load_package = 'installed', reporter = 'progress')"
     ), file.path(work, "tests", "testthat"), filter)
     status <- suppressWarnings(system2(
-      "Rscript", c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, timeout = 90,
+      "Rscript", c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, timeout = 240,
       env = c("NOT_CRAN=true", paste0("R_LIBS=", library))
     ))
     if (status != 0) return(filter)

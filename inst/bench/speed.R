@@ -118,7 +118,8 @@ verb_table <- function() {
   )
   times <- vapply(jobs, function(job) seconds(function() eval(job)), 0)
   data.frame(
-    job = vapply(jobs, deparse1, ""), ms = 1e3 * times, times_faster = unit / times, texmex_s = unit
+    job = strtrim(vapply(jobs, deparse1, ""), 80), ms = 1e3 * times, times_faster = unit / times,
+    texmex_s = unit
   )
 }
 

@@ -191,7 +191,7 @@ void Inquiry::find_common() {
 
   const double wanted = kDrawnSlack * effort_.precision;
   const double breadth =
-      std::sqrt(real(all_responses(law_, question_))) *
+      std::sqrt(real(question_.responses)) *
       (question_.covariates == Covariates::kObserved ? kCovariateBreadth : 1);
   const Index most = most_events(
       kInf, std::min(breadth, kMostBreadth) *
