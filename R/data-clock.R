@@ -9,30 +9,30 @@ new_clock <- function(record, kept, data) {
   stamps <- record$time$stamps
   # Rows that were dropped for a missing value still show the step.
   everything <- if (isTRUE(kept)) stamps else sort(stamps)
-  pace <- find_pace(everything)
+  spacing <- find_spacing(everything)
   rows <- length(everything)
   if (!isTRUE(kept)) stamps <- stamps[kept]
-  if (data$n < 0.9 * rows && pace$regular) {
+  if (data$n < 0.9 * rows && spacing$regular) {
     # Values that are missing by a pattern of their own are absent by that pattern.
-    own <- find_pace(stamps, quiet = TRUE)
-    slower <- (own$finest %||% own$step) > 1.5 * (pace$finest %||% pace$step)
+    own <- find_spacing(stamps, quiet = TRUE)
+    slower <- (own$finest %||% own$step) > 1.5 * (spacing$finest %||% spacing$step)
     if (own$regular && (
-      slower || any(endsWith(setdiff(own$pattern, pace$pattern) %||% "", "only"))
+      slower || any(endsWith(setdiff(own$pattern, spacing$pattern) %||% "", "only"))
     )) {
-      pace <- own
+      spacing <- own
       rows <- data$n
     }
   }
-  per_year <- rows * seconds_a_year / pace$observed
+  per_year <- rows * seconds_a_year / spacing$observed
   clock <- c(
     list(
-      stamps = stamps, at = (pace$evenly %||% identity)(as_seconds(stamps)),
+      stamps = stamps, at = (spacing$evenly %||% identity)(as_seconds(stamps)),
       column = record$time$column, per_year = per_year, years = data$n / per_year,
       gap = record$time$gap, gap_chosen = is.null(record$time$gap)
     ),
-    pace[
+    spacing[
       intersect(
-        names(pace), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared")
+        names(spacing), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared")
       )
     ]
   )
@@ -57,9 +57,6 @@ with_episodes <- function(clock, data, present) {
   if (clock$gap_chosen) {
     ordered <- is.null(clock$shared) && is.null(clock$yearly)
     clock$gap <- if (length(at) > 10 && ordered) chosen_gap(clock, data, at) else 0
-    # In a list of events, a busy spell brings extremes close in time without joining them.
-    doubtful <- clock$gap > 0 && (clock$gap <= clock$step || !clock$regular)
-    if (doubtful && most_clustered(data) == 1) clock$gap <- 0
   }
   clock$reach <- if (clock$gap > 0) clock$gap + clock$regular * clock$step / 4 else -1
   if (clock$regular && clock$gap >= min(clock$finest, 0.7 * clock$step)) {
@@ -87,7 +84,10 @@ with_episodes <- function(clock, data, present) {
 chosen_gap <- function(clock, data, at) {
   gap_of <- function(at) if (length(at) > 10) cpp_choose_gap(at, clock$step, data$n) else 0
   joint <- gap_of(at)
-  if (length(data$names) == 1 || joint == 0) return(joint)
+  # In a list of events, a busy spell brings extremes close in time without joining them.
+  doubtful <- joint <= clock$step || !clock$regular
+  if (joint == 0 || doubtful && most_clustered(data) == 1) return(0)
+  if (length(data$names) == 1) return(joint)
   levels <- storm_levels(data, storm_share(list(names = 1)))
   own <- vapply(seq_along(levels), function(j) gap_of(clock$at[data$values[, j] > levels[j]]), 0)
   max(joint, quantile(own, 0.6, type = 1))
@@ -113,7 +113,7 @@ row_time <- function(clock) {
 describe_clock <- function(data) {
   clock <- data$time
   if (is.null(clock)) return(NULL)
-  pace <- if (isTRUE(clock$trading)) "one row each weekday" else
+  spacing <- if (isTRUE(clock$trading)) "one row each weekday" else
     paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
     toString(c(
@@ -121,7 +121,7 @@ describe_clock <- function(data) {
         number(clock$exposure$observed %||% data$filled$years %||% clock$years), "years observed"
       ),
       clock$pattern,
-      if (is_events(data)) paste(number(clock$per_year), "storms a year") else pace
+      if (is_events(data)) paste(number(clock$per_year), "storms a year") else spacing
     )),
     paste0(
       if (clock$gap > 0) paste("A calm of more than", time_text(clock$gap), "ends an episode") else

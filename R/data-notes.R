@@ -48,7 +48,7 @@ data_notes <- function(data, depth, block, adjusted = data, binned = FALSE) {
     lapply(columns, cpp_screen, data = adjusted, depth = 0)
   }
   c(
-    tie_notes(data, depth, signs, binned), unlist(Map(stray_notes, list(data), columns, signs)),
+    tie_notes(data, depth, signs, binned), unlist(Map(outlier_notes, list(data), columns, signs)),
     censoring_notes(data), if (in_order) c(
       truncation_notes(adjusted), rate_note(data), drift_note(data, left),
       joint_drift_note(adjusted), wandering_note(data, left),
@@ -101,13 +101,13 @@ tie_finding <- function(data, j, depth, atoms) {
   }
 }
 
-stray_notes <- function(data, j, signs) {
-  strays <- signs$strays
-  if (NROW(strays) == 0) return(NULL)
+outlier_notes <- function(data, j, signs) {
+  outliers <- signs$outliers
+  if (NROW(outliers) == 0) return(NULL)
   paste0(
-    ticked(data$names[j]), " has ", counted(strays[, 1], "value"), " at ",
-    ifelse(strays[, 1] > 1, "or beyond ", ""), number(data$signs[j] * strays[, 2], 6),
-    ", far beyond what the rest allows: the next is ", number(data$signs[j] * strays[, 3], 4),
+    ticked(data$names[j]), " has ", counted(outliers[, 1], "value"), " at ",
+    ifelse(outliers[, 1] > 1, "or beyond ", ""), number(data$signs[j] * outliers[, 2], 6),
+    ", far beyond what the rest allows: the next is ", number(data$signs[j] * outliers[, 3], 4),
     ". If that is a code for missing values or an error, set it to NA."
   )
 }

@@ -65,8 +65,9 @@ with_episodes_of <- function(result, object, question, scores) {
 
 # The mean `rows` of the episodes in which `scores` are in their top share p, with the `error` of
 # its logarithm. A rarer event takes those of the highest level that has enough episodes.
+# Lower levels have longer ones, so a record with few storms must make do with fewer.
 runs_duration <- function(scores, clock, p) {
-  enough <- 30
+  enough <- clamp(clock$storms %/% 5, 10, 30)
   size <- sum(scores > -Inf, na.rm = TRUE)
   depth <- min(max(p * size, enough, na.rm = TRUE), size)
   repeat {

@@ -35,11 +35,11 @@ SEXP cpp_screen(const Rcpp::List& data, int column, int depth) {
   const Sample sample = as_sample(data);
   const Column values(sample, column - 1);
   const bool whole = sample.rows == sample.n;
-  std::vector<Vector> strays;
+  std::vector<Vector> outliers;
   for (const End end : {End::kTop, End::kBottom}) {
-    const Stray stray = whole ? find_stray(values, end) : Stray{};
-    if (stray.count > 0)
-      strays.push_back({real(stray.count), stray.nearest, stray.next});
+    const Outlier outlier = whole ? find_outlier(values, end) : Outlier{};
+    if (outlier.count > 0)
+      outliers.push_back({real(outlier.count), outlier.nearest, outlier.next});
   }
   std::vector<Vector> atoms;
   for (const Column::Run& run : find_atoms(
@@ -49,10 +49,10 @@ SEXP cpp_screen(const Rcpp::List& data, int column, int depth) {
   const Succession succession = whole && !is_sorted(sample)
                                     ? find_succession(sample, column - 1)
                                     : Succession{};
-  if (strays.empty() && atoms.empty() && succession.drift.ratio == 1 &&
+  if (outliers.empty() && atoms.empty() && succession.drift.ratio == 1 &&
       !succession.wanders && succession.clustering == 1)
     return R_NilValue;
-  return Rcpp::List::create(Rcpp::Named("strays") = from_rows(strays),
+  return Rcpp::List::create(Rcpp::Named("outliers") = from_rows(outliers),
                             Rcpp::Named("atoms") = from_rows(atoms),
                             Rcpp::Named("drift") = succession.drift.ratio,
                             Rcpp::Named("wanders") = succession.wanders,

@@ -24,7 +24,7 @@ Vector meets(const Levels& levels, const Rows& rows,
 
 // The steps to a unit of distance. A line that does not move in a column is
 // passed there at once, or never.
-double pace(double step) { return step > 0 ? 1 / step : 1e150; }
+double reciprocal(double step) { return step > 0 ? 1 / step : 1e150; }
 
 }  // namespace
 
@@ -54,27 +54,28 @@ Question levels_question(const std::vector<Levels>& events,
 
 Question fan_question(const Fan& fan, Along along) {
   const bool swapped = fan.columns[0] > fan.columns[1];
-  return {
-      {fan.columns[swapped ? 1 : 0], fan.columns[swapped ? 0 : 1]},
-      length(fan.steps),
-      [=](const Rows& rows, const Vector&) -> Responses {
-        return [=, &rows](Index k) {
-          const double* x = &rows.values[swapped ? rows.size() : 0];
-          const double* y = &rows.values[swapped ? 0 : rows.size()];
-          const bool projected = along == Along::kProjection;
-          const double a = projected ? fan.steps[k][0] : pace(fan.steps[k][0]);
-          const double b = projected ? fan.steps[k][1] : pace(fan.steps[k][1]);
-          Vector values(rows.size());
-          for (Index i = 0; i < rows.size(); ++i) {
-            const double across = a * (x[i] - fan.origin[0]);
-            const double up = b * (y[i] - fan.origin[1]);
-            values[i] = projected               ? across + up
-                        : along == Along::kBoth ? std::min(across, up)
-                                                : std::max(across, up);
-          }
-          return values;
-        };
-      }};
+  return {{fan.columns[swapped ? 1 : 0], fan.columns[swapped ? 0 : 1]},
+          length(fan.steps),
+          [=](const Rows& rows, const Vector&) -> Responses {
+            return [=, &rows](Index k) {
+              const double* x = &rows.values[swapped ? rows.size() : 0];
+              const double* y = &rows.values[swapped ? 0 : rows.size()];
+              const bool projected = along == Along::kProjection;
+              const double a =
+                  projected ? fan.steps[k][0] : reciprocal(fan.steps[k][0]);
+              const double b =
+                  projected ? fan.steps[k][1] : reciprocal(fan.steps[k][1]);
+              Vector values(rows.size());
+              for (Index i = 0; i < rows.size(); ++i) {
+                const double across = a * (x[i] - fan.origin[0]);
+                const double up = b * (y[i] - fan.origin[1]);
+                values[i] = projected               ? across + up
+                            : along == Along::kBoth ? std::min(across, up)
+                                                    : std::max(across, up);
+              }
+              return values;
+            };
+          }};
 }
 
 }  // namespace jointtail

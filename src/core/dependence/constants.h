@@ -15,7 +15,7 @@ constexpr double kMostEvidence = 1000;
 // The prior odds that dependence changes at any one threshold.
 constexpr double kChangeOdds = 0.05;
 // No cell is less likely than this share of what independence gives it, so that
-// one stray row cannot veto a strong dependence.
+// one odd row cannot veto a strong dependence.
 constexpr double kCellFloor = 1e-4;
 
 // ---- Dependence among three or more columns

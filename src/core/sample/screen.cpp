@@ -91,7 +91,7 @@ Drift drift_of(const std::vector<Index>& places, Index size) {
 
 // Measured from the middle of the data, the i-th gap between logarithms of the
 // largest values, times i, is about exponential with the same mean for all i.
-Stray find_stray(const Column& column, End end) {
+Outlier find_outlier(const Column& column, End end) {
   constexpr Index kSuspects = 8;
   constexpr Index kNeighbours = 40;
   const double side = end == End::kTop ? 1 : -1;

@@ -7,13 +7,13 @@
 namespace jointtail {
 
 // Values that are far beyond what the others allow, at either end.
-struct Stray {
+struct Outlier {
   Index count = 0;
   double nearest = kNaN;  // of those values
   double next = kNaN;     // the most extreme of the others
 };
 enum class End { kTop, kBottom };
-Stray find_stray(const Column& column, End end);
+Outlier find_outlier(const Column& column, End end);
 
 // The runs of ties in the top `depth` that hold a large part of the values that
 // reach them, as at a policy limit, and that are not flagged as censored.
