@@ -16,7 +16,8 @@ remove_effects <- function(data, block) {
   if (is.null(data$covariates) && length(bounded) == 0) return(list())
   adjusted <- Reduce(with_bound, bounded, data)
   effects <- lapply(columns, function(j) {
-    if (!is.null(data$covariates$models[[j]])) fit_effect(adjusted, j, block)
+    if (is.null(data$covariates$models[[j]])) return(NULL)
+    fit_effect(adjusted, j, scale_origin(adjusted, j, is_bent(data, j)), block)
   })
   values <- adjusted$values
   for (j in which(lengths(effects) > 0)) {
@@ -66,7 +67,15 @@ atom_of <- function(data, j) {
 
 is_atom <- function(run, size) run$size >= max(0.02 * size, 5)
 
-fit_effect <- function(data, j, block) {
+# The value that a multiplicative effect leaves in place: an atom or a bound, and otherwise zero.
+# The zero of a `bent` scale depends on the units, so there the median stands in.
+scale_origin <- function(data, j, bent) {
+  if (bent) return(top_values(data, j, ceiling(column_size(data, j) / 2)))
+  ends <- c(atom_of(data, j), oriented_bounds(data, j), 0)
+  ends[is.finite(ends)][1]
+}
+
+fit_effect <- function(data, j, origin, block) {
   design <- column_design(data, j, data$covariates$frame)
   atom <- atom_of(data, j)
   if (ncol(design$terms) == 0) {
@@ -75,7 +84,7 @@ fit_effect <- function(data, j, block) {
   # Whatever the offset, the atom stays below every other value.
   values <- data$values[, j]
   free <- values > atom
-  values[free] <- values[free] - design$offset[free]
+  values[free] <- values[free] - design$offset[free] - origin
   floor <- if (atom > -Inf) min(values[free]) - diff(range(values[free])) else -Inf
   values[!free & values > -Inf] <- floor
   own <- c(ranked(cbind(values)), list(censored = data$censored[, j, drop = FALSE]))
@@ -88,6 +97,7 @@ fit_effect <- function(data, j, block) {
     abort("The effect of `covariates` on ", ticked(data$names[j]), " cannot be estimated: the ",
           "column has too few distinct values, or a term is constant where it is observed.")
   }
+  fit$coefficients[, 1] <- fit$coefficients[, 1] + origin
   list(
     coefficients = fit$coefficients, pile = atom, weights = setNames(fit$weights, effect_forms),
     above_pile = if (atom > -Inf) fit$above_pile, share = sum(free) / column_size(data, j)

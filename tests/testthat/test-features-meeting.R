@@ -162,3 +162,23 @@ test_that("a return level that a dozen storms should have reached, and none did,
   expect_noted(level(max(x) + 0.01), "contradicts the record")
   expect_no_warning(level(max(x) - 0.01))
 })
+
+test_that("a covariate scales a column about its bound, in any units", {
+  set.seed(1)
+  w <- rnorm(800)
+  x <- rlnorm(800, 0.4 * w, 0.6)
+  level <- function(a, b, tail) {
+    table <- data.frame(x = a * x + b, w)
+    fit <- quietly(fit_margin(table, covariates = ~w, tail = tail, bounds = c(b, Inf)))
+    (level_of(fit, 1e-3, newdata = data.frame(w = 2)) - b) / a
+  }
+  expect_equal(level(1, -50, "upper"), level(1, 0, "upper"), tolerance = 1e-6)
+  expect_equal(level(1e6, 0, "lower"), level(1, 0, "lower"), tolerance = 1e-6)
+})
+
+test_that("with few long storms, a paper's fit counts about the record's episodes", {
+  fit <- quietly(fit_pot(sea_states, columns = c("hs", "tp"), time = "time", gap = "9 days"))
+  times <- with(sea_states, time[hs > 4 & tp > 14])
+  episodes <- 1 + sum(diff(as.numeric(times)) > 9 * 86400)
+  expect_within_factor(period_of(fit, c(4, 14)), 6 / episodes, 1.4)
+})
