@@ -109,13 +109,8 @@ test_that("the parametric copula has its weight where it fits, and none on a hed
 test_that("scenarios keep the law's shape where a few rows lend it", {
   fit <- quietly(joint_tail(sea_states[c("hs", "tp")], tail = "both"))
   long <- estimate_of(fit, ~ tp > 15, given = c(hs = 6))
-  share <- function(parameters) {
-    mean(simulate(fit, 4e4, 1, given = c(hs = 6), parameters = parameters)$tp > 15)
+  for (parameters in c("posterior", "central")) {
+    drawn <- simulate(fit, 4e4, 1, given = c(hs = 6), parameters = parameters)
+    expect_within_factor(mean(drawn$tp > 15), long, 1.03)
   }
-  expect_within_factor(share("central"), long, 1.03)
-  # The draws' shares run from 0.3 to 1, so their mean is not the central law's.
-  events <- lapply(c(~ tp > 15, ~ hs > 6), as_condition, fit$data, "at")
-  wanted <- wanted_of(0.95, draws = TRUE)
-  drawn <- sampled_figures(fit, events[1], events[2], new_measure("mean", bounded = TRUE), wanted)
-  expect_within_factor(share("posterior"), mean(drawn$draws, na.rm = TRUE), 1.03)
 })

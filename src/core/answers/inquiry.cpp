@@ -196,15 +196,16 @@ void Inquiry::find_common() {
   const Index most = most_events(
       kInf, std::min(breadth, kMostBreadth) *
                 (law_.storms() ? kMostDrawnStormValues : kMostDrawnValues));
-  Index count = kDrawnPilotEvents;
+  common_count_ = kDrawnPilotEvents;
   for (int round = 0; round < kMostRounds; ++round) {
     if (round > 0) sampler_.adapt(common_, last.importance);
     if (round > 0)
-      count = needed(count, last.error, wanted,
-                     std::max(count, kFewestDrawnEvents), most);
-    common_ = sampler_.draw(count, kTypical, next_seed());
+      common_count_ = needed(common_count_, last.error, wanted,
+                             std::max(common_count_, kFewestDrawnEvents), most);
+    renew_common();
     last = assess_common(kPilotDraws);
-    if (round > 0 && (!(last.error > 1.2 * wanted) || count == most)) break;
+    if (round > 0 && (!(last.error > 1.2 * wanted) || common_count_ == most))
+      break;
   }
   drawn_error_ = last.error;
   calibrate_common();

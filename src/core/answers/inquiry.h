@@ -21,6 +21,10 @@ class Inquiry {
   std::unique_ptr<Batch> drawn(Index draw) const {
     return batch(common_, draw);
   }
+  // Gives the draws other events, from the same proposal.
+  void renew_common() {
+    common_ = sampler_.draw(common_count_, kTypical, next_seed());
+  }
   // The peaks that a draw gives some of the central law's events.
   Peaks peaks(const std::vector<Index>& events, Index draw) const {
     return sampler_.peaks(events_, events, draw);
@@ -64,6 +68,7 @@ class Inquiry {
   std::unique_ptr<Batch> central_;
   Assessed assessed_;
   Events common_;
+  Index common_count_ = 0;  // as asked of the sampler
   double drawn_error_ = 0;
 };
 

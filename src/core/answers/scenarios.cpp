@@ -89,6 +89,8 @@ Scenarios scenarios_of(const Law& law, const Question& question, Index count,
   for (Index turn = 0; !places.empty(); ++turn) {
     if (turn == length(draws) && length(places) == count) return {};
     const Index draw = draws[turn % length(draws)];
+    // On common events, the draws' errors would not average out.
+    if (!central) inquiry.renew_common();
     const auto drawn = central ? nullptr : inquiry.drawn(draw);
     Batch& batch = central ? inquiry.central() : *drawn;
     batch.evaluate(0);

@@ -16,6 +16,11 @@ constexpr double kLeastShare = 0.15;
 // What an earlier round saw better than this one keeps up to this weight.
 constexpr double kMostKept = 0.7;
 
+// Among many columns, one point can hold much of a column's tail. Whole, it
+// would be an atom there. So it has a piece for this many of the events that it
+// is due.
+constexpr double kEventsForPiece = 6;
+
 std::vector<Index> places_in(const Group& group,
                              const std::vector<Index>& tracks) {
   std::vector<Index> places;
@@ -100,8 +105,11 @@ Picks Source::pick(Index count, Index draw, bool distinct,
   const double part = weight(draw);
   const Index modelled = std::lround(
       real(count) * (part > 0 && part < 1 ? modelled_share_ : part));
-  Picks picks{Vector(modelled), Vector(modelled, 0.0),
-              std::vector<int>(modelled, -1), std::vector<int>(modelled, 0),
+  Picks picks{Vector(modelled),
+              Vector(modelled, 0.0),
+              std::vector<int>(modelled, -1),
+              std::vector<Picks::Piece>(modelled),
+              std::vector<int>(modelled, 0),
               Vector(modelled * length(inputs_))};
   proposal_.draw(random, modelled, picks.inputs.data(), picks.weights.data());
   const double start = random.uniform();
@@ -131,11 +139,16 @@ void Source::add_points(Index count, bool distinct, Random& random,
     owed += expected[point];
     const double copies = std::floor(owed);
     owed -= copies;
-    for (Index copy = 0; real(copy) < copies; ++copy) {
+    const double heavy =
+        chances_.empty() ? 0 : chances_[point] * real(count) / kEventsForPiece;
+    const int pieces =
+        static_cast<int>(copies > 0 ? std::max(copies, heavy) : 0);
+    for (int piece = 0; piece < pieces; ++piece) {
       picks.points.push_back(static_cast<int>(point));
+      picks.pieces.push_back({piece, pieces});
       picks.chances.push_back(distinct ? expected[point] : 0);
       picks.weights.push_back(record.weight(point) /
-                              (expected[point] < 1 ? expected[point] : copies));
+                              (std::min(expected[point], 1.0) * pieces));
     }
   }
   calibrate(&picks.weights[first], picks.size() - first);
@@ -191,8 +204,10 @@ void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
                     Share* by_track) const {
   if (const Index point = picks.points[event]; point >= 0) {
     for (const Index c : columns_) {
+      const auto [place, among] = picks.pieces[event];
       const Share share = group_->record().share(
-          point, c, jitter != nullptr ? jitter->uniform() : 0.5);
+          point, c,
+          (place + (jitter != nullptr ? jitter->uniform() : 0.5)) / among);
       by_track[group_->columns()[c]] =
           draw < 0 || !bootstrapped_
               ? share

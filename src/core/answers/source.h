@@ -11,11 +11,18 @@ namespace jointtail {
 constexpr Index kTypical = -2;
 
 // Each event comes from the parametric copula, by normal inputs, or is a point
-// of the smoothed record.
+// of the smoothed record. A point that comes several times is cut into as many
+// pieces, each with its own part of the point's stretch.
 struct Picks {
+  struct Piece {
+    int place = 0;
+    int among = 1;
+  };
+
   Vector weights;           // those of each of the two parts sum to 1
   Vector chances;           // that a point was picked; 0 if it may repeat
   std::vector<int> points;  // -1 for the parametric copula
+  std::vector<Piece> pieces;
   std::vector<int> members;
   Vector inputs;  // event after event
 
@@ -31,7 +38,7 @@ class Source {
   bool empty() const { return columns_.empty(); }
 
   // `count` events from the parts that a `draw` uses. If they are `distinct`,
-  // no point comes twice, and so there may be fewer.
+  // only the few points that matter most come twice, so there may be fewer.
   Picks pick(Index count, Index draw, bool distinct, Random& random) const;
   void adapt(const Picks& picks, const Vector& importance);
 
