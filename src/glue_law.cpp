@@ -174,7 +174,7 @@ Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence,
             Rcpp::NumericMatrix(dim, dim, fit.scale.shape.data()),
         Rcpp::Named("bandwidth") = fit.bandwidth,
         Rcpp::Named("members") = from_positions(fit.members),
-        Rcpp::Named("strays") = from_positions(fit.strays),
+        Rcpp::Named("strays") = from_positions(fit.rejected),
         Rcpp::Named("misfit") = fit.misfit,
         Rcpp::Named("weight") = model_weight(fit.misfit)));
   }

@@ -32,11 +32,9 @@ test_that("a hedge, a butterfly and a limit are not lost to the model", {
   set.seed(1)
   x <- rt(2000, 4)
   hedge <- quietly(joint_tail(data.frame(x, y = rnorm(2000, -x, 0.3))))
-  # Each margin is fitted alone, and a hedge is the small difference of two. Where 20 rows pass,
-  # their errors are small beside it. Where two do, they are as large as it is.
   expect_within_factor(level_of(hedge, c(0.1, 0.01), of = ~ x + y), 0.3 * qnorm(c(0.9, 0.99)), 1.15)
-  far <- quietly(tail_quantile(hedge, 0.001, of = ~ x + y))
-  expect_within_factor(far$estimate, 0.3 * qnorm(0.999), 1.7)
+  # Where two rows pass, the errors of the two margins alone make a hedge a tenth looser.
+  expect_within_factor(level_of(hedge, 0.001, of = ~ x + y), 0.3 * qnorm(0.999), 1.3)
   terms <- log(c(2, 5, 7, 10, 20, 30))
   covariance <- exp(-outer(terms, terms, "-")^2 / 8) + diag(5e-4, 6)
   yields <- matrix(rnorm(24000), 4000) %*% chol(covariance) / sqrt(rchisq(4000, 4) / 4)

@@ -92,19 +92,19 @@ Vector threshold_weights(const std::vector<Candidate>& candidates,
 
 }  // namespace
 
-// Half the prior is asymptotically dependent. The three families that data most
-// often resemble get the larger shares.
+// Half the prior is asymptotically dependent. In the other half, the Gaussian
+// and Frank copulas stand for dependence that fades slowly and abruptly.
 const std::vector<PairFamily>& pair_families() {
   static const std::vector<PairFamily> table{
       {"logistic", true, false, 0.15, {40, 1}, logistic},
       {"asymmetric_logistic", true, false, 0.1, {8, 10}, lopsided},
       {"student", true, true, 0.15, {24, 3}, student},
       {"survival_clayton", true, false, 0.1, {40, 1}, clayton},
-      {"gaussian", false, true, 0.2, {60, 1}, gaussian},
-      {"inverted_logistic", false, false, 0.1, {40, 1}, logistic},
-      {"inverted_asymmetric_logistic", false, false, 0.05, {8, 10}, lopsided},
-      {"clayton", false, false, 0.08, {40, 1}, clayton},
-      {"frank", false, true, 0.07, {40, 1}, frank}};
+      {"gaussian", false, true, 0.17, {60, 1}, gaussian},
+      {"inverted_logistic", false, false, 0.07, {40, 1}, logistic},
+      {"inverted_asymmetric_logistic", false, false, 0.03, {8, 10}, lopsided},
+      {"clayton", false, false, 0.04, {40, 1}, clayton},
+      {"frank", false, true, 0.19, {40, 1}, frank}};
   return table;
 }
 

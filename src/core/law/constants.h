@@ -46,6 +46,13 @@ constexpr double kFewestComplete = 0.25;
 // Sweeps of Gibbs sampling that fill in tied, censored and missing scores.
 constexpr int kImputationSweeps = 8;
 
+// A gap in a margin is found from at most this many bins of equal counts, each
+// of this many events or more. A dip of up to kGapErrors standard errors is
+// noise.
+constexpr Index kMostGapBins = 24;
+constexpr double kFewestInGapBin = 40;
+constexpr double kGapErrors = 3;
+
 // The points of a smoothed record of rows, and of storms. They leave an error
 // of about 5% at the edge of the data, where the record's own is a factor 2.
 constexpr Index kRowPoints = 24576;
@@ -70,6 +77,24 @@ constexpr double kRankNoise = 0.3;
 // record's own counts is below kMisfitSmoothed: the discrepancy principle.
 constexpr std::array<double, 4> kBandwidths{1, 0.55, 0.3, 0.15};
 constexpr double kMisfitSmoothed = 0.8;
+
+// That would blur a narrow ridge. So the noise of an outer donor's direction is
+// at most half the distance to its tenth nearest, among a hundred of about its
+// rank.
+constexpr Index kNeighbours = 10;
+constexpr Index kNeighbourhood = 100;
+
+// Where the outer donors change their shape with their radius, as a hedge does,
+// only the outermost show the far tail. So the noise of the rank falls by the
+// narrowest bandwidth as that trend goes from the first of these standard
+// errors to the second.
+constexpr double kDoubtfulDrift = 3;
+constexpr double kClearDrift = 4.5;
+
+// That costs variance, which on real records outweighs the bias unless a column
+// is tightly tied to others: unless they leave only this share of its spread.
+constexpr double kLooseTie = 0.55;
+constexpr double kTightTie = 0.35;
 
 // Among many columns, the donors' directions miss most pairs. Where no
 // parametric copula fills in, wider kernels are tried first: up to the number
@@ -109,9 +134,10 @@ constexpr double kExtremeShare = 0.05;
 constexpr double kMostImputed = 0.3;
 
 // A draw has no weight if it is this many standard errors from the count of
-// events in which the closest two columns are both in their top kStrayShare.
-constexpr double kStrayErrors = 3;
-constexpr double kStrayShare = 0.35;
+// events in which the closest two columns are both in their top
+// kRejectionShare.
+constexpr double kRejectionErrors = 3;
+constexpr double kRejectionShare = 0.35;
 
 // Each draw's misfit is lognormal about the record's, with this spread.
 constexpr double kMisfitSpread = 0.3;

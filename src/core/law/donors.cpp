@@ -8,6 +8,7 @@
 #include "../numerics/special.h"
 #include "../sample/column.h"
 #include "constants.h"
+#include "gaps.h"
 
 namespace jointtail {
 namespace {
@@ -209,6 +210,9 @@ Donors::Donors(const Sample& sample, const std::vector<Index>& columns) {
     }
   }
   impute(open, *this);
+  spaced = scores;
+  for (Index c = 0; c < dim() && dim() > 1; ++c)
+    open_gaps(Column(sample, columns[c]), events, &spaced(0, c), size());
   const double top = quick_normal_quantile(kExtremeShare);
   for (const Open& cell : open) {
     const Index row = rows[cell.donor];

@@ -19,7 +19,9 @@ struct Donors {
   // Copies of one observation share a label.
   std::vector<Index> labels;
   Eigen::MatrixXd scores;  // a row for each; large is extreme
-  double events;           // the independent ones in the whole record
+  // The same, but as far apart as their values are across a gap in a margin.
+  Eigen::MatrixXd spaced;
+  double events;  // the independent ones in the whole record
   // The share of the extreme scores that stand for censored or missing values.
   double imputed = 0;
 };

@@ -83,7 +83,8 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
                      ramp(donors.imputed, kMostImputed, 0);
         if (donors.imputed < kMostImputed / 2 &&
             fit.misfit < 2 * kMisfitRejected)
-          fit.strays = judge.strays(donors, *model, events.dim, columns);
+          fit.rejected =
+              judge.rejected_draws(donors, *model, events.dim, columns);
       }
       const double widest =
           model != nullptr ? 1 : real(length(columns)) / kColumnsForBandwidth;
@@ -109,7 +110,7 @@ Group::Group(const Sample& events, const std::vector<bool>& turned,
   static const Vector noise = lattice_normals(kLawDraws, kMisfitAxis);
   for (const double z : noise)
     weights_.push_back(model_weight(fit_.misfit * std::exp(kMisfitSpread * z)));
-  for (const Index draw : fit_.strays) weights_[draw + 1] = 0;
+  for (const Index draw : fit_.rejected) weights_[draw + 1] = 0;
   for (const Index j : columns())
     turned_.push_back(unit == Unit::kRow && turned[j]);
 }
@@ -128,9 +129,10 @@ const SmoothedRecord& Group::record() const {
     const double points =
         unit_ == Unit::kRow ? growth * kRowPoints : real(kStormPoints);
     const double part = weight(kCentral) < 1 ? 1 : kPointsForDraws;
-    record_ =
-        std::make_unique<SmoothedRecord>(donors(), fit_.scale, fit_.bandwidth,
-                                         std::lround(part * points), turned_);
+    DonorKernel kernel(donors(), fit_.scale, fit_.bandwidth);
+    kernel.sharpen(donors(), fit_.scale);
+    record_ = std::make_unique<SmoothedRecord>(
+        donors(), fit_.scale, kernel, std::lround(part * points), turned_);
   }
   return *record_;
 }

@@ -17,9 +17,9 @@ struct GroupFit {
   std::vector<Index> columns;
   StudentScale scale;
   double bandwidth;
-  std::vector<Index> members;  // the draws in the central parametric copula
-  double misfit;               // infinite where there is no such copula
-  std::vector<Index> strays;   // the draws in which it has no weight
+  std::vector<Index> members;   // the draws in the central parametric copula
+  double misfit;                // infinite where there is no such copula
+  std::vector<Index> rejected;  // the draws in which it has no weight
 };
 
 // What the events of a law are.

@@ -173,21 +173,22 @@ double Judge::misfit(const Dependence& model, const std::vector<Index>& members,
                 Vector(kJudgingEvents, 1 / real(kJudgingEvents)));
 }
 
-std::vector<Index> Judge::strays(const Donors& donors, const Dependence& model,
-                                 Index dim,
-                                 const std::vector<Index>& columns) const {
+std::vector<Index> Judge::rejected_draws(
+    const Donors& donors, const Dependence& model, Index dim,
+    const std::vector<Index>& columns) const {
   const auto [a, b] =
       close_pairs(correlations(donors.scores, donors.weights))[0];
-  const double level = quick_normal_quantile(kStrayShare);
+  const double level = quick_normal_quantile(kRejectionShare);
   double seen = 0;
   for (Index i = 0; i < donors.size(); ++i) {
     if (std::min(donors.scores(i, a), donors.scores(i, b)) > level)
       seen += donors.weights[i];
   }
   Box box(dim);
-  box.required[columns[a]] = box.required[columns[b]] = kStrayShare;
+  box.required[columns[a]] = box.required[columns[b]] = kRejectionShare;
   const double allowed =
-      kStrayErrors * std::sqrt(1 / events_ + seen * square(kForgivenError / 2));
+      kRejectionErrors *
+      std::sqrt(1 / events_ + seen * square(kForgivenError / 2));
   std::vector<Index> found;
   for (Index draw = 0; draw < kLawDraws; ++draw) {
     const double expected = model.probability(fit_draw(draw), box);
@@ -205,7 +206,8 @@ double Judge::bandwidth(const Donors& donors, const StudentScale& scale,
   }
   Vector misfits;
   for (const double width : widths) {
-    const SmoothedRecord record(donors, scale, width, 2 * kJudgingEvents);
+    const SmoothedRecord record(
+        donors, scale, DonorKernel(donors, scale, width), 2 * kJudgingEvents);
     Eigen::MatrixXd scores(record.size(), record.dim());
     Vector weights;
     for (Index point = 0; point < record.size(); ++point) {

@@ -27,8 +27,9 @@ class Judge {
 
   // The draws of the law in which the copula plainly contradicts the record.
   // The fit sees the tails alone, so a draw may be far off in the body.
-  std::vector<Index> strays(const Donors& donors, const Dependence& model,
-                            Index dim, const std::vector<Index>& columns) const;
+  std::vector<Index> rejected_draws(const Donors& donors,
+                                    const Dependence& model, Index dim,
+                                    const std::vector<Index>& columns) const;
 
   // The widest at which the smoothed record still predicts the counts.
   double bandwidth(const Donors& donors, const StudentScale& scale,

@@ -36,53 +36,10 @@ class Noise {
   double place_ = 0;
 };
 
-// The donors from the outermost in, each with a stretch of ranks from 0 to 1.
-class ByRadius {
- public:
-  ByRadius(const Vector& radii, const Vector& weights)
-      : order_(ascending(radii)) {
-    std::reverse(order_.begin(), order_.end());
-    double total = 0;
-    for (const Index i : order_) reached_.push_back(total += weights[i]);
-    for (Index cell = 0, i = 0; cell <= length(order_); ++cell) {
-      while (i + 1 < length(order_) &&
-             reached_[i] < real(cell) / real(length(order_)))
-        ++i;
-      guide_.push_back(i);
-    }
-  }
-
-  // A rank outside the range is reflected, which keeps ranks uniform.
-  Index at(double rank) const {
-    rank = std::abs(rank);
-    while (rank > 1) rank = std::abs(2 - rank);
-    return order_[position(rank)];
-  }
-
-  // The radius at a rank, interpolated between donors.
-  double radius(double rank, const Vector& radii) const {
-    const Index i = position(rank);
-    if (i == 0) return radii[order_[0]];
-    const double left = (reached_[i] - rank) / (reached_[i] - reached_[i - 1]);
-    return radii[order_[i]] + left * (radii[order_[i - 1]] - radii[order_[i]]);
-  }
-
- private:
-  Index position(double rank) const {
-    Index i = guide_[static_cast<Index>(rank * real(length(order_)))];
-    while (i + 1 < length(order_) && reached_[i] < rank) ++i;
-    return i;
-  }
-
-  std::vector<Index> order_;
-  Vector reached_;
-  std::vector<Index> guide_;
-};
-
 }  // namespace
 
 SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
-                               double bandwidth, Index size,
+                               const DonorKernel& kernel, Index size,
                                const std::vector<bool>& turned)
     : dim_(donors.dim()),
       weights_(size),
@@ -90,33 +47,11 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
       labels_(size),
       normals_(size * dim_) {
   const double d = real(dim_);
-  const double n = std::min(donors.events, 10.0 * kMostDonors);
-  const double variance =
-      std::min(bandwidth * kDirectionNoise * std::pow(n, -0.4), 0.5);
-  const double rank_noise =
-      bandwidth * kRankNoise * std::sqrt(d) / std::cbrt(n);
   // Far radii have the exceedance probability of a uniform to this power.
   const double power = 0.8 * std::log(std::max(donors.events, 1000.0));
   const Index ordinary = std::lround(kOrdinaryPoints * real(size));
 
-  Eigen::MatrixXd directions = whitened_scores(donors, scale).transpose();
-  Vector radii(donors.size());
-  for (Index i = 0; i < donors.size(); ++i) {
-    radii[i] = directions.col(i).norm();
-    // The noise is that of a donor about two standard deviations out.
-    directions.col(i) *=
-        std::sqrt((1 - variance) / variance * (d + 4)) / (radii[i] + 1e-300);
-  }
-  const ByRadius by_radius(radii, donors.weights);
-  const StudentRadius radius_at(scale.df, dim_);
   const Eigen::MatrixXd root = scale.shape.llt().matrixU();
-
-  // Inside this rank events are plentiful, and need less smoothing.
-  const double crowded = 1 / std::cbrt(n);
-  // There radii are the record's own. Beyond, they follow the Student law's.
-  const double last_own = crowded / 2;
-  const double stretch = by_radius.radius(last_own, radii) /
-                         radius_at(quick_normal_quantile(last_own));
   std::vector<Noise> noise;
   for (Index axis = 0; axis <= dim_; ++axis) noise.emplace_back(axis);
   Vector scores(size * dim_);
@@ -133,19 +68,15 @@ SmoothedRecord::SmoothedRecord(const Donors& donors, const StudentScale& scale,
     weights_[i] =
         1 / (real(ordinary) + real(size - ordinary) * far / (power * rank));
 
-    const Index donor = by_radius.at(rank + rank_noise * noise[0].next());
+    const Index donor = kernel.donor(rank, noise[0].next());
     rows_[i] = donors.rows[donor];
     labels_[i] = donors.labels[donor];
-    const double blur = std::sqrt(std::min(crowded / rank, 1.0));
-    double squares = 0;
-    for (Index j = 0; j < dim_; ++j) {
-      direction[j] = directions(j, donor) + blur * noise[j + 1].next();
-      squares += square(direction[j]);
-    }
+    for (Index j = 0; j < dim_; ++j) direction[j] = noise[j + 1].next();
+    kernel.blur(donor, rank, direction);
+    const double squares = std::inner_product(
+        direction.begin(), direction.end(), direction.begin(), 1e-300);
     const double score = quick_normal_quantile(rank);
-    const double radius = (rank < last_own ? stretch * radius_at(score)
-                                           : by_radius.radius(rank, radii)) /
-                          std::sqrt(squares);
+    const double radius = kernel.radius(rank) / std::sqrt(squares);
     const double normal = std::sqrt(d * gamma_ratio(score, d / 2) / squares);
     for (Index j = 0; j < dim_; ++j) {
       const double* parts = &root(0, j);

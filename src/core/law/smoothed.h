@@ -9,7 +9,7 @@
 #pragma once
 
 #include "../dependence/dependence.h"
-#include "student.h"
+#include "kernel.h"
 
 namespace jointtail {
 
@@ -17,7 +17,7 @@ class SmoothedRecord {
  public:
   // The donors hold minus the columns that are `turned`, and the points do not.
   SmoothedRecord(const Donors& donors, const StudentScale& scale,
-                 double bandwidth, Index size,
+                 const DonorKernel& kernel, Index size,
                  const std::vector<bool>& turned = {});
 
   Index size() const { return length(weights_); }

@@ -31,7 +31,7 @@ Vector student_table(double df, const Function& f) {
 
 Eigen::MatrixXd student_scores(const Donors& donors, double df) {
   const Vector table = student_table(df, [](double t) { return t; });
-  return donors.scores.unaryExpr([&](double z) {
+  return donors.spaced.unaryExpr([&](double z) {
     return std::copysign(interpolated(table, std::abs(z) / kStep), z);
   });
 }
@@ -61,7 +61,7 @@ double log_constant(double df, double dim) {
 StudentScale fit_student(const Donors& donors) {
   constexpr int kSteps = 2;
   const double dim = real(donors.dim());
-  StudentScale scale{0, correlations(donors.scores, donors.weights)};
+  StudentScale scale{0, correlations(donors.spaced, donors.weights)};
   StudentScale best = scale;
   double highest = -kInf;
   // From the lightest tail down, each fit starts where the last one ended.
@@ -85,7 +85,7 @@ StudentScale fit_student(const Donors& donors) {
     for (Index i = 0; i < donors.size(); ++i) {
       double term = -(*df + dim) / 2 * std::log(1 + radii[i] / *df);
       for (Index j = 0; j < donors.dim(); ++j)
-        term += interpolated(own, std::abs(donors.scores(i, j)) / kStep);
+        term += interpolated(own, std::abs(donors.spaced(i, j)) / kStep);
       likelihood += donors.weights[i] * term;
     }
     if ((likelihood - highest) * donors.events <= kDegreesPenalty) break;
