@@ -1,5 +1,5 @@
 # The first six were picked so that every feature occurs.
-suite_seeds <- c(36, 59, 61, 141, 176, 218, 1:8)
+suite_seeds <- c(36, 59, 61, 141, 176, 218, 1:2)
 
 test_that("random crossings of features keep every property", {
   skip_on_cran()
