@@ -1,10 +1,10 @@
 # Value at risk and shortfall of books of many assets, and many columns in groups.
-# Arguments: parts (any of student, both, sides, groups, hundred), replicates, workers, seed.
+# Arguments: parts (any of student, hedges, both, sides, groups, hundred), replicates, workers, seed.
 # lintr does not see the helpers of common.R.
 # nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
 source(bench_file("distributions.R"))
-parts <- setting("parts", c("student", "both", "sides", "groups", "hundred"))
+parts <- setting("parts", c("student", "hedges", "both", "sides", "groups", "hundred"))
 replicates <- setting("replicates", 200)
 n <- 2000
 
@@ -47,6 +47,25 @@ if ("student" %in% parts) {
     "Student assets: coverage, and the median of estimate over truth",
     tabulated(rows, c("case", "book", "p"))
   )
+}
+
+if ("hedges" %in% parts) {
+  p <- c(0.01, 0.001)
+  terms <- log(c(2, 5, 7, 10, 20, 30))
+  curve <- exp(-outer(terms, terms, "-")^2 / 8) + diag(5e-4, 6)
+  fly <- c(0, -1, 2, -1, 0, 0)
+  rows <- replicated(replicates, function() {
+    x <- stats::rt(n, 4)
+    pair <- joint_tail(cbind(x, y = stats::rnorm(n, -x, 0.3)), tail = "both")
+    cbind(case = rep(c("hedge", "butterfly"), each = 2), p, rbind(
+      scored(tail_quantile(pair, p, of = c(1, 1)), 0.3 * stats::qnorm(1 - p)),
+      scored(
+        tail_quantile(joint_tail(students(2 * n, curve)), p, of = fly),
+        sqrt(drop(fly %*% curve %*% fly)) * stats::qt(1 - p, 4)
+      )
+    ))
+  })
+  show("Tight books", tabulated(rows[c("case", "p", "ratio", "coverage")], c("case", "p"))[1:4, ])
 }
 
 if ("both" %in% parts) {

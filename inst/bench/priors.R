@@ -1,9 +1,10 @@
 # What `shape` and `pool` gain for the 100-year level of 40 yearly maxima. The peer of `pool` is an
-# index-flood fit by L-moments. Arguments: parts (any of shape, pool), replicates, workers, seed.
+# index-flood fit by L-moments. Then the error of a trend, beside that of its own model.
+# Arguments: parts (any of shape, pool, trend), replicates, workers, seed.
 # lintr does not see the helpers of common.R.
 # nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
-parts <- setting("parts", c("shape", "pool"))
+parts <- setting("parts", c("shape", "pool", "trend"))
 replicates <- setting("replicates", 200)
 
 beside <- function(answer, plain, truth) {
@@ -61,5 +62,23 @@ if ("pool" %in% parts) {
       cbind(beside(level(TRUE), level(FALSE), truth), peer_error = (index_flood(x) / truth - 1)^2)
     }))
   }))
+}
+
+if ("trend" %in% parts) {
+  need_peers("evd")
+  warming <- 1.2 * (0:73 / 73)^2
+  rows <- replicated(replicates, function() {
+    heat <- 34 + 2 * warming + 1.5 * gev(stats::runif(74), -0.2)
+    fit <- fit_margin(
+      data.frame(heat, warming, year = 1950:2023), time = "year", covariates = ~warming
+    )
+    levels <- tail_quantile(fit, period = 100, level = NULL, newdata = list(warming = c(0, 1.2)))
+    slope <- evd::fgev(heat, nsloc = warming, std.err = FALSE)$estimate[[2]]
+    data.frame(own = diff(levels$estimate), evd = 1.2 * slope)
+  })
+  show(
+    "The error of a rise of 2.4 in the 100-year level",
+    data.frame(t(sqrt(colMeans((rows - 2.4)^2))))
+  )
 }
 # nolint end
