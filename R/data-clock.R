@@ -9,30 +9,30 @@ new_clock <- function(record, kept, data) {
   stamps <- record$time$stamps
   # Rows that were dropped for a missing value still show the step.
   everything <- if (isTRUE(kept)) stamps else sort(stamps)
-  spacing <- find_spacing(everything)
+  timing <- find_timing(everything)
   rows <- length(everything)
   if (!isTRUE(kept)) stamps <- stamps[kept]
-  if (data$n < 0.9 * rows && spacing$regular) {
+  if (data$n < 0.9 * rows && timing$regular) {
     # Values that are missing by a pattern of their own are absent by that pattern.
-    own <- find_spacing(stamps, quiet = TRUE)
-    slower <- (own$finest %||% own$step) > 1.5 * (spacing$finest %||% spacing$step)
+    own <- find_timing(stamps, quiet = TRUE)
+    slower <- (own$finest %||% own$step) > 1.5 * (timing$finest %||% timing$step)
     if (own$regular && (
-      slower || any(endsWith(setdiff(own$pattern, spacing$pattern) %||% "", "only"))
+      slower || any(endsWith(setdiff(own$pattern, timing$pattern) %||% "", "only"))
     )) {
-      spacing <- own
+      timing <- own
       rows <- data$n
     }
   }
-  per_year <- rows * seconds_a_year / spacing$observed
+  per_year <- rows * seconds_a_year / timing$observed
   clock <- c(
     list(
-      stamps = stamps, at = (spacing$evenly %||% identity)(as_seconds(stamps)),
+      stamps = stamps, at = (timing$evenly %||% identity)(as_seconds(stamps)),
       column = record$time$column, per_year = per_year, years = data$n / per_year,
       gap = record$time$gap, gap_chosen = is.null(record$time$gap)
     ),
-    spacing[
+    timing[
       intersect(
-        names(spacing), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared")
+        names(timing), c("step", "regular", "finest", "slowest", "pattern", "yearly", "shared")
       )
     ]
   )
@@ -113,7 +113,7 @@ row_time <- function(clock) {
 describe_clock <- function(data) {
   clock <- data$time
   if (is.null(clock)) return(NULL)
-  spacing <- if (isTRUE(clock$trading)) "one row each weekday" else
+  timing <- if (isTRUE(clock$trading)) "one row each weekday" else
     paste0("one row every ", time_text(row_time(clock)), if (!clock$regular) " on average")
   c(
     toString(c(
@@ -121,7 +121,7 @@ describe_clock <- function(data) {
         number(clock$exposure$observed %||% data$filled$years %||% clock$years), "years observed"
       ),
       clock$pattern,
-      if (is_events(data)) paste(number(clock$per_year), "storms a year") else spacing
+      if (is_events(data)) paste(number(clock$per_year), "storms a year") else timing
     )),
     paste0(
       if (clock$gap > 0) paste("A calm of more than", time_text(clock$gap), "ends an episode") else

@@ -84,19 +84,19 @@ history_period <- function(stamps, periods) {
 history_years <- function(periods, data, stamps) {
   of_row <- history_period(stamps, periods)
   gauged <- is.na(of_row)
-  spacing <- if (sum(gauged) > 1) find_spacing(stamps[gauged], quiet = TRUE)
-  yearly <- if (is.null(spacing)) !anyDuplicated(year_of(stamps)) else isTRUE(spacing$yearly)
-  if (isTRUE(spacing$regular) && spacing$step < 20 * 86400) {
+  timing <- if (sum(gauged) > 1) find_timing(stamps[gauged], quiet = TRUE)
+  yearly <- if (is.null(timing)) !anyDuplicated(year_of(stamps)) else isTRUE(timing$yearly)
+  if (isTRUE(timing$regular) && timing$step < 20 * 86400) {
     abort("`history` needs yearly maxima or a list of floods, but the gauged rows are a series, ",
-          time_text(spacing$step), " apart. Take their peaks first, as tail_events() does.")
+          time_text(timing$step), " apart. Take their peaks first, as tail_events() does.")
   }
   spans <- periods$end - periods$start
-  if (!is.null(spacing) && !yearly) {
+  if (!is.null(timing) && !yearly) {
     # A period within the gauged record is no part of the time that was gauged.
     before <- c(0, cumsum(spans))[findInterval(decimal_years(stamps[gauged]), periods$end) + 1]
-    spacing <- find_spacing(sort(as_years(stamps[gauged]) - before), quiet = TRUE)
+    timing <- find_timing(sort(as_years(stamps[gauged]) - before), quiet = TRUE)
   }
-  own <- if (is.null(spacing)) sum(gauged) else spacing$observed / seconds_a_year
+  own <- if (is.null(timing)) sum(gauged) else timing$observed / seconds_a_year
   spans[is.infinite(periods$level)] <- 0
   passes <- outer(data$values[, 1], data$signs * periods$level, ">=")
   copies <- (own + sum(spans)) / (own + drop(passes %*% spans))

@@ -154,7 +154,7 @@ filled_clock <- function(time, stamps, rows, years, yearly = NULL) {
   at <- as_seconds(stamps)
   yearly <- yearly %||% is_yearly(at, diff(at))
   years <- if (yearly) length(rows) else
-    sum(years %||% (find_spacing(stamps, quiet = TRUE)$observed / seconds_a_year))
+    sum(years %||% (find_timing(stamps, quiet = TRUE)$observed / seconds_a_year))
   list(
     stamps = stamps[rows], at = at[rows], column = time$column, per_year = length(rows) / years,
     years = years, gap = 0, gap_chosen = TRUE, step = years * seconds_a_year / length(rows),

@@ -20,7 +20,7 @@ related <- list(
   "pairs" = "tail-pairs",
   "input-|data-(make|rows|ranks|notes|const)|sample/" =
     "tail-data|input-|data-notes|calendars|messy|arguments|resample",
-  "data-(spacing|clock|events)|storms|episodes" = "storms|calendars|time",
+  "data-(timing|clock|events)|storms|episodes" = "storms|calendars|time",
   "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
   "effect|covariates|design[.]" = "covariates|arguments|both-tails|records",
   "series|calendar[.]|coupling|spans" = "series-years",

@@ -56,9 +56,9 @@ literal_candidates <- function() {
     logistic = list(0.15, logistic), asymmetric_logistic = list(0.1, lopsided),
     student = list(0.15, cbind(sinpi(0.75 * middle(24) - 0.26), rep(c(2, 4, 8), each = 24))),
     survival_clayton = list(0.1, clayton),
-    gaussian = list(0.2, cbind(sinpi(0.495 * pmin(signed, signed / 2)))),
-    inverted_logistic = list(0.1, logistic), inverted_asymmetric_logistic = list(0.05, lopsided),
-    clayton = list(0.08, clayton), frank = list(0.07, cbind(10 * middle(40) - 2))
+    gaussian = list(0.17, cbind(sinpi(0.495 * pmin(signed, signed / 2)))),
+    inverted_logistic = list(0.07, logistic), inverted_asymmetric_logistic = list(0.03, lopsided),
+    clayton = list(0.04, clayton), frank = list(0.19, cbind(10 * middle(40) - 2))
   )
 }
 

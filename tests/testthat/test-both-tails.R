@@ -59,7 +59,9 @@ test_that("scenarios and design points keep a steepness limit", {
   expect_lt(mean(high$tp < 0.95 * 3.6 * sqrt(high$hs)), 0.02)
   expect_near(mean(high$tp > 14), estimate_of(fit, c(tp = 14), given = c(hs = 7)), 0.12)
   point <- quietly(design_point(fit, c(1e-4, 1e-5), of = resonance))
-  expect_between(point$tp, 0.95 * 3.6 * sqrt(point$hs), 11)
+  # The second is five times beyond the record, where a height of 8 m has a standard error of 7%.
+  # Two of those move the limit by 7% too.
+  expect_between(point$tp, c(0.95, 0.93) * 3.6 * sqrt(point$hs), 11)
 })
 
 test_that("a compound design point has rain, and the period that was asked for", {

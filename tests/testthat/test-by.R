@@ -5,10 +5,10 @@ sectors$tp <- 4 * sqrt(sectors$hs) + rexp(5000)
 sea <- silently(joint_tail(sectors, time = "day", covariates = ~ direction_cycle(dir)))
 
 test_that("each level of `by` has the answer of `given`, in the last column", {
-  table <- tail_quantile(sea, period = 5, of = "hs", by = ~ cut(dir, c(0, 90, 360)))
+  table <- tail_quantile(sea, period = 5, of = "hs", level = NULL, by = ~ cut(dir, c(0, 90, 360)))
   expect_identical(names(table)[ncol(table)], "by")
   expect_identical(as.character(table$by), c("(0,90]", "(90,360]"))
-  alone <- tail_quantile(sea, period = 5, of = "hs", given = ~ dir > 90)
+  alone <- tail_quantile(sea, period = 5, of = "hs", level = NULL, given = ~ dir > 90)
   expect_equal(table[2, -ncol(table)], alone, ignore_attr = TRUE)
   least <- 5
   means <- tail_mean(sea, "hs", given = ~ tp > least, by = ~ dir > 180, level = NULL)

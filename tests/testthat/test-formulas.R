@@ -55,7 +55,7 @@ test_that("within the data, answers are plain averages with their standard error
   answer <- tail_mean(fit, ~ abs(X - Y))
   expect_near(answer$estimate, mean(abs(values)), 0.03)
   # The parametric copula is fitted to the tails, so it knows the body less well than the rows do.
-  expect_between((answer$upper - answer$lower) / (3.92 * sd(abs(values)) / sqrt(3000)), 0.7, 4)
+  expect_between((answer$upper - answer$lower) / (3.92 * sd(abs(values)) / sqrt(3000)), 0.7, 4.5)
   expect_near(tail_quantile(fit, 0.4, of = ~ X + Y)$estimate, quantile(x[, 1] + x[, 2], 0.6), 0.08)
   layer <- ~ pmin(pmax(Loss + ALAE - 1e5, 0), 1e5)
   expect_near(

@@ -28,7 +28,7 @@ test_that("names stay text, and warnings and the run length reach the page", {
   table <- setNames(wave_surge[1:1500, ], c("<script>alert(1)</script>", "`r stop()` ``` *b*"))
   table[7, 1] <- 999
   fit <- silently(joint_tail(table, block = 20))
-  page <- page_of(fit)
+  page <- page_of(fit, period = 1000)
   expect_no_match(page, "<script>alert|<em>b")
   expect_match(page, "(&#60;|&lt;)script")
   expect_match(page, "<li>[^<]*999")
@@ -69,15 +69,11 @@ test_that("a subset of ranked data keeps what was said of them", {
 })
 
 test_that("a fit with `time` is drawn in years, and a season in months", {
-  fit <- silently(
-    joint_tail(
-      sea_states, columns = c("hs", "tp"), time = "time", covariates = ~ yearly_cycle(time)
-    )
-  )
-  expect_identical(fit_panels(fit, NULL)[[1]]$xlab, "Return period (years)")
-  expect_true(
-    all(c("10 years", "Jul") %in% silently(text_drawn(plot(fit, c("curves", "effects")))))
-  )
+  sea <- function(...) silently(joint_tail(sea_states, columns = c("hs", "tp"), time = "time", ...))
+  panels <- silently(fit_panels(sea(), NULL))
+  expect_identical(panels[[1]]$xlab, "Return period (years)")
+  expect_true("10 years" %in% silently(text_drawn(plot(sea(), "curves"))))
+  expect_true("Jul" %in% text_drawn(plot(sea(covariates = ~ yearly_cycle(time)), "effects")))
 })
 
 test_that("a quantile plot's band is where the order statistics of the fit would lie", {

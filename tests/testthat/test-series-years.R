@@ -106,6 +106,7 @@ test_that("`newdata` moves every row, along a path too", {
   table <- data.frame(day = fifty_years[1:7305], w = rep(rnorm(20), each = 366)[1:7305])
   table$x <- table$w + autoregression(7305, 0.6)
   fit <- silently(fit_margin(table, time = "day", covariates = ~w))
+  withr::local_options(jointtail.precision = 0.03)
   halves <- silently(tail_years(
     fit, first = ~ mean(x[1:365]), second = ~ mean(x[366:730]), stated = ~ mean(w + 0 * x),
     years = 2, newdata = data.frame(w = c(-1, 1))

@@ -122,8 +122,8 @@ test_that("a flat storm is one piece of evidence, not an atom at an end point", 
     x[rep(1:400, 400) <= 24, ] <- round(peaks[rep(1:400, each = 24), ], 2)
     flat <- expect_silent(joint_tail(x, time = hours(160000)))
     level <- max(x[, 1]) + 1.5
-    answer <- tail_prob(flat, c(level, -Inf))
-    c(ratio = answer$estimate / (0.06 * exp(-level)), storms = flat$storms$severe)
+    ratio <- estimate_of(flat, c(level, -Inf)) / (0.06 * exp(-level))
+    c(ratio = ratio, storms = flat$storms$severe)
   })
   expect_gt(min(results["ratio", ]), 0.1)
   expect_between(results["storms", ], 300, 400)

@@ -11,7 +11,7 @@
 namespace jointtail {
 
 DonorKernel::DonorKernel(const Donors& donors, const StudentScale& scale,
-               double bandwidth)
+                         double bandwidth)
     : directions_(whitened_scores(donors, scale).transpose()),
       student_(scale.df, donors.dim()) {
   for (Index i = 0; i < donors.size(); ++i) {
@@ -57,7 +57,7 @@ void DonorKernel::sharpen(const Donors& donors, const StudentScale& scale) {
 // direction that crosses a tight tie between columns. Under an elliptical law
 // there is none.
 double DonorKernel::drift(const Donors& donors, const StudentScale& scale,
-                     Index outer) const {
+                          Index outer) const {
   const Eigen::MatrixXd root = scale.shape.llt().matrixL();
   Eigen::ArrayXd weights(outer);
   Eigen::ArrayXd trend(outer);

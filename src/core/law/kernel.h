@@ -8,7 +8,8 @@ namespace jointtail {
 
 class DonorKernel {
  public:
-  DonorKernel(const Donors& donors, const StudentScale& scale, double bandwidth);
+  DonorKernel(const Donors& donors, const StudentScale& scale,
+              double bandwidth);
 
   // Narrows it where the outer donors lie on a ridge, or are tied like a hedge.
   // The bandwidth is chosen first, or it would widen to make up for this.

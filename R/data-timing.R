@@ -1,11 +1,11 @@
-# The spacing of a record: how much calendar time its rows stand for.
+# The timing of a record: how much calendar time its rows stand for.
 #
 # There is one rule. Rows that are absent by a pattern that recurs, within the week or within the
 # year, are time that passed. Any other absence is an outage, of which nothing is known.
 
 # For rising `stamps`: the calendar time `observed`, the `step` from row to row, whether that is
 # `regular`, and remarks on the `pattern`. `evenly(seconds)` gives times without the week's pattern.
-find_spacing <- function(stamps, quiet = FALSE) {
+find_timing <- function(stamps, quiet = FALSE) {
   at <- as_seconds(stamps)
   n <- length(at)
   if (at[n] == at[1]) abort("Every row has the same `time`.")
@@ -15,33 +15,33 @@ find_spacing <- function(stamps, quiet = FALSE) {
   if (length(repeated) > 0.05 * n) {
     if (!quiet) warn_of_overlap(stamps, spacing)
     sizes <- tabulate(cumsum(c(TRUE, spacing > 0)))
-    return(shared_spacing(stamps[-repeated], n, mean(sizes == median(sizes)) > 0.8, say))
+    return(shared_timing(stamps[-repeated], n, mean(sizes == median(sizes)) > 0.8, say))
   }
   if (is_yearly(at, spacing)) {
     return(
       list(observed = n * seconds_a_year, step = seconds_a_year, regular = TRUE, yearly = TRUE)
     )
   }
-  logger <- logger_spacing(spacing, say)
+  logger <- logger_timing(spacing, say)
   if (!is.null(logger)) return(logger)
   grid <- find_grid(spacing)
-  if (is.null(grid)) return(irregular_spacing(spacing, say))
+  if (is.null(grid)) return(irregular_timing(spacing, say))
   if (length(repeated) > 0 && !quiet) warn_of_repeats(stamps[repeated], n)
-  spacing <- regular_spacing(stamps, at, grid, quiet)
-  if (spacing$scattered < 0.1) return(spacing)
+  timing <- regular_timing(stamps, at, grid, quiet)
+  if (timing$scattered < 0.1) return(timing)
   # Days that are absent here and there are more often dry than lost, and hours the other way round.
-  passed <- spacing$scattered > 0.25 && grid$step > 0.9 * 86400
-  events <- irregular_spacing(spacing, function(...) NULL)
-  rate <- function(spacing) number(n * seconds_a_year / spacing$observed)
+  passed <- timing$scattered > 0.25 && grid$step > 0.9 * 86400
+  events <- irregular_timing(spacing, function(...) NULL)
+  rate <- function(timing) number(n * seconds_a_year / timing$observed)
   say(
-    "Of the steps of ", time_text(grid$step), ", ", percent(spacing$scattered),
+    "Of the steps of ", time_text(grid$step), ", ", percent(timing$scattered),
     " have no row, here and there. They are taken as ", if (passed) {
       "time in which nothing happened, as in a list of wet days. If they were not observed, give "
     } else {
       "not observed. If nothing happened then, as in a list of wet days, give "
-    }, "`per_year = ", rate(if (passed) spacing else events), "` with each question."
+    }, "`per_year = ", rate(if (passed) timing else events), "` with each question."
   )
-  if (passed) events else spacing
+  if (passed) events else timing
 }
 
 # Whether the rising times `at` have a row at nearly every step, and seldom two.
@@ -69,25 +69,25 @@ warn_of_overlap <- function(stamps, spacing) {
 
 # Stamps that several rows share, as claims share a year or a day. They are no order among those.
 # If they are `alike`, nearly all have as many rows.
-shared_spacing <- function(distinct, n, alike, say) {
+shared_timing <- function(distinct, n, alike, say) {
   count <- length(distinct)
-  spacing <- if (n > 5 * count && count > 2) {
+  timing <- if (n > 5 * count && count > 2) {
     # With so many rows to a stamp, a stamp that has none was not observed.
-    find_spacing(distinct, quiet = TRUE)
+    find_timing(distinct, quiet = TRUE)
   } else {
-    irregular_spacing(diff(as_seconds(distinct)), function(...) NULL)
+    irregular_timing(diff(as_seconds(distinct)), function(...) NULL)
   }
   say(
     "Rows share their stamps, ", number(n / count), " to each on average, so they are taken as ",
     "events with no order within a stamp.", if (alike) paste0(
       " If they are the members of an ensemble, each is a record of its own: give `per_year = ",
-      number(count * seconds_a_year / spacing$observed),
+      number(count * seconds_a_year / timing$observed),
       "` with each question, or lay them end to end."
     )
   )
   list(
-    observed = spacing$observed, step = spacing$observed / n, regular = FALSE, shared = TRUE,
-    pattern = spacing$pattern
+    observed = timing$observed, step = timing$observed / n, regular = FALSE, shared = TRUE,
+    pattern = timing$pattern
   )
 }
 
@@ -105,7 +105,7 @@ is_yearly <- function(at, spacing) {
 }
 
 # A logger that switches to and fro between a slow step and fast ones, as in floods; or NULL.
-logger_spacing <- function(spacing, say) {
+logger_timing <- function(spacing, say) {
   probe <- spacing[unique(ceiling(length(spacing) * evenly_spread(min(length(spacing), 2000))))]
   ends <- quantile(probe, c(0.02, 0.95), type = 1, names = FALSE)
   if (ends[1] == 0 || ends[2] < 1.9 * ends[1]) return(NULL)
@@ -155,7 +155,7 @@ lasting_steps <- function(odd, steps) {
   tabulate(run)[run] >= 30 & steps > 0
 }
 
-regular_spacing <- function(stamps, at, grid, quiet) {
+regular_timing <- function(stamps, at, grid, quiet) {
   n <- length(at)
   step <- grid$step
   if (length(grid$odd) == 0) {
@@ -261,7 +261,7 @@ is_outage <- function(spacing) {
 }
 
 # For rows that arrive at random, such as claims.
-irregular_spacing <- function(spacing, say) {
+irregular_timing <- function(spacing, say) {
   is_gap <- is_outage(spacing)
   step <- mean(spacing[!is_gap])
   say(
