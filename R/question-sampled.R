@@ -13,11 +13,14 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
   if (length(columns) == 0) columns <- 1L
   variables <- gathered("variables")
   covariates <- gathered("covariates")
+  lookups <- lapply(conditions, by_place, object = object)
+  evaluated <- c(responses, conditions[lengths(lookups) == 0])
+  shown <- unique(unlist(lapply(evaluated, `[[`, "covariates")))
   on <- function(values, places, weights) {
     seen <- function(values, rows = TRUE) {
       c(
         formula_values(data, values, variables, columns),
-        covariates_at(object, covariates, places[rows] + 1L)
+        covariates_at(object, shown, places[rows] + 1L)
       )
     }
     named <- seen(values)
@@ -26,7 +29,9 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
       if (is.null(conditions)) return(defined(responses[[i]], named, weights))
       if (is.null(inside) || length(conditions) > 1) {
         condition <- conditions[[min(i, length(conditions))]]
-        rows <- which(defined(condition, named, weights) == 1)
+        lookup <- lookups[[min(i, length(conditions))]]
+        holds <- if (is.null(lookup)) defined(condition, named, weights) else lookup(places + 1L)
+        rows <- which(holds == 1)
         own <- do.call(cbind, frame_rows(values, rows))
         own <- pinned(own, condition$pin, function(x) seen(x, rows), columns)
         inside <<- list(rows = rows, named = seen(own, rows))
@@ -45,6 +50,20 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
     handle = law_of(object, columns, covariates), columns = columns, responses = length(responses),
     on = on, covariates = if (isTRUE(object$contexts$each)) 3L else 1L + observed
   )
+}
+
+# A condition on covariates alone, as a function of places that works each out once. To format()
+# the date of every sampled row would take most of an answer's time. Any other condition gives NULL.
+by_place <- function(object, condition) {
+  if (length(condition$columns) > 0 || length(condition$covariates) == 0) return(NULL)
+  known <- double()
+  function(places) {
+    new <- if (anyNA(known[places])) unique(places[is.na(known[places])])
+    if (length(new) > 0) {
+      known[new] <<- defined(condition, covariates_at(object, condition$covariates, new))
+    }
+    known[places]
+  }
 }
 
 # An expression's values, which must exist in all but the rows of negligible `weights`.

@@ -26,12 +26,7 @@
 #' @export
 tail_report <- function(object, file, of = NULL, period = NULL) {
   object <- opened(check_law(object))
-  if (missing(file) || !is.character(file) || length(file) != 1 || is.na(file) || !nzchar(file)) {
-    abort("`file` must be the path of the page, such as \"report.html\".")
-  }
-  if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
-    abort("`file` must be a file in a folder that can be written to, not ", quoted(file), ".")
-  }
+  check_page_path(if (!missing(file)) file)
   # A bad question is refused in its own words, before any page is begun.
   for (one in if (!is.null(of)) several_responses(of)) as_response(one, object$data)
   period <- read_period(period, !is.null(object$data$time))
@@ -52,6 +47,15 @@ tail_report <- function(object, file, of = NULL, period = NULL) {
     abort("The page could not be written to ", quoted(file), ".")
   }
   invisible(file)
+}
+
+check_page_path <- function(file) {
+  if (!is.character(file) || length(file) != 1 || is.na(file) || !nzchar(file)) {
+    abort("`file` must be the path of the page, such as \"report.html\".")
+  }
+  if (dir.exists(file) || file.access(dirname(file), 2) != 0) {
+    abort("`file` must be a file in a folder that can be written to, not ", quoted(file), ".")
+  }
 }
 
 can_render <- function() {

@@ -1,5 +1,7 @@
 # What must hold of any fit, without a known truth. To check a new verb, give it a row here. Rows
 # have the form of features: a chance, a function of the case and its fit, and what they apply to.
+# lintr does not see the other helpers, and takes the table for one function.
+# nolint start: object_usage_linter, cyclocomp_linter.
 
 # ---- Writing questions about a case
 
@@ -275,3 +277,4 @@ crossing_properties <- list(
     }
   })
 )
+# nolint end

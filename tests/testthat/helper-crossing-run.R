@@ -1,5 +1,7 @@
 # Runs crossings: a random case of helper-crossing-features.R against some of the properties of
 # helper-crossing-properties.R.
+# lintr does not see the other helpers.
+# nolint start: object_usage_linter.
 
 # What a property says when it does not hold.
 must <- function(holds, what, ...) {
@@ -47,3 +49,4 @@ run_crossing <- function(seed, only = NULL) {
     paste0("    ", unique(faults), collapse = "\n")
   )
 }
+# nolint end

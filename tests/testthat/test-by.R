@@ -58,3 +58,16 @@ test_that("for a period, `observed` is the level that the record's episodes reac
   expect_identical(observed(fit), c(4, 6.5, 7, 9, NA))
   expect_identical(observed(silently(update(fit, shape = c(1, 0)))), observed(fit))
 })
+
+test_that("a condition on covariates alone is worked out once for each of the record's rows", {
+  rows <- 0
+  east <- function(dir) {
+    rows <<- rows + length(dir)
+    dir < 180
+  }
+  looked_up <- level_of(sea, 0.01, of = "hs", given = ~ east(dir))
+  # The check of the formula and `observed` see the record too.
+  expect_lt(rows, 5 * nrow(sectors))
+  evaluated <- level_of(sea, 0.01, of = "hs", given = ~ dir + 0 * hs < 180)
+  expect_within_factor(looked_up, evaluated, 1.01)
+})

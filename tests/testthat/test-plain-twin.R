@@ -13,6 +13,8 @@ plain_rows <- function(fit, draw = 0, count = 1e5) {
   table
 }
 
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
 twin_fit <- function(storms, covariate, tail = "upper") {
   set.seed(2)
   phi <- 0.6 * storms
@@ -27,6 +29,7 @@ twin_fit <- function(storms, covariate, tail = "upper") {
     covariates = if (covariate) list(b = ~w)
   ))
 }
+# nolint end
 
 twins <- list(
   rows = list(FALSE, FALSE), `rows with a covariate` = list(FALSE, TRUE),

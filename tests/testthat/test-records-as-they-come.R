@@ -2,11 +2,14 @@ old_floods <- function() {
   gauged <- withr::with_seed(1, 1000 - 300 * log(-log(runif(60))))
   data.frame(year = c(1850, 1890, 1920, 1961:2020), q = c(2600, 2900, 2500, gauged))
 }
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
 with_history <- function(table, from = 1800, to = 1960, level = 2400, ...) {
   silently(
     fit_margin(table, time = "year", history = list(from = from, to = to, level = level), ...)
   )
 }
+# nolint end
 
 test_that("an outage that has a perception level is counted once", {
   set.seed(1)

@@ -1,9 +1,12 @@
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
 page_of <- function(fit, ...) {
   skip_if_not(can_render())
   file <- withr::local_tempfile(fileext = ".html")
   expect_identical(expect_invisible(tail_report(fit, file, ...)), file)
   gsub("\\s+", " ", paste(readLines(file), collapse = " "))
 }
+# nolint end
 
 test_that("a report has the fit's own figures, and stands alone", {
   skip_on_cran()

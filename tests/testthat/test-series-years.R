@@ -1,10 +1,13 @@
 # Years of a series, which keep their calendar.
 
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
 seasonal_flow <- function(years, seed = 1) {
   day <- as.Date("1980-01-01") + seq_len(years * 365.25) - 1
   noise <- withr::with_seed(seed, autoregression(length(day), 0.7))
   data.frame(day, flow = exp(cospi(2 * seq_along(day) / 365.25) + noise / 2))
 }
+# nolint end
 river <- silently(fit_margin(seasonal_flow(40), time = "day"))
 river_years <- tail_years(
   river, total = ~ sum(flow), slow = ~ sum(flow, na.rm = TRUE), peak = ~ max(flow), rows = ~ sum(1),
