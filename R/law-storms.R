@@ -56,7 +56,7 @@ storm_cores <- function(fit, clock) {
     list(first = rows[found$first], last = rows[found$last])
   }
   # Beside a long gap, the usual level leaves few calms, and a higher one finds more storms.
-  share <- storm_share(fit$data) / (1 + !is.null(fit$opposite))
+  share <- storm_share(fit$data) / (1 + any(has_far_tail(fit$data) & !is_closed(fit)))
   cores <- episodes_at(share)
   while (length((higher <- episodes_at(share / 2))$first) > length(cores$first)) {
     cores <- higher
@@ -71,12 +71,16 @@ storm_cores <- function(fit, clock) {
   c(cores, list(severe = cores$first %in% severe, share = share))
 }
 
+# Whether each column has both tails, but ends in an atom at its top. That end makes no storms, just
+# as an atom at the bottom makes none.
+is_closed <- function(fit) ends_at_atom(row_data(fit)) & has_far_tail(fit$data)
+
 # The rows in which some track is in its top `share`.
 stormy_rows <- function(fit, share) {
   beyond <- function(rows, columns) {
     rows_beyond(rows, ifelse(columns, storm_levels(rows, share), NA), 1)
   }
-  upper <- beyond(row_data(fit), rep(TRUE, length(fit$data$names)))
+  upper <- beyond(row_data(fit), !is_closed(fit))
   if (is.null(fit$opposite)) return(upper)
   sort(union(upper, beyond(row_data(fit$opposite), has_far_tail(fit$data))))
 }

@@ -182,3 +182,11 @@ test_that("with few long storms, a paper's fit counts about the record's episode
   episodes <- 1 + sum(diff(as.numeric(times)) > 9 * 86400)
   expect_within_factor(period_of(fit, c(4, 14)), 6 / episodes, 1.4)
 })
+
+test_that("an atom at either end of a column with both tails gives the same storms", {
+  set.seed(1)
+  x <- pmax(autoregression(4000, 0.8), -0.5)
+  fits <- lapply(list(x, -x), \(x) silently(fit_margin(x, tail = "both", time = hours(4000))))
+  expect_identical(fits[[1]]$storms$starts, fits[[2]]$storms$starts)
+  expect_within_factor(period_of(fits[[1]], ~ X > 3.5), period_of(fits[[2]], ~ X < -3.5), 1.03)
+})

@@ -69,10 +69,11 @@ for (name in names(twins)) {
     )
   })
 
-  # A draw has six times the estimate's error, and that is the sampler's own aim.
+  # A draw has six times the estimate's error, here 3%, and its twin up to 6%.
   test_that(paste("single draws agree with their plain events, on", name), {
     fit <- do.call(twin_fit, twins[[name]])
     top <- level_of(fit, 0.01, of = ~ a + b)
+    withr::local_options(jointtail.precision = 0.005)
     event <- as_condition(~ a + b > top, fit$data, "at")
     wanted <- wanted_of(0.95, draws = TRUE)
     draws <- sampled_figures(
