@@ -1,5 +1,6 @@
 # Value at risk and shortfall of books of many assets, and many columns in groups.
-# Arguments: parts (any of student, hedges, both, sides, groups, hundred), replicates, workers, seed.
+# Arguments: parts (any of student, hedges, both, sides, groups, hundred), replicates, workers,
+# seed.
 # lintr does not see the helpers of common.R.
 # nolint start: object_usage_linter.
 source(system.file("bench", "common.R", package = "jointtail"))
