@@ -83,16 +83,20 @@ with_raking <- function(fit) {
   raking <- lapply(condition$columns, function(j) {
     peaks <- cpp_by_runs(values[, j], ends, TRUE)
     breaks <- unique(quantile(peaks, raked_shares, names = FALSE, type = 1))
-    list(column = j, breaks = breaks, classes = findInterval(peaks, breaks, left.open = TRUE) + 1L)
+    classes <- findInterval(peaks, breaks, left.open = TRUE) + 1L
+    list(
+      column = j, breaks = breaks, classes = classes, order = order(classes),
+      counts = tabulate(classes, length(breaks) + 1)
+    )
   })
   factors <- lapply(raking, function(own) rep(1, length(own$breaks) + 1))
   for (i in rep(seq_along(raking), 12)) {
-    classes <- factor(raking[[i]]$classes, seq_along(factors[[i]]))
-    wanted <- factors[[i]] * (tabulate(classes, nlevels(classes)) + 1e-9) /
-      (tapply(weights, classes, sum, default = 0) + 1e-9)
-    wanted <- clamp(c(wanted), 1 / most_raking, most_raking / allowed)
-    weights <- weights * (wanted / factors[[i]])[raking[[i]]$classes]
-    factors[[i]] <- unname(wanted)
+    own <- raking[[i]]
+    totals <- diff(c(0, cumsum(weights[own$order]))[c(1, 1 + cumsum(own$counts))])
+    wanted <- factors[[i]] * (own$counts + 1e-9) / (totals + 1e-9)
+    wanted <- clamp(wanted, 1 / most_raking, most_raking / allowed)
+    weights <- weights * (wanted / factors[[i]])[own$classes]
+    factors[[i]] <- wanted
   }
   fit$raking <- Map(function(own, factors) c(own[1:2], list(factors = factors)), raking, factors)
   fit$allowed <- allowed
