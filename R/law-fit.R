@@ -25,7 +25,7 @@ with_margins <- function(fit) {
   }
   on_each_side(fit, function(side) {
     events <- working_data(side)
-    events$closed <- ends_at_atom(row_data(side)) & has_far_tail(fit$data)
+    events$closed <- is_closed(fit, side)
     side$margins <- average_margins(events, block, shape_priors(events, fit$settings, block))
     side
   })

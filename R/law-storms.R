@@ -71,11 +71,7 @@ storm_cores <- function(fit, clock) {
   c(cores, list(severe = cores$first %in% severe, share = share))
 }
 
-# Whether each column has both tails, but ends in an atom at its top. That end makes no storms, just
-# as an atom at the bottom makes none.
-is_closed <- function(fit) ends_at_atom(row_data(fit)) & has_far_tail(fit$data)
-
-# The rows in which some track is in its top `share`.
+# The rows in which some track is in its top `share`. An atom makes no storms, at either end.
 stormy_rows <- function(fit, share) {
   beyond <- function(rows, columns) {
     rows_beyond(rows, ifelse(columns, storm_levels(rows, share), NA), 1)

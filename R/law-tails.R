@@ -17,6 +17,9 @@ ends_at_atom <- function(data) {
   }, NA)
 }
 
+# Whether each column has both tails, but on this `side` ends in an atom.
+is_closed <- function(fit, side = fit) ends_at_atom(row_data(side)) & has_far_tail(fit$data)
+
 # Ranked data with some columns `turned` over. A censored value is no bound in that direction.
 turned_data <- function(data, turned) {
   values <- data$values
