@@ -67,7 +67,8 @@ with_episodes_of <- function(result, object, question, scores) {
 # its logarithm. A rarer event takes those of the highest level that has enough episodes.
 # Lower levels have longer ones, so a record with few storms must make do with fewer.
 runs_duration <- function(scores, clock, p) {
-  enough <- clamp(clock$storms %/% 5, 10, 30)
+  # The clock of a `block` has no count of storms.
+  enough <- if (is.null(clock$storms)) 30 else clamp(clock$storms %/% 5, 10, 30)
   size <- sum(scores > -Inf, na.rm = TRUE)
   depth <- min(max(p * size, enough, na.rm = TRUE), size)
   repeat {

@@ -190,3 +190,12 @@ test_that("an atom at either end of a column with both tails gives the same stor
   expect_identical(fits[[1]]$storms$starts, fits[[2]]$storms$starts)
   expect_within_factor(period_of(fits[[1]], ~ X > 3.5), period_of(fits[[2]], ~ X < -3.5), 1.03)
 })
+
+test_that("with a `block` in place of `time`, a paper's fit counts about the record's episodes", {
+  fit <- quietly(fit_pot(wave_surge, block = 20))
+  rows <- with(wave_surge, which(wave > 5 & surge > 0.3))
+  episodes <- 1 + sum(diff(rows) > 20)
+  # Two standard errors of some 25 episodes are a factor 1.5.
+  period <- quietly(tail_prob(fit, c(5, 0.3), per_year = 700, level = NULL))$return_period
+  expect_within_factor(period, nrow(wave_surge) / 700 / episodes, 1.5)
+})
