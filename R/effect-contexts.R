@@ -28,21 +28,20 @@ contexts_of <- function(data, effects, frame = data$covariates$frame) {
   )
 }
 
-# The rows whose covariates events may have, with like ones together: halved again and again by
-# their pull and by each of some `covariates` in turn. The sampler can then favour a rare corner.
+# The record's rows, with like ones together: halved again and again by their pull and by each of
+# some `covariates` in turn. The sampler can then favour a rare corner.
 ordered_places <- function(object, covariates) {
   contexts <- object$contexts
-  places <- contexts$places %||% seq_along(contexts$of_row)
+  order <- seq_along(contexts$of_row)
   keys <- c(
-    lapply(covariates_at(object, covariates, places), function(x) xtfrm(x)[seq_along(places)]),
-    list(contexts$pull[contexts$of_row[places]])
+    lapply(covariates_at(object, covariates, order), function(x) xtfrm(x)[order]),
+    list(contexts$pull[contexts$of_row])
   )
-  order <- seq_along(places)
   for (depth in seq_len(if (length(keys) > 1) 10 else 1) - 1) {
     part <- floor((seq_along(order) - 0.5) / length(order) * 2^depth)
     order <- order[order(part, keys[[depth %% length(keys) + 1]][order])]
   }
-  places[order]
+  order
 }
 
 # Whether answers about some `columns` mix several contexts.

@@ -73,11 +73,21 @@ std::unique_ptr<Batch> Inquiry::moved(Index draw, std::vector<Index> events,
                                  Chosen{std::move(events), std::move(weights)});
 }
 
+Inquiry::Assessed Inquiry::unassessed(const Events& events) const {
+  const bool placed_storms =
+      law_.storms() && question_.covariates == Covariates::kObserved;
+  return {{Vector(events.size(), 0.0),
+           std::vector<int>(placed_storms ? events.size() : 0)},
+          kNaN,
+          {}};
+}
+
 // The error is that of independent events, which a lattice's does not pass.
 Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
                                   const std::vector<Index>& responses,
                                   const std::vector<Part>* known) const {
-  Assessed result{Vector(events.size(), 0.0), kNaN, {}};
+  Assessed result = unassessed(events);
+  Importance& importance = result.importance;
   const auto add = [&](const Part& part, const Vector& values) {
     result.parts.push_back(part);
     double total = 0;
@@ -92,8 +102,11 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
     total = std::max(total, kLeastDrawnPart * part.total);
     result.error = std::fmax(result.error, std::sqrt(squares) / total);
     for (Index i = 0; i < batch.size(); ++i) {
-      result.importance[batch.events()[i]] +=
-          part.share * batch.weights()[i] * values[i] / total;
+      const Index event = batch.events()[i];
+      const double own = part.share * batch.weights()[i] * values[i] / total;
+      if (!importance.leading.empty() && own > importance.parts[event])
+        importance.leading[event] = leading_row(batch, measure_, part, i);
+      importance.parts[event] += own;
     }
   };
   for_each_part(batch, measure_, responses, known, add);
@@ -139,10 +152,10 @@ void Inquiry::find_central(Index fewest) {
     draw_central(count, kTypical);
     if (round == 0 && std::isnan(error()))
       draw_central(std::min(kWiderSearch * count, most), kTypical);
-    sampler_.adapt(events_, importance());
+    sampler_.adapt(events_, assessed_.importance);
   }
   for (int round = 0; round < kMostFinals; ++round) {
-    if (round > 0) sampler_.adapt(events_, importance());
+    if (round > 0) sampler_.adapt(events_, assessed_.importance);
     count = needed(count, error(), effort_.precision, std::max(fewest, count),
                    most);
     draw_central(count, kCentral);
@@ -159,7 +172,8 @@ Inquiry::Assessed Inquiry::assess_common(Index draws) const {
   // The draws at an interval's ends are about this far up by their error.
   constexpr double kHardDraws = 0.9;
   const bool mean = measure_.kind == Measure::Kind::kMean;
-  Assessed all{Vector(common_.size(), 0.0), kNaN, {}};
+  Assessed all = unassessed(common_);
+  Vector& squares = all.importance.parts;
   Vector errors;
   for (const Index draw : some_of(kLawDraws, draws)) {
     std::vector<Index> responses;
@@ -167,11 +181,15 @@ Inquiry::Assessed Inquiry::assess_common(Index draws) const {
       responses.push_back(guides_[i]);
     const Assessed own = assess(*drawn(draw), common_, responses,
                                 mean ? &assessed_.parts : nullptr);
-    for (Index i = 0; i < common_.size(); ++i)
-      all.importance[i] += square(own.importance[i]);
+    for (Index i = 0; i < common_.size(); ++i) {
+      const double term = square(own.importance.parts[i]);
+      if (!all.importance.leading.empty() && term > squares[i])
+        all.importance.leading[i] = own.importance.leading[i];
+      squares[i] += term;
+    }
     errors.push_back(own.error);
   }
-  for (double& squares : all.importance) squares = std::sqrt(squares);
+  for (double& part : squares) part = std::sqrt(part);
   all.error = quantile(errors, kHardDraws);
   return all;
 }

@@ -37,15 +37,16 @@ class Inquiry {
   double error() const { return assessed_.error; }
   double drawn_error() const { return drawn_error_; }
   // Each central event's part in the answer.
-  const Vector& importance() const { return assessed_.importance; }
+  const Vector& importance() const { return assessed_.importance.parts; }
 
  private:
   struct Assessed {
-    Vector importance;
+    Importance importance;
     double error = kNaN;  // of the worst part, or NaN if no event shows any
     std::vector<Part> parts;
   };
   std::unique_ptr<Batch> batch(const Events& events, Index draw) const;
+  Assessed unassessed(const Events& events) const;
   Assessed assess(Batch& batch, const Events& events,
                   const std::vector<Index>& responses,
                   const std::vector<Part>* known = nullptr) const;

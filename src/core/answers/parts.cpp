@@ -67,6 +67,21 @@ std::vector<Index> some_of(Index count, Index most) {
   return positions;
 }
 
+int leading_row(const Batch& batch, const Measure& measure, const Part& part,
+                Index event) {
+  const Rows& rows = batch.rows();
+  Index leading = rows.start(event);
+  double most = -kInf;
+  for (Index i = leading; i < rows.start(event + 1); ++i) {
+    const double y = batch.values()[i];
+    if (std::isnan(y)) continue;
+    const double own =
+        measure.kind == Kind::kPeak ? y : value_of(part, y) * rows.span(i);
+    if (own > most) most = own, leading = i;
+  }
+  return rows.sources[leading];
+}
+
 void for_each_part(Batch& batch, const Measure& measure,
                    const std::vector<Index>& responses,
                    const std::vector<Part>* known, const Visit& visit) {

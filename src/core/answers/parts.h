@@ -22,6 +22,11 @@ void for_each_part(Batch& batch, const Measure& measure,
                    const std::vector<Index>& responses,
                    const std::vector<Part>* known, const Visit& visit);
 
+// The row of the record that adds most to a part's value in one of a batch's
+// storms. The part's response must be the one that was evaluated last.
+int leading_row(const Batch& batch, const Measure& measure, const Part& part,
+                Index event);
+
 // At most `most` positions among `count`, evenly spread and with both ends.
 std::vector<Index> some_of(Index count, Index most);
 

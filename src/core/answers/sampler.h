@@ -1,21 +1,12 @@
 // The one sampler: weighted events of a law, from an adaptive proposal.
 #pragma once
 
+#include <optional>
+
 #include "measure.h"
-#include "source.h"
+#include "places.h"
 
 namespace jointtail {
-
-// What was drawn at random. Every draw of the law makes its own peaks of it.
-struct Events {
-  std::vector<Picks> picks;                // from each source
-  std::vector<std::vector<Index>> paired;  // each event's pick from each
-  Vector weights;
-  Vector places;  // from 0 to 1 along the law's places
-  std::vector<int> donors;
-
-  Index size() const { return length(weights); }
-};
 
 // The events that have some weight under a draw.
 struct Chosen {
@@ -37,8 +28,7 @@ class Sampler {
 
   // About `count` events for kCentral, or for kTypical and so for every draw.
   Events draw(Index count, Index draw, Seed seed) const;
-  // `importance` is each event's part in the answer.
-  void adapt(const Events& events, const Vector& importance);
+  void adapt(const Events& events, const Importance& importance);
 
   Chosen chosen(const Events& events, Index draw) const;
   // The peaks of `some` events under a draw, perhaps with a little `jitter`.
@@ -51,14 +41,11 @@ class Sampler {
   }
 
  private:
-  void draw_places(Events& events, Random& random) const;
-
   const Law& law_;
   std::vector<Index> columns_;
   const Effort& effort_;
   std::vector<Source> sources_;
-  // The proposal for the places, in equal cells. It is empty if none is drawn.
-  Vector densities_;
+  std::optional<Places> places_;  // under Covariates::kObserved
 };
 
 }  // namespace jointtail

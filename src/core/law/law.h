@@ -87,7 +87,7 @@ class Law {
     std::vector<std::optional<Side>> opposites;
     Vector context_weights;  // they sum to 1
     std::vector<int> context_of_row;
-    // The rows whose covariates events may have, with like ones together.
+    // The record's rows, with those of like covariates together.
     std::vector<int> places;
     std::unique_ptr<Dependence> model;
     std::vector<GroupFit> groups;
