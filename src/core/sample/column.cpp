@@ -15,13 +15,14 @@ Column::Column(const Sample& sample, Index j)
                   [](int flag) { return flag == 0; }))
     return;
   shares_.assign(size_ + 1, 1.0);
+  censored_.resize(size_);
   for (Index end = size_, above = size_; end > 0; end = above) {
     Index exact = 0;
     for (; above > 0 && top(above - 1) == top(end - 1); --above) {
-      exact += static_cast<Index>(!censored_at(above - 1));
+      exact += static_cast<Index>(flags[sample.row_at(above - 1, j)] == 0);
     }
-    // Within a run of ties, the censored values come first.
     for (Index count = above; count < end; ++count) {
+      censored_[count] = count < end - exact;
       shares_[count] =
           shares_[end] * real(std::max(count, end - exact)) / real(end);
     }

@@ -21,8 +21,9 @@ class Column {
   Index count_above(double level) const {
     return sample_.count_above(level, j_);
   }
+  // Within a run of ties, the censored values come first.
   bool censored_at(Index position) const {
-    return sample_.is_censored(sample_.row_at(position, j_), j_);
+    return !censored_.empty() && censored_[position];
   }
 
   double copies_at(Index position) const {
@@ -62,7 +63,9 @@ class Column {
   Sample sample_;
   Index j_;
   Index size_;
-  Vector shares_;  // empty unless a value is censored
+  // Both are empty unless a value is censored.
+  Vector shares_;
+  std::vector<bool> censored_;
 };
 
 }  // namespace jointtail
