@@ -14,7 +14,7 @@ contexts_of <- function(data, effects, frame = data$covariates$frame) {
     size <- column_size(data, j) * (effects[[j]]$share %||% 1)
     levels <- top_values(data, j, ceiling(size * c(0.01, 0.1)))
     unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]), 1e-300)
-    own <- (moved$shift + moved$stretch * levels[1]) / unit + log10(moved$above_pile)
+    own <- moved_values(moved, levels[1]) / unit + log10(moved$above_pile)
     # Unequal weights keep two columns, or two terms, from cancelling.
     pull <- pull + sqrt(j) * own
     terms <- t(cbind(design$terms, design$offset / unit))
@@ -77,7 +77,7 @@ record_data <- function(object) {
   values <- data$values
   for (j in which(lengths(object$effects) > 0)) {
     moved <- effect_at(object$effects[[j]], column_design(data, j, contexts$frame))
-    own <- moved$shift[of_row] + moved$stretch[of_row] * object$adjusted$values[, j]
+    own <- moved_values(moved, object$adjusted$values[, j], of_row)
     bounds <- oriented_bounds(data, j)
     if (is_bent(data, j)) own <- bounds[2] - exp(-own)
     atom <- if (object$effects[[j]]$pile > -Inf) atom_of(data, j) else -Inf

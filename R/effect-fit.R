@@ -113,9 +113,15 @@ column_design <- function(data, j, frame) {
   design
 }
 
-# Under the central estimate, a value is shift + stretch * residual, and `above_pile` multiplies the
-# share of values above the atom. Each has a number for each row of `design`.
-effect_at <- function(effect, design) cpp_moves(core_regression(effect, design))
+# Under the central estimate, a value is image + stretch * (residual - origin), and `above_pile`
+# multiplies the share of values above the atom. All but the origin differ with the row of `design`.
+effect_at <- function(effect, design) {
+  c(cpp_moves(core_regression(effect, design)), list(origin = effect$coefficients[1, 1]))
+}
+
+moved_values <- function(moved, residuals, rows = TRUE) {
+  moved$image[rows] + moved$stretch[rows] * (residuals - moved$origin)
+}
 
 core_regression <- function(effect, design) {
   list(
@@ -128,7 +134,7 @@ core_regression <- function(effect, design) {
 residuals_of <- function(effect, data, j) {
   moved <- effect_at(effect, column_design(data, j, data$covariates$frame))
   values <- data$values[, j]
-  residuals <- (values - moved$shift) / moved$stretch
+  residuals <- moved$origin + (values - moved$image) / moved$stretch
   free <- residuals[values > effect$pile]
   at_atom <- values == effect$pile & values > -Inf
   replace(residuals, at_atom, min(free) - 1e-9 * diff(range(free)))

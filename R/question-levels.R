@@ -96,7 +96,7 @@ level_ends <- function(object) {
     if (end == Inf || oriented_bounds(object$data, j)[2] < Inf) return(Inf)
     if (is.null(object$effects[[j]])) return(end)
     moved <- effect_at(object$effects[[j]], column_design(object$data, j, object$contexts$frame))
-    max(moved$shift + moved$stretch * end)
+    max(moved_values(moved, end))
   })
 }
 

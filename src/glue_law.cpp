@@ -185,17 +185,17 @@ Rcpp::List cpp_fit_groups(const Rcpp::List& events, SEXP dependence,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_moves(const Rcpp::List& regression) {
   const Effect effect{as_regression(regression)};
-  Vector shifts;
+  Vector images;
   Vector stretches;
   Vector factors;
   for (Index context = 0; context < Rf_xlength(regression["offsets"]);
        ++context) {
     const Move& move = effect.move(kCentral, context);
-    shifts.push_back(move.shift);
+    images.push_back(move.image);
     stretches.push_back(move.stretch);
     factors.push_back(move.share_factor);
   }
-  return Rcpp::List::create(Rcpp::Named("shift") = shifts,
+  return Rcpp::List::create(Rcpp::Named("image") = images,
                             Rcpp::Named("stretch") = stretches,
                             Rcpp::Named("above_pile") = factors);
 }

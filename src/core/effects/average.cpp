@@ -6,6 +6,7 @@
 #include "../margins/errors.h"
 #include "../numerics/scatter.h"
 #include "../numerics/summaries.h"
+#include "../sample/column.h"
 #include "../sample/rank.h"
 #include "atom.h"
 #include "constants.h"
@@ -24,10 +25,56 @@ double inflation_of(const Vector& values, Index block) {
 }
 
 struct Candidate {
-  EffectForm form;
-  ScaleCurve scale;
+  EffectModel model;
   EffectFit fit;
+  bool about_end;  // whether the data chose its origin
 };
+
+const Candidate& closest_of(const std::vector<Candidate>& candidates) {
+  return *std::min_element(candidates.begin(), candidates.end(),
+                           [](const Candidate& a, const Candidate& b) {
+                             return a.fit.misfit < b.fit.misfit;
+                           });
+}
+
+double freedom_of(const EffectFit& fit) {
+  return std::max(real(fit.moments - fit.parameters), 1.0);
+}
+
+// The forms that are always tried. A scale alone leaves 0 in place.
+std::vector<EffectModel> usual_models(double median, bool powers,
+                                      const Vector& proportional) {
+  const Vector none(proportional.size(), 0.0);
+  std::vector<EffectModel> models{
+      {EffectForm::kAdditive, ScaleCurve::kExponential, median, none},
+      {EffectForm::kMultiplicative, ScaleCurve::kLinear, 0, none}};
+  for (const EffectForm form :
+       {EffectForm::kMultiplicative, EffectForm::kBoth}) {
+    const double origin = form == EffectForm::kBoth ? median : 0;
+    models.push_back({form, ScaleCurve::kExponential, origin, none});
+    if (powers) models.push_back({form, ScaleCurve::kPower, origin, none});
+  }
+  for (Index i = 0; i < length(none); ++i) {
+    if (proportional[i] <= 0) continue;
+    models.push_back(
+        {EffectForm::kMultiplicative, ScaleCurve::kPower, 0, none});
+    models.back().fixed[i] = proportional[i];
+  }
+  return models;
+}
+
+// The two ends of the top `size` values of a column. One that is censored is
+// none.
+Vector ends_of(const Sample& sample, Index j, Index size) {
+  const Index eighth = std::min<Index>(7, size - 1);
+  const auto beyond = [&](Index last, Index inner) {
+    return sample.top(last, j) +
+           kEndRoom * (sample.top(last, j) - sample.top(inner, j));
+  };
+  Vector ends{beyond(size - 1, size - 1 - eighth)};
+  if (!Column(sample, j).censored_at(0)) ends.push_back(beyond(0, eighth));
+  return ends;
+}
 
 // Whether the scale is the wilder of two curves beyond the record. A rising
 // exponential outgrows a power, and a falling power has a pole at 0.
@@ -36,7 +83,7 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
   for (Index i = 0; i < p; ++i) {
     const double slope = candidate.fit.effects[p + i];
     if (proportional[i] > 0 &&
-        (candidate.scale == ScaleCurve::kPower ? slope < 0 : slope > 0))
+        (candidate.model.scale == ScaleCurve::kPower ? slope < 0 : slope > 0))
       return true;
   }
   return false;
@@ -50,35 +97,32 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                               const Vector& proportional, double atom,
                               Index block, const Runtime& runtime) {
   const Index p = design.cols();
-  std::vector<Candidate> candidates;
-  const auto add = [&](EffectForm form, ScaleCurve scale, const Vector& fixed) {
-    EffectFit fit = fit_effect(sample, j, design, logged, scale, atom, form,
-                               fixed, runtime);
-    if (std::isfinite(fit.misfit))
-      candidates.push_back({form, scale, std::move(fit)});
-  };
-  const Vector none(p, 0.0);
-  add(EffectForm::kAdditive, ScaleCurve::kExponential, none);
-  add(EffectForm::kMultiplicative, ScaleCurve::kLinear, none);
-  for (const EffectForm form :
-       {EffectForm::kMultiplicative, EffectForm::kBoth}) {
-    add(form, ScaleCurve::kExponential, none);
-    if (logged.cols() > 0) add(form, ScaleCurve::kPower, none);
-  }
-  for (Index i = 0; i < p; ++i) {
-    Vector fixed = none;
-    fixed[i] = proportional[i];
-    if (fixed[i] > 0)
-      add(EffectForm::kMultiplicative, ScaleCurve::kPower, fixed);
-  }
-  if (candidates.empty()) return {};
-  const auto closest =
-      std::min_element(candidates.begin(), candidates.end(),
-                       [](const Candidate& a, const Candidate& b) {
-                         return a.fit.misfit < b.fit.misfit;
-                       });
-  const double inflation = inflation_of(closest->fit.residuals, block);
   const Index size = sample.count_above(atom, j);
+  std::vector<Candidate> candidates;
+  const auto add = [&](const EffectModel& model, bool about_end) {
+    EffectFit fit = fit_effect(sample, j, design, logged, atom, model, runtime);
+    if (std::isfinite(fit.misfit))
+      candidates.push_back({model, std::move(fit), about_end});
+  };
+  for (const EffectModel& model :
+       usual_models(sample.top(size / 2, j), logged.cols() > 0, proportional))
+    add(model, false);
+  if (candidates.empty()) return {};
+  const EffectFit usual = closest_of(candidates).fit;
+  const double inflation = inflation_of(usual.residuals, block);
+  const double freedom = freedom_of(usual);
+  if (usual.misfit / inflation >
+          freedom + kRejectedErrors * std::sqrt(2 * freedom) ||
+      usual.tail_misfit / inflation > kChanceDeviance) {
+    for (const double end : ends_of(sample, j, size))
+      add({EffectForm::kMultiplicative, ScaleCurve::kExponential, end,
+           Vector(p, 0.0)},
+          true);
+  }
+  // Where no form is right, the body's misfit would drown the tail's. So the
+  // tail's is multiplied by the dispersion, as in quasi-likelihood.
+  const double dispersion =
+      std::max(closest_of(candidates).fit.misfit / inflation / freedom, 1.0);
   const double shortness =
       ramp(real(size), kRowsForCurvature, kShortRecord / 2.0);
   const double least = sample.top(size - 1, j);
@@ -89,15 +133,18 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   std::vector<Scatter> scatters;
   for (const Candidate& candidate : candidates) {
     const EffectFit& fit = candidate.fit;
-    const bool unusual =
-        candidate.scale == ScaleCurve::kLinear ||
-        runs_away(candidate, proportional) ||
-        (candidate.form == EffectForm::kMultiplicative && far_from_zero);
+    const EffectForm form = candidate.model.form;
+    const bool unusual = candidate.model.scale == ScaleCurve::kLinear ||
+                         runs_away(candidate, proportional) ||
+                         candidate.about_end ||
+                         (form == EffectForm::kMultiplicative && far_from_zero);
     const double price =
-        kEffectPenalty * real(fit.parameters) +
+        kEffectPenalty *
+            real(fit.parameters + static_cast<Index>(candidate.about_end)) +
         (unusual ? kUnusualPenalty : 0) +
-        (candidate.form == EffectForm::kBoth ? kShortScalePenalty * shortness
-                                             : 0);
+        (form == EffectForm::kBoth ? kShortScalePenalty * shortness : 0) +
+        kTailWeight * dispersion *
+            std::max(fit.tail_misfit / inflation - kChanceDeviance, 0.0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
@@ -105,7 +152,7 @@ AveragedEffect average_effect(const Sample& sample, Index j,
   AveragedEffect result{{}, Vector(3, 0.0), {}};
   for (Index i = 0; i < length(weights); ++i) {
     weights[i] = std::exp(weights[i] - total);
-    result.weights[static_cast<Index>(candidates[i].form)] += weights[i];
+    result.weights[static_cast<Index>(candidates[i].model.form)] += weights[i];
   }
   const std::vector<Index> slots = spread_over(weights, kDraws);
   const Vector places = lattice_fractions(kDraws, kFormAxis);
@@ -115,10 +162,10 @@ AveragedEffect average_effect(const Sample& sample, Index j,
                           : slots[static_cast<Index>(places[b] * kDraws)];
     Eigen::VectorXd effects = candidates[i].fit.effects;
     if (b >= 0) effects += scatters[i].draw(random);
-    const ScaleCurve scale = candidates[i].scale;
+    const ScaleCurve scale = candidates[i].model.scale;
     Vector row(2 + 2 * p + logged.cols(), 0.0);
     row.back() = static_cast<double>(scale == ScaleCurve::kLinear);
-    row[0] = candidates[i].fit.origin;
+    row[0] = candidates[i].model.origin;
     std::copy_n(effects.data(), p, &row[1]);
     std::copy_n(effects.data() + p, p,
                 &row[1 + (scale == ScaleCurve::kPower ? 2 * p : p)]);

@@ -25,6 +25,23 @@ constexpr double kShortScalePenalty = 8;
 // Where the least value is this many spreads above zero, as with temperatures,
 // zero is unlikely to be the origin of a scale, and that form is unusual too.
 constexpr double kFarFromZero = 5;
+// The best form is rejected if its misfit is this many standard deviations
+// above its degrees of freedom. Scales about each end of the data are then
+// tried too.
+constexpr double kRejectedErrors = 4;
+// Such an end lies beyond the last value by this part of its lead over the
+// eighth last.
+constexpr double kEndRoom = 0.5;
+// A form is also checked by the counts beyond the record's values at these
+// depths, as long as they are this rare. It pays for a deviance above the last
+// number, which chance passes about once in 1,000.
+constexpr std::array<Index, 4> kCheckedDepths{0, 3, 12, 48};
+constexpr Index kCheckedRarity = 20;
+constexpr double kChanceDeviance = 11;
+// That deviance counts this many times, since the extremes are what is asked
+// about. A form that they contradict then loses to any that fits the body
+// fairly.
+constexpr double kTailWeight = 4;
 // Fewer rows cannot show how an effect bends, and the attempt adds noise.
 constexpr Index kRowsForCurvature = 500;
 // The share of zeros follows a logistic curve, or one of these bends of it. A

@@ -19,8 +19,8 @@ void Effect::find_move(Index draw, Index context) const {
   const Index flag = 1 + fit.terms + fit.width;
   const bool linear = flag < length(fit.coefficients[0]) && origin[flag] != 0;
   last_move.stretch = linear ? linear_scale(scale) : std::exp(scale);
-  last_move.shift = fit.offsets[context] + dot(origin + 1, fit.terms) +
-                    (1 - last_move.stretch) * *origin;
+  last_move.origin = *origin;
+  last_move.image = *origin + fit.offsets[context] + dot(origin + 1, fit.terms);
   if (moves_atom()) {
     const double* odds = fit.above_atom[draw + 1].data();
     last_move.share_factor = chance_above_atom(*odds + dot(odds + 1, fit.terms),
@@ -38,8 +38,7 @@ double Effect::residual(Index draw, Index context, double value) const {
   if (whole) value = std::min(std::floor(value) + 0.5, highest);
   if (bent) value = -std::log(highest - value);
   if (!regression) return value;
-  const Move& own = move(draw, context);
-  return std::max((value - own.shift) / own.stretch, atom_residual);
+  return std::max(move(draw, context).residual(value), atom_residual);
 }
 
 double Side::survival(Index draw, Index context, double value) const {

@@ -14,11 +14,21 @@ namespace jointtail {
 // Stands in place of a draw's number for the central estimate.
 constexpr Index kCentral = -1;
 
-// What a context does to a column: a value is shift + stretch * residual.
+// What a context does to a column: it stretches the residuals about an origin,
+// and takes that to its `image`.
 struct Move {
-  double shift = 0;
+  double origin = 0;
+  double image = 0;
   double stretch = 1;
   double share_factor = 1;  // multiplies the share of the values above an atom
+
+  // In this form, rounding leaves alone an origin that stays in place.
+  double value(double residual) const {
+    return image + stretch * (residual - origin);
+  }
+  double residual(double value) const {
+    return origin + (value - image) / stretch;
+  }
 };
 
 // A scale that is linear in its terms, and bends before it would reach 0.
@@ -72,8 +82,7 @@ struct Effect {
   double value(Index draw, Index context, double residual) const {
     constexpr double kLargest = 1e150;
     if (residual <= atom_residual && atom > -kInf) return atom;
-    const Move& own = move(draw, context);
-    double value = own.shift + own.stretch * residual;
+    double value = move(draw, context).value(residual);
     if (bent) value = highest - std::exp(-value);
     if (whole) value = std::ceil(value - 0.5);
     const double least = std::max(std::max(atom, lowest), -kLargest);

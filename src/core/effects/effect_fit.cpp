@@ -13,14 +13,15 @@ namespace {
 
 constexpr auto kLevels = static_cast<Index>(kEffectShares.size());
 
-// The distribution of the residuals, from at most some 20,000 of them.
-class Residuals {
+// A long record is thinned to at most some 20,000 rows for its distributions.
+Index stride_of(const Eigen::VectorXd& rows) { return 1 + rows.size() / 20000; }
+
+class Distribution {
  public:
-  Residuals(const Eigen::VectorXd& residuals,
-            const std::vector<int>& censored) {
-    const Index stride = 1 + residuals.size() / 20000;
-    for (Index i = 0; i < residuals.size(); i += stride) {
-      values_.push_back(residuals[i]);
+  Distribution(const Eigen::VectorXd& values,
+               const std::vector<int>& censored) {
+    for (Index i = 0; i < values.size(); i += stride_of(values)) {
+      values_.push_back(values[i]);
       censored_.push_back(censored[i]);
     }
     depths_.resize(values_.size());
@@ -75,8 +76,8 @@ Eigen::MatrixXd instruments_of(const Eigen::MatrixXd& design,
 // afresh.
 struct Rows {
   Rows(const Sample& sample, Index j, const Eigen::MatrixXd& all,
-       const Eigen::MatrixXd& all_logged, ScaleCurve scale, double atom)
-      : linear(scale == ScaleCurve::kLinear) {
+       const Eigen::MatrixXd& all_logged, const EffectModel& model, double atom)
+      : linear(model.scale == ScaleCurve::kLinear) {
     const Index count = sample.count_above(atom, j);
     values.resize(count);
     design.resize(count, all.cols());
@@ -85,12 +86,12 @@ struct Rows {
     for (Index row = 0, i = 0; row < sample.rows; ++row) {
       if (sample.value(row, j) <= atom) continue;
       depths[i] = sample.depth(row, j);
-      values[i] = sample.value(row, j);
+      values[i] = sample.value(row, j) - model.origin;
       logged.row(i) = all_logged.row(row);
       design.row(i++) = all.row(row);
       censored.push_back(static_cast<int>(sample.is_censored(row, j)));
     }
-    scaling = scale == ScaleCurve::kPower ? logged : design;
+    scaling = model.scale == ScaleCurve::kPower ? logged : design;
     centred = instruments_of(design, logged, depths);
     spread = centred.transpose().lazyProduct(centred);
   }
@@ -99,7 +100,7 @@ struct Rows {
     return terms.array().exp();
   }
   bool linear;
-  Eigen::VectorXd values;
+  Eigen::VectorXd values;  // less the origin
   std::vector<int> censored;
   Eigen::MatrixXd design;
   Eigen::MatrixXd scaling;  // the design of the scale
@@ -122,10 +123,8 @@ struct Moments {
         kNudge;
     const Eigen::MatrixXd scaled_spread = rows.centred.transpose().lazyProduct(
         growth.asDiagonal() * rows.scaling);
-    const Eigen::VectorXd free =
-        (rows.values - rows.design * fit.effects.head(p)).array() - fit.origin;
-    z = free.cwiseProduct(shrink);
-    const Residuals residuals(z, rows.censored);
+    z = (rows.values - rows.design * fit.effects.head(p)).cwiseProduct(shrink);
+    const Distribution residuals(z, rows.censored);
     const Column column = residuals.column();
     const auto quantile = [&](double share) {
       return column.top(column.position_of(share));
@@ -167,35 +166,69 @@ struct Moments {
   Eigen::MatrixXd covariance;
 };
 
+// Depths count the exact values. A count that censored ones add to is worth no
+// more than those.
+double tail_misfit(const Rows& rows, const Eigen::VectorXd& effects) {
+  const Index p = rows.design.cols();
+  const Eigen::VectorXd shifts = rows.design * effects.head(p);
+  const Eigen::VectorXd stretches =
+      rows.stretches(rows.scaling * effects.tail(p));
+  const Distribution own((rows.values - shifts).cwiseQuotient(stretches),
+                         rows.censored);
+  const Distribution all(rows.values, rows.censored);
+  const Column residuals = own.column();
+  const Column values = all.column();
+  Vector exact;
+  for (Index i = 0; i < values.size() / kCheckedRarity; ++i) {
+    if (!values.censored_at(i)) exact.push_back(values.top(i));
+  }
+  double worst = 0;
+  for (const Index depth : kCheckedDepths) {
+    if (depth >= length(exact)) break;
+    const double level = exact[depth];
+    double expected = 0;
+    for (Index i = 0; i < shifts.size(); i += stride_of(shifts)) {
+      expected += residuals.share(
+          residuals.count_above((level - shifts[i]) / stretches[i]));
+    }
+    const double seen =
+        real(values.size()) * values.share(values.count_above(level));
+    const double deviance =
+        2 *
+        (expected - seen + (seen > 0 ? seen * std::log(seen / expected) : 0));
+    const double worth = std::min(real(depth + 1) / (seen + 1), 1.0);
+    if (deviance < kInf) worst = std::max(worst, worth * deviance);
+  }
+  return worst;
+}
+
 }  // namespace
 
 // Gauss-Newton steps on the method of moments. Counts move in jumps, so the
 // later steps are shortened until they settle.
 EffectFit fit_effect(const Sample& sample, Index j,
                      const Eigen::MatrixXd& design,
-                     const Eigen::MatrixXd& logged, ScaleCurve scale,
-                     double atom, EffectForm form, const Vector& fixed,
-                     const Runtime& runtime) {
+                     const Eigen::MatrixXd& logged, double atom,
+                     const EffectModel& model, const Runtime& runtime) {
   constexpr int kSteps = 60;
-  const Rows rows(sample, j, design, logged, scale, atom);
+  const Rows rows(sample, j, design, logged, model, atom);
   const Index p = design.cols();
   std::vector<Index> free;
   for (Index i = 0; i < 2 * p; ++i) {
-    if (i < p ? form != EffectForm::kMultiplicative
-              : form != EffectForm::kAdditive && fixed[i - p] == 0)
+    if (i < p ? model.form != EffectForm::kMultiplicative
+              : model.form != EffectForm::kAdditive && model.fixed[i - p] == 0)
       free.push_back(i);
   }
   const Index count = length(free);
   Eigen::MatrixXd chosen = Eigen::MatrixXd::Zero(2 * p, count);
   for (Index i = 0; i < count; ++i) chosen(free[i], i) = 1;
-  const double median = sample.top(sample.count_above(atom, j) / 2, j);
-  EffectFit fit{form == EffectForm::kMultiplicative ? 0 : median,
-                Eigen::VectorXd::Zero(2 * p),
+  EffectFit fit{Eigen::VectorXd::Zero(2 * p),
                 Eigen::MatrixXd::Zero(2 * p, 2 * p),
                 kInf,
+                kLevels * rows.centred.cols(),
                 count,
                 {}};
-  fit.effects.tail(p) = Eigen::VectorXd::Map(fixed.data(), p);
+  fit.effects.tail(p) = Eigen::VectorXd::Map(model.fixed.data(), p);
   for (int step = 0; step < kSteps; ++step) {
     runtime.poll(real(step) / kSteps);
     const Moments moments(rows, fit);
@@ -224,6 +257,8 @@ EffectFit fit_effect(const Sample& sample, Index j,
     fit.effects += move * std::min(1.0, 1 / rescaling) /
                    (1 + std::max(step - 10, 0) / 5.0);
   }
+  if (std::isfinite(fit.misfit))
+    fit.tail_misfit = tail_misfit(rows, fit.effects);
   runtime.poll(1);
   return fit;
 }
