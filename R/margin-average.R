@@ -30,6 +30,7 @@ average_margin <- function(data, j, block, prior = NULL) {
     abort("The tail of ", ticked(data$names[j]), " cannot be fitted: its ", depth, " most extreme ",
           "values take fewer than three distinct values.")
   }
+  if (stops_at_top(data, j, inflation)) return(closed_margin(data, j, inflation))
   colnames(fit$draws) <- draw_columns
   colnames(fit$weights) <- c("k", tail_kinds)
   thresholds <- sort(fit$draws[fit$draws[, "kind"] < 2, "threshold"])
@@ -39,6 +40,15 @@ average_margin <- function(data, j, block, prior = NULL) {
   )
   margin$prior <- prior
   margin
+}
+
+# Whether so many values tie at the top that a tail which went on would have had ten at a next step,
+# even if its counts fell twice as fast from there. No smooth tail can follow such an atom.
+stops_at_top <- function(data, j, inflation) {
+  top <- tie_runs(data, j, 1)$size
+  if (top < 10 || any(data$censored[data$order[seq_len(top), j], j])) return(FALSE)
+  copies <- data$copies[data$order[1, j]] %||% 1
+  top * min(top / tie_runs(data, j, top + 1)$size, 1)^2 >= 10 * inflation * copies
 }
 
 # The margin of a column that ends at an atom: the observed one, with a tail of no weight or length.

@@ -22,7 +22,7 @@ related <- list(
     "tail-data|input-|data-notes|calendars|messy|arguments|resample",
   "data-(timing|clock|events)|storms|episodes" = "storms|calendars|time",
   "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
-  "effect|covariates|design[.]" = "covariates|arguments|both-tails|records",
+  "effect|covariates|design[.]" = "covariates|record-ends|arguments|both-tails|records",
   "series|calendar[.]|coupling|spans" = "series-years",
   "years" = "tail-years|arguments|intervals|exposure|storms",
   "contour|design-point|verb-curve" = "return-contour|tail-prob|both-tails|intervals",
