@@ -54,6 +54,7 @@ return_curve <- function(object, p = NULL, event = "both", level = 0.95, period 
   result$curve <- list2DF(setNames(table, make.unique(names(table))))
   result$labelled <- c(result$labelled, utils::tail(seq_along(table), length(stated)))
   result$design <- if (all(lengths(parts("design")) > 0)) do.call(rbind, parts("design"))
+  result$aims <- do.call(c, parts("aims"))
   result$stated <- frame
   result$fit <- if (has_law(object)) object
   result
@@ -69,10 +70,11 @@ curves_under <- function(object, p, event, level, period, per_year, replicates, 
   check_size(length(check_rarity(p, period, per_year)), 100, "curves")
   timed <- !is.null(c(period, per_year))
   level <- check_level(level)
+  aims <- lapply(if (has_law(object)) seq_along(c(p, period)), function(i) {
+    rarity_aim(object, p[i], period[i], per_year)
+  })
   found <- if (has_law(object)) {
-    stacked_curves(slowly_apply(seq_along(c(p, period)), function(i) {
-      law_curve(object, columns, event, level, rarity_aim(object, p[i], period[i], per_year))
-    }))
+    stacked_curves(slowly_apply(aims, function(aim) law_curve(object, columns, event, level, aim)))
   } else {
     searched_curves(object, columns, event, level, replicates, p, period, per_year)
   }
@@ -86,7 +88,7 @@ curves_under <- function(object, p, event, level, period, per_year, replicates, 
       ),
       event = event, data = pair, unit = if (by_period) period_unit(per_year),
       design = found$design, rivals = found$rivals, fit = if (has_law(object)) object,
-      columns = columns, labelled = if (!is.null(period)) 8L,
+      columns = columns, aims = aims, labelled = if (!is.null(period)) 8L,
       footer = c(period_note(object, per_year, timed), contexts_note(object, timed))
     ),
     class = "return_curve"

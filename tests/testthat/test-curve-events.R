@@ -35,3 +35,9 @@ test_that("each row of `newdata` has its own curves and events", {
   expect_near(diff(tapply(events$Y, events$rise, mean)), 2, 0.2)
   expect_true("p = 0.001, rise 2" %in% text_drawn(plot(curves)))
 })
+
+test_that("events follow a curve's bends where the columns go against each other", {
+  fit <- joint_tail(draw(2000, "gaussian", -0.5, margins = "normal"))
+  events <- simulate(return_curve(fit, 1e-3, level = NULL), 100, seed = 1)
+  expect_within_factor(quantile(estimate_of(fit, events[1:2]), c(0.1, 0.9)), 1e-3, 1.1)
+})
