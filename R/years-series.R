@@ -44,19 +44,24 @@ series_parts <- function(object, calendar, used, size) {
   event_of_row <- rep(seq_along(starts[-1]), diff(starts))
   list(
     cells = calendar$cells, values = values, event_of_row = event_of_row,
-    extremes = length(unique(event_of_row[extreme_rows(data, values, used)])),
+    extremes = length(unique(event_of_row[extreme_rows(object, values, used, starts)])),
     splices = calendar_splices(calendar, values[, used, drop = FALSE], has_far_tail(data)[used]),
     seen = min(calendar$years / ncol(calendar$cells), 1), columns = used, size = size,
     rate = data$time$per_year / event_span(object)
   )
 }
 
-# The rows whose storms must take their peaks from the law: in a tail of some `used` column, or
-# censored.
-extreme_rows <- function(data, values, used) {
-  tracks <- cbind(values[, used], -values[, used[has_far_tail(data)[used]]])
-  beyond <- apply(tracks, 2, function(x) x > quantile(x, 1 - replaced_share))
-  rowSums(cbind(beyond, data$censored[, used])) > 0
+# The rows whose storms must take their peaks from the law: those in a tail of some `used` column.
+# The tails reach down to the lowest censored peak, since the true one could rank anywhere above it.
+extreme_rows <- function(object, values, used, starts) {
+  censored <- working_data(object)$censored
+  shares <- vapply(if (!is.null(censored)) used, function(j) {
+    peaks <- cpp_by_runs(values[, j], starts[-1] - 1L, TRUE)
+    mean(values[, j] >= min(peaks[censored[, j]], Inf))
+  }, 0)
+  tracks <- cbind(values[, used], -values[, used[has_far_tail(object$data)[used]]])
+  share <- max(shares, replaced_share)
+  rowSums(apply(tracks, 2, function(x) x > quantile(x, 1 - share))) > 0
 }
 
 # Where stated covariates change the share of an atom, such as the dry days, rows take the law's
