@@ -3,9 +3,9 @@ fit <- joint_tail(x, tail = "both")
 
 test_that("each side of a two-sided fit is near the fit of that side", {
   lower <- joint_tail(x, tail = "lower")
-  expect_within_factor(estimate_of(fit, c(6, 6, 6)), estimate_of(joint_tail(x), c(6, 6, 6)), 1.02)
   # One copula serves every corner, while a fit of one corner has its own. With one row or none at
-  # these levels, a standard error is a factor 2.
+  # the levels of these three, a standard error is a factor 2.
+  expect_within_factor(estimate_of(fit, c(6, 6, 6)), estimate_of(joint_tail(x), c(6, 6, 6)), 1.02)
   expect_within_factor(
     estimate_of(fit, ~ s1 < -6 & s2 < -6), estimate_of(lower, c(s1 = -6, s2 = -6)), 1.3
   )
@@ -15,6 +15,7 @@ test_that("each side of a two-sided fit is near the fit of that side", {
   )
   expect_equal(level_of(fit, 1 - 1e-4, of = "s1"), level_of(lower, 1e-4, of = "s1"))
   one <- fit_margin(x[, 1], tail = "both")
+  # The margins are the same, but the formula is sampled.
   expect_within_factor(estimate_of(one, ~ X < -20), estimate_of(lower, c(s1 = -20)), 1.005)
   expect_within_factor(
     estimate_of(one, ~ abs(X) > 20), estimate_of(one, ~ X < -20) + estimate_of(one, 20), 1.1

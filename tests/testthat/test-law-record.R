@@ -39,10 +39,14 @@ test_that("a hedge, a butterfly and a limit are not lost to the model", {
   covariance <- exp(-outer(terms, terms, "-")^2 / 8) + diag(5e-4, 6)
   yields <- matrix(rnorm(24000), 4000) %*% chol(covariance) / sqrt(rchisq(4000, 4) / 4)
   fly <- c(0, -1, 2, -1, 0, 0)
-  expect_within_factor(
-    level_of(quietly(joint_tail(yields)), 0.01, of = fly),
-    sqrt(drop(fly %*% covariance %*% fly)) * qt(0.99, 4), 1.3
+  # A butterfly has a fiftieth of its legs' spread, so errors of 1% in their margins, which are
+  # fitted one by one, loosen it by a fifth. The interval allows for that, and the answer says so.
+  answer <- expect_noted(
+    tail_quantile(quietly(joint_tail(yields)), 0.01, of = fly), "contradicts the record"
   )
+  truth <- sqrt(drop(fly %*% covariance %*% fly)) * qt(0.99, 4)
+  expect_within_factor(answer$estimate, truth, 1.3)
+  expect_true(covers(answer, truth))
   x <- rlnorm(2000)
   limited <- joint_tail(data.frame(x, y = x * runif(2000, 0.7, 1)))
   # The margins' errors, of a few percent, blur a sharp limit by as much.
