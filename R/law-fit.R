@@ -41,9 +41,10 @@ with_copula <- function(fit, k = fit$settings$k) {
   depth <- if (is.null(k)) dependence_depth(events, inflation) else event_depth(fit, k)
   order <- fitting_order(events)
   two_sided <- has_far_tail(fit$data) & !storms
+  mirrored <- all(two_sided & has_open_tails(fit))
   events <- with_columns(events, order)
-  if (all(two_sided)) events <- with_mirror_images(events)
-  settings <- list(events, depth * (1L + all(two_sided)), inflation, any(two_sided))
+  if (mirrored) events <- with_mirror_images(events)
+  settings <- list(events, depth * (1L + mirrored), inflation, any(two_sided))
   fit$dependence <- if (length(order) == 2) {
     do.call(cpp_fit_pair, settings)
   } else {
@@ -58,8 +59,11 @@ with_copula <- function(fit, k = fit$settings$k) {
 with_groups <- function(fit, order = seq_along(fit$data$names)) {
   if (is.null(fit$dependence) && !has_storms(fit)) return(fit)
   events <- law_events(fit)
-  if (is.null(law_dependence(fit))) order <- fitting_order(events)
-  two_sided <- has_far_tail(fit$data)[order] & !has_storms(fit)
+  if (is.null(law_dependence(fit))) {
+    open <- setdiff(seq_along(events$names), closed_tracks(fit))
+    order <- open[fitting_order(with_columns(events, open))]
+  }
+  two_sided <- has_open_tails(fit)[order] & !has_storms(fit)
   groups <- cpp_fit_groups(
     with_columns(events, order), law_dependence(fit), two_sided, has_storms(fit)
   )

@@ -14,12 +14,14 @@ centred_ranks <- function(data, missing = 0) {
 turned_columns <- function(data) {
   two_sided <- has_far_tail(data)
   if (!any(two_sided)) return(two_sided)
+  closed <- two_sided & ends_at_atom(data)
+  if (any(closed)) return(closed | turned_columns(turned_data(data, closed)))
   loadings <- eigen(crossprod(centred_ranks(data)), symmetric = TRUE)$vectors[, 1]
   leaning <- if (!all(two_sided)) !two_sided else apply(data$values, 2, function(x) {
     x <- x[x > -Inf]
     (mean(x) - stats::median(x)) / stats::sd(x)
   })
-  two_sided & (loadings * sum(loadings * leaning) < 0 | ends_at_atom(data))
+  two_sided & loadings * sum(loadings * leaning) < 0
 }
 
 # Rounding keeps the order of the rows from breaking a tie.
@@ -95,6 +97,9 @@ framed_tracks <- function(fit) {
   order <- fitting_order(turned_data(fit$data, fit$turned))
   c(
     ifelse(fit$turned, lowers, uppers)[order],
-    ifelse(fit$turned, uppers, lowers)[order[two_sided[order]]]
+    setdiff(ifelse(fit$turned, uppers, lowers)[order[two_sided[order]]], closed_tracks(fit))
   )
 }
+
+# A tail that ends in an atom is left out of the storms' copula, whichever way up it is.
+closed_tracks <- function(fit) if (has_storms(fit)) which(is_closed(fit) & fit$turned)

@@ -16,10 +16,11 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
     lapply(all, function(j) if (wanted[j]) core_side(fit, j, j %in% columns))
   }
   two_sided <- has_far_tail(object$data)
+  events <- law_events(object)
   cpp_law(list(
-    events = law_events(object), turned = object$turned %||% two_sided,
+    events = events, turned = object$turned %||% two_sided,
     dependence = law_dependence(object),
-    constraint = constraint, groups = object$groups %||% list(lone_group),
+    constraint = constraint, groups = all_groups(object, events),
     sides = sides(object, two_sided | TRUE),
     opposites = sides(if (any(two_sided)) opposite_of(object), two_sided),
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
@@ -28,11 +29,16 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
   ), sample_plan())
 }
 
-# A single column of rows has no copula.
-lone_group <- list(
-  columns = 1L, df = Inf, shape = diag(1), bandwidth = 1, members = integer(), misfit = Inf,
-  strays = integer()
-)
+# A track of the `events` that has no copula is a group to itself.
+all_groups <- function(object, events) {
+  lone <- setdiff(seq_along(events$names), unlist(lapply(object$groups, `[[`, "columns")))
+  c(object$groups, lapply(lone, function(track) {
+    list(
+      columns = track, df = Inf, shape = diag(1), bandwidth = 1, members = integer(), misfit = Inf,
+      strays = integer()
+    )
+  }))
+}
 
 storm_parts <- function(object, whole) {
   storms <- c(object$storms, list(tracks = storm_tracks(object)))

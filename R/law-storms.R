@@ -56,7 +56,7 @@ storm_cores <- function(fit, clock) {
     list(first = rows[found$first], last = rows[found$last])
   }
   # Beside a long gap, the usual level leaves few calms, and a higher one finds more storms.
-  share <- storm_share(fit$data) / (1 + any(has_far_tail(fit$data) & !is_closed(fit)))
+  share <- storm_share(fit$data) / (1 + any(has_open_tails(fit)))
   cores <- episodes_at(share)
   while (length((higher <- episodes_at(share / 2))$first) > length(cores$first)) {
     cores <- higher

@@ -20,6 +20,9 @@ ends_at_atom <- function(data) {
 # Whether each column has both tails, but on this `side` ends in an atom.
 is_closed <- function(fit, side = fit) ends_at_atom(row_data(side)) & has_far_tail(fit$data)
 
+# Whether each column has two tails that go on beyond the record.
+has_open_tails <- function(fit) has_far_tail(fit$data) & !is_closed(fit)
+
 # Ranked data with some columns `turned` over. A censored value is no bound in that direction.
 turned_data <- function(data, turned) {
   values <- data$values

@@ -35,6 +35,36 @@ test_that("minus a series has the same storms, and the mirror image of its answe
   )
 })
 
+test_that("minus a table has the mirror image of each sampled event, and so of an interval", {
+  for (d in 1:3) {
+    x <- withr::with_seed(d, assets(500, d, 0.5))
+    book <- function(sign) {
+      fit <- silently((if (d == 1) fit_margin else joint_tail)(sign * x, tail = "both"))
+      silently(tail_mean(fit, ~ sign * (2 * s1 - rowSums(.)), p = 0.05))[2:4]
+    }
+    expect_equal(book(-1), book(1), tolerance = 1e-4)
+  }
+})
+
+test_that("a censored series has as many rows beyond a level in its years as in its law", {
+  set.seed(3)
+  x <- (1 - pnorm(autoregression(3000, 0.5)))^-0.25
+  capped <- x > 1.8 & runif(3000) < 0.5
+  fit <- silently(fit_margin(ifelse(capped, 1.8, x), time = fifty_years[1:3000], censored = capped))
+  count <- silently(tail_mean(tail_years(fit, count = ~ sum(X > 2.1)), level = NULL))$estimate
+  expect_within_factor(count, 365.25 * estimate_of(fit, 2.1), 1.06)
+})
+
+test_that("a storm may meet a rare covariate in any of its rows", {
+  set.seed(1)
+  w <- replace(rnorm(4000), 2000, 12)
+  table <- data.frame(a = autoregression(4000, 0.9), b = autoregression(4000, 0.9) + 3 * w, w)
+  fit <- silently(joint_tail(table, time = hours(4000), covariates = list(b = ~ offset(3 * w))))
+  # That one value carries every row past the level, and no other value carries any.
+  answer <- expect_no_warning(tail_prob(fit, c(b = 25), level = NULL))
+  expect_within_factor(answer$estimate, 1 / 4000, 1.03)
+})
+
 test_that("a storm's peak is censored only where a censored row could have been it", {
   set.seed(1)
   x <- autoregression(10000, 0.8)
@@ -92,45 +122,6 @@ test_that("a user's own warning reaches them once", {
   expect_identical(said, "beyond the calibration")
 })
 
-# ---- The net under every answer
-
-test_that("an estimate that contradicts the record warns with both numbers, and is not changed", {
-  set.seed(1)
-  x <- rlnorm(2000)
-  fit <- joint_tail(data.frame(x, y = x * runif(2000, 0.7, 1)))
-  answer <- expect_noted(
-    tail_prob(fit, ~ y > x), "contradicts the record, which shows 0.*`constraint`"
-  )
-  expect_gt(answer$estimate, 0.005)
-})
-
-test_that("the net catches a wrong law in a probability, a level and a shortfall", {
-  set.seed(1)
-  fit <- silently(fit_margin(autoregression(10000, 0.8), time = fifty_years[1:10000]))
-  fit$margins[[1]]$draws[, "scale"] <- 4 * fit$margins[[1]]$draws[, "scale"]
-  expect_noted(tail_prob(fit, 3.5), "contradicts the record")
-  expect_noted(tail_quantile(fit, 0.004), "contradicts the record")
-  said <- testthat::capture_warnings(tail_mean(fit, p = c(0.05, 0.025)))
-  expect_length(grep("contradicts the record", said), 1)
-})
-
-test_that("the net is silent on records that the fit describes", {
-  said <- unlist(lapply(1:25, function(seed) {
-    set.seed(seed)
-    phi <- 0.7 * seed %% 2
-    common <- autoregression(1500, phi)
-    x <- data.frame(a = exp(common / 2), b = common + autoregression(1500, phi))
-    fit <- silently(joint_tail(x, time = if (phi > 0) hours(1500)))
-    attempt({
-      tail_prob(fit, cbind(c(1, 2, 3), c(1, 2, 3)), level = NULL)
-      tail_prob(fit, ~ a - b > 3, level = NULL)
-      tail_quantile(fit, c(0.2, 0.02), of = ~ a + b, level = NULL)
-      tail_mean(fit, ~ a + b, p = 0.05, level = NULL)
-    })$warnings
-  }))
-  expect_lte(length(grep("contradicts", said)), 1)
-})
-
 test_that("with both tails, a column ends at an atom on whichever side it is", {
   x <- withr::with_seed(
     1, data.frame(a = pmax(autoregression(3000, 0.7) - 0.5, 0), b = rnorm(3000))
@@ -151,16 +142,6 @@ test_that("a Student link keeps its margins far into the lower tail", {
   # A mean of 4000 Student values has a standard error of 0.022.
   expect_between(means$upper - means$lower, 0.07, 0.25)
   expect_within_factor(estimate_of(fit, ~ s1 + 0 * s2 < -500), estimate_of(fit, ~ s1 < -500), 1.05)
-})
-
-test_that("a return level that a dozen storms should have reached, and none did, warns", {
-  x <- withr::with_seed(1, autoregression(7305, 0.8))
-  fit <- silently(fit_margin(x, time = fifty_years[1:7305]))
-  level <- \(estimate) {
-    observed_return_levels(fit, as_response(1, fit$data), NULL, 12 / 7305, estimate)
-  }
-  expect_noted(level(max(x) + 0.01), "contradicts the record")
-  expect_no_warning(level(max(x) - 0.01))
 })
 
 test_that("a covariate scales a column about its bound, in any units", {
@@ -187,8 +168,14 @@ test_that("an atom at either end of a column with both tails gives the same stor
   set.seed(1)
   x <- pmax(autoregression(4000, 0.8), -0.5)
   fits <- lapply(list(x, -x), \(x) silently(fit_margin(x, tail = "both", time = hours(4000))))
-  expect_identical(fits[[1]]$storms$starts, fits[[2]]$storms$starts)
-  expect_within_factor(period_of(fits[[1]], ~ X > 3.5), period_of(fits[[2]], ~ X < -3.5), 1.03)
+  expect_identical(fits[[1]]$storms$outline, fits[[2]]$storms$outline)
+  expect_within_factor(period_of(fits[[1]], ~ X > 3.5), period_of(fits[[2]], ~ X < -3.5), 1.01)
+  expect_equal(
+    level_of(fits[[1]], 1e-4, of = ~ 2 * X), level_of(fits[[2]], 1e-4, of = ~ -2 * X), tolerance = 1e-6
+  )
+  # Every storm of minus x reaches the atom, and none passes it.
+  expect_identical(estimate_of(fits[[2]], 0.5), 0)
+  expect_near(estimate_of(fits[[2]], 0.499), mean(x < -0.499), 0.02)
 })
 
 test_that("with a `block` in place of `time`, a paper's fit counts about the record's episodes", {

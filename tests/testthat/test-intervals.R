@@ -148,3 +148,19 @@ test_that("copies of truncated rows add nothing to what is known of the dependen
   answer <- quietly(tail_prob(seen, ~ s2 > 0, given = ~ s1 < 0))
   expect_between(widths(answer) / diff(binom.test(sum(low$s2 > 0), nrow(low))$conf.int), 0.7, 1.6)
 })
+
+test_that("the courses of storms are in doubt too, where the parametric copula has the weight", {
+  set.seed(1)
+  common <- autoregression(2000, 0.9)
+  table <- replicate(2, sqrt(0.6) * common + sqrt(0.4) * autoregression(2000, 0.9))
+  series <- silently(joint_tail(table, time = fifty_years[1:2000]))
+  series$groups[[1]][c("misfit", "strays")] <- list(0, integer())
+  # The signs of a normal series have the correlations 2 asin(r) / pi.
+  error <- sqrt(0.25 * (1 + 4 / pi * sum(asin(0.9^(1:200)))) / 2000)
+  expect_between(widths(tail_prob(series, c(X = 0))) / (2 * z * error), 0.6, 1.4)
+  # Yet each draw keeps the law of its peaks, which has an exact sum.
+  periods <- function(event) {
+    unlist(tail_prob(series, event)[c("return_period_lower", "return_period_upper")])
+  }
+  expect_within_factor(periods(~ X + 0 * Y > 2), periods(c(X = 2)), 1.08)
+})

@@ -12,6 +12,9 @@ struct Events {
   Vector weights;
   std::vector<int> places;  // as in Peaks
   std::vector<int> donors;
+  // Of the storms from the parametric copula, which come first. They are empty
+  // unless draws are to reweight them.
+  std::vector<Lenders> lenders;
 
   Index size() const { return length(weights); }
 };

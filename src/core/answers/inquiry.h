@@ -23,7 +23,7 @@ class Inquiry {
   }
   // Gives the draws other events, from the same proposal.
   void renew_common() {
-    common_ = sampler_.draw(common_count_, kTypical, next_seed());
+    common_ = sampler_.draw(common_count_, kEvery, next_seed());
   }
   // The peaks that a draw gives some of the central law's events.
   Peaks peaks(const std::vector<Index>& events, Index draw) const {

@@ -26,6 +26,25 @@ Sampler::Sampler(const Law& law, std::vector<Index> columns,
   }
 }
 
+// A point has its own donor. Storms are all in the first group.
+void Sampler::draw_donors(Events& events, Index draw, Random& random) const {
+  const Group& group = law_.groups()[0];
+  const bool reweighted = draw == kEvery && sources_[0].bootstrapped();
+  Shares shares{};
+  for (Index i = 0; i < events.size(); ++i) {
+    if (const Index point = events.picks[0].points[i]; point >= 0) {
+      events.donors.push_back(static_cast<int>(group.record().row(point)));
+      continue;
+    }
+    sources_[0].shares(events.picks[0], i, kCentral, nullptr, shares.data());
+    Lenders lenders{};
+    for (Index k = 0; k < (reweighted ? kLenders : 1); ++k)
+      lenders[k] = group.lender(shares.data(), random);
+    if (reweighted) events.lenders.push_back(lenders);
+    events.donors.push_back(static_cast<int>(group.donors().rows[lenders[0]]));
+  }
+}
+
 // Sources are drawn apart, and paired at random.
 Events Sampler::draw(Index count, Index draw, Seed seed) const {
   Events events;
@@ -42,18 +61,7 @@ Events Sampler::draw(Index count, Index draw, Seed seed) const {
     for (Index i = 0; i < events.size(); ++i)
       events.weights[i] *= picks.weights[paired[i]] * real(events.size());
   }
-
-  // A point has its own donor. Storms are all in one group.
-  Shares shares{};
-  for (Index i = 0; law_.storms() && i < events.size(); ++i) {
-    const Group& group = law_.groups()[0];
-    const Index point = events.picks[0].points[i];
-    if (point < 0)
-      sources_[0].shares(events.picks[0], i, kCentral, nullptr, shares.data());
-    events.donors.push_back(
-        static_cast<int>(point < 0 ? group.donor(shares.data(), random)
-                                   : group.record().row(point)));
-  }
+  if (law_.storms()) draw_donors(events, draw, random);
   events.places.assign(events.size(), 0);
   if (places_) places_->draw(events, random);
   return events;
@@ -77,6 +85,8 @@ Chosen Sampler::chosen(const Events& events, Index draw) const {
     for (Index s = 0; s < length(sources_); ++s)
       weight *= sources_[s].factor(events.picks[s], events.paired[s][i], draw);
     if (weight == 0) continue;
+    if (i < length(events.lenders))
+      weight *= law_.groups()[0].favour(events.lenders[i], 0, draw);
     result.events.push_back(i);
     result.weights.push_back(weight);
   }

@@ -26,7 +26,7 @@ class Sampler {
   Sampler(const Law& law, std::vector<Index> columns, Covariates covariates,
           const Effort& effort);
 
-  // About `count` events for kCentral, or for kTypical and so for every draw.
+  // About `count` events for kCentral, kTypical or kEvery.
   Events draw(Index count, Index draw, Seed seed) const;
   void adapt(const Events& events, const Importance& importance);
 
@@ -41,6 +41,8 @@ class Sampler {
   }
 
  private:
+  void draw_donors(Events& events, Index draw, Random& random) const;
+
   const Law& law_;
   std::vector<Index> columns_;
   const Effort& effort_;

@@ -34,9 +34,29 @@ std::vector<Index> places_in(const Group& group,
 // A storm's donor depends on all of its columns, whichever are asked about.
 std::vector<Index> inputs_for(const Law& law, const Group& group,
                               std::vector<Index> places, bool lone) {
-  if (lone || places.empty() || group.members().empty()) return {0};
   for (Index& place : places) place = group.columns()[place];
+  if (lone) return places;
+  if (places.empty() || group.members().empty()) return {0};
   return group.model().inputs_of(law.storms() ? group.columns() : places);
+}
+
+// Events are drawn the way up that the columns were fitted, so that minus the
+// data have the mirror image of each. Where most columns are turned, the
+// parametric copula is symmetric and has the others turned instead.
+bool is_mostly_turned(const Law& law) {
+  Index turned = 0;
+  for (Index j = 0; j < law.dim(); ++j)
+    turned += static_cast<Index>(law.turned(j));
+  return 2 * turned > law.dim();
+}
+
+Vector input_signs(const Law& law, const std::vector<Index>& inputs) {
+  const bool mostly = is_mostly_turned(law);
+  Vector signs;
+  signs.reserve(inputs.size());
+  for (const Index input : inputs)
+    signs.push_back(input < law.dim() && law.turned(input) != mostly ? -1 : 1);
+  return signs;
 }
 
 // The chances that a proposal for their normal coordinates gives the points.
@@ -94,6 +114,8 @@ Source::Source(const Law& law, const Group& group,
       bootstrapped_(varied != Varied::kParameters &&
                     varied != Varied::kNothing),
       inputs_(inputs_for(law, group, columns_, lone_)),
+      signs_(input_signs(law, inputs_)),
+      mirrored_(is_mostly_turned(law)),
       proposal_(length(inputs_)) {
   for (Index draw = 0; draw < kLawDraws; ++draw)
     typical_ += weight(draw) + weight(kCentral);
@@ -215,18 +237,23 @@ void Source::shares(const Picks& picks, Index event, Index draw, Random* jitter,
     }
     return;
   }
-  const double* z = &picks.inputs[event * length(inputs_)];
-  Vector moved;
-  for (Index k = 0; jitter != nullptr && k < length(inputs_); ++k) {
-    moved.push_back(std::sqrt(1 - square(kScenarioStep)) * z[k] +
-                    kScenarioStep * quick_normal_quantile(jitter->uniform()));
+  std::array<double, 2 * kMostColumns> z;  // NOLINT: written before it is read
+  for (Index k = 0; k < length(inputs_); ++k) {
+    z[k] = picks.inputs[event * length(inputs_) + k];
+    if (jitter != nullptr)
+      z[k] = std::sqrt(1 - square(kScenarioStep)) * z[k] +
+             kScenarioStep * quick_normal_quantile(jitter->uniform());
+    z[k] *= signs_[k];
   }
-  if (jitter != nullptr) z = moved.data();
   if (lone_) {
     by_track[group_->columns()[columns_[0]]] = Share::of_score(z[0]);
   } else {
     group_->model().transform(draw < 0 ? picks.members[event] : fit_draw(draw),
-                              inputs_, z, by_track);
+                              inputs_, z.data(), by_track);
+  }
+  for (Index c = 0; mirrored_ && c < length(columns_); ++c) {
+    Share& share = by_track[group_->columns()[columns_[c]]];
+    share = share.mirrored();
   }
 }
 

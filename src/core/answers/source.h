@@ -6,9 +6,11 @@
 
 namespace jointtail {
 
-// Stands in place of a draw's number: the central law, with the weights that
-// the copulas' two parts have on average over the draws.
+// These stand in place of a draw's number. The first is the central law, with
+// the weights that the copulas' two parts have on average over the draws.
+// Events of the second are the same, and can be reweighted for every draw.
 constexpr Index kTypical = -2;
+constexpr Index kEvery = -3;
 
 // Each event comes from the parametric copula, by normal inputs, or is a point
 // of the smoothed record. A point that comes several times is cut into as many
@@ -36,6 +38,7 @@ class Source {
          Varied varied);
 
   bool empty() const { return columns_.empty(); }
+  bool bootstrapped() const { return bootstrapped_; }
 
   // `count` events from the parts that a `draw` uses. If they are `distinct`,
   // only the few points that matter most come twice, so there may be fewer.
@@ -52,7 +55,7 @@ class Source {
  private:
   // The weight of the parametric copula.
   double weight(Index draw) const {
-    return lone_ ? 1 : draw == kTypical ? typical_ : group_->weight(draw);
+    return lone_ ? 1 : draw < kCentral ? typical_ : group_->weight(draw);
   }
   void add_points(Index count, bool distinct, Random& random,
                   Picks& picks) const;
@@ -60,8 +63,10 @@ class Source {
   const Group* group_;
   std::vector<Index> columns_;  // the tracks' places among the group's columns
   bool lone_;                   // a single margin, which needs no copula
-  bool bootstrapped_;           // whether draws reweight the smoothed record
+  bool bootstrapped_;           // whether draws reweight the donors
   std::vector<Index> inputs_;
+  Vector signs_;   // of the inputs
+  bool mirrored_;  // whether the shares that they give are turned over
   double typical_ = 0;
   Proposal proposal_;
   double modelled_share_ = 0.5;  // of the picks

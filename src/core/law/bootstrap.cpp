@@ -40,6 +40,11 @@ const std::vector<float>& gamma_tables() {
   return tables;
 }
 
+const float* weights_in(Index table, Index label) {
+  return &gamma_tables()[table * (kTableSize + kLawDraws) +
+                         label * kLabelStride % kTableSize];
+}
+
 // Where each point's weights start in those tables.
 std::vector<const float*> weights_of(const SmoothedRecord& record,
                                      double events) {
@@ -53,9 +58,7 @@ std::vector<const float*> weights_of(const SmoothedRecord& record,
         std::lower_bound(kBootstrapDepths.begin(), kBootstrapDepths.end(),
                          least * events) -
         kBootstrapDepths.begin();
-    starts.push_back(
-        &gamma_tables()[table * (kTableSize + kLawDraws) +
-                        record.label(point) * kLabelStride % kTableSize]);
+    starts.push_back(weights_in(table, record.label(point)));
   }
   return starts;
 }
@@ -75,6 +78,10 @@ Index octave_of(double share, Index octaves) {
 }
 
 }  // namespace
+
+const float* donor_weights(Index label) {
+  return weights_in(kLenderShape, label);
+}
 
 Bootstrap::Bootstrap(const SmoothedRecord& record, double events)
     : record_(record),

@@ -12,6 +12,9 @@ namespace jointtail {
 // A number for each draw. Single precision halves the work of the sums.
 using ByDraw = std::array<float, kLawDraws>;
 
+// The weight in each draw of the donor that has a `label`, as a lender.
+const float* donor_weights(Index label);
+
 class Bootstrap {
  public:
   Bootstrap(const SmoothedRecord& record, double events);

@@ -172,6 +172,14 @@ constexpr Index kTrialsForDonor = 300;
 constexpr Index kMostDonorTrials = 60000;
 constexpr double kFirstDonorTrials = 12;
 
+// In a draw, an event of the parametric copula has the course of one of this
+// many like storms, by their bootstrap weights. The law of the peaks stays as
+// it is. So does the mix of mild and severe courses, whose error is about as
+// large again: hence the second of kBootstrapShapes, which doubles the
+// variance.
+constexpr Index kLenders = 12;
+constexpr Index kLenderShape = 1;
+
 // ---- Lattice axes. Each source of noise has its own, so no two move together.
 
 constexpr Index kMisfitAxis = 4;

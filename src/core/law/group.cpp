@@ -186,13 +186,21 @@ void Group::balance_donors() const {
   }
 }
 
-Index Group::donor(const Share* by_track, Random& random) const {
+Index Group::lender(const Share* by_track, Random& random) const {
   if (handicaps_.empty()) balance_donors();
   std::array<double, 2 * kMostColumns>
       scores;  // NOLINT: written before it is read
   for (Index c = 0; c < length(columns()); ++c)
     scores[c] = by_track[columns()[c]].score();
-  return donors().rows[nearest_donor(scores.data(), random)];
+  return nearest_donor(scores.data(), random);
+}
+
+double Group::favour(const Lenders& lenders, Index i, Index draw) const {
+  if (draw < 0) return 1;
+  const std::vector<Index>& labels = donors().labels;
+  double total = 0;
+  for (const Index other : lenders) total += donor_weights(labels[other])[draw];
+  return kLenders * donor_weights(labels[lenders[i]])[draw] / total;
 }
 
 Values Group::probability(const Box& central,

@@ -32,6 +32,10 @@ std::vector<GroupFit> fit_groups(const Sample& events, const Dependence* model,
 // The weight of the parametric copula after some misfit.
 double model_weight(double misfit);
 
+// Donors that could each lend their course to one event. None is special, so
+// the first may stand for whichever a draw picks.
+using Lenders = std::array<Index, kLenders>;
+
 // It makes its parts when first asked, so it must stay on one thread.
 class Group {
  public:
@@ -50,8 +54,10 @@ class Group {
   const SmoothedRecord& record() const;
   const Bootstrap& bootstrap() const;
 
-  // The storm whose course an event of the parametric copula takes.
-  Index donor(const Share* by_track, Random& random) const;
+  // A donor whose course an event of the parametric copula may take.
+  Index lender(const Share* by_track, Random& random) const;
+  // How much likelier a draw makes the i-th of some `lenders`.
+  double favour(const Lenders& lenders, Index i, Index draw) const;
 
   // The probability of a box under the central law, and of each of `drawn`
   // under its own draw. Their bounds on the other columns are ignored.

@@ -13,8 +13,12 @@ Law::Law(Parts parts) : parts_(std::move(parts)) {
     groups_.emplace_back(parts_.events, parts_.turned, model(), fit,
                          storms() ? Unit::kStorm : Unit::kRow);
   }
-  for (Index j = 0, track = dim(); j < dim(); ++j)
+  const std::vector<Index>& first = groups_[0].columns();
+  for (Index j = 0, track = dim(); j < dim(); ++j) {
     lower_tracks_.push_back(two_sided(j) ? track++ : -1);
+    closed_.push_back(storms() &&
+                      std::count(first.begin(), first.end(), j) == 0);
+  }
 }
 
 // A row with both tails fitted follows each as far as its median.

@@ -111,6 +111,10 @@ class Law {
   }
   const std::vector<int>& places() const { return parts_.places; }
   bool two_sided(Index j) const { return parts_.opposites[j].has_value(); }
+  bool turned(Index j) const { return parts_.turned[j]; }
+  // Whether a column has both tails, but its storms have no peak of their own
+  // in the upper one, which ends in an atom. That track has a group to itself.
+  bool closed(Index j) const { return closed_[j]; }
   const Side& side(Index j, bool lower) const {
     return lower ? *parts_.opposites[j] : parts_.sides[j];
   }
@@ -155,6 +159,7 @@ class Law {
   Parts parts_;
   std::vector<Group> groups_;
   std::vector<Index> lower_tracks_;
+  std::vector<bool> closed_;
   mutable std::vector<Box> boxes_;  // of the draws, kept for their room
 };
 

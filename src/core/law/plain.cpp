@@ -28,6 +28,22 @@ void draw_modelled(const Group& group, Index draw, Random& random,
                           by_track);
 }
 
+// The storm whose course an event of the parametric copula takes.
+Index draw_course(const Group& group, Index draw, const Share* by_track,
+                  Random& random) {
+  Lenders lenders{};
+  Index i = 0;
+  lenders[0] = group.lender(by_track, random);
+  if (draw >= 0) {
+    for (Index k = 1; k < kLenders; ++k)
+      lenders[k] = group.lender(by_track, random);
+    double left = random.uniform() * kLenders;
+    while ((left -= group.favour(lenders, i, draw)) > 0 && i + 1 < kLenders)
+      ++i;
+  }
+  return group.donors().rows[lenders[i]];
+}
+
 // It returns the point's donor.
 Index draw_recorded(const Group& group, Index draw, const Vector& reached,
                     Random& random, Share* by_track) {
@@ -49,8 +65,10 @@ Peaks plain_events(const Law& law, Index draw, Index count, Random& random) {
   std::iota(columns.begin(), columns.end(), 0);
   Peaks peaks = law.blank_peaks(columns, count);
   std::vector<Vector> reached;
-  for (const Group& group : law.groups())
+  for (const Group& group : law.groups()) {
     reached.push_back(reached_weights(group, draw));
+    if (law.storms()) break;
+  }
   std::vector<Share> shares(law.tracks());
   for (Index i = 0; i < count; ++i) {
     Index donor = 0;
@@ -58,7 +76,8 @@ Peaks plain_events(const Law& law, Index draw, Index count, Random& random) {
       const Group& group = law.groups()[g];
       if (random.uniform() < group.weight(draw)) {
         draw_modelled(group, draw, random, shares.data());
-        if (law.storms()) donor = group.donor(shares.data(), random);
+        if (law.storms())
+          donor = draw_course(group, draw, shares.data(), random);
       } else {
         donor = draw_recorded(group, draw, reached[g], random, shares.data());
       }

@@ -8,7 +8,10 @@
 namespace jointtail {
 
 std::vector<Index> Law::tracks_of(const std::vector<Index>& columns) const {
-  std::vector<Index> all = columns;
+  std::vector<Index> all;
+  for (const Index j : columns) {
+    if (!closed(j)) all.push_back(j);
+  }
   for (const Index j : columns) {
     if (storms() && two_sided(j)) all.push_back(lower_tracks_[j]);
   }
@@ -59,7 +62,7 @@ void Law::put(const EventShares& event, Index position, Peaks& peaks) const {
       put_tail(c, share.tail(), share.near(), position, peaks);
       continue;
     }
-    put_tail(c, Tails::kUpper, share.above(), position, peaks);
+    if (!closed(j)) put_tail(c, Tails::kUpper, share.above(), position, peaks);
     if (two_sided(j))
       put_tail(c, Tails::kLower, event.shares[lower_tracks_[j]].above(),
                position, peaks);
@@ -138,7 +141,7 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
     };
     const auto rising = stretched(j, upper);
     const auto falling = stretched(both ? lower_tracks_[j] : j, lower);
-    const double middle = both ? record.middles[j] : -kInf;
+    const double middle = closed(j) ? kInf : both ? record.middles[j] : -kInf;
     for (Index i = rows.starts[event]; i < rows.starts[event + 1]; ++i) {
       const double residual = rising(rows.sources[i]);
       values[i] = residual > middle ? up.value(up_draw, contexts[i], residual)
