@@ -35,7 +35,7 @@ constexpr double kEndRoom = 0.5;
 // A form is also checked by the counts beyond the record's values at these
 // depths, as long as they are this rare. It pays for a deviance above the last
 // number, which chance passes about once in 1,000.
-constexpr std::array<Index, 4> kCheckedDepths{0, 3, 12, 48};
+constexpr std::array<Index, 5> kCheckedDepths{0, 3, 12, 48, 192};
 constexpr Index kCheckedRarity = 20;
 constexpr double kChanceDeviance = 11;
 // That deviance counts this many times, since the extremes are what is asked

@@ -18,6 +18,12 @@ Index tied_at_top(const Column& column) {
                   column.count_above(column.top(0) - kResolution * span));
 }
 
+// Whether most of the values that are tied with one are censored.
+bool is_cap(const Column& column, Index position) {
+  const Column::Run run = column.run_at(position);
+  return column.censored_at((run.above + run.end - 1) / 2);
+}
+
 // The end of the top bin. The size of a lone largest value is noisy, so its bin
 // is wide. Tied ones show that nothing rounds to the next step, unless a single
 // cluster could hold them all.
@@ -44,13 +50,12 @@ std::vector<Bin> tail_bins(const Column& column, Index depth,
                            double inflation) {
   std::vector<Bin> bins;
   // An edge goes midway between two distinct values, which also suits rounded
-  // ones. It goes exactly on a censored value, which then passes it.
+  // ones. It goes exactly on a cap, whose censored values then pass it.
   const auto add_edge = [&](Index above) {
     if (above < 1 || (!bins.empty() && above >= bins.back().above)) return;
     const double upper = column.top(above - 1);
-    const double edge = column.censored_at(above - 1)
-                            ? upper
-                            : column.top(above) / 2 + upper / 2;
+    const double edge =
+        is_cap(column, above - 1) ? upper : column.top(above) / 2 + upper / 2;
     if (bins.empty() ||
         edge - bins.back().edge > kResolution * (edge - bins[0].edge))
       bins.push_back({edge, above, 0, 0});
@@ -63,8 +68,7 @@ std::vector<Bin> tail_bins(const Column& column, Index depth,
   for (int step = 0; deepest * std::exp2(-0.5 * step) >= 1; ++step) {
     const Index wanted = std::lround(deepest * std::exp2(-0.5 * step));
     const Column::Run run = column.run_at(wanted);
-    if (run.above < wanted && run.end < column.size() &&
-        column.censored_at(run.end - 1))
+    if (run.above < wanted && run.end < column.size() && is_cap(column, wanted))
       add_edge(run.end);
     add_edge(run.above);
   }
