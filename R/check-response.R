@@ -34,7 +34,7 @@ levels_by_row <- function(object, data, response, aim) {
     return(matrix(levels_of(object), data$n, length(aim$p), byrow = TRUE))
   }
   frame <- read_newdata(data$covariates$frame, object$data)
-  contexts <- contexts_of(object$adjusted, object$effects, frame)
+  contexts <- contexts_of(object, frame)
   if (!can_share(object, frame) || length(contexts$weights) > 1e4) contexts <- thinned(contexts)
   levels <- if (can_share(object, frame)) {
     levels_of(under_each(object, contexts$frame))

@@ -5,13 +5,15 @@
 # effect on the extremes, in units of about a tenfold probability. `stated` holds what `newdata` has
 # fixed.
 
-# `data` are the residuals.
-contexts_of <- function(data, effects, frame = data$covariates$frame) {
+contexts_of <- function(object, frame = object$data$covariates$frame) {
   pull <- key <- double(NROW(frame[[1]]))
-  for (j in which(lengths(effects) > 0)) {
+  for (j in which(lengths(object$effects) > 0)) {
+    side <- if (isTRUE(object$turned[j])) object$opposite else object
+    data <- side$adjusted
+    effect <- side$effects[[j]]
     design <- column_design(data, j, frame)
-    moved <- effect_at(effects[[j]], design)
-    size <- column_size(data, j) * (effects[[j]]$share %||% 1)
+    moved <- effect_at(effect, design)
+    size <- column_size(data, j) * (effect$share %||% 1)
     levels <- top_values(data, j, ceiling(size * c(0.01, 0.1)))
     unit <- max(levels[1] - levels[2], 1e-9 * abs(levels[1]), 1e-300)
     own <- moved_values(moved, levels[1]) / unit + log10(moved$above_pile)
@@ -112,9 +114,7 @@ under_stated <- function(object, stated) {
   if (moves) object$contexts <- list(frame = stated, weights = 1, of_row = 1L, stated = stated)
   if (moves && (rows > 1 || !states_all(object, stated))) {
     frame <- covariates_at(object, names(data$covariates$frame), seq_len(max(data$n, rows)))
-    object$contexts <- c(
-      contexts_of(object$adjusted, object$effects, frame), list(stated = stated)
-    )
+    object$contexts <- c(contexts_of(object, frame), list(stated = stated))
   }
   if (has_rate(data)) {
     rate <- rate_under(data, stated)
@@ -126,7 +126,7 @@ under_stated <- function(object, stated) {
 
 # The fit under the covariates of other rows, which the record says nothing about directly.
 under_frame <- function(object, frame) {
-  object$contexts <- c(contexts_of(object$adjusted, object$effects, frame), elsewhere = TRUE)
+  object$contexts <- c(contexts_of(object, frame), elsewhere = TRUE)
   object
 }
 
@@ -159,7 +159,7 @@ for_newdata <- function(object, newdata, answer, at_once = FALSE) {
 # Whether the rows of `frame` differ only in how they shift and stretch each column.
 can_share <- function(object, frame) {
   states_all(object, frame) && !has_rate(object$data) && !is_constrained(object) &&
-    !any(vapply(object$effects, moves_atom, NA))
+    !any(vapply(c(object$effects, object$opposite$effects), moves_atom, NA))
 }
 
 # The fit under each row of `frame` in turn.

@@ -27,7 +27,7 @@ remove_effects <- function(data, block) {
   }
   adjusted[c("values", "n", "depths", "order")] <- ranked(values)
   if (is.null(data$covariates)) return(list(adjusted = adjusted))
-  list(effects = effects, adjusted = adjusted, contexts = contexts_of(adjusted, effects))
+  list(effects = effects, adjusted = adjusted)
 }
 
 # The least and the greatest oriented value that column j can have.

@@ -67,7 +67,7 @@ from_format_4 <- function(object) {
   object$format <- 5L
   if (!has_law(object)) return(object)
   object$turned <- logical(length(object$data$names))
-  if (!is.null(object$contexts)) object$contexts <- contexts_of(object$adjusted, object$effects)
+  if (!is.null(object$contexts)) object$contexts <- contexts_of(object)
   object
 }
 

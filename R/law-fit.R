@@ -23,10 +23,14 @@ with_margins <- function(fit) {
     fit <- with_storms(fit)
     block <- 1L
   }
+  closed <- is_closed(fit)
   on_each_side(fit, function(side) {
     events <- working_data(side)
-    events$closed <- is_closed(fit, side)
-    side$margins <- average_margins(events, block, shape_priors(events, fit$settings, block))
+    events$closed <- closed & !is.null(side$opposite)
+    side$margins <- average_margins(
+      events, block, shape_priors(events, fit$settings, block),
+      if (any(events$closed)) with_lower_tails(fit, closed) else events
+    )
     side
   })
 }

@@ -43,8 +43,20 @@ with_columns <- function(events, columns) {
 # What the copula is of. A turned column has the events of its lower tail, and a storm has a low as
 # well as a peak in each column with both tails.
 law_events <- function(object) {
+  if (!has_storms(object)) return(with_lower_tails(object, object$turned))
+  own <- seq_along(object$turned)
+  from_both_sides(object, c(own, length(own) + which(has_far_tail(object$data))))
+}
+
+# The fit's events, in which some `columns` are those of their lower tails.
+with_lower_tails <- function(object, columns) {
+  from_both_sides(object, seq_along(columns) + length(columns) * columns)
+}
+
+# The events of some `tails`, which count the upper ones and then the lower ones.
+from_both_sides <- function(object, tails) {
   events <- working_data(object)
-  if (is.null(object$opposite) || !has_storms(object) && !any(object$turned)) return(events)
+  if (all(tails <= length(events$names))) return(events)
   lows <- working_data(object$opposite)
   parts <- c(
     "values", "depths", "order", if (!is.null(events$censored %||% lows$censored)) "censored"
@@ -55,12 +67,7 @@ law_events <- function(object) {
     }))
   }
   events[c("names", "sizes")] <- list(rep(events$names, 2), rep(events$sizes, 2))
-  own <- seq_along(object$turned)
-  with_columns(events, if (has_storms(object)) {
-    c(own, length(own) + which(has_far_tail(object$data)))
-  } else {
-    own + length(own) * object$turned
-  })
+  with_columns(events, tails)
 }
 
 # The events and their mirror images, so that a symmetric copula learns from both tails.
@@ -102,4 +109,4 @@ framed_tracks <- function(fit) {
 }
 
 # A tail that ends in an atom is left out of the storms' copula, whichever way up it is.
-closed_tracks <- function(fit) if (has_storms(fit)) which(is_closed(fit) & fit$turned)
+closed_tracks <- function(fit) if (has_storms(fit)) which(is_closed(fit))

@@ -18,7 +18,7 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
   two_sided <- has_far_tail(object$data)
   events <- law_events(object)
   cpp_law(list(
-    events = events, turned = object$turned %||% two_sided,
+    events = events, turned = object$turned %||% two_sided, closed = is_closed(object),
     dependence = law_dependence(object),
     constraint = constraint, groups = all_groups(object, events),
     sides = sides(object, two_sided | TRUE),

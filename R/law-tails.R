@@ -17,8 +17,11 @@ ends_at_atom <- function(data) {
   }, NA)
 }
 
-# Whether each column has both tails, but on this `side` ends in an atom.
-is_closed <- function(fit, side = fit) ends_at_atom(row_data(side)) & has_far_tail(fit$data)
+# Whether each column has both tails, but ends in an atom at the top. It is turned over for the fit,
+# and its lower tail describes all of it.
+is_closed <- function(fit) {
+  if (any(fit$turned)) fit$turned & ends_at_atom(fit$data) else logical(length(fit$data$names))
+}
 
 # Whether each column has two tails that go on beyond the record.
 has_open_tails <- function(fit) has_far_tail(fit$data) & !is_closed(fit)
@@ -38,8 +41,10 @@ turned_data <- function(data, turned) {
 new_sides <- function(data, settings) {
   side <- function(data) c(list(data = data), remove_effects(data, settings$block))
   opposite <- if (any(has_far_tail(data))) side(turned_data(data, has_far_tail(data)))
-  opposite$contexts <- NULL
-  c(side(data), list(settings = settings, opposite = opposite, turned = turned_columns(data)))
+  fit <- c(side(data), list(settings = settings, opposite = opposite))
+  fit$turned <- turned_columns(data)
+  if (!is.null(fit$effects)) fit$contexts <- contexts_of(fit)
+  fit
 }
 
 # The fit with `change(side)` made to each of its sides.

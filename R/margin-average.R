@@ -79,15 +79,15 @@ new_averaged <- function(data, j, draws, threshold, ...) {
   margin
 }
 
-# Every column's margin, with draws that are light or heavy together. Draws come in pairs of
-# neighbours, so that every second one is evenly spread too.
-average_margins <- function(data, block, priors = list(NULL)) {
+# Every column's margin, with draws that are light or heavy together as the columns of `joint` are.
+# Draws come in pairs of neighbours, so that every second one is evenly spread too.
+average_margins <- function(data, block, priors = list(NULL), joint = data) {
   margins <- Map(average_margin, list(data), seq_along(data$names), block, priors)
   if (length(margins) == 1) return(margins)
   count <- constant("draws") / 2
   depth <- cpp_default_depth(data$n, 1)
-  tails <- cpp_joint_orders(data, depth %/% 2, block, count, 8)
-  bodies <- cpp_joint_orders(data, min(data$n %/% 2, 4 * depth), block, count, 120)
+  tails <- cpp_joint_orders(joint, depth %/% 2, block, count, 8)
+  bodies <- cpp_joint_orders(joint, min(data$n %/% 2, 4 * depth), block, count, 120)
   used <- 2 * seq_len(count) - seq_len(count) %% 2
   lapply(margins, function(margin) {
     # Among ten pairs with like tails, the errors of the columns' bodies go together too.

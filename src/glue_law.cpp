@@ -207,6 +207,7 @@ SEXP cpp_law(const Rcpp::List& given, const Rcpp::List& plan) {
   const Rcpp::List parts = pinned(given);
   Law::Parts law{as_sample(parts["events"]),
                  parts["turned"],
+                 parts["closed"],
                  {},
                  {},
                  parts["context_weights"],

@@ -46,6 +46,24 @@ test_that("minus a table has the mirror image of each sampled event, and so of a
   }
 })
 
+test_that("a covariate keeps that mirror image, and moves no value past an atom at the top", {
+  set.seed(1)
+  w <- autoregression(1500, 0.7)
+  x <- data.frame(a = pmax(autoregression(1500, 0.7) + w / 2, 0), b = autoregression(1500, 0.7) - w)
+  for (time in list(NULL, hours(1500))) {
+    fits <- lapply(c(1, -1), function(sign) {
+      silently(joint_tail(cbind(sign * x, w), time = time, covariates = ~w, tail = "both"))
+    })
+    expect_equal(
+      silently(tail_quantile(fits[[2]], 0.01, of = ~ b - 2 * a))[2:4],
+      silently(tail_quantile(fits[[1]], 0.01, of = ~ 2 * a - b))[2:4], tolerance = 1e-4
+    )
+    expect_identical(estimate_of(fits[[2]], c(a = 0)), 0)
+    # The record's share has a standard error of 0.03.
+    expect_near(estimate_of(fits[[2]], c(a = -1e-9)), mean(x$a == 0), 0.06)
+  }
+})
+
 test_that("a censored series has as many rows beyond a level in its years as in its law", {
   set.seed(3)
   x <- (1 - pnorm(autoregression(3000, 0.5)))^-0.25

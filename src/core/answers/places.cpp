@@ -17,8 +17,6 @@ constexpr Index kCells = Index{1} << (2 * kScales);
 // Peaks and other rows each stay this share of the anchors.
 constexpr double kLeastAnchors = 0.1;
 
-Index wrapped(Index row, Index rows) { return (row % rows + rows) % rows; }
-
 }  // namespace
 
 Places::Places(const Law& law, std::vector<Index> tracks)
@@ -32,10 +30,6 @@ Places::Places(const Law& law, std::vector<Index> tracks)
     for (Index i = starts_[cell]; i < starts_[cell + 1]; ++i)
       cells_[law.places()[i]] = static_cast<int>(cell);
   }
-}
-
-Index Places::place_of(Index row, Index donor, Index place) const {
-  return wrapped(place + row - law_.storms()->peak(donor, 0), size());
 }
 
 Index Places::anchor(Index donor, Random& random) const {
@@ -52,12 +46,12 @@ double Places::storm_chance(Index donor, Index place) const {
   const Storms& storms = *law_.storms();
   double peaks = 0;
   for (const Index track : tracks_)
-    peaks += chance(place_of(storms.peak(donor, track), donor, place));
+    peaks += chance(law_.place_of(storms.peak(donor, track), donor, place));
   const Index first = storms.outline.starts[donor];
   const Index end = storms.outline.starts[donor + 1];
   double rows = 0;
   for (Index i = first; i < end; ++i)
-    rows += chance(place_of(storms.outline.rows[i], donor, place));
+    rows += chance(law_.place_of(storms.outline.rows[i], donor, place));
   return peak_share_ * peaks / real(length(tracks_)) +
          (1 - peak_share_) * rows / real(end - first);
 }
@@ -80,8 +74,8 @@ void Places::draw(Events& events, Random& random) const {
     double proposed = chance(place);
     if (law_.storms()) {
       const Index donor = events.donors[i];
-      const Index ahead = anchor(donor, random) - law_.storms()->peak(donor, 0);
-      place = wrapped(place - ahead, size());
+      const Index ahead = law_.place_of(anchor(donor, random), donor, 0);
+      place = (place + size() - ahead) % size();
       proposed = storm_chance(donor, place);
     }
     events.places[i] = static_cast<int>(place);
@@ -107,7 +101,7 @@ void Places::adapt(const Events& events, const Importance& importance) {
       };
       if (std::any_of(tracks_.begin(), tracks_.end(), peaks_there))
         at_peaks += part;
-      place = place_of(row, donor, place);
+      place = law_.place_of(row, donor, place);
     }
     masses[cells_[place]] += part;
   }

@@ -21,8 +21,6 @@ class Places {
  private:
   Index size() const { return length(cells_); }
   double chance(Index place) const { return chances_[cells_[place]]; }
-  // The place of a `row` of a donor whose first peak is at `place`.
-  Index place_of(Index row, Index donor, Index place) const;
   Index anchor(Index donor, Random& random) const;
   double storm_chance(Index donor, Index place) const;
 

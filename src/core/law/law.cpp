@@ -13,12 +13,8 @@ Law::Law(Parts parts) : parts_(std::move(parts)) {
     groups_.emplace_back(parts_.events, parts_.turned, model(), fit,
                          storms() ? Unit::kStorm : Unit::kRow);
   }
-  const std::vector<Index>& first = groups_[0].columns();
-  for (Index j = 0, track = dim(); j < dim(); ++j) {
+  for (Index j = 0, track = dim(); j < dim(); ++j)
     lower_tracks_.push_back(two_sided(j) ? track++ : -1);
-    closed_.push_back(storms() &&
-                      std::count(first.begin(), first.end(), j) == 0);
-  }
 }
 
 // A row with both tails fitted follows each as far as its median.
@@ -26,14 +22,17 @@ double Law::survival(Index j, Index draw, Index context, double level) const {
   const auto beyond = [&](bool lower, double value) {
     return side(j, lower).survival(margin_draw(j, lower, draw), context, value);
   };
+  const auto below = [&] {
+    return beyond(true, std::nextafter(-level, -kInf));
+  };
+  if (closed(j) && !storms()) return 1 - below();
   const double upper = beyond(false, level);
   if (!two_sided(j) || storms() || upper < 0.25) return upper;
-  return std::min(upper, 0.5) +
-         std::max(0.5 - beyond(true, std::nextafter(-level, -kInf)), 0.0);
+  return std::min(upper, 0.5) + std::max(0.5 - below(), 0.0);
 }
 
 double Law::level(Index j, Index draw, Index context, double p) const {
-  const bool lower = p > 0.5 && two_sided(j) && !storms();
+  const bool lower = (p > 0.5 || closed(j)) && two_sided(j) && !storms();
   const double own = side(j, lower).level(margin_draw(j, lower, draw), context,
                                           lower ? 1 - p : p);
   return lower ? -own : own;

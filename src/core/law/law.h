@@ -82,6 +82,9 @@ class Law {
     // Which way up each column was fitted. It follows from the data, so that
     // minus the data have the mirror image of their law.
     std::vector<bool> turned;
+    // The columns with both tails that end in an atom at the top. Their lower
+    // side describes all of them, as the upper one does with an atom below.
+    std::vector<bool> closed;
     std::vector<Side> sides;
     // For a column with both tails fitted, the tail of minus its values.
     std::vector<std::optional<Side>> opposites;
@@ -112,13 +115,15 @@ class Law {
   const std::vector<int>& places() const { return parts_.places; }
   bool two_sided(Index j) const { return parts_.opposites[j].has_value(); }
   bool turned(Index j) const { return parts_.turned[j]; }
-  // Whether a column has both tails, but its storms have no peak of their own
-  // in the upper one, which ends in an atom. That track has a group to itself.
-  bool closed(Index j) const { return closed_[j]; }
+  bool closed(Index j) const { return parts_.closed[j]; }
   const Side& side(Index j, bool lower) const {
     return lower ? *parts_.opposites[j] : parts_.sides[j];
   }
-  // The tracks of some columns: themselves, and then storms' lower tails.
+  // The place of a `row` of a donor storm whose first peak is at `place`. The
+  // record's end joins its start.
+  Index place_of(Index row, Index donor, Index place) const;
+  // The tracks of some columns that are drawn, the way up that they were
+  // fitted.
   std::vector<Index> tracks_of(const std::vector<Index>& columns) const;
 
   // The probability that an event's peaks pass some levels, by exact sums.
@@ -149,6 +154,9 @@ class Law {
     const bool second = draw >= 0 && two_sided(j) && lower != parts_.turned[j];
     return fit_draw(draw) + static_cast<Index>(second);
   }
+  Index track_of(Index j, bool lower) const {
+    return lower ? lower_tracks_[j] : j;
+  }
   Values independent(Box central, std::vector<Box>& drawn) const;
   void lay_out(const Peaks& peaks, Rows& rows) const;
   void add_single_rows(const Peaks& peaks, Index c,
@@ -159,7 +167,6 @@ class Law {
   Parts parts_;
   std::vector<Group> groups_;
   std::vector<Index> lower_tracks_;
-  std::vector<bool> closed_;
   mutable std::vector<Box> boxes_;  // of the draws, kept for their room
 };
 

@@ -8,14 +8,18 @@
 namespace jointtail {
 
 std::vector<Index> Law::tracks_of(const std::vector<Index>& columns) const {
+  if (!storms()) return columns;
   std::vector<Index> all;
   for (const Index j : columns) {
-    if (!closed(j)) all.push_back(j);
-  }
-  for (const Index j : columns) {
-    if (storms() && two_sided(j)) all.push_back(lower_tracks_[j]);
+    all.push_back(track_of(j, turned(j)));
+    if (two_sided(j) && !closed(j)) all.push_back(track_of(j, !turned(j)));
   }
   return all;
+}
+
+Index Law::place_of(Index row, Index donor, Index place) const {
+  const Index record = length(context_of_row());
+  return ((place + row - storms()->peak(donor, 0)) % record + record) % record;
 }
 
 Peaks Law::blank_peaks(const std::vector<Index>& columns, Index count) const {
@@ -46,9 +50,13 @@ void Law::put_tail(Index c, Tails tail, double p, Index position,
   const Index cell = c * peaks.size() + position;
   const bool lower = tail == Tails::kLower;
   if (lower && !storms()) peaks.upper[cell] = kNaN;
-  (lower ? peaks.lower : peaks.upper)[cell] =
-      side(j, lower).residual(margin_draw(j, lower, peaks.draws[position]),
-                              context_of_row()[peaks.places[position]], p);
+  Index place = peaks.places[position];
+  if (storms() && side(j, lower).effect.moves_atom()) {
+    const Index donor = peaks.donors[position];
+    place = place_of(storms()->peak(donor, track_of(j, lower)), donor, place);
+  }
+  (lower ? peaks.lower : peaks.upper)[cell] = side(j, lower).residual(
+      margin_draw(j, lower, peaks.draws[position]), context_of_row()[place], p);
 }
 
 void Law::put(const EventShares& event, Index position, Peaks& peaks) const {
@@ -59,7 +67,9 @@ void Law::put(const EventShares& event, Index position, Peaks& peaks) const {
     const Index j = peaks.columns[c];
     const Share share = event.shares[j];
     if (two_sided(j) && !storms()) {
-      put_tail(c, share.tail(), share.near(), position, peaks);
+      put_tail(c, closed(j) ? Tails::kLower : share.tail(),
+               closed(j) ? share.mirrored().above() : share.near(), position,
+               peaks);
       continue;
     }
     if (!closed(j)) put_tail(c, Tails::kUpper, share.above(), position, peaks);
@@ -90,8 +100,7 @@ void Law::lay_out(const Peaks& peaks, Rows& rows) const {
                 &rows.sources[first]);
     std::copy_n(&outline.spans[outline.starts[donor]], count,
                 &rows.spans[first]);
-    const Index shift = peaks.places[event] - storms()->peak(donor, 0) +
-                        record * storms()->tracks.rows;
+    const Index shift = place_of(0, donor, peaks.places[event]);
     for (Index i = first; i < first + count && record > 1; ++i)
       rows.places[i] = static_cast<int>((rows.sources[i] + shift) % record);
   }
@@ -116,20 +125,25 @@ void Law::add_single_rows(const Peaks& peaks, Index c,
   }
 }
 
+// A row is in the tail that the column was turned to, unless that leaves it
+// below the median and the other tail goes on from there.
 void Law::add_storm_rows(const Peaks& peaks, Index c,
                          const std::vector<int>& contexts, Rows& rows) const {
   const Index j = peaks.columns[c];
-  const bool both = two_sided(j);
-  const Effect& up = side(j, false).effect;
-  const Effect& down = side(j, both).effect;
+  const Storms& record = *storms();
+  const bool open = two_sided(j) && !closed(j);
+  const bool first = turned(j);
+  const bool second = first != open;
+  const double sign = first ? -1 : 1;
+  const double middle = open ? record.middles[track_of(j, first)] : -kInf;
+  const Effect& own = side(j, first).effect;
+  const Effect& other = side(j, second).effect;
   double* values = &rows.values[c * rows.size()];
   for (Index event = 0; event < peaks.size(); ++event) {
-    const double upper = peaks.upper[c * peaks.size() + event];
-    const double lower = both ? peaks.lower[c * peaks.size() + event] : kNaN;
-    const Index up_draw = margin_draw(j, false, peaks.draws[event]);
-    const Index down_draw = margin_draw(j, both, peaks.draws[event]);
-    const Storms& record = *storms();
-    const auto stretched = [&](Index track, double peak) {
+    const auto stretched = [&](bool lower) {
+      const Index track = track_of(j, lower);
+      const double peak =
+          (lower ? peaks.lower : peaks.upper)[c * peaks.size() + event];
       const Index top = record.peak(peaks.donors[event], track);
       const Stretch stretch(record.tracks.value(top, track), peak,
                             record.middles[track], record.least[track],
@@ -139,25 +153,27 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
                              : stretch(record.tracks.value(source, track));
       };
     };
-    const auto rising = stretched(j, upper);
-    const auto falling = stretched(both ? lower_tracks_[j] : j, lower);
-    const double middle = closed(j) ? kInf : both ? record.middles[j] : -kInf;
+    const auto rising = stretched(first);
+    const auto falling = stretched(second);
+    const Index draw = margin_draw(j, first, peaks.draws[event]);
+    const Index other_draw = margin_draw(j, second, peaks.draws[event]);
     for (Index i = rows.starts[event]; i < rows.starts[event + 1]; ++i) {
       const double residual = rising(rows.sources[i]);
-      values[i] = residual > middle ? up.value(up_draw, contexts[i], residual)
-                                    : -down.value(down_draw, contexts[i],
-                                                  falling(rows.sources[i]));
+      values[i] =
+          sign * (residual > middle ? own.value(draw, contexts[i], residual)
+                                    : -other.value(other_draw, contexts[i],
+                                                   falling(rows.sources[i])));
     }
     // Where covariates change the share of a point mass, as of dry days, the
     // calm rows on either side of it stand for more or for less time.
     for (Index i = rows.starts[event];
-         i < rows.starts[event + 1] && up.moves_atom(); ++i) {
+         i < rows.starts[event + 1] && own.moves_atom(); ++i) {
       if (record.calm[rows.sources[i]] == 0) continue;
-      const double factor = up.share_factor(up_draw, contexts[i]);
-      rows.spans[i] *= values[i] > up.atom
+      const double factor = own.share_factor(draw, contexts[i]);
+      rows.spans[i] *= sign * values[i] > own.atom
                            ? factor
-                           : (1 - factor * up.regression->share_above) /
-                                 (1 - up.regression->share_above);
+                           : (1 - factor * own.regression->share_above) /
+                                 (1 - own.regression->share_above);
     }
   }
 }
