@@ -26,11 +26,10 @@ with_margins <- function(fit) {
   closed <- is_closed(fit)
   on_each_side(fit, function(side) {
     events <- working_data(side)
-    events$closed <- closed & !is.null(side$opposite)
-    side$margins <- average_margins(
-      events, block, shape_priors(events, fit$settings, block),
-      if (any(events$closed)) with_lower_tails(fit, closed) else events
-    )
+    own <- closed & !is.null(side$opposite)
+    open <- if (any(own)) with_lower_tails(fit, closed) else events
+    events$closed <- own
+    side$margins <- average_margins(events, block, shape_priors(open, fit$settings, block), open)
     side
   })
 }

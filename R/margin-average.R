@@ -42,13 +42,19 @@ average_margin <- function(data, j, block, prior = NULL) {
   margin
 }
 
-# Whether so many values tie at the top that a tail which went on would have had ten at a next step,
-# even if its counts fell twice as fast from there. No smooth tail can follow such an atom.
+# Whether so many values tie at the top that a tail which went on would have had ten beyond them.
+# No smooth tail can follow such an atom. Rounded values may fall twice as fast at a next step. Ties
+# among values that are not evenly spaced may be copies, and count as one.
 stops_at_top <- function(data, j, inflation) {
-  top <- tie_runs(data, j, 1)$size
-  if (top < 10 || any(data$censored[data$order[seq_len(top), j], j])) return(FALSE)
-  copies <- data$copies[data$order[1, j]] %||% 1
-  top * min(top / tie_runs(data, j, top + 1)$size, 1)^2 >= 10 * inflation * copies
+  ends <- tie_end(data, j, 1)
+  if (ends < 10 || any(data$censored[data$order[seq_len(ends), j], j])) return(FALSE)
+  while (length(ends) < 5 && max(ends) < column_size(data, j)) {
+    ends <- c(ends, tie_end(data, j, max(ends) + 1))
+  }
+  steps <- -diff(top_values(data, j, ends))
+  rounded <- diff(range(steps)) < 1e-6 * steps[1]
+  beyond <- ends[1] * if (rounded) min(ends[1] / diff(ends)[1], 1)^2 else 1 / median(diff(ends))
+  beyond >= 10 * inflation * if (rounded) data$copies[data$order[1, j]] %||% 1 else 1
 }
 
 # The margin of a column that ends at an atom: the observed one, with a tail of no weight or length.

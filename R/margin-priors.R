@@ -65,10 +65,14 @@ shape_priors <- function(data, settings, block) {
     ))
   }
   pooled <- match(settings$pool, data$names)
-  if (length(pooled) > 0) {
-    draws <- vapply(pooled, own_shapes, double(constant("draws")), stated = FALSE)
+  if (length(pooled) == 0) return(priors)
+  draws <- vapply(pooled, own_shapes, double(constant("draws")), stated = FALSE)
+  # A tail that ends at an atom has no shape.
+  open <- colSums(draws != 0) > 0
+  pooled <- pooled[open]
+  if (length(pooled) > 1) {
     priors[pooled] <- pooled_priors(
-      draws, column_size(data, pooled), shape_correlations(data, pooled),
+      draws[, open], column_size(data, pooled), shape_correlations(data, pooled),
       pooled_means[[1 + isTRUE(data$time$yearly)]]
     )
   }

@@ -12,11 +12,19 @@ test_that("a tail ends at a large atom, such as a cap that was not marked", {
   expect_gt(level_of(fit_margin(x, censored = x == 3), 1e-3), 5)
 })
 
-test_that("a few ties at the top, or counts that are falling fast, do not end a tail", {
+test_that("a few ties at the top, copies, or counts that are falling fast do not end a tail", {
   x <- withr::with_seed(1, rnorm(2000))
   expect_gt(estimate_of(quietly(fit_margin(pmin(x, sort(x, TRUE)[9]))), sort(x, TRUE)[9]), 0)
+  expect_gt(estimate_of(quietly(fit_margin(sample(rep(x[1:200], 12)))), max(x[1:200])), 0)
   counts <- rep(0:4, c(900, 700, 300, 80, 15)) + 0.5
   expect_gt(estimate_of(quietly(fit_margin(counts)), 4.5), 0)
+})
+
+test_that("a tail that ends at an atom has no part in a pool", {
+  x <- withr::with_seed(1, transform(as.data.frame(assets(1000, 3, 0)), s1 = pmin(s1, 2)))
+  shapes <- \(pool) coef(quietly(joint_tail(x, pool = pool)))[c("shape_s2", "shape_s3")]
+  expect_equal(shapes(c("s1", "s2", "s3")), shapes(c("s2", "s3")))
+  expect_equal(shapes(c("s1", "s2")), shapes(NULL))
 })
 
 test_that("storms whose rounded peaks mostly tie at the top do not pass it", {
