@@ -47,9 +47,13 @@ favours_extremes <- function(data, weights) {
   any(vapply(seq_along(data$names), function(j) {
     size <- column_size(data, j)
     rows <- data$order[seq_len(size), j]
-    ends <- list(utils::head(rows, size / 20), utils::tail(rows, size / 20))
-    ends <- Filter(length, ends[c(TRUE, is_two_sided(data)[j])])
-    ratios <- vapply(ends, function(own) mean(weights[own]), 0) / mean(weights[rows])
+    # Ties are in the order of time, so they are taken whole.
+    values <- data$values[rows, j]
+    depth <- ceiling(size / 20)
+    ends <- list(values >= values[depth], values <= values[size + 1 - depth])
+    ratios <- vapply(ends[c(TRUE, is_two_sided(data)[j])], function(end) {
+      mean(weights[rows[end]]) / mean(weights[rows])
+    }, 0)
     any(abs(log(ratios)) > log(seasonal_bias))
   }, NA))
 }

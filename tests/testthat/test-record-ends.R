@@ -35,6 +35,15 @@ test_that("storms whose rounded peaks mostly tie at the top do not pass it", {
   expect_identical(level_of(fit, period = c(0.1, 10), of = "a"), c(1, 1))
 })
 
+test_that("a run of zeros is not taken for extremes that gaps have favoured", {
+  days <- fifty_years[1:1900]
+  kept <- seq_along(days) %% 365 > 60 | seq_along(days) %/% 365 %% 3 == 0
+  x <- withr::with_seed(1, pmax(rnorm(1900), 0))[kept]
+  for (sign in c(1, -1)) {
+    expect_null(silently(fit_margin(sign * x, time = days[kept], tail = "both"))$data$filled)
+  }
+})
+
 test_that("the order of the rows does not decide which of some tied values are censored", {
   set.seed(1)
   x <- round(rexp(500), 1)
