@@ -46,7 +46,9 @@ std::unique_ptr<Dependence> as_dependence(SEXP fitted) {
     }
   }
   return std::make_unique<TreeDependence>(
-      dim, Rcpp::as<Parents>(model["parents"]), std::move(draws));
+      dim, Rcpp::as<Parents>(model["parents"]), std::move(draws),
+      model.containsElementNamed("symmetric") &&
+          Rcpp::as<bool>(model["symmetric"]));
 }
 
 // From core_regression() in R.
@@ -152,6 +154,7 @@ Rcpp::List cpp_fit_tree(const Rcpp::List& data, int depth, double inflation,
   }
   Rcpp::List result = from_fit(fit, link_families());
   result["parents"] = fit.parents;
+  result["symmetric"] = symmetric;
   result["family"] = from_rows(family);
   result["step"] = from_rows(step);
   return result;

@@ -22,6 +22,17 @@ test_that("each side of a two-sided fit is near the fit of that side", {
   )
 })
 
+test_that("the parametric copula has the same joint tail in opposite corners", {
+  fit$groups[[1]]$misfit <- 0
+  high <- sapply(c("s1", "s2"), \(j) level_of(fit, 1e-5, of = j))
+  low <- sapply(c("s1", "s2"), \(j) level_of(fit, 1 - 1e-5, of = j))
+  # Both are sampled, and 4% is three times the error of their ratio.
+  expect_within_factor(
+    estimate_of(fit, ~ s1 < low[1] & s2 < low[2]),
+    estimate_of(fit, ~ !(s1 <= high[1] | s2 <= high[2])), 1.04
+  )
+})
+
 test_that("a short book needs no warning, and an unfitted tail points to \"both\"", {
   answer <- expect_silent(tail_quantile(fit, 1e-4, of = c(-1, -1, -1)))
   expect_true(covers(answer, sqrt(6) * qt(1 - 1e-4, 4)))

@@ -61,13 +61,14 @@ Vector to_parent(const Vector& own, const Vector& transition) {
 
 }  // namespace
 
-// The grid reaches exceedance probabilities of 1e-28.
+// The grid reaches exceedance probabilities of 1e-28. Near 1 it stops at 1e-10,
+// where they still have digits left.
 TreeDependence::TreeDependence(Index dim, Parents parents,
-                               std::vector<TreeDraw> draws)
+                               std::vector<TreeDraw> draws, bool symmetric)
     : dim_(dim),
       parents_(std::move(parents)),
       draws_(std::move(draws)),
-      grid_(11, 6.5),
+      grid_(11, 6.5, symmetric),
       by_node_(draws_.size() * parents_.size(), nullptr) {}
 
 TreeDependence::Made& TreeDependence::made(Index draw, Index node) const {

@@ -42,7 +42,9 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
 // It keeps the links that it has made, so it must stay on one thread.
 class TreeDependence : public Dependence {
  public:
-  TreeDependence(Index dim, Parents parents, std::vector<TreeDraw> draws);
+  // A `symmetric` tree has the same law for minus all of its columns.
+  TreeDependence(Index dim, Parents parents, std::vector<TreeDraw> draws,
+                 bool symmetric);
   double probability(Index draw, const Box& box) const override;
   double limit(Index draw, const Box& box) const override;
   double eta(Index draw) const override;

@@ -207,7 +207,8 @@ TreeFit fit_tree(const Sample& sample, const DependenceSettings& settings,
   for (Index j = 0; j < sample.dim; ++j)
     cells.emplace_back(sample, j, real(depth) / real(sample.n), cuts);
   const Head head(sample, cells);
-  const FactorGrid grid(quick_normal_quantile(0.5 / real(sample.n)), 2.5);
+  const FactorGrid grid(quick_normal_quantile(0.5 / real(sample.n)), 2.5,
+                        false);
   const double power = kDependencePower / settings.inflation;
 
   TreeFit fit;

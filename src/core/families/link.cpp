@@ -107,11 +107,10 @@ Vector shifts_of(const FactorGrid& grid, Index family, double strength) {
 
 }  // namespace
 
-FactorGrid::FactorGrid(double top, double bottom) : edges{0} {
-  // Fine where the extremes are, and twice as coarse below the median.
+FactorGrid::FactorGrid(double top, double bottom, bool even) : edges{0} {
   constexpr double kStep = 0.2;
   for (Index i = std::lround(top / kStep); real(i) * kStep >= -bottom;
-       i -= i > 0 ? 1 : 2) {
+       i -= i > 0 || even ? 1 : 2) {
     bounds.push_back(real(i) * kStep);
     edges.push_back(normal_survival(bounds.back()));
   }

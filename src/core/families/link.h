@@ -13,8 +13,9 @@ namespace jointtail {
 
 // Classes by exceedance probability, from the most extreme down.
 struct FactorGrid {
-  // Steps of the normal score, from `top` down to -`bottom`.
-  FactorGrid(double top, double bottom);
+  // Steps of the normal score, from `top` down to -`bottom`. They are twice as
+  // coarse below the median, unless the grid is to be `even`.
+  FactorGrid(double top, double bottom, bool even);
   Index size() const { return length(weights); }
 
   Vector edges;                        // from 0 to 1
