@@ -1,6 +1,7 @@
 # Plants small random faults in a copy of the package, one at a time, runs the related tests, and
 # lists the survivors. Read each: a change that cannot alter behaviour is no fault.
 #   Rscript tools/mutate.R [count] [seed] [pattern of files]
+# With TESTS_PASS=1 in the environment, the tests are not first run without a fault.
 source("tools/setup.R")
 arguments <- c(commandArgs(TRUE), NA, NA, NA)[1:3]
 arguments[is.na(arguments)] <- c(60, 1, ".")[is.na(arguments)]
@@ -35,7 +36,7 @@ related <- list(
   "study" = "tail-study",
   "dependence|joint-" = "joint-tail|joint-many|fit-methods",
   "priors" = "priors", "constraint" = "constraint",
-  "." = "plain-twin|intervals|storms|features-meeting|steady|law-|formulas|tail-prob|both-tails"
+  "." = "storms|intervals|plain-twin|features-meeting|steady|law-|formulas|tail-prob|both-tails"
 )
 
 work <- file.path(tempdir(), "jointtail")
@@ -80,7 +81,10 @@ sites <- do.call(rbind, lapply(files, function(file) {
   if (length(fits) > 0) data.frame(file, line = fits[, 1], change = fits[, 2])
 }))
 
-stopifnot(installs(), is.na(noticed_by("any file")))
+stopifnot(installs())
+if (!nzchar(Sys.getenv("TESTS_PASS")) && !is.na(failing <- noticed_by("any file"))) {
+  stop("The tests of '", failing, "' fail with no fault planted.")
+}
 noticed <- character()
 for (i in sample(nrow(sites))) {
   site <- sites[i, ]
