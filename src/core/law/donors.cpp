@@ -6,6 +6,7 @@
 
 #include "../numerics/random.h"
 #include "../numerics/special.h"
+#include "../numerics/summaries.h"
 #include "../sample/column.h"
 #include "constants.h"
 #include "gaps.h"
@@ -24,9 +25,14 @@ class Thinning {
   std::vector<Index> picked() const {
     std::vector<Index> rows;
     for (Index c = 0; c < length(columns_); ++c) {
+      const Column column(events_, columns_[c]);
       for (double place = 0; place < real(sizes_[c]);) {
-        rows.push_back(events_.row_at(static_cast<Index>(place), columns_[c]));
-        place += 1 / chance(rows.back(), c);
+        const Column::Run run = column.run_at(static_cast<Index>(place));
+        const double step =
+            1 / chance(events_.row_at(run.above, columns_[c]), c);
+        const double count = std::ceil((real(run.end) - place) / step);
+        add_tied(c, run, std::lround(count), rows);
+        place += count * step;
       }
     }
     return rows;
@@ -42,6 +48,23 @@ class Thinning {
   }
 
  private:
+  // Ties are in the order of the rows, so a scramble of their depths in all the
+  // columns picks `count` of them.
+  void add_tied(Index c, Column::Run run, Index count,
+                std::vector<Index>& rows) const {
+    std::vector<std::pair<double, Index>> tied;
+    for (Index position = run.above; position < run.end; ++position) {
+      const Index row = events_.row_at(position, columns_[c]);
+      double key = 0;
+      for (Index k = 0; k < length(columns_) && run.end > run.above + 1; ++k)
+        key += lattice_step(k) * events_.depth(row, columns_[k]);
+      tied.emplace_back(key - std::floor(key), row);
+    }
+    count = std::min(count, length(tied));
+    std::nth_element(tied.begin(), tied.begin() + count - 1, tied.end());
+    for (Index i = 0; i < count; ++i) rows.push_back(tied[i].second);
+  }
+
   double chance(Index row, Index c) const {
     const double depth = events_.depth(row, columns_[c]);
     const double size = real(sizes_[c]);
