@@ -14,14 +14,15 @@
 namespace jointtail {
 namespace {
 
-// The factor by which clusters raise the variance of a sum over the upper half.
-double inflation_of(const Vector& values, Index block) {
+// The factor by which clusters raise the variance of a sum over the top
+// `depth`.
+double inflation_of(const Vector& values, Index depth, Index block) {
   const Index n = length(values);
   Vector depths(n);
   std::vector<int> order(n);
   rank_column(values.data(), n, depths.data(), order.data());
   return cluster_inflation(
-      {n, n, 1, values.data(), depths.data(), order.data()}, 0, n / 2, block);
+      {n, n, 1, values.data(), depths.data(), order.data()}, 0, depth, block);
 }
 
 struct Candidate {
@@ -109,11 +110,13 @@ AveragedEffect average_effect(const Sample& sample, Index j,
     add(model, false);
   if (candidates.empty()) return {};
   const EffectFit usual = closest_of(candidates).fit;
-  const double inflation = inflation_of(usual.residuals, block);
+  const double inflation = inflation_of(usual.residuals, size / 2, block);
+  const double tail_inflation = inflation_of(
+      usual.residuals, std::min(size / 2, kCheckedDepths.back()), block);
   const double freedom = freedom_of(usual);
   if (usual.misfit / inflation >
           freedom + kRejectedErrors * std::sqrt(2 * freedom) ||
-      usual.tail_misfit / inflation > kChanceDeviance) {
+      usual.tail_misfit / tail_inflation > kChanceDeviance) {
     for (const double end : ends_of(sample, j, size))
       add({EffectForm::kMultiplicative, ScaleCurve::kExponential, end,
            Vector(p, 0.0)},
@@ -144,7 +147,7 @@ AveragedEffect average_effect(const Sample& sample, Index j,
         (unusual ? kUnusualPenalty : 0) +
         (form == EffectForm::kBoth ? kShortScalePenalty * shortness : 0) +
         kTailWeight * dispersion *
-            std::max(fit.tail_misfit / inflation - kChanceDeviance, 0.0);
+            std::max(fit.tail_misfit / tail_inflation - kChanceDeviance, 0.0);
     weights.push_back(-(fit.misfit / inflation + price) / 2);
     scatters.emplace_back(inflation * fit.covariance);
   }
