@@ -109,29 +109,6 @@ storm_tracks <- function(fit) {
   on_tracks(fit, lapply(sides, function(side) filled_values(row_data(side), fit$storms$starts)))
 }
 
-# A missing value takes the nearest one before it in its storm, or else after it. A column that is
-# missing throughout a storm takes the rank that the other columns have.
-filled_values <- function(rows, starts) {
-  values <- rows$values
-  if (is.null(rows$sizes)) return(values)
-  storm <- rep(seq_along(starts[-1]), diff(starts))
-  present <- values > -Inf
-  shares <- rowSums(present * rows$depths / rep(rows$sizes, each = rows$n)) / rowSums(present)
-  for (j in which(rows$sizes < rows$n)) {
-    seen <- which(present[, j])
-    gaps <- which(!present[, j])
-    before <- seen[pmax(findInterval(gaps, seen), 1)]
-    nearest <- ifelse(
-      storm[before] == storm[gaps], before, seen[pmin(findInterval(gaps, seen) + 1, length(seen))]
-    )
-    values[gaps, j] <- ifelse(
-      storm[nearest] == storm[gaps], values[nearest, j],
-      top_values(rows, j, ceiling(shares[gaps] * rows$sizes[j]))
-    )
-  }
-  values
-}
-
 # Each storm's peaks, as ranked data. A peak is a lower bound where a censored row could have been
 # higher: where that is likelier than not, by the record's own shares beyond the two.
 peaks_of <- function(rows, starts) {

@@ -204,3 +204,16 @@ test_that("with a `block` in place of `time`, a paper's fit counts about the rec
   period <- quietly(tail_prob(fit, c(5, 0.3), per_year = 700, level = NULL))$return_period
   expect_within_factor(period, nrow(wave_surge) / 700 / episodes, 1.5)
 })
+
+test_that("a lone missing value in a storm follows the other columns, where time says little", {
+  x <- draw(3000, "gaussian", -0.9, margins = "normal")
+  x[withr::with_seed(1, sample(3000, 400)), 2] <- NA
+  fit <- silently(joint_tail(x, block = 10, na = "keep"))
+  # The truth is 1e-6. A value that was carried forward would be independent, and give 0.005.
+  expect_lt(estimate_of(fit, c(0.84, 0.84)), 0.002)
+})
+
+test_that("the order of the rows does not choose among the zeros of a long record", {
+  x <- pmax(withr::with_seed(1, assets(9000, 2, 0.5)), 0)
+  expect_equal(quietly(joint_tail(x[9000:1, ]))$groups, quietly(joint_tail(x))$groups)
+})
