@@ -27,7 +27,8 @@ from the row that is on the curve.
 \description{
 An ensemble of events that lie on each curve of a \code{\link[=return_curve]{return_curve()}}, in proportion to their
 density there. They are scenarios of the central law that pass the curve by little, and are
-scaled onto it. A whole storm is scaled so that it just reaches the curve.
+scaled onto it. A whole storm is scaled so that it just reaches the curve. The curve is first
+found along more rays where the events lie, so they follow its bends between the plotted points.
 }
 \examples{
 curve <- return_curve(joint_tail(wave_surge, block = 20), p = 1e-3)

@@ -189,7 +189,8 @@ test_that("an atom at either end of a column with both tails gives the same stor
   expect_identical(fits[[1]]$storms$outline, fits[[2]]$storms$outline)
   expect_within_factor(period_of(fits[[1]], ~ X > 3.5), period_of(fits[[2]], ~ X < -3.5), 1.01)
   expect_equal(
-    level_of(fits[[1]], 1e-4, of = ~ 2 * X), level_of(fits[[2]], 1e-4, of = ~ -2 * X), tolerance = 1e-6
+    level_of(fits[[1]], 1e-4, of = ~ 2 * X), level_of(fits[[2]], 1e-4, of = ~ -2 * X),
+    tolerance = 1e-6
   )
   # Every storm of minus x reaches the atom, and none passes it.
   expect_identical(estimate_of(fits[[2]], 0.5), 0)
