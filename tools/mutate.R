@@ -24,8 +24,8 @@ related <- list(
   "data-(timing|clock|events)|storms|episodes" = "storms|calendars|time",
   "data-(rate|exposure|history|trunc)" = "exposure|history|truncated|arguments",
   "effect|covariates|design[.]" = "covariates|record-ends|arguments|both-tails|records",
-  "series|calendar[.]|coupling|spans" = "series-years",
-  "years" = "tail-years|arguments|intervals|exposure|storms",
+  "series|calendar[.]|coupling|spans" = "series-years|interval-parts",
+  "years" = "tail-years|arguments|interval|exposure|storms",
   "contour|design-point|verb-curve" = "return-contour|tail-prob|both-tails|intervals",
   "check" = "tail-check|exposure|storms|covariates|law-record",
   "margin" = "margin|history|intervals|records",
@@ -36,7 +36,7 @@ related <- list(
   "study" = "tail-study",
   "dependence|joint-" = "joint-tail|joint-many|fit-methods",
   "priors" = "priors", "constraint" = "constraint",
-  "." = "storms|intervals|plain-twin|features-meeting|steady|law-|formulas|tail-prob|both-tails"
+  "." = "storms|interval|plain-twin|features-meeting|steady|law-|formulas|tail-prob|both-tails"
 )
 
 work <- file.path(tempdir(), "jointtail")
