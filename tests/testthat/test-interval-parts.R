@@ -52,6 +52,14 @@ test_that("a draw of the smoothed record keeps the margins of that draw", {
   )
 })
 
+test_that("the smoothed record's own margins are exactly uniform, within a point too", {
+  fit <- joint_tail(friendly())
+  fit$groups[[1]]$misfit <- Inf
+  p <- cbind(c(0.3, 0.01, 1e-5), c(0.2, 0.003, 1e-4))
+  counts <- estimate_of(fit, marginal = p) + estimate_of(fit, marginal = p, event = "either")
+  expect_equal(counts / rowSums(p), rep(1, 3), tolerance = 1e-9)
+})
+
 test_that("in storms, covariates change the share of dry days as the record has it", {
   set.seed(1)
   w <- rep(c(-1, 1), each = 250, times = 12)
