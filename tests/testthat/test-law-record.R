@@ -39,8 +39,8 @@ test_that("a hedge, a butterfly and a limit are not lost to the model", {
   covariance <- exp(-outer(terms, terms, "-")^2 / 8) + diag(5e-4, 6)
   yields <- matrix(rnorm(24000), 4000) %*% chol(covariance) / sqrt(rchisq(4000, 4) / 4)
   fly <- c(0, -1, 2, -1, 0, 0)
-  # A butterfly has a fiftieth of its legs' spread, so errors of 1% in their margins, which are
-  # fitted one by one, loosen it by a fifth. The interval allows for that, and the answer says so.
+  # This butterfly has a thirteenth of one leg's spread, so small errors in the margins, which are
+  # fitted one by one, loosen it much. The interval allows for that, and the answer says so.
   answer <- expect_noted(
     tail_quantile(quietly(joint_tail(yields)), 0.01, of = fly), "contradicts the record"
   )
