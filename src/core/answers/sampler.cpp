@@ -18,10 +18,10 @@ constexpr Index kPollingStride = 8192;
 Sampler::Sampler(const Law& law, std::vector<Index> columns,
                  Covariates covariates, const Effort& effort)
     : law_(law), columns_(std::move(columns)), effort_(effort) {
-  if (covariates == Covariates::kObserved)
-    places_.emplace(law, law.tracks_of(columns_));
+  const std::vector<Index> tracks = law.tracks_of(columns_);
+  if (covariates == Covariates::kObserved) places_.emplace(law, tracks);
   for (const Group& group : law.groups()) {
-    Source source(law, group, law.tracks_of(columns_), effort.varied);
+    Source source(law, group, tracks, effort.varied);
     if (!source.empty()) sources_.push_back(std::move(source));
   }
 }
