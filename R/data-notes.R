@@ -14,6 +14,13 @@ tie_end <- function(data, j, position) {
   run$above + run$size
 }
 
+# The last positions of the top `count` runs, or of those that start within the top `depth`.
+top_tie_ends <- function(data, j, count, depth) {
+  ends <- tie_end(data, j, 1)
+  while (length(ends) < count && max(ends) < depth) ends <- c(ends, tie_end(data, j, max(ends) + 1))
+  ends
+}
+
 # The runs of `size` or more that reach into the top `depth`. Probes that far
 # apart cannot miss one.
 long_runs <- function(data, j, depth, size) {
@@ -24,12 +31,8 @@ long_runs <- function(data, j, depth, size) {
 
 # Whether the most extreme value is tied far more often than the next three.
 looks_capped <- function(data, j, depth) {
-  ends <- tie_end(data, j, 1)
-  if (ends < 3) return(FALSE)
-  while (length(ends) < 4 && max(ends) <= min(depth, data$n - 1)) {
-    ends <- c(ends, tie_end(data, j, max(ends) + 1))
-  }
-  length(ends) == 1 || ends[1] > 2 * median(diff(ends))
+  ends <- top_tie_ends(data, j, 4, min(depth + 1, data$n))
+  ends[1] >= 3 && (length(ends) == 1 || ends[1] > 2 * median(diff(ends)))
 }
 
 # Every warning about the record, for a fit to the top `depth` of each column.

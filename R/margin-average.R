@@ -46,11 +46,8 @@ average_margin <- function(data, j, block, prior = NULL) {
 # No smooth tail can follow such an atom. Rounded values may fall twice as fast at a next step. Ties
 # among values that are not evenly spaced may be copies, and count as one.
 stops_at_top <- function(data, j, inflation) {
-  ends <- tie_end(data, j, 1)
-  if (ends < 10 || any(data$censored[data$order[seq_len(ends), j], j])) return(FALSE)
-  while (length(ends) < 5 && max(ends) < column_size(data, j)) {
-    ends <- c(ends, tie_end(data, j, max(ends) + 1))
-  }
+  ends <- top_tie_ends(data, j, 5, column_size(data, j))
+  if (ends[1] < 10 || any(data$censored[data$order[seq_len(ends[1]), j], j])) return(FALSE)
   steps <- -diff(top_values(data, j, ends))
   rounded <- diff(range(steps)) < 1e-6 * steps[1]
   beyond <- ends[1] * if (rounded) min(ends[1] / diff(ends)[1], 1)^2 else 1 / median(diff(ends))
