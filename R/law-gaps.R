@@ -2,14 +2,15 @@
 
 # A gap of one value takes that of a like row. A longer one takes the nearest value before it in its
 # storm, or else after it. A column that is missing throughout a storm takes the rank that the other
-# columns have.
+# columns have, each the way up in which it rises with that column.
 filled_values <- function(rows, starts) {
   values <- rows$values
   if (is.null(rows$sizes)) return(values)
   storm <- rep(seq_along(starts[-1]), diff(starts))
   present <- values > -Inf
-  shares <- rowSums(present * rows$depths / rep(rows$sizes, each = rows$n)) / rowSums(present)
-  scores <- qnorm(0.5 + centred_ranks(rows))
+  ranks <- centred_ranks(rows)
+  scores <- qnorm(0.5 + ranks)
+  shared <- ranks %*% sign(crossprod(ranks)) / rowSums(present)
   for (j in which(rows$sizes < rows$n)) {
     lone <- which(diff(present[, j], 2) == 0 & diff(present[-rows$n, j]) < 0) + 1L
     values[lone, j] <- values[like_rows(scores, present[, j], j, lone), j]
@@ -21,7 +22,7 @@ filled_values <- function(rows, starts) {
     )
     values[gaps, j] <- ifelse(
       storm[nearest] == storm[gaps], values[nearest, j],
-      top_values(rows, j, ceiling(shares[gaps] * rows$sizes[j]))
+      top_values(rows, j, ceiling((0.5 - shared[gaps, j]) * rows$sizes[j]))
     )
   }
   values
