@@ -42,6 +42,7 @@ series_parts <- function(object, calendar, used, size) {
   starts <- object$storms$starts %||% seq_len(data$n + 1)
   values <- moved_record(object, filled_values(record_data(object), starts))
   event_of_row <- rep(seq_along(starts[-1]), diff(starts))
+  values <- uncensored_values(object, values, used, event_of_row)
   list(
     cells = calendar$cells, values = values, event_of_row = event_of_row,
     extremes = length(unique(event_of_row[extreme_rows(object, values, used, starts)])),
@@ -71,8 +72,28 @@ moved_record <- function(object, values) {
   for (j in which(vapply(object$effects, moves_atom, NA))) {
     near <- stats::filter(rank(values[, j]), stats::dnorm(-30:30, sd = 2) + 0.01, circular = TRUE)
     shares <- ppoints(nrow(values))[order(order(-values[, j], -near))]
-    grid <- stats::plogis(seq(stats::qlogis(min(shares)), 5, length.out = 300))
+    grid <- share_grid(min(shares))
     values[, j] <- approx(log(grid), column_levels(object, j, grid), log(shares), rule = 2)$y
+  }
+  values
+}
+
+share_grid <- function(least) stats::plogis(seq(stats::qlogis(least), 5, length.out = 300))
+
+# A censored value in some `used` column takes one of the law's beyond it, unless that breaks the
+# constraint. The rows of one event go equally far.
+uncensored_values <- function(object, values, used, event_of_row) {
+  censored <- object$data$censored
+  for (j in Filter(function(j) any(censored[, j]), used)) {
+    rows <- which(censored[, j])
+    events <- match(event_of_row[rows], unique(event_of_row[rows]))
+    grid <- share_grid(0.01 / nrow(values))
+    levels <- column_levels(object, j, grid)
+    beyond <- grid[pmax(findInterval(-values[rows, j], sort(-levels), left.open = TRUE), 1)]
+    raised <- values[rows, , drop = FALSE]
+    raised[, j] <- levels[findInterval(beyond * evenly_spread(max(events))[events], grid) + 1]
+    kept <- raised[, j] > values[rows, j] & is_allowed(object, raised, rows)
+    values[rows[kept], j] <- raised[kept, j]
   }
   values
 }

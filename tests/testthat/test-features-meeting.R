@@ -73,6 +73,15 @@ test_that("a censored series has as many rows beyond a level in its years as in 
   expect_within_factor(count, 365.25 * estimate_of(fit, 2.1), 1.06)
 })
 
+test_that("years count the censored rows of more storms than they can replace", {
+  set.seed(1)
+  x <- rexp(18000)
+  capped <- x > 2.5 & runif(18000) < 0.5
+  fit <- silently(fit_margin(ifelse(capped, 2.5, x), time = hours(18000), censored = capped))
+  years <- silently(tail_years(fit, count = ~ sum(X > 3.5)))
+  expect_within_factor(silently(tail_mean(years, level = NULL))$estimate, 8766 * exp(-3.5), 1.1)
+})
+
 test_that("a storm may meet a rare covariate in any of its rows", {
   set.seed(1)
   w <- replace(rnorm(4000), 2000, 12)
@@ -217,4 +226,13 @@ test_that("a lone missing value in a storm follows the other columns, where time
 test_that("the order of the rows does not choose among the zeros of a long record", {
   x <- pmax(withr::with_seed(1, assets(9000, 2, 0.5)), 0)
   expect_equal(quietly(joint_tail(x[9000:1, ]))$groups, quietly(joint_tail(x))$groups)
+})
+
+test_that("a storm that lacks a column takes it from the others, the way that they go together", {
+  set.seed(1)
+  a <- autoregression(400, 0.8)
+  b <- -a + 0.2 * rnorm(400)
+  rows <- ranked(cbind(a, replace(b, 1:100, -Inf)))
+  rows$sizes <- c(400L, 300L)
+  expect_gt(cor(filled_values(rows, seq(1L, 401L, 20L))[1:100, 2], b[1:100]), 0.9)
 })
