@@ -85,9 +85,9 @@ compare_figures <- function(object, values, kind, p, estimates, observed, side =
     if (!is.finite(observed[i] + estimates[i])) return(0)
     if (kind == "share") return(share_surprise(estimates[i], observed[i], size))
     if (kind == "level") {
-      # At an atom, any share between these two is right.
-      slack <- 1e-9 * abs(estimates[i])
-      seen <- clamp(p[i], mean(values > estimates[i] + slack), mean(values >= estimates[i] - slack))
+      # Beside an atom, or a value that others were rounded to, any share between these is right.
+      ends <- range(estimates[i], values[which.min(abs(values - estimates[i]))])
+      seen <- clamp(p[i], mean(values > ends[2]), mean(values >= ends[1]))
       return(share_surprise(p[i], seen, size))
     }
     parts <- values
@@ -147,6 +147,11 @@ likely_cause <- function(object, observed) {
     "The record's years may follow a trend or a slow swing that the fit lacks."
   } else if (several && observed == 0 && has_law(object)) {
     "If no row can be like this, say so with `constraint`."
+  } else if (length(uneven <- unevenly_missing(object)) > 0) {
+    paste(
+      "The rows that lack", listed(ticked(uneven)), "have other covariates than the rest. The",
+      "estimate is for all rows, and the record's figure is not."
+    )
   } else if (any(data$censored)) {
     "Censoring may depend on the values themselves."
   } else if (!is.null(object$effects)) {
@@ -156,4 +161,15 @@ likely_cause <- function(object, observed) {
   } else {
     "The record may mix several kinds of event, which one tail does not describe."
   }
+}
+
+# The columns whose gaps lie where the covariates pull more or less than elsewhere, as when a gauge
+# starts late in a trend.
+unevenly_missing <- function(object) {
+  pull <- object$contexts$pull[object$contexts$of_row]
+  if (is.null(pull)) return(NULL)
+  missing <- object$data$values == -Inf
+  errors <- colSums(missing * (pull - mean(pull))) /
+    (stats::sd(pull) * sqrt(colSums(missing) * colMeans(!missing)))
+  object$data$names[which(abs(errors) > contradiction_errors)]
 }

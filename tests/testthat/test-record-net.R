@@ -46,3 +46,26 @@ test_that("a return level that a dozen storms should have reached, and none did,
   expect_noted(level(max(x) + 0.01), "contradicts the record")
   expect_no_warning(level(max(x) - 0.01))
 })
+
+test_that("the net blames gaps only where their covariates are unlike the other rows'", {
+  set.seed(1)
+  w <- seq(-1, 1, length.out = 3000)
+  x <- data.frame(a = w + rnorm(3000), b = w + rnorm(3000), c = rnorm(3000), w)
+  x$a[1:1500] <- NA
+  x$b[sample(3000, 600)] <- NA
+  fit <- silently(joint_tail(x, columns = 1:3, covariates = ~ w, na = "keep"))
+  answer <- expect_noted(
+    tail_prob(fit, c(a = 1), level = NULL), "The rows that lack `a` have other covariates"
+  )
+  # The estimate is right for all the rows, and the record shows the later half.
+  expect_within_factor(answer$estimate, mean(pnorm(w - 1)), 1.1)
+  expect_within_factor(answer$observed, mean(pnorm(w[1501:3000] - 1)), 1.1)
+})
+
+test_that("a level just below a value that others were rounded to contradicts nothing", {
+  values <- round(qnorm(ppoints(5000)))
+  fit <- silently(fit_margin(values))
+  # Of the rounded values 6.7% pass 1.96, and of the true ones 2.5%.
+  expect_no_warning(compare_figures(fit, values, "level", 0.025, 1.96, 2))
+  expect_noted(compare_figures(fit, values, "level", 0.025, 1.4, 2), "contradicts the record")
+})
