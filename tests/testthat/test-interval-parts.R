@@ -75,3 +75,16 @@ test_that("a constraint holds in the return period of a column's own level", {
   expect_identical(period_of(fit, 4), Inf)
   expect_within_factor(period_of(fit, 3.7), period_of(fit, ~ X + 0 > 3.7), 1.04)
 })
+
+test_that("a covariate's share of wet days counts once in a mild storm's peak", {
+  set.seed(1)
+  w <- autoregression(8000, 0.5)
+  rain <- pmax(0.5 * w + sqrt(0.75) * autoregression(8000, 0.5) - qnorm(0.8), 0)
+  table <- data.frame(rain, a = autoregression(8000, 0.5), b = autoregression(8000, 0.5), w)
+  fit <- silently(joint_tail(
+    table, columns = 1:3, time = fifty_years[1:8000], covariates = list(rain = ~ w)
+  ))
+  level <- quantile(rain, 0.98, names = FALSE)
+  # The 160 days beyond that level leave an error of about 10%.
+  expect_within_factor(estimate_of(fit, c(rain = level)), 0.02, 1.15)
+})

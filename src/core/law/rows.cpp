@@ -165,10 +165,13 @@ void Law::add_storm_rows(const Peaks& peaks, Index c,
                                                    falling(rows.sources[i])));
     }
     // Where covariates change the share of a point mass, as of dry days, the
-    // calm rows on either side of it stand for more or for less time.
+    // calm rows on either side of it stand for more or for less time. The peak
+    // does not, since that share has already moved its level.
+    const Index peak_row = record.peak(peaks.donors[event], track_of(j, first));
     for (Index i = rows.starts[event];
          i < rows.starts[event + 1] && own.moves_atom(); ++i) {
-      if (record.calm[rows.sources[i]] == 0) continue;
+      if (record.calm[rows.sources[i]] == 0 || rows.sources[i] == peak_row)
+        continue;
       const double factor = own.share_factor(draw, contexts[i]);
       rows.spans[i] *= sign * values[i] > own.atom
                            ? factor
