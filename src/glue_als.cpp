@@ -6,7 +6,7 @@ using namespace jointtail;
 
 namespace {
 
-AlsSettings as_settings(const Rcpp::List& spec) {
+AlsSettings as_als_settings(const Rcpp::List& spec) {
   const std::vector<int> margins = spec["margins"];
   AlsSettings settings{
       Rcpp::as<int>(spec["k"]),
@@ -31,7 +31,7 @@ Vector estimate(const AlsFit& fit, const Copula& copula) {
 Rcpp::List cpp_als(const Rcpp::List& data, const std::string& family,
                    const Rcpp::List& spec) {
   const Copula copula = as_copula(family);
-  const AlsFit fit = fit_als(as_sample(data), copula, as_settings(spec));
+  const AlsFit fit = fit_als(as_sample(data), copula, as_als_settings(spec));
   return Rcpp::List::create(Rcpp::Named("estimate") = estimate(fit, copula),
                             Rcpp::Named("converged") = fit.optimum.converged,
                             Rcpp::Named("on_bound") = fit.optimum.on_bound,
@@ -48,7 +48,7 @@ Rcpp::NumericMatrix cpp_als_resample(const Rcpp::List& data,
                                      const Rcpp::List& spec,
                                      const Rcpp::List& plan) {
   const Copula copula = as_copula(family);
-  const AlsSettings settings = as_settings(spec);
+  const AlsSettings settings = as_als_settings(spec);
   return from_rows(resample(
       as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {
         return estimate(fit_als(sample, copula, settings), copula);
@@ -58,12 +58,12 @@ Rcpp::NumericMatrix cpp_als_resample(const Rcpp::List& data,
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_als_empirical(const Rcpp::List& data,
                                       const Rcpp::List& spec) {
-  return als_empirical(as_sample(data), as_settings(spec));
+  return als_empirical(as_sample(data), as_als_settings(spec));
 }
 
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_als_omega(const std::string& family,
                                   const std::vector<double>& theta,
                                   const Rcpp::List& spec) {
-  return als_omega(as_copula(family, theta), as_settings(spec));
+  return als_omega(as_copula(family, theta), as_als_settings(spec));
 }

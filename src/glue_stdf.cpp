@@ -8,7 +8,7 @@ using namespace jointtail;
 namespace {
 
 // A rho of NaN is estimated from each sample in turn.
-StdfSettings as_settings(const Rcpp::List& spec) {
+StdfSettings as_stdf_settings(const Rcpp::List& spec) {
   return {static_cast<StdfMethod>(Rcpp::as<int>(spec["method"])), spec["a"],
           spec["rho"], Rcpp::as<int>(spec["k_rho"]), spec["r"]};
 }
@@ -42,7 +42,7 @@ Rcpp::NumericMatrix cpp_stdf_rho(const Rcpp::List& data,
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_spectral_models(const Rcpp::List& data, const Rcpp::List& spec,
                          bool all, double depth, const Rcpp::List& plan) {
-  StdfSettings given = as_settings(spec);
+  StdfSettings given = as_stdf_settings(spec);
   given.event = all ? Event::kBoth : Event::kEither;
   const std::vector<int> k = spec["k"];
   const Kernel kernel = as_kernel(plan);
@@ -75,7 +75,7 @@ std::vector<double> cpp_stdf_difference(const Rcpp::List& data,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_stdf(const Rcpp::List& data, const Rcpp::List& spec,
                              const Rcpp::List& points, const Rcpp::List& plan) {
-  const StdfSettings given = as_settings(spec);
+  const StdfSettings given = as_stdf_settings(spec);
   const std::vector<int> k = spec["k"];
   const Plan resampling = as_plan(plan);
   const Runtime inner =
@@ -100,7 +100,7 @@ Rcpp::NumericMatrix cpp_stdf_path(const Rcpp::List& data,
                                   const Rcpp::List& spec,
                                   const std::vector<double>& x,
                                   const Rcpp::List& plan) {
-  const StdfSettings given = as_settings(spec);
+  const StdfSettings given = as_stdf_settings(spec);
   const std::vector<int> k = spec["k"];
   return from_rows(resample(
       as_sample(data), as_plan(plan), [&](const Sample& sample, Index) {

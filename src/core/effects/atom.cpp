@@ -16,7 +16,7 @@ double stretch_of(double predictor, double bend) {
   return std::max(1 + bend * predictor, 0.05);
 }
 
-struct Regression {
+struct BentFit {
   double bend;
   Eigen::VectorXd constant;  // the fit without terms
   Eigen::VectorXd estimate;
@@ -24,15 +24,15 @@ struct Regression {
   double deviance = 0;
 };
 
-Regression regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
-                   double atom, Index block, double bend) {
+BentFit regress(const Sample& sample, Index j, const Eigen::MatrixXd& design,
+                double atom, Index block, double bend) {
   // A weak prior keeps a term finite where its rows are all in the atom.
   constexpr double kRidge = 0.1;
   const Index size = design.cols() + 1;
   const Eigen::MatrixXd identity = Eigen::MatrixXd::Identity(size, size);
   const double above = real(sample.count_above(atom, j));
   const double odds = above / (real(sample.count_above(-kInf, j)) - above);
-  Regression fit{bend, Eigen::VectorXd::Zero(size), {}, {}};
+  BentFit fit{bend, Eigen::VectorXd::Zero(size), {}, {}};
   fit.constant[0] =
       bend == 0 ? std::log(odds) : (std::pow(odds, bend) - 1) / bend;
   fit.estimate = fit.constant;
@@ -81,10 +81,10 @@ double chance_above_atom(double predictor, double bend) {
 std::vector<Vector> fit_above_atom(const Sample& sample, Index j,
                                    const Eigen::MatrixXd& design, double atom,
                                    Index block) {
-  Regression fit = regress(sample, j, design, atom, block, 0);
+  BentFit fit = regress(sample, j, design, atom, block, 0);
   double to_beat = fit.deviance - kEffectPenalty;
   for (const double bend : kAtomBends) {
-    Regression bent = regress(sample, j, design, atom, block, bend);
+    BentFit bent = regress(sample, j, design, atom, block, bend);
     if (!(bent.deviance < to_beat)) continue;
     to_beat = bent.deviance;
     fit = std::move(bent);

@@ -8,7 +8,7 @@
 namespace jointtail {
 namespace {
 
-struct Column {
+struct ColumnTail {
   std::vector<Ranked> top;
   std::vector<Index> missing;
   double limit = 0;
@@ -22,8 +22,9 @@ struct Extreme {
   float excess;
 };
 
-Column rank_extremes(const double* values, Index n, double sign, double share) {
-  Column column;
+ColumnTail rank_extremes(const double* values, Index n, double sign,
+                         double share) {
+  ColumnTail column;
   for (Index i = 0; i < n; ++i) {
     if (std::isnan(values[i])) column.missing.push_back(i);
     column.least = std::min(column.least, values[i]);
@@ -53,7 +54,7 @@ double longest_tie(const std::vector<Ranked>& top) {
 void tail_pairs(const double* values, Index n, const Vector& signs,
                 double share, const Runtime& runtime, const PairTables& out) {
   const Index dim = length(signs);
-  std::vector<Column> columns(dim);
+  std::vector<ColumnTail> columns(dim);
   parallel_for(dim, runtime, [&](Index j) {
     columns[j] = rank_extremes(values + j * n, n, signs[j], share);
     out.columns[j] = static_cast<double>(n - length(columns[j].missing));
@@ -64,7 +65,7 @@ void tail_pairs(const double* values, Index n, const Vector& signs,
 
   // The extremes again, grouped by row. `place` finds each in that list.
   std::vector<Index> start(n + 1, 0);
-  for (const Column& column : columns) {
+  for (const ColumnTail& column : columns) {
     for (const Ranked& entry : column.top) ++start[entry.row + 1];
   }
   for (Index i = 0; i < n; ++i) start[i + 1] += start[i];
