@@ -285,8 +285,8 @@ cpp_peak_rows <- function(tracks, starts) {
     .Call(`_jointtail_cpp_peak_rows`, tracks, starts)
 }
 
-cpp_thinned_outline <- function(tracks, columns, middles, all) {
-    .Call(`_jointtail_cpp_thinned_outline`, tracks, columns, middles, all)
+cpp_thinned_outline <- function(tracks, columns, middles, all, fast) {
+    .Call(`_jointtail_cpp_thinned_outline`, tracks, columns, middles, all, fast)
 }
 
 cpp_years <- function(handle, amounts, largest, counts, part, plan) {

@@ -35,15 +35,29 @@ contexts_of <- function(object, frame = object$data$covariates$frame) {
 ordered_places <- function(object, covariates) {
   contexts <- object$contexts
   order <- seq_along(contexts$of_row)
-  keys <- c(
-    lapply(covariates_at(object, covariates, order), function(x) xtfrm(x)[order]),
-    list(contexts$pull[contexts$of_row])
-  )
+  keys <- c(covariate_keys(object, covariates, order), list(contexts$pull[contexts$of_row]))
   for (depth in seq_len(if (length(keys) > 1) 10 else 1) - 1) {
     part <- floor((seq_along(order) - 0.5) / length(order) * 2^depth)
     order <- order[order(part, keys[[depth %% length(keys) + 1]][order])]
   }
   order
+}
+
+covariate_keys <- function(object, covariates, rows) {
+  lapply(covariates_at(object, covariates, rows), function(x) as.double(xtfrm(x))[rows])
+}
+
+# Whether the pull, or one of some `covariates` that a formula names, changes enough within a storm
+# to move its peak. Those count in their own standard deviations.
+changes_within_storms <- function(object, covariates) {
+  least_change <- 0.1
+  rows <- seq_len(object$data$n)
+  starts <- object$storms$starts
+  storm <- rep(seq_along(starts[-1]), diff(starts))
+  change <- function(x) sqrt(mean((x - (rowsum(x, storm) / diff(starts))[storm])^2))
+  named <- vapply(covariate_keys(object, covariates, rows), function(x) change(x) / stats::sd(x), 0)
+  pull <- object$contexts$pull[object$contexts$of_row[rows]]
+  any(c(named, change(pull)) > least_change, na.rm = TRUE)
 }
 
 # Whether answers about some `columns` mix several contexts.

@@ -25,7 +25,9 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
     opposites = sides(if (any(two_sided)) opposite_of(object), two_sided),
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
     places = if (length(of_row) > 1) ordered_places(object, covariates) else 1L,
-    storms = if (has_storms(object) && length(columns) > 0) storm_parts(object, whole)
+    storms = if (has_storms(object) && length(columns) > 0) {
+      storm_parts(object, whole, length(of_row) > 1 && changes_within_storms(object, covariates))
+    }
   ), sample_plan())
 }
 
@@ -40,9 +42,13 @@ all_groups <- function(object, events) {
   }))
 }
 
-storm_parts <- function(object, whole) {
+storm_parts <- function(object, whole, fast) {
   storms <- c(object$storms, list(tracks = storm_tracks(object)))
-  if (whole) storms$outline <- whole_outline(object)
+  if (whole) {
+    storms$outline <- whole_outline(object)
+  } else if (fast) {
+    storms$outline <- thinned_outline(object, storms$tracks, fast)
+  }
   storms
 }
 

@@ -37,10 +37,7 @@ with_storms <- function(fit) {
   tracks <- storm_tracks(fit)
   fit$storms[c("middles", "least")] <- list(at_share(0.5), at_share(1))
   fit$storms$peak_rows <- cpp_peak_rows(tracks, starts)
-  own <- framed_tracks(fit)
-  fit$storms$outline <- cpp_thinned_outline(
-    tracks[, own, drop = FALSE], length(fit$data$names), fit$storms$middles[own], whole_outline(fit)
-  )
+  fit$storms$outline <- thinned_outline(fit, tracks, fast = FALSE)
   on_each_side(fit, function(side) {
     side$peaks <- peaks_of(row_data(side), starts)
     side
@@ -135,6 +132,15 @@ peaks_of <- function(rows, starts) {
 whole_outline <- function(fit) {
   spans <- fit$storms$cover * row_spans(fit$data)
   list(starts = fit$storms$starts, rows = seq_len(fit$data$n), spans = spans)
+}
+
+# The rows that stand for each storm. Under `fast` covariates, many more of its high rows do.
+thinned_outline <- function(fit, tracks, fast) {
+  own <- framed_tracks(fit)
+  cpp_thinned_outline(
+    tracks[, own, drop = FALSE], length(fit$data$names), fit$storms$middles[own],
+    whole_outline(fit), fast
+  )
 }
 
 describe_storms <- function(object) {

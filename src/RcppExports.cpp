@@ -908,15 +908,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_thinned_outline
-Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles, const Rcpp::List& all);
-RcppExport SEXP _jointtail_cpp_thinned_outline(SEXP tracksSEXP, SEXP columnsSEXP, SEXP middlesSEXP, SEXP allSEXP) {
+Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles, const Rcpp::List& all, bool fast);
+RcppExport SEXP _jointtail_cpp_thinned_outline(SEXP tracksSEXP, SEXP columnsSEXP, SEXP middlesSEXP, SEXP allSEXP, SEXP fastSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type tracks(tracksSEXP);
     Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type middles(middlesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type all(allSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_thinned_outline(tracks, columns, middles, all));
+    Rcpp::traits::input_parameter< bool >::type fast(fastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_thinned_outline(tracks, columns, middles, all, fast));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1043,7 +1044,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_jointtail_cpp_stdf", (DL_FUNC) &_jointtail_cpp_stdf, 4},
     {"_jointtail_cpp_stdf_path", (DL_FUNC) &_jointtail_cpp_stdf_path, 4},
     {"_jointtail_cpp_peak_rows", (DL_FUNC) &_jointtail_cpp_peak_rows, 2},
-    {"_jointtail_cpp_thinned_outline", (DL_FUNC) &_jointtail_cpp_thinned_outline, 4},
+    {"_jointtail_cpp_thinned_outline", (DL_FUNC) &_jointtail_cpp_thinned_outline, 5},
     {"_jointtail_cpp_years", (DL_FUNC) &_jointtail_cpp_years, 6},
     {"_jointtail_cpp_weighted_figures", (DL_FUNC) &_jointtail_cpp_weighted_figures, 5},
     {"_jointtail_cpp_shares_beyond", (DL_FUNC) &_jointtail_cpp_shares_beyond, 2},

@@ -275,6 +275,17 @@ crossing_properties <- list(
       event <- paste(text, ">", exactly(level + 1e-7))
       must_agree(chance_of(fit, event), chance_of(other, unscaled(event, a, b)), 1.12, how)
     }
+  }),
+  # A thousand plain storms pass the level, so their own error is 3%.
+  whole_storms = feature(0.5, allows = \(case) !has(case, "constraint"), function(case, fit) {
+    if (!has_storms(fit)) return()
+    rows <- plain_rows(fit, count = 1e4)
+    peaks <- tapply(eval(str2lang(total_of(case)), rows), rows$event, max)
+    level <- stats::quantile(peaks, 0.9, names = FALSE) + 1e-7
+    per_year <- if (is.null(case$per_year)) 100
+    rate <- (per_year %||% fit$data$time$per_year) / event_span(fit) * mean(peaks > level)
+    period <- period_of(fit, one_sided(total_of(case), ">", exactly(level)), per_year = per_year)
+    must_agree(period, 1 / rate, 1.15, "period")
   })
 )
 # nolint end

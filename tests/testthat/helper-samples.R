@@ -127,3 +127,16 @@ fit_crossed <- function(table, tail = "upper") {
     na = "keep", tail = tail
   ))
 }
+
+# The rows of `count` events under a draw, or at 0 the central law, with their `event`. Storms have
+# all their rows, and not the few that stand for them.
+plain_rows <- function(fit, draw = 0, count = 1e5) {
+  handle <- law_of(fit, covariates = names(fit$data$covariates$frame), whole = TRUE)
+  rows <- cpp_plain_events(handle, draw, count, sample_plan())
+  table <- list2DF(c(
+    user_columns(fit$data, matrix(rows$values, ncol = length(fit$data$names))),
+    covariates_at(fit, names(fit$data$covariates$frame), rows$places)
+  ))
+  table$event <- if (has_storms(fit)) rep(seq_len(count), diff(rows$starts)) else seq_len(count)
+  table
+}

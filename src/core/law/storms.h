@@ -30,11 +30,15 @@ struct Outline {
   Vector spans;
 };
 
+// Whether covariates change so fast that any high row of a storm could be its
+// most extreme, as with the tide in a surge.
+enum class Pace { kSteady, kFast };
+
 // A few rows for each storm: those that are its most extreme in some direction,
 // and a systematic sample of the others that favours the high ones. `all` has
 // every row, and the first `columns` tracks are the columns themselves.
 Outline thinned_outline(const Tracks& tracks, Index columns,
-                        const Vector& middles, const Outline& all);
+                        const Vector& middles, const Outline& all, Pace pace);
 
 // For each track in turn, the row of each storm's peak.
 std::vector<int> peak_rows(const Tracks& tracks,

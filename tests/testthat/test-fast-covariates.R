@@ -1,0 +1,53 @@
+# Covariates that change within a storm, as the tide does in a surge.
+
+tide_at <- function(hour) sinpi(2 * hour / 12.42) * (1.5 + 0.45 * sinpi(2 * hour / 354))
+
+# lintr does not see the helpers.
+# nolint start: object_usage_linter.
+tide_gauge <- function(years) {
+  n <- 8766 * years
+  gauge <- data.frame(when = hours(n), tide = tide_at(seq_len(n)), surge = autoregression(n, 0.98))
+  transform(gauge, level = surge + tide)
+}
+
+fit_gauge <- function(gauge, column) {
+  silently(fit_margin(gauge, columns = column, time = "when", covariates = ~tide))
+}
+
+# The return period of a level among plain storms, which have all their rows.
+plain_period <- function(rows, values, level) {
+  nrow(rows) / 8766 / length(unique(rows$event[values > level]))
+}
+# nolint end
+
+# Over a thousand of the plain storms pass each level, so their error is under 3%.
+test_that("a storm is as high as its highest tide, whether that is an effect or in the formula", {
+  gauge <- withr::with_seed(1, tide_gauge(4))
+  fit <- fit_gauge(gauge, "level")
+  rows <- plain_rows(fit, count = 2e4)
+  expect_within_factor(period_of(fit, 3.8), plain_period(rows, rows$level, 3.8), 1.1)
+  fit <- fit_gauge(gauge, "surge")
+  rows <- plain_rows(fit, count = 2e4)
+  expect_within_factor(
+    period_of(fit, ~ surge + tide > 3.8), plain_period(rows, rows$surge + rows$tide, 3.8), 1.1
+  )
+})
+
+test_that("under a tide, a common level comes as often as in the record", {
+  gauge <- withr::with_seed(2, tide_gauge(8))
+  fit <- fit_gauge(gauge, "level")
+  storm <- rep(seq_len(fit$peaks$n), diff(fit$storms$starts))
+  # Some 100 storms pass, and the law is fitted to the same ones.
+  expect_within_factor(period_of(fit, 3.5), 8 / length(unique(storm[gauge$level > 3.5])), 1.15)
+})
+
+test_that("a season, or a tide without effect, needs no more rows of a storm than its outline", {
+  gauge <- withr::with_seed(1, tide_gauge(2))
+  expect_true(changes_within_storms(fit_gauge(gauge, "level"), NULL))
+  surge <- fit_gauge(gauge, "surge")
+  expect_false(changes_within_storms(surge, NULL))
+  expect_true(changes_within_storms(surge, "tide"))
+  gauge$tide <- sinpi(2 * seq_len(nrow(gauge)) / 8766)
+  seasonal <- fit_gauge(transform(gauge, level = surge + tide / 2), "level")
+  expect_false(changes_within_storms(seasonal, NULL))
+})
