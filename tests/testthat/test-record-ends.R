@@ -88,3 +88,17 @@ test_that("censored extremes still tell which form of effect to trust", {
   expect_within_factor(estimate_of(fit, levels[1]), 0.02, 1.3)
   expect_within_factor(estimate_of(fit, levels[2]), 0.002, 2)
 })
+
+test_that("a covariate stretches a column about its end, wherever the datum of its scale is", {
+  ratios <- vapply(1:8, function(seed) {
+    table <- withr::with_seed(seed, shifted_scores(\(u) qlnorm(u, 0, 0.7), 500))
+    fits <- lapply(c(0, 273), function(datum) {
+      quietly(fit_margin(transform(table, x = x + datum), covariates = ~w))
+    })
+    expect_gt(fits[[2]]$effects[[1]]$weights[["multiplicative"]], 0.5)
+    levels <- vapply(fits, level_of, 0, p = 0.01, newdata = list(w = 3))
+    (levels[2] - 273) / levels[1]
+  }, 0)
+  # Without the true zero the end is estimated, and in one record that can move the level by a fifth.
+  expect_within_factor(median(ratios), 1, 1.1)
+})

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "../margins/errors.h"
 #include "../numerics/scatter.h"
@@ -36,10 +37,6 @@ const Candidate& closest_of(const std::vector<Candidate>& candidates) {
                            [](const Candidate& a, const Candidate& b) {
                              return a.fit.misfit < b.fit.misfit;
                            });
-}
-
-double freedom_of(const EffectFit& fit) {
-  return std::max(real(fit.moments - fit.parameters), 1.0);
 }
 
 // The forms that are always tried. A scale alone leaves 0 in place.
@@ -90,6 +87,70 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
   return false;
 }
 
+// Weighs the forms of an effect on the top `size` values of a column. Clusters
+// are measured in the residuals of the `closest` of the usual forms.
+class Jury {
+ public:
+  Jury(const Sample& sample, Index j, Index size, const EffectFit& closest,
+       Vector proportional, Index block)
+      : proportional_(std::move(proportional)),
+        inflation_(inflation_of(closest.residuals, size / 2, block)),
+        tail_inflation_(inflation_of(closest.residuals,
+                                     std::min(size / 2, kCheckedDepths.back()),
+                                     block)),
+        freedom_(std::max(real(closest.moments - closest.parameters), 1.0)),
+        shortness_(ramp(real(size), kRowsForCurvature, kShortRecord / 2.0)),
+        far_from_zero_(std::max(sample.top(size - 1, j), -sample.top(0, j)) >
+                       kFarFromZero * (sample.top(size / 4, j) -
+                                       sample.top(3 * size / 4, j))) {}
+
+  double inflation() const { return inflation_; }
+
+  bool rejects(const EffectFit& fit) const {
+    return fit.misfit / inflation_ >
+               freedom_ + kRejectedErrors * std::sqrt(2 * freedom_) ||
+           fit.tail_misfit / tail_inflation_ > kChanceDeviance;
+  }
+
+  // Where no form is right, the body's misfit would drown the tail's. So the
+  // tail's is multiplied by the dispersion, as in quasi-likelihood.
+  Vector weights(const std::vector<Candidate>& candidates) const {
+    const double dispersion = std::max(
+        closest_of(candidates).fit.misfit / inflation_ / freedom_, 1.0);
+    Vector result;
+    for (const Candidate& candidate : candidates) {
+      const EffectFit& fit = candidate.fit;
+      const double tail =
+          std::max(fit.tail_misfit / tail_inflation_ - kChanceDeviance, 0.0);
+      const double price = penalty(candidate) + kTailWeight * dispersion * tail;
+      result.push_back(-(fit.misfit / inflation_ + price) / 2);
+    }
+    const double total = log_sum_exp(result);
+    for (double& weight : result) weight = std::exp(weight - total);
+    return result;
+  }
+
+ private:
+  double penalty(const Candidate& candidate) const {
+    const double usual = kEffectPenalty * real(candidate.fit.parameters);
+    if (candidate.about_end) return usual + kEndPenalty;
+    const EffectForm form = candidate.model.form;
+    const bool unusual =
+        candidate.model.scale == ScaleCurve::kLinear ||
+        runs_away(candidate, proportional_) ||
+        (form == EffectForm::kMultiplicative && far_from_zero_);
+    return usual + (unusual ? kUnusualPenalty : 0) +
+           (form == EffectForm::kBoth ? kShortScalePenalty * shortness_ : 0);
+  }
+
+  Vector proportional_;
+  double inflation_;
+  double tail_inflation_;
+  double freedom_;
+  double shortness_;
+  bool far_from_zero_;
+};
+
 }  // namespace
 
 AveragedEffect average_effect(const Sample& sample, Index j,
@@ -109,53 +170,22 @@ AveragedEffect average_effect(const Sample& sample, Index j,
        usual_models(sample.top(size / 2, j), logged.cols() > 0, proportional))
     add(model, false);
   if (candidates.empty()) return {};
-  const EffectFit usual = closest_of(candidates).fit;
-  const double inflation = inflation_of(usual.residuals, size / 2, block);
-  const double tail_inflation = inflation_of(
-      usual.residuals, std::min(size / 2, kCheckedDepths.back()), block);
-  const double freedom = freedom_of(usual);
-  if (usual.misfit / inflation >
-          freedom + kRejectedErrors * std::sqrt(2 * freedom) ||
-      usual.tail_misfit / tail_inflation > kChanceDeviance) {
+  const Jury jury(sample, j, size, closest_of(candidates).fit, proportional,
+                  block);
+  const EffectForm best =
+      candidates[ascending(jury.weights(candidates)).back()].model.form;
+  if (best == EffectForm::kBoth || jury.rejects(closest_of(candidates).fit)) {
     for (const double end : ends_of(sample, j, size))
       add({EffectForm::kMultiplicative, ScaleCurve::kExponential, end,
            Vector(p, 0.0)},
           true);
   }
-  // Where no form is right, the body's misfit would drown the tail's. So the
-  // tail's is multiplied by the dispersion, as in quasi-likelihood.
-  const double dispersion =
-      std::max(closest_of(candidates).fit.misfit / inflation / freedom, 1.0);
-  const double shortness =
-      ramp(real(size), kRowsForCurvature, kShortRecord / 2.0);
-  const double least = sample.top(size - 1, j);
-  const double most = sample.top(0, j);
-  const double spread = sample.top(size / 4, j) - sample.top(3 * size / 4, j);
-  const bool far_from_zero = std::max(least, -most) > kFarFromZero * spread;
-  Vector weights;
-  std::vector<Scatter> scatters;
-  for (const Candidate& candidate : candidates) {
-    const EffectFit& fit = candidate.fit;
-    const EffectForm form = candidate.model.form;
-    const bool unusual = candidate.model.scale == ScaleCurve::kLinear ||
-                         runs_away(candidate, proportional) ||
-                         candidate.about_end ||
-                         (form == EffectForm::kMultiplicative && far_from_zero);
-    const double price =
-        kEffectPenalty *
-            real(fit.parameters + static_cast<Index>(candidate.about_end)) +
-        (unusual ? kUnusualPenalty : 0) +
-        (form == EffectForm::kBoth ? kShortScalePenalty * shortness : 0) +
-        kTailWeight * dispersion *
-            std::max(fit.tail_misfit / tail_inflation - kChanceDeviance, 0.0);
-    weights.push_back(-(fit.misfit / inflation + price) / 2);
-    scatters.emplace_back(inflation * fit.covariance);
-  }
-  const double total = log_sum_exp(weights);
+  const Vector weights = jury.weights(candidates);
   AveragedEffect result{{}, Vector(3, 0.0), {}};
+  std::vector<Scatter> scatters;
   for (Index i = 0; i < length(weights); ++i) {
-    weights[i] = std::exp(weights[i] - total);
     result.weights[static_cast<Index>(candidates[i].model.form)] += weights[i];
+    scatters.emplace_back(jury.inflation() * candidates[i].fit.covariance);
   }
   const std::vector<Index> slots = spread_over(weights, kDraws);
   const Vector places = lattice_fractions(kDraws, kFormAxis);

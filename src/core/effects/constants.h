@@ -27,8 +27,10 @@ constexpr double kShortScalePenalty = 8;
 constexpr double kFarFromZero = 5;
 // The best form is rejected if its misfit is this many standard deviations
 // above its degrees of freedom. Scales about each end of the data are then
-// tried too.
+// tried too, and also where it needs both a location and a scale.
 constexpr double kRejectedErrors = 4;
+// They pay for the choice between the two ends: odds of 1 to 2.
+constexpr double kEndPenalty = 1.4;
 // Such an end lies beyond the last value by this part of its lead over the
 // eighth last.
 constexpr double kEndRoom = 0.5;
