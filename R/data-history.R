@@ -80,8 +80,9 @@ history_period <- function(stamps, periods) {
 }
 
 # The `years` of the whole record, whether its gauged rows are `yearly`, and the `copies` of each
-# row: all the years, over those in which it would have been recorded.
-history_years <- function(periods, data, stamps) {
+# row: all the years, over those in which it would have been recorded. `strict` levels left out the
+# values that equal them.
+history_years <- function(periods, data, stamps, strict) {
   of_row <- history_period(stamps, periods)
   gauged <- is.na(of_row)
   timing <- if (sum(gauged) > 1) find_timing(stamps[gauged], quiet = TRUE)
@@ -98,7 +99,8 @@ history_years <- function(periods, data, stamps) {
   }
   own <- if (is.null(timing)) sum(gauged) else timing$observed / seconds_a_year
   spans[is.infinite(periods$level)] <- 0
-  passes <- outer(data$values[, 1], data$signs * periods$level, ">=")
+  levels <- data$signs * periods$level
+  passes <- outer(data$values[, 1], if (strict) just_beyond(levels) else levels, ">=")
   copies <- (own + sum(spans)) / (own + drop(passes %*% spans))
   rate <- if (yearly) 1 else sum(copies) / (own + sum(spans))
   periods$recorded <- tabulate(of_row, length(spans))

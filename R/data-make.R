@@ -64,7 +64,8 @@
 #' @section Truncation:
 #' With `truncated`, a row was recorded only because its value reached its level, and answers
 #' describe the events beyond the lowest level. Each row has copies for the periods in which it
-#' would have been missed, which [tail_check()] counts too.
+#' would have been missed, which [tail_check()] counts too. If no row equals its own level, such
+#' values are taken to have been left out, which matters where they are rounded.
 #'
 #' If the levels change with `time`, the rate of events is taken as steady, and the record to
 #' start one mean wait before its first row. Otherwise, as with deductibles, the levels must be

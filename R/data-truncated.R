@@ -51,9 +51,13 @@ with_unrecorded <- function(data, record, kept) {
   columns <- match(names(levels), data$names)
   marks <- flip(list(signs = data$signs[columns]), do.call(cbind, levels))
   stamps <- record$time$stamps[kept]
-  passing <- passing_sums(data$values[, columns, drop = FALSE], marks)
+  values <- data$values[, columns, drop = FALSE]
+  # Values that equal a level were left out, unless some row shows that they were not.
+  strict <- colSums(values < just_beyond(marks)) == 0
+  marks[, strict] <- just_beyond(marks[, strict])
+  passing <- passing_sums(values, marks)
   history <- if (!is.null(record$truncated$history)) {
-    history_years(record$truncated$history, data, stamps)
+    history_years(record$truncated$history, data, stamps, strict)
   }
   years <- history$years %||% if (follows_time(marks, stamps)) years_of_marks(marks, stamps)
   copies <- history$copies %||%
@@ -80,6 +84,9 @@ with_unrecorded <- function(data, record, kept) {
   if (!is.null(data$sizes)) data$sizes <- as.integer(colSums(data$values > -Inf))
   data
 }
+
+# The least oriented values that differ from some `levels` by more than rounding error.
+just_beyond <- function(levels) levels * (1 + 1e-12 * sign(levels)) + 1e-300
 
 # Functions that sum weights of the rows: for each row, over the `marks` that its values pass, and
 # over the `values` that pass its marks.

@@ -152,7 +152,7 @@ crossing_features <- list(
     with_rows(case, turned > limit)
   }, function(case) {
     case$clock == "none" && case$arguments$tail[[1]] != "both" &&
-      !has(case, "missing", "zeros", "rounded", "covariate")
+      !has(case, "missing", "covariate")
   }),
   history = feature(0.5, function(case) {
     first <- case$table$when[1]

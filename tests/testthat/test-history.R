@@ -115,3 +115,19 @@ test_that("the years of a history add up, and the gauged ones fill those below i
   expect_match(printed(data), "100 years observed")
   expect_equal(colSums(outer(data$values[, 1], c(100, 50), ">")), c(4, 4 + 48))
 })
+
+test_that("rounded floods at its level count as left out or as recalled, whichever the rows show", {
+  set.seed(1)
+  floods <- data.frame(
+    when = sort(hours(1) + runif(4000) * 80 * 365.25 * 86400), stage = round(2 * rexp(4000)) / 2
+  )
+  old <- floods$when < as.POSIXct("2030-01-01", "UTC")
+  for (recalled in list(`>`, `>=`)) {
+    fit <- silently(fit_margin(
+      floods[!old | recalled(floods$stage, 2), ], time = "when",
+      history = list(from = 1970, to = 2029, level = 2)
+    ))
+    # At least 70 floods stand behind the step at the level, for an error of 5% in all beyond it.
+    expect_within_factor(estimate_of(fit, c(1.75, 2.25)), exp(-c(1.75, 2.25)), 1.15)
+  }
+})

@@ -90,3 +90,15 @@ test_that("yearly maxima use an extreme-value law of all the years, where it fit
     1 - (1 - estimate_of(fit, 4.5))^20, 1.05
   )
 })
+
+test_that("rounded values at a level count as left out or as reported, whichever the rows show", {
+  set.seed(1)
+  x <- round(2 * rexp(6000)) / 2
+  limit <- rep(c(NA, 1, 1), 2000)
+  for (reported in list(`>`, `>=`)) {
+    kept <- is.na(limit) | reported(x, limit)
+    fit <- silently(fit_margin(x[kept], truncated = limit[kept]))
+    # The 2,000 rows without a level leave errors of about 4%.
+    expect_within_factor(estimate_of(fit, c(0.75, 1.25, 2.25)), exp(-c(0.75, 1.25, 2.25)), 1.1)
+  }
+})
