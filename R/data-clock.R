@@ -6,12 +6,11 @@
 # row is an episode of its own.
 
 new_clock <- function(record, kept, data) {
-  stamps <- record$time$stamps
-  # Rows that were dropped for a missing value still show the step.
-  everything <- if (isTRUE(kept)) stamps else sort(stamps)
+  stamps <- if (isTRUE(kept)) record$time$stamps else record$time$stamps[kept]
+  # Rows that were dropped for a missing value still show the step, and count in the rate.
+  everything <- every_stamp(data, stamps)
   timing <- find_timing(everything)
   rows <- length(everything)
-  if (!isTRUE(kept)) stamps <- stamps[kept]
   if (data$n < 0.9 * rows && timing$regular) {
     # Values that are missing by a pattern of their own are absent by that pattern.
     own <- find_timing(stamps, quiet = TRUE)
@@ -36,6 +35,11 @@ new_clock <- function(record, kept, data) {
       )
     ]
   )
+  if (!timing$regular && data$n < rows) {
+    # An event that was dropped takes its time with it, wherever the rate is high or low.
+    at <- as_seconds(everything)
+    clock$of_row <- (rows / per_year * time_shares(at))[match(as_seconds(stamps), at)]
+  }
   # Of two tails, the one that the data turn upward sets the run length.
   if (any(is_two_sided(data))) data <- turned_data(data, turned_columns(data))
   with_episodes(clock, data, data$n / rows)

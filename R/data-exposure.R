@@ -38,7 +38,7 @@ with_exposure <- function(data, exposure, kept) {
   }
   year <- year_of(clock$stamps)
   exposure <- if (is.null(exposure$column)) {
-    yearly_exposure(exposure$given, year)
+    yearly_exposure(exposure$given, year, year_of(every_stamp(data, clock$stamps)))
   } else {
     row_exposure(exposure$given[kept], exposure$column, year, calendar_years(data))
   }
@@ -51,24 +51,29 @@ with_exposure <- function(data, exposure, kept) {
 }
 
 # Each of these gives the `amounts` of the calendar `years`, the years `observed`, and `of_row`.
-yearly_exposure <- function(given, year) {
+# The kept rows have a `year`, and share its exposure with those of `all` the rows that were dropped.
+# A year is `thinned` if it lost so many of them that its count says nothing of the rate.
+yearly_exposure <- function(given, year, all) {
   years <- as.double(names(given))
   if (!all(year %in% years)) {
     abort("`exposure` has no number for ", listed(setdiff(year, years), most = 4),
           ", in which there are events.")
   }
-  silent <- !years %in% year & given * length(year) / sum(given) > 10
+  counts <- tabulate(match(all, years), length(years))
+  silent <- counts == 0 & given * sum(counts) / sum(given) > 10
   if (any(silent)) {
     warn("There is no event in ", listed(years[silent], most = 4), ", though its `exposure` ",
          "would bring many. It counts as observed; leave it out if it was not.")
   }
   # A year without an event adds its exposure to the nearest year before it that has one.
-  seen <- unique(year)
+  seen <- years[counts > 0]
   totals <- rowsum(unname(given), pmax(findInterval(years, seen), 1))
-  own <- match(year, seen)
+  kept <- tabulate(match(year, years), length(years))
+  usual <- median((kept / counts)[kept > 0])
   list(
     given = given, by_year = TRUE, years = years, amounts = unname(given), observed = length(years),
-    of_row = (c(totals) / tabulate(own))[own]
+    of_row = (c(totals) / counts[counts > 0])[match(year, seen)],
+    thinned = years[stats::pbinom(kept, counts, min(usual, 0.95)) < 1e-3]
   )
 }
 

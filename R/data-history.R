@@ -98,6 +98,10 @@ history_years <- function(periods, data, stamps, strict) {
     timing <- find_timing(sort(as_years(stamps[gauged]) - before), quiet = TRUE)
   }
   own <- if (is.null(timing)) sum(gauged) else timing$observed / seconds_a_year
+  if (!is.null(timing) && !yearly) {
+    all <- every_stamp(data, stamps)
+    own <- own * kept_share(stamps[gauged], all[is.na(history_period(all, periods))])
+  }
   spans[is.infinite(periods$level)] <- 0
   levels <- data$signs * periods$level
   passes <- outer(data$values[, 1], if (strict) just_beyond(levels) else levels, ">=")

@@ -29,6 +29,7 @@
 #' as R prints it.
 #'
 #' In a regular series, rows that repeat both a stamp and its values are dropped with a message.
+#' A row that is dropped for a missing value still counts in the rate of rows, also after `update()`.
 #'
 #' Extreme rows form a cluster, or *episode*, until a calm longer than `gap` passes: this is
 #' runs declustering. The default is the calm after which the top 5% of rows return no faster
@@ -196,6 +197,7 @@ rank_record <- function(record) {
   for (part in c("units", "both", "bounds", "constants")) data[[part]] <- record[[part]]
   kept <- rows %||% TRUE
   data$omitted <- if (!is.null(rows)) omitted_rows(record, rows)
+  data$blanks <- blank_stamps(record, rows, data$omitted)
   if (!is.null(record$censored)) {
     flags <- record$censored[kept, , drop = FALSE] & values > -Inf
     data$censored <- if (any(flags)) check_uncensored(flags, data)

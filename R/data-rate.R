@@ -12,15 +12,20 @@ is_of_time <- function(x, at) {
   sum(diff(x) != 0) <= 3 || sum(diff(x)^2) < 0.4 * sum((x - mean(x))^2)
 }
 
-# The years that each row stands for: half of the waits on either side of its stamp.
+# The years that each row stands for.
 calendar_years <- function(data) {
-  at <- data$time$at
+  data$time[["of_row"]] %||% (data$time$years * time_shares(data$time$at))
+}
+
+# The share of the time observed that goes to each of the rising times `at`: half of the waits on
+# either side of it.
+time_shares <- function(at) {
   first <- !duplicated(at)
   waits <- diff(at[first])
   waits[is_outage(waits)] <- mean(waits[!is_outage(waits)])
   stamp <- cumsum(first)
   own <- ((c(waits[1], waits) + c(waits, waits[length(waits)])) / tabulate(stamp))[stamp]
-  data$time$years * own / sum(own)
+  own / sum(own)
 }
 
 # The same, in years at the last year's exposure.
@@ -79,7 +84,8 @@ rate_under <- function(data, stated = NULL) {
     ))
   }
   if (!all(used %in% names(stated))) {
-    rows <- findInterval(evenly_spread(2000) * data$time$years, cumsum(row_years(data))) + 1
+    years <- row_years(data)
+    rows <- findInterval(evenly_spread(2000) * sum(years), cumsum(years)) + 1
     stated <- c(
       frame_rows(stated, rep_len(seq_len(NROW(stated[[1]])), 2000)),
       frame_rows(data$covariates$frame[setdiff(used, names(stated))], pmin(rows, data$n))
@@ -104,7 +110,9 @@ record_years <- function(data) {
   clock <- data$time
   stamps <- recorded_only(clock$stamps, data)
   year <- year_of(stamps)
-  if (isTRUE(clock$exposure$by_year)) return(list(of_row = year, whole = clock$exposure$years))
+  if (isTRUE(clock$exposure$by_year)) {
+    return(list(of_row = year, whole = setdiff(clock$exposure$years, clock$exposure$thinned)))
+  }
   if (isTRUE(clock$yearly)) return(list(of_row = seq_along(year), whole = seq_along(year)))
   all <- seq(min(year), max(year))
   counts <- tabulate(year - min(year) + 1, length(all))

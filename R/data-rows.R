@@ -57,6 +57,31 @@ omitted_rows <- function(record, kept) {
   c(frame_rows(parts, rows), list(frame = frame_rows(record$covariates$frame, rows)))
 }
 
+# The stamps of the other dropped rows, with those that were dropped at an earlier reading.
+blank_stamps <- function(record, kept, omitted) {
+  own <- if (!is.null(kept)) record$time$stamps[-c(kept, omitted$rows)]
+  merged_stamps(own, record$time$dropped)
+}
+
+# The rising `stamps` of the kept rows, with those of all the dropped ones.
+every_stamp <- function(data, stamps) {
+  dropped <- merged_stamps(data$omitted$stamps, data$blanks)
+  if (is.null(dropped)) stamps else merged_stamps(stamps, dropped)
+}
+
+merged_stamps <- function(...) {
+  stamps <- sort(do.call(c, Filter(length, list(...))))
+  if (length(stamps) > 0) stamps
+}
+
+# The time for which rows at some rising `stamps` stand among `all`, over that which they seem to.
+kept_share <- function(stamps, all) {
+  if (length(all) == length(stamps)) return(1)
+  at <- as_seconds(all)
+  own <- sum(time_shares(at)[match(as_seconds(stamps), at)])
+  own * find_timing(all, quiet = TRUE)$observed / find_timing(stamps, quiet = TRUE)$observed
+}
+
 # Rows that share a stamp are put in an order that owes nothing to the one that they came in, or to
 # their size.
 scrambled <- function(values) {

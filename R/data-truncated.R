@@ -74,7 +74,10 @@ with_unrecorded <- function(data, record, kept) {
   )
   data$truncated$history <- history$periods
   data$copies <- copies[rows]
-  if (!is.null(stamps)) data$time <- filled_clock(record$time, stamps, rows, years, history$yearly)
+  if (!is.null(stamps)) {
+    share <- if (is.null(history)) kept_share(stamps, every_stamp(data, stamps)) else 1
+    data$time <- filled_clock(record$time, stamps, rows, years, history$yearly, share)
+  }
   if (!is.null(data$censored)) {
     data$censored <- structure(
       data$censored[rows, , drop = FALSE], columns = attr(data$censored, "columns")
@@ -157,11 +160,12 @@ years_of_marks <- function(marks, stamps) {
   unname(years / tabulate(of_row))[of_row]
 }
 
-filled_clock <- function(time, stamps, rows, years, yearly = NULL) {
+# The `rows` stand for a `share` of the `years`, and those that were dropped for the rest.
+filled_clock <- function(time, stamps, rows, years, yearly, share) {
   at <- as_seconds(stamps)
   yearly <- yearly %||% is_yearly(at, diff(at))
   years <- if (yearly) length(rows) else
-    sum(years %||% (find_timing(stamps, quiet = TRUE)$observed / seconds_a_year))
+    share * sum(years %||% (find_timing(stamps, quiet = TRUE)$observed / seconds_a_year))
   list(
     stamps = stamps[rows], at = at[rows], column = time$column, per_year = length(rows) / years,
     years = years, gap = 0, gap_chosen = TRUE, step = years * seconds_a_year / length(rows),

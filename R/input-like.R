@@ -119,8 +119,20 @@ reread <- function(data, settings, removed = NULL, kept = NULL) {
   record <- do.call(read_record, c(list(list2DF(table)), before[!names(before) %in% removed]))
   record[c("named", "units", "constants")] <- list(data$named, data$units, data$constants)
   if (is_events(data)) record$events <- data$time
-  if (!is.null(record$time) && is.null(settings$time)) record$time$column <- data$time$column
+  if (!is.null(record$time) && is.null(settings$time)) {
+    record$time$column <- data$time$column
+    record$time$dropped <- dropped_stamps(data, is.null(settings$na), kept)
+  }
   record
+}
+
+# The stamps of the dropped rows, `with_omitted` ones if asked. Where only some rows are `kept`, each
+# goes with the row before it.
+dropped_stamps <- function(data, with_omitted, kept) {
+  stamps <- merged_stamps(data$blanks, if (with_omitted) data$omitted$stamps)
+  if (is.null(kept) || is.null(stamps)) return(stamps)
+  before <- findInterval(as_seconds(stamps), recorded_only(as_seconds(data$time$stamps), data))
+  stamps[kept[pmax(before, 1)]]
 }
 
 # The rows as the user gave them, `with_omitted` ones if asked.

@@ -106,3 +106,22 @@ test_that("a rate under one covariate of time is averaged over the other", {
   rate <- events_a_year(fit, newdata = list(late = 1))
   expect_within_factor(rate, mean(300 * exp(0.03 * 1:20)), 1.1)
 })
+
+test_that("events that are dropped for a missing size still count in the rate", {
+  set.seed(1)
+  policies <- setNames(round(500 * 1.25^(1:12)), 2005:2016)
+  x <- book(policies)
+  x$when <- ISOdate(x$year, 1, 1, 0) + runif(nrow(x)) * 365 * 86400
+  rate <- nrow(x) / sum(policies) * policies[[12]]
+  for (lost in list(runif(nrow(x)) < 0.3, x$year < 2011, x$year %in% 2012:2013)) {
+    y <- transform(x, size = replace(size, lost, NA))
+    fit_with <- \(...) suppressMessages(fit_margin(y, columns = "size", time = "when", ...))
+    expect_no_warning(by_year <- fit_with(exposure = policies))
+    # Over 1,800 events are kept, and the rate of those alone is within 2% of that of all.
+    expect_within_factor(events_a_year(by_year), rate, 1.04)
+    expect_lt(yearly_dispersion(by_year$data), 2)
+    expect_within_factor(events_a_year(quietly(fit_with(exposure = "policies"))), rate, 1.04)
+    trend <- quietly(fit_with(covariates = ~year))
+    expect_within_factor(events_a_year(trend, newdata = list(year = 2016)), rate, 1.06)
+  }
+})
