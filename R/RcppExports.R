@@ -285,8 +285,8 @@ cpp_peak_rows <- function(tracks, starts) {
     .Call(`_jointtail_cpp_peak_rows`, tracks, starts)
 }
 
-cpp_thinned_outline <- function(tracks, columns, middles, all, fast) {
-    .Call(`_jointtail_cpp_thinned_outline`, tracks, columns, middles, all, fast)
+cpp_thinned_outline <- function(tracks, columns, middles, all, dense) {
+    .Call(`_jointtail_cpp_thinned_outline`, tracks, columns, middles, all, dense)
 }
 
 cpp_years <- function(handle, amounts, largest, counts, part, plan) {

@@ -2,9 +2,9 @@
 
 # A handle for questions about some `columns`. Without any, it answers only at known marginal
 # probabilities. A formula may name some `covariates`, and storms may be `whole`, with all their
-# rows.
+# rows, or have a `dense` outline.
 law_of <- function(object, columns = seq_along(object$data$names), covariates = NULL,
-                   whole = FALSE) {
+                   whole = FALSE, dense = FALSE) {
   constraint <- if (length(columns) > 0) core_constraint(object)
   columns <- union(columns, constraint$columns)
   covariates <- union(covariates, constraint$covariates)
@@ -26,7 +26,8 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
     places = if (length(of_row) > 1) ordered_places(object, covariates) else 1L,
     storms = if (has_storms(object) && length(columns) > 0) {
-      storm_parts(object, whole, length(of_row) > 1 && changes_within_storms(object, covariates))
+      dense <- dense || length(of_row) > 1 && changes_within_storms(object, covariates)
+      storm_parts(object, whole, dense)
     }
   ), sample_plan())
 }
@@ -42,12 +43,12 @@ all_groups <- function(object, events) {
   }))
 }
 
-storm_parts <- function(object, whole, fast) {
+storm_parts <- function(object, whole, dense) {
   storms <- c(object$storms, list(tracks = storm_tracks(object)))
   if (whole) {
     storms$outline <- whole_outline(object)
-  } else if (fast) {
-    storms$outline <- thinned_outline(object, storms$tracks, fast)
+  } else if (dense) {
+    storms$outline <- thinned_outline(object, storms$tracks, dense)
   }
   storms
 }

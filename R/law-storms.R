@@ -37,7 +37,7 @@ with_storms <- function(fit) {
   tracks <- storm_tracks(fit)
   fit$storms[c("middles", "least")] <- list(at_share(0.5), at_share(1))
   fit$storms$peak_rows <- cpp_peak_rows(tracks, starts)
-  fit$storms$outline <- thinned_outline(fit, tracks, fast = FALSE)
+  fit$storms$outline <- thinned_outline(fit, tracks, dense = FALSE)
   on_each_side(fit, function(side) {
     side$peaks <- peaks_of(row_data(side), starts)
     side
@@ -134,12 +134,12 @@ whole_outline <- function(fit) {
   list(starts = fit$storms$starts, rows = seq_len(fit$data$n), spans = spans)
 }
 
-# The rows that stand for each storm. Under `fast` covariates, many more of its high rows do.
-thinned_outline <- function(fit, tracks, fast) {
+# The rows that stand for each storm. A `dense` outline has many more of its high rows.
+thinned_outline <- function(fit, tracks, dense) {
   own <- framed_tracks(fit)
   cpp_thinned_outline(
     tracks[, own, drop = FALSE], length(fit$data$names), fit$storms$middles[own],
-    whole_outline(fit), fast
+    whole_outline(fit), dense
   )
 }
 

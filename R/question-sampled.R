@@ -47,9 +47,19 @@ core_question <- function(object, responses, conditions = NULL, columns = NULL,
       is_averaging(object, c(columns, constraint$columns))
   )
   list(
-    handle = law_of(object, columns, covariates), columns = columns, responses = length(responses),
-    on = on, covariates = if (isTRUE(object$contexts$each)) 3L else 1L + observed
+    handle = law_of(object, columns, covariates, dense = cuts_storms(responses, conditions)),
+    columns = columns, responses = length(responses), on = on,
+    covariates = if (isTRUE(object$contexts$each)) 3L else 1L + observed
   )
+}
+
+# Whether a question may cut through a storm, as a sector of one column does while another is high.
+# The usual outline holds the peaks of smooth formulas, but can miss the rows in such a corner.
+cuts_storms <- function(responses, conditions) {
+  columns <- function(expressions) unique(unlist(lapply(expressions, `[[`, "columns")))
+  calls <- unlist(lapply(responses, function(response) all.names(response$code)))
+  length(columns(c(responses, conditions))) > 1 &&
+    (length(columns(conditions)) > 0 || any(c("&", "ifelse", "pmin", "pmax", "abs") %in% calls))
 }
 
 # A condition on covariates alone, as a function of places that works each out once. To format()

@@ -908,16 +908,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_thinned_outline
-Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles, const Rcpp::List& all, bool fast);
-RcppExport SEXP _jointtail_cpp_thinned_outline(SEXP tracksSEXP, SEXP columnsSEXP, SEXP middlesSEXP, SEXP allSEXP, SEXP fastSEXP) {
+Rcpp::List cpp_thinned_outline(SEXP tracks, int columns, const std::vector<double>& middles, const Rcpp::List& all, bool dense);
+RcppExport SEXP _jointtail_cpp_thinned_outline(SEXP tracksSEXP, SEXP columnsSEXP, SEXP middlesSEXP, SEXP allSEXP, SEXP denseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type tracks(tracksSEXP);
     Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type middles(middlesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type all(allSEXP);
-    Rcpp::traits::input_parameter< bool >::type fast(fastSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_thinned_outline(tracks, columns, middles, all, fast));
+    Rcpp::traits::input_parameter< bool >::type dense(denseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_thinned_outline(tracks, columns, middles, all, dense));
     return rcpp_result_gen;
 END_RCPP
 }

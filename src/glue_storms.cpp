@@ -35,10 +35,10 @@ std::vector<int> cpp_peak_rows(SEXP tracks, const std::vector<int>& starts) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_thinned_outline(SEXP tracks, int columns,
                                const std::vector<double>& middles,
-                               const Rcpp::List& all, bool fast) {
+                               const Rcpp::List& all, bool dense) {
   const Outline outline =
       thinned_outline(as_tracks(tracks), columns, middles, as_outline(all),
-                      fast ? Pace::kFast : Pace::kSteady);
+                      dense ? Detail::kDense : Detail::kUsual);
   return Rcpp::List::create(
       Rcpp::Named("starts") = from_positions(outline.starts),
       Rcpp::Named("rows") = from_positions(outline.rows),

@@ -196,7 +196,14 @@ crossing_features <- list(
     case$arguments$constraint <- one_sided(case$constraint)
     case
   }),
-  saved = feature(0.25, identity)
+  saved = feature(0.25, identity),
+  # A fifth of the rows lack the first column, and are dropped.
+  dropped = feature(0.15, allows = \(case) !has(case, "missing", "history"), function(case) {
+    lost <- runif(nrow(case$table)) < 0.2
+    case$table$x1[lost] <- NA
+    case$effective <- 0.8 * case$effective
+    case
+  })
 )
 
 # The case of one seed.

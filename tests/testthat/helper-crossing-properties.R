@@ -286,6 +286,17 @@ crossing_properties <- list(
     rate <- (per_year %||% fit$data$time$per_year) / event_span(fit) * mean(peaks > level)
     period <- period_of(fit, one_sided(total_of(case), ">", exactly(level)), per_year = per_year)
     must_agree(period, 1 / rate, 1.15, "period")
+  }),
+  rates = feature(1, allows = \(case) !is.null(case$per_year), function(case, fit) {
+    must_agree(fit$data$time$per_year, case$per_year, 1.03 + 3 / sqrt(case$n), "rows a year")
+  }),
+  updates = feature(0.3, function(case, fit) {
+    event <- one_sided(passing(case, total_of(case), seen_share(case) / 5))
+    answers <- lapply(list(fit, stats::update(fit, tail = case$arguments$tail)), function(fit) {
+      unlist(Filter(is.numeric, tail_prob(fit, event, level = NULL)))
+    })
+    same <- is.na(answers[[1]]) | within_factor(answers[[1]], answers[[2]], 1.001)
+    must(same, "answer", answers)
   })
 )
 # nolint end

@@ -161,7 +161,7 @@ constexpr Index kMostSummedContexts = 48;
 // The rows that stand for a storm, beside those that are its most extreme in
 // some direction.
 constexpr Index kSampledRows = 14;
-// Under fast covariates, the rows from this part of the way to a storm's peak
+// In a dense outline, the rows from this part of the way to a storm's peak
 // are sampled this many times as densely. With hourly rows that is nearly all
 // of them, and return periods are within 2% of those from whole storms.
 constexpr double kDenseFrom = 0.3;

@@ -108,7 +108,8 @@ Vector spreads_of(const Tracks& tracks, Index columns, const Vector& middles) {
 // height. Each class is cut into runs of the first column's value, and the
 // middle row of a run stands for all of it.
 Outline thinned_outline(const Tracks& tracks, Index columns,
-                        const Vector& middles, const Outline& all, Pace pace) {
+                        const Vector& middles, const Outline& all,
+                        Detail detail) {
   constexpr std::array<double, 6> kHeights{0.9, 0.75, 0.55, 0.3, 1e-9, -1};
   const Vector spreads = spreads_of(tracks, columns, middles);
   Outline outline{{0}, {}, {}};
@@ -137,7 +138,8 @@ Outline thinned_outline(const Tracks& tracks, Index columns,
     for (Index level = 0; level < length(classes); ++level) {
       std::vector<Index>& rows = classes[level];
       const Index count = length(rows);
-      const bool dense = pace == Pace::kFast && kHeights[level] >= kDenseFrom;
+      const bool dense =
+          detail == Detail::kDense && kHeights[level] >= kDenseFrom;
       const double sampled = kSampledRows * (dense ? kDenseFactor : 1);
       const Index runs = std::min<Index>(
           std::lround(0.5 + sampled * std::cbrt(real(count)) / roots), count);

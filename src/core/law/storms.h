@@ -30,15 +30,16 @@ struct Outline {
   Vector spans;
 };
 
-// Whether covariates change so fast that any high row of a storm could be its
-// most extreme, as with the tide in a surge.
-enum class Pace { kSteady, kFast };
+// An outline is dense where any high row of a storm could be the one that
+// counts: under a tide, or where a question cuts through the storm.
+enum class Detail { kUsual, kDense };
 
 // A few rows for each storm: those that are its most extreme in some direction,
 // and a systematic sample of the others that favours the high ones. `all` has
 // every row, and the first `columns` tracks are the columns themselves.
 Outline thinned_outline(const Tracks& tracks, Index columns,
-                        const Vector& middles, const Outline& all, Pace pace);
+                        const Vector& middles, const Outline& all,
+                        Detail detail);
 
 // For each track in turn, the row of each storm's peak.
 std::vector<int> peak_rows(const Tracks& tracks,

@@ -1,4 +1,4 @@
-# Covariates that change within a storm, as the tide does in a surge.
+# The rows that stand for a long storm, where its peaks alone do not settle a question.
 
 tide_at <- function(hour) sinpi(2 * hour / 12.42) * (1.5 + 0.45 * sinpi(2 * hour / 354))
 
@@ -50,4 +50,19 @@ test_that("a season, or a tide without effect, needs no more rows of a storm tha
   gauge$tide <- sinpi(2 * seq_len(nrow(gauge)) / 8766)
   seasonal <- fit_gauge(transform(gauge, level = surge + tide / 2), "level")
   expect_false(changes_within_storms(seasonal, NULL))
+})
+
+test_that("a storm counts if it passes through a sector of another column while it is high", {
+  set.seed(1)
+  common <- autoregression(35000, 0.98)
+  own <- replicate(2, autoregression(35000, 0.98))
+  table <- data.frame(a = common + own[, 1], b = common + own[, 2])
+  fit <- silently(joint_tail(table, time = hours(35000)))
+  rows <- plain_rows(fit, count = 2e4)
+  expect_within_factor(
+    period_of(fit, ~ a > 3 & abs(b - 1) < 0.25),
+    plain_period(rows, with(rows, ifelse(abs(b - 1) < 0.25, a, 0)), 3), 1.1
+  )
+  level <- level_of(fit, period = 0.25, of = "a", given = ~ b < 0.5)
+  expect_within_factor(plain_period(rows, with(rows, ifelse(b < 0.5, a, 0)), level), 0.25, 1.1)
 })
