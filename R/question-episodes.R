@@ -204,6 +204,8 @@ extremal_index <- function(object, j) {
   clock <- episode_clock(object)
   depth <- ceiling(column_size(data, j) / 50)
   rows <- rows_beyond(data, in_columns(cbind(levels_at_depths(data, j, depth)), j, data))
+  # None is beyond a tie that fills the top.
+  if (length(rows) == 0) rows <- which(data$values[, j] == top_values(data, j, 1))
   episodes <- sum(episode_starts(clock$at[rows], clock$reach))
   # Episodes that start within the calm after another are hidden by it.
   free <- 1 - (length(rows) + episodes * clock$reach / clock$step) / column_size(data, j)

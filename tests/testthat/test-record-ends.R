@@ -102,3 +102,9 @@ test_that("a covariate stretches a column about its end, wherever the datum of i
   # Without the true zero the end is estimated, and in one record that can move the level by a fifth.
   expect_within_factor(median(ratios), 1, 1.1)
 })
+
+test_that("the extremal index of a column whose top is one tie is that of the tied rows", {
+  x <- withr::with_seed(1, rep(pmin(rexp(2000), 3), each = 5))
+  fit <- silently(fit_margin(x, time = hours(1e4)))
+  expect_near(summary(fit)$extremal_index, 1 / 5, 0.03)
+})
