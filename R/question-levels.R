@@ -7,7 +7,8 @@ prob_engine.jointtail_joint <- function(object, question) {
   wanted <- wanted_of(question$level, question$rate_error, question$interval == "full")
   function(levels, given = NULL, at_least = question$at_least) {
     if (question$event == "conditional") given <- cbind(levels[, 1], NA)
-    handle <- law_of(object, if (!question$known) which(colSums(!is.na(rbind(levels, given))) > 0))
+    columns <- if (!question$known) which(colSums(!is.na(rbind(levels, given))) > 0)
+    handle <- law_of(object, columns, dense = length(columns) > 1)
     ask <- function(levels) {
       boxes <- as_boxes(levels, given, at_least, question)
       cpp_boxes(handle, boxes, question$known, wanted, sample_plan())
@@ -148,8 +149,8 @@ fan_levels <- function(object, columns, origin, steps, along, aim, level) {
     along = match(along, c("projection", "both", "either"))
   )
   result <- cpp_fan_figures(
-    law_of(object, columns), fan, new_measure(aim$kind, aim$p), wanted_of(level, aim$error),
-    sample_plan()
+    law_of(object, columns, dense = along != "projection"), fan, new_measure(aim$kind, aim$p),
+    wanted_of(level, aim$error), sample_plan()
   )
   warn_of_error(result$caveats)
   result

@@ -66,3 +66,14 @@ test_that("a storm counts if it passes through a sector of another column while 
   level <- level_of(fit, period = 0.25, of = "a", given = ~ b < 0.5)
   expect_within_factor(plain_period(rows, with(rows, ifelse(b < 0.5, a, 0)), level), 0.25, 1.1)
 })
+
+test_that("levels, their formula and their curve read the same rows of a few long storms", {
+  table <- withr::with_seed(1, data.frame(replicate(2, autoregression(4000, 0.98))))
+  fit <- silently(joint_tail(table, time = hours(4000)))
+  point <- silently(as.data.frame(return_curve(fit, 1e-3, level = NULL)))[13, c("X1", "X2")]
+  rows <- plain_rows(fit, count = 4e4)
+  # Some 4,000 plain rows pass, in 800 storms, for an error of 5%.
+  expect_within_factor(mean(rows$X1 > point$X1 & rows$X2 > point$X2), 1e-3, 1.15)
+  written <- estimate_of(fit, ~ X1 + 0 > point$X1 & X2 + 0 > point$X2)
+  expect_within_factor(c(estimate_of(fit, point), written), 1e-3, 1.04)
+})
