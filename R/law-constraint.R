@@ -2,7 +2,8 @@
 #
 # It is a factor in the weight of each event of the law: 0 if one of its rows breaks the condition,
 # and otherwise a product of factors that give each of the condition's columns its margin back.
-# Those are found by raking (iterative proportional fitting), in classes of the events' peaks.
+# Those are found by raking (iterative proportional fitting), in classes of the events' peaks. A
+# negative `column` there stands for its lows.
 
 raked_shares <- c(0.005, 0.02, 0.06, 0.15, 0.3, 0.5, 0.7, 0.85, 0.94, 0.98, 0.995)
 raked_events <- 40000
@@ -80,12 +81,14 @@ with_raking <- function(fit) {
       "it out and write it as a formula in the question."
     )
   }
-  raking <- lapply(condition$columns, function(j) {
-    peaks <- cpp_by_runs(values[, j], ends, TRUE)
+  # A storm has a low as well as a peak in each column with both tails.
+  lows <- if (has_storms(fit)) intersect(condition$columns, which(is_two_sided(fit$data)))
+  raking <- lapply(c(condition$columns, -1L * lows), function(track) {
+    peaks <- cpp_by_runs(sign(track) * values[, abs(track)], ends, TRUE)
     breaks <- unique(quantile(peaks, raked_shares, names = FALSE, type = 1))
     classes <- findInterval(peaks, breaks, left.open = TRUE) + 1L
     list(
-      column = j, breaks = breaks, classes = classes, order = order(classes),
+      column = track, breaks = breaks, classes = classes, order = order(classes),
       counts = tabulate(classes, length(breaks) + 1)
     )
   })
@@ -111,7 +114,8 @@ core_constraint <- function(object) {
   factors <- function(values, columns, places, ends) {
     result <- as.double(allowed_events(is_allowed(object, values, places, columns), ends))
     for (own in object$raking) {
-      peaks <- cpp_by_runs(values[[match(own$column, columns)]], ends, TRUE)
+      track <- sign(own$column) * values[[match(abs(own$column), columns)]]
+      peaks <- cpp_by_runs(track, ends, TRUE)
       result <- result * own$factors[findInterval(peaks, own$breaks, left.open = TRUE) + 1L]
     }
     result

@@ -66,3 +66,12 @@ test_that("a bad constraint is refused with its cause", {
   parts <- transform(shares, rest = total - part)
   expect_refused(joint_tail(parts, constraint = ~ rest == total - part), "leave it out")
 })
+
+test_that("storms with both tails get back the margins of their lows, as of their peaks", {
+  set.seed(1)
+  x <- data.frame(a = autoregression(6000, 0.8), b = autoregression(6000, 0.8))
+  x$a <- pmax(x$a, pmin(x$b, 0) - 1.2 + 0.1 * runif(6000))
+  fit_to <- \(...) silently(joint_tail(x, time = hours(6000), tail = "both", ...))
+  held <- fit_to(constraint = ~ a > pmin(b, 0) - 1.2)
+  expect_within_factor(period_of(held, ~ a < -2), period_of(fit_to(), ~ a < -2), 1.1)
+})
