@@ -24,7 +24,7 @@ with_margins <- function(fit) {
     block <- 1L
   }
   closed <- is_closed(fit)
-  on_each_side(fit, function(side) {
+  fit <- on_each_side(fit, function(side) {
     events <- working_data(side)
     own <- closed & !is.null(side$opposite)
     open <- if (any(own)) with_lower_tails(fit, closed) else events
@@ -32,6 +32,10 @@ with_margins <- function(fit) {
     side$margins <- average_margins(events, block, shape_priors(open, fit$settings, block), open)
     side
   })
+  # A column with only a lower tail is pooled with the others' lower tails.
+  lows <- if (!is.null(fit$opposite)) which(fit$data$signs < 0)
+  fit$margins[lows] <- fit$opposite$margins[lows]
+  fit
 }
 
 # The fit with the parametric copula of its events, above the level of the k-th largest row, and the

@@ -132,3 +132,12 @@ test_that("a column has one return level, alone or beside another", {
     level_of(beside, period = 100, of = "hs"), level_of(alone, period = 100), 1.05
   )
 })
+
+test_that("a lone lower tail is pooled with lower tails, so minus the data have the same fit", {
+  # Pooling moves Y only in some samples, and this is one.
+  x <- draw(1000, "gaussian", 0.7, margins = "normal", seed = 3)
+  fit_to <- \(x, tail) silently(joint_tail(x, tail = c("both", tail), pool = c("X", "Y")))
+  expect_equal(
+    level_of(fit_to(x, "upper"), 1e-4, of = "Y"), -level_of(fit_to(-x, "lower"), 1e-4, of = "Y")
+  )
+})
