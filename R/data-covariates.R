@@ -56,9 +56,7 @@ read_covariates <- function(covariates, table, time) {
   frame <- units <- list()
   for (formula in if (is.list(covariates)) Filter(length, covariates) else list(covariates)) {
     code <- check_formula(formula, "covariates", "~ year")[[2]]
-    # The name after a `$` is no variable.
-    fields <- Filter(function(call) call_name(call) == "$", calls_within(code, "covariates"))
-    for (name in setdiff(all.vars(code), vapply(fields, function(call) format(call[[3]]), ""))) {
+    for (name in variables_in(code)) {
       own <- match(name, table$names)
       value <- if (is.na(own)) get0(name, environment(formula)) else table_column(table, own)
       if (is.null(value) || is.function(value)) {

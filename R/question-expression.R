@@ -38,7 +38,7 @@ refuse_dates <- function(expression, data) {
 # The same without its checks, for the parts of an expression that has passed them. Its warnings go
 # to the handler `heard`.
 new_expression <- function(code, env, data, text) {
-  variables <- all.vars(code)
+  variables <- variables_in(code)
   dotted <- "." %in% setdiff(variables, data$names)
   if (!is.null(data$constants)) env <- list2env(as.list(data$constants$values), parent = env)
   list(
@@ -74,6 +74,18 @@ calls_within <- function(code, arg) {
   }
   abort("The formula in `", arg, "` is nested more than ", deepest_formula, " deep. Write a long ",
         "sum as ~ . %*% weights.")
+}
+
+# The name after a `$` or an `@` is no variable, even if a column has it too.
+variables_in <- function(code) {
+  if (!any(c("$", "@") %in% all.names(code))) return(all.vars(code))
+  names <- all.vars(code, unique = FALSE)
+  for (call in calls_within(code, "formula")) {
+    if (call_name(call) %in% c("$", "@") && is.name(call[[3]])) {
+      names <- names[-match(as.character(call[[3]]), names)]
+    }
+  }
+  unique(names)
 }
 
 call_name <- function(code) if (is.call(code) && is.name(code[[1]])) as.character(code[[1]]) else ""

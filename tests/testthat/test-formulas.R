@@ -147,3 +147,12 @@ test_that("several conditions in one call have the answers that they have alone"
   alone <- sapply(levels, \(level) level_of(fit, 0.5, of = "Y", given = c(X = level)))
   expect_within_factor(conditional_quantile(fit, levels, 0.5, level = NULL)$estimate, alone, 1.02)
 })
+
+test_that("a field of a list may bear a column's name", {
+  fit <- joint_tail(friendly())
+  point <- data.frame(X = 4, Y = 5)
+  expect_within_factor(estimate_of(fit, ~ X > point$X & Y > point$Y), estimate_of(fit, point), 1.04)
+  expect_identical(variables_in(quote(X > point$X + point$Y)), c("X", "point"))
+  table <- as.data.frame(friendly())
+  expect_refused(tail_prob(fit, ~ Y > table$X), "length 1000")
+})
