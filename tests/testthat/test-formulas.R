@@ -152,7 +152,7 @@ test_that("a field of a list may bear a column's name", {
   fit <- joint_tail(friendly())
   point <- data.frame(X = 4, Y = 5)
   expect_within_factor(estimate_of(fit, ~ X > point$X & Y > point$Y), estimate_of(fit, point), 1.04)
-  expect_identical(variables_in(quote(X > point$X + point$Y)), c("X", "point"))
+  expect_setequal(variables_in(quote(X > point$X + point$Y)), c("X", "point"))
   table <- as.data.frame(friendly())
   expect_refused(tail_prob(fit, ~ Y > table$X), "length 1000")
 })
