@@ -51,15 +51,15 @@ with_exposure <- function(data, exposure, kept) {
 }
 
 # Each of these gives the `amounts` of the calendar `years`, the years `observed`, and `of_row`.
-# The kept rows have a `year`, and share its exposure with those of `all` the rows that were dropped.
+# The kept rows have a `year`, and share its exposure with the dropped ones, which `every` has too.
 # A year is `thinned` if it lost so many of them that its count says nothing of the rate.
-yearly_exposure <- function(given, year, all) {
+yearly_exposure <- function(given, year, every) {
   years <- as.double(names(given))
   if (!all(year %in% years)) {
     abort("`exposure` has no number for ", listed(setdiff(year, years), most = 4),
           ", in which there are events.")
   }
-  counts <- tabulate(match(all, years), length(years))
+  counts <- tabulate(match(every, years), length(years))
   silent <- counts == 0 & given * sum(counts) / sum(given) > 10
   if (any(silent)) {
     warn("There is no event in ", listed(years[silent], most = 4), ", though its `exposure` ",

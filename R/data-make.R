@@ -29,7 +29,7 @@
 #' as R prints it.
 #'
 #' In a regular series, rows that repeat both a stamp and its values are dropped with a message.
-#' A row that is dropped for a missing value still counts in the rate of rows, also after `update()`.
+#' A row that is dropped for a missing value still counts in the rate, also after `update()`.
 #'
 #' Extreme rows form a cluster, or *episode*, until a calm longer than `gap` passes: this is
 #' runs declustering. The default is the calm after which the top 5% of rows return no faster

@@ -126,8 +126,8 @@ reread <- function(data, settings, removed = NULL, kept = NULL) {
   record
 }
 
-# The stamps of the dropped rows, `with_omitted` ones if asked. Where only some rows are `kept`, each
-# goes with the row before it.
+# The stamps of the dropped rows, `with_omitted` ones if asked. Where only some rows are `kept`,
+# each goes with the row before it.
 dropped_stamps <- function(data, with_omitted, kept) {
   stamps <- merged_stamps(data$blanks, if (with_omitted) data$omitted$stamps)
   if (is.null(kept) || is.null(stamps)) return(stamps)

@@ -113,7 +113,7 @@ month-first dates are read if the record tells which. A \code{POSIXct} with no z
 as R prints it.
 
 In a regular series, rows that repeat both a stamp and its values are dropped with a message.
-A row that is dropped for a missing value still counts in the rate of rows, also after \code{update()}.
+A row that is dropped for a missing value still counts in the rate, also after \code{update()}.
 
 Extreme rows form a cluster, or \emph{episode}, until a calm longer than \code{gap} passes: this is
 runs declustering. The default is the calm after which the top 5\% of rows return no faster

@@ -99,7 +99,7 @@ test_that("a covariate stretches a column about its end, wherever the datum of i
     levels <- vapply(fits, level_of, 0, p = 0.01, newdata = list(w = 3))
     (levels[2] - 273) / levels[1]
   }, 0)
-  # Without the true zero the end is estimated, and in one record that can move the level by a fifth.
+  # Without the true zero the end is estimated, which can move one record's level by a fifth.
   expect_within_factor(median(ratios), 1, 1.1)
 })
 

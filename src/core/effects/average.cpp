@@ -87,12 +87,13 @@ bool runs_away(const Candidate& candidate, const Vector& proportional) {
   return false;
 }
 
-// Weighs the forms of an effect on the top `size` values of a column. Clusters
-// are measured in the residuals of the `closest` of the usual forms.
-class Jury {
+// The information criterion for the forms of an effect on the top `size` values
+// of a column. Clusters are measured in the residuals of the `closest` of the
+// usual forms.
+class Criterion {
  public:
-  Jury(const Sample& sample, Index j, Index size, const EffectFit& closest,
-       Vector proportional, Index block)
+  Criterion(const Sample& sample, Index j, Index size, const EffectFit& closest,
+            Vector proportional, Index block)
       : proportional_(std::move(proportional)),
         inflation_(inflation_of(closest.residuals, size / 2, block)),
         tail_inflation_(inflation_of(closest.residuals,
@@ -170,22 +171,23 @@ AveragedEffect average_effect(const Sample& sample, Index j,
        usual_models(sample.top(size / 2, j), logged.cols() > 0, proportional))
     add(model, false);
   if (candidates.empty()) return {};
-  const Jury jury(sample, j, size, closest_of(candidates).fit, proportional,
-                  block);
+  const Criterion criterion(sample, j, size, closest_of(candidates).fit,
+                            proportional, block);
   const EffectForm best =
-      candidates[ascending(jury.weights(candidates)).back()].model.form;
-  if (best == EffectForm::kBoth || jury.rejects(closest_of(candidates).fit)) {
+      candidates[ascending(criterion.weights(candidates)).back()].model.form;
+  if (best == EffectForm::kBoth ||
+      criterion.rejects(closest_of(candidates).fit)) {
     for (const double end : ends_of(sample, j, size))
       add({EffectForm::kMultiplicative, ScaleCurve::kExponential, end,
            Vector(p, 0.0)},
           true);
   }
-  const Vector weights = jury.weights(candidates);
+  const Vector weights = criterion.weights(candidates);
   AveragedEffect result{{}, Vector(3, 0.0), {}};
   std::vector<Scatter> scatters;
   for (Index i = 0; i < length(weights); ++i) {
     result.weights[static_cast<Index>(candidates[i].model.form)] += weights[i];
-    scatters.emplace_back(jury.inflation() * candidates[i].fit.covariance);
+    scatters.emplace_back(criterion.inflation() * candidates[i].fit.covariance);
   }
   const std::vector<Index> slots = spread_over(weights, kDraws);
   const Vector places = lattice_fractions(kDraws, kFormAxis);
