@@ -134,11 +134,12 @@ class Criterion {
  private:
   double penalty(const Candidate& candidate) const {
     const double usual = kEffectPenalty * real(candidate.fit.parameters);
-    if (candidate.about_end) return usual + kEndPenalty;
+    const bool linear = candidate.model.scale == ScaleCurve::kLinear;
+    if (candidate.about_end)
+      return usual + kEndPenalty + (linear ? kUnusualPenalty : 0);
     const EffectForm form = candidate.model.form;
     const bool unusual =
-        candidate.model.scale == ScaleCurve::kLinear ||
-        runs_away(candidate, proportional_) ||
+        linear || runs_away(candidate, proportional_) ||
         (form == EffectForm::kMultiplicative && far_from_zero_);
     return usual + (unusual ? kUnusualPenalty : 0) +
            (form == EffectForm::kBoth ? kShortScalePenalty * shortness_ : 0);
@@ -177,10 +178,11 @@ AveragedEffect average_effect(const Sample& sample, Index j,
       candidates[ascending(criterion.weights(candidates)).back()].model.form;
   if (best == EffectForm::kBoth ||
       criterion.rejects(closest_of(candidates).fit)) {
-    for (const double end : ends_of(sample, j, size))
-      add({EffectForm::kMultiplicative, ScaleCurve::kExponential, end,
-           Vector(p, 0.0)},
-          true);
+    for (const double end : ends_of(sample, j, size)) {
+      for (const ScaleCurve curve :
+           {ScaleCurve::kExponential, ScaleCurve::kLinear})
+        add({EffectForm::kMultiplicative, curve, end, Vector(p, 0.0)}, true);
+    }
   }
   const Vector weights = criterion.weights(candidates);
   AveragedEffect result{{}, Vector(3, 0.0), {}};
