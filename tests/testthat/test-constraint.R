@@ -40,7 +40,7 @@ test_that("whole storms, years and the events on a curve keep a limit of steepne
   )
   keeps <- function(rows) expect_true(all(rows$hs < limit * rows$tp^2))
   keeps(simulate(fit, 100, 1, given = ~ hs > 7, whole = TRUE))
-  keeps(simulate(return_curve(fit, period = 50, level = NULL), 50, 1, whole = TRUE))
+  keeps(simulate(quietly(return_curve(fit, period = 50, level = NULL)), 50, 1, whole = TRUE))
   keeps(simulate(silently(tail_years(fit, peak = ~ max(hs))), 20, 1, whole = TRUE))
 })
 

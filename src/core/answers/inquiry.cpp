@@ -114,11 +114,14 @@ Inquiry::Assessed Inquiry::assess(Batch& batch, const Events& events,
 }
 
 // The events that so many values allow, `held` at once and `evaluated` in all.
+// An outline with more than the usual rows costs some events, and some time.
 Index Inquiry::most_events(double held, double evaluated) const {
-  const double rows = law_.storms()
-                          ? real(length(law_.storms()->outline.rows)) /
-                                real(law_.storms()->count())
-                          : 1;
+  constexpr double kUsualRows = 40;
+  const double outlined = law_.storms()
+                              ? real(length(law_.storms()->outline.rows)) /
+                                    real(law_.storms()->count())
+                              : 1;
+  const double rows = std::min(outlined, std::sqrt(kUsualRows * outlined));
   const double width = real(length(question_.columns)) + 6;
   const double responses =
       real(all_responses(law_, question_)) *
