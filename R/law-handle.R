@@ -26,7 +26,7 @@ law_of <- function(object, columns = seq_along(object$data$names), covariates = 
     context_weights = contexts$weights %||% 1, context_of_row = of_row,
     places = if (length(of_row) > 1) ordered_places(object, covariates) else 1L,
     storms = if (has_storms(object) && length(columns) > 0) {
-      dense <- dense || !is.null(object$data$constraint) ||
+      dense <- dense || !is.null(object$data$constraint) || object$peaks$n < fewest_thinned ||
         length(of_row) > 1 && changes_within_storms(object, covariates)
       storm_parts(object, whole, dense)
     }

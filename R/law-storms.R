@@ -11,6 +11,9 @@ mildest_share <- 0.25
 # With fewer storms than this, they are fitted as block maxima are.
 few_storms <- 20
 
+# With fewer than this, the errors of their usual outlines would not average out.
+fewest_thinned <- 50
+
 with_storms <- function(fit) {
   clock <- episode_clock(fit)
   cores <- storm_cores(fit, clock)

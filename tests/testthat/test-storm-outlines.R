@@ -77,3 +77,13 @@ test_that("levels, their formula and their curve read the same rows of a few lon
   written <- estimate_of(fit, ~ X1 + 0 > point$X1 & X2 + 0 > point$X2)
   expect_within_factor(c(estimate_of(fit, point), written), 1e-3, 1.04)
 })
+
+test_that("with few storms, a column alone reads the same rows as it does beside another", {
+  for (seed in 1:4) {
+    table <- withr::with_seed(seed, data.frame(replicate(2, autoregression(800, 0.97))))
+    fit <- silently(joint_tail(table, time = hours(800), tail = "both"))
+    expect_within_factor(
+      estimate_of(fit, ~ X1 > 0.8), estimate_of(fit, ~ X1 > 0.8 & abs(X2) < 1e6), 1.03
+    )
+  }
+})
